@@ -1,0 +1,89 @@
+//! Operators and their approximate inverses.
+
+use crate::{Communicator, Scalar};
+
+/// A square linear map y = A x. It need not have a matrix.
+///
+/// ```
+/// use dd_traits::{Communicator, LinearOperator};
+///
+/// /// −u″ on a periodic grid of unit step.
+/// struct Ring(usize);
+///
+/// impl LinearOperator<f64> for Ring {
+///     fn owned_rows(&self) -> usize {
+///         self.0
+///     }
+///     fn apply(&self, _: &dyn Communicator, x: &[f64], y: &mut [f64]) {
+///         let n = self.0;
+///         for i in 0..n {
+///             y[i] = 2.0 * x[i] - x[(i + 1) % n] - x[(i + n - 1) % n];
+///         }
+///     }
+/// }
+/// ```
+pub trait LinearOperator<T: Scalar>: Send + Sync {
+    /// The length of this process's slice of a vector.
+    fn owned_rows(&self) -> usize;
+
+    /// y = A x.
+    fn apply(&self, comm: &dyn Communicator, x: &[T], y: &mut [T]);
+
+    /// r = b − A x. Override it to do both in one pass.
+    fn residual(&self, comm: &dyn Communicator, b: &[T], x: &[T], r: &mut [T]) {
+        self.apply(comm, x, r);
+        r.iter_mut().zip(b).for_each(|(r, &b)| *r = b - *r);
+    }
+
+    /// Y = A X for `count` vectors, stored one after the other.
+    fn apply_block(&self, comm: &dyn Communicator, count: usize, x: &[T], y: &mut [T]) {
+        let n = self.owned_rows();
+        for k in 0..count {
+            self.apply(comm, &x[k * n..][..n], &mut y[k * n..][..n]);
+        }
+    }
+}
+
+/// An approximate inverse, z = M⁻¹ r.
+///
+/// It takes `&mut self` so that it can own its workspace, and allocate nothing when applied.
+pub trait Preconditioner<T: Scalar>: Send {
+    /// z = M⁻¹ r. Whatever `z` held is ignored.
+    fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]);
+
+    /// Z = M⁻¹ R for `count` vectors, stored one after the other.
+    fn apply_block(&mut self, comm: &dyn Communicator, count: usize, r: &[T], z: &mut [T]) {
+        let n = r.len() / count.max(1);
+        for k in 0..count {
+            self.apply(comm, &r[k * n..][..n], &mut z[k * n..][..n]);
+        }
+    }
+}
+
+/// A preconditioner that knows its operator, and so can improve an iterate in place.
+pub trait Smoother<T: Scalar>: Preconditioner<T> {
+    /// x ← x + M⁻¹ (b − A x).
+    ///
+    /// [`Direction::Backward`] takes the steps of M⁻¹ in the opposite order, which gives M⁻ᴴ
+    /// when each step is Hermitian.
+    fn smooth(&mut self, comm: &dyn Communicator, direction: Direction, b: &[T], x: &mut [T]);
+}
+
+/// The order in which a [`Smoother`] takes its steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// The order of [`Preconditioner::apply`].
+    Forward,
+    /// The opposite order.
+    Backward,
+}
+
+/// No preconditioner: z = r.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Identity;
+
+impl<T: Scalar> Preconditioner<T> for Identity {
+    fn apply(&mut self, _: &dyn Communicator, r: &[T], z: &mut [T]) {
+        z.copy_from_slice(r);
+    }
+}
