@@ -1,1 +1,5 @@
 //! The front door.
+
+pub mod formats;
+#[cfg(feature = "plot")]
+pub mod plot;
