@@ -1,0 +1,90 @@
+//! What can be wrong with a grid, a mesh or a problem.
+
+use crate::{Point, Shape};
+
+/// A fault in a user's geometry or coefficients. Nodes and cells count from 0.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A parameter is out of range, or an array has the wrong length.
+    #[error(transparent)]
+    Input(#[from] dd_traits::Error),
+
+    /// A coefficient or a datum is NaN or infinite.
+    #[error("the {what} is not finite at {point:?}; check its formula there")]
+    NotFinite {
+        /// The coefficient or datum.
+        what: &'static str,
+        /// Where it was evaluated.
+        point: Point,
+    },
+
+    /// The mesh has nothing of dimension 2 or 3.
+    #[error(
+        "the mesh has no triangle, quadrilateral, tetrahedron or hexahedron; if it has physical \
+         groups, put the surfaces or volumes in one too"
+    )]
+    NoCells,
+
+    /// A mesh of triangles and quadrilaterals leaves the plane.
+    #[error(
+        "the mesh has no volume cells, and its surface does not lie in a plane of constant z (see the \
+         node at {point:?}); mesh the volume, or rotate the surface into the x-y plane"
+    )]
+    NotPlanar {
+        /// A node outside the plane of the first cell's first node.
+        point: Point,
+    },
+
+    /// An element's list of nodes does not fit its shape or the mesh.
+    #[error("the {shape} with the nodes {nodes:?} (counting from 0) {problem}")]
+    InvalidElement {
+        /// Its shape.
+        shape: Shape,
+        /// Its nodes.
+        nodes: Vec<usize>,
+        /// What is wrong with them.
+        problem: String,
+    },
+
+    /// No group has this name or number.
+    #[error("the mesh has no {kind} \"{group}\"; its groups are: {existing}")]
+    UnknownGroup {
+        /// The name or number that was asked for.
+        group: String,
+        /// The kind of group that was needed.
+        kind: &'static str,
+        /// The mesh's groups, as text.
+        existing: String,
+    },
+
+    /// An operator is not a sum of one-dimensional ones.
+    #[error(
+        "the operator is not separable, as seen at {point:?}: diffusion and convection along an axis \
+         may vary only along it, and the reaction must be a sum of functions of one coordinate"
+    )]
+    NotSeparable {
+        /// A grid point whose stencil differs from the separable one.
+        point: Point,
+    },
+
+    /// An array does not fit in memory.
+    #[error("there is not enough memory for {entries} entries; use a coarser grid or mesh")]
+    OutOfMemory {
+        /// The array's length.
+        entries: usize,
+    },
+}
+
+impl Error {
+    pub(crate) fn invalid(name: &'static str, problem: impl Into<String>) -> Self {
+        dd_traits::Error::invalid(name, problem).into()
+    }
+}
+
+/// An empty vector with room for `entries`, where a user's size could exhaust the memory.
+pub(crate) fn reserve<T>(entries: usize) -> Result<Vec<T>, Error> {
+    let mut vector = Vec::new();
+    vector.try_reserve_exact(entries).map_err(|_| Error::OutOfMemory { entries })?;
+    Ok(vector)
+}

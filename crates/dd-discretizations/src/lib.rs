@@ -1,0 +1,18 @@
+#![doc = include_str!("../README.md")]
+
+mod differences;
+mod error;
+mod field;
+mod grid;
+mod mesh;
+mod neumann_subdomain;
+mod sparse_rows;
+
+pub use differences::{AxisFactor, FiniteDifferences, Scaling};
+pub use error::Error;
+pub use field::Point;
+pub use grid::{Axis, BoxPartition, Grid, Lattice, Side};
+pub use mesh::{Element, Group, Mesh, MeshBuilder, Shape};
+pub use neumann_subdomain::NeumannSubdomain;
+
+pub use dd_traits::{Complex, CsrMatrix, Scalar};

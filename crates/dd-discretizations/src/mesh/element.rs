@@ -1,0 +1,51 @@
+//! Elements, and their compact storage.
+
+use super::Shape;
+
+/// A cell, or an element of a lower dimension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Element<'a> {
+    /// Its shape.
+    pub shape: Shape,
+    /// Its nodes, as positions in [`Mesh::nodes`](super::Mesh::nodes).
+    pub nodes: &'a [usize],
+}
+
+/// A set of nodes in a form that does not depend on their order.
+pub(crate) fn node_set<const N: usize>(nodes: impl IntoIterator<Item = usize>) -> [usize; N] {
+    let mut set = [usize::MAX; N];
+    set.iter_mut().zip(nodes).for_each(|(slot, node)| *slot = node);
+    set.sort_unstable();
+    set
+}
+
+/// The elements of one dimension.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct ElementList {
+    shapes: Vec<Shape>,
+    starts: Vec<usize>,
+    nodes: Vec<usize>,
+}
+
+impl ElementList {
+    pub fn len(&self) -> usize {
+        self.shapes.len()
+    }
+
+    pub fn push(&mut self, shape: Shape, nodes: impl IntoIterator<Item = usize>) {
+        self.shapes.push(shape);
+        self.starts.push(self.nodes.len());
+        self.nodes.extend(nodes);
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> Element<'_> {
+        let shape = self.shapes[index];
+        Element { shape, nodes: &self.nodes[self.starts[index]..][..shape.node_count()] }
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Element<'_>> + Clone {
+        (0..self.len()).map(|index| self.get(index))
+    }
+}
