@@ -1,1 +1,40 @@
 //! Reading and writing matrices, vectors, partitions and meshes.
+//!
+//! A reader tells the format by the file's content, not by its name, and takes gzip and pipes. A writer's
+//! file appears whole or not at all.
+//!
+//! ```
+//! use dd_solve::formats::{read_matrix, write_matrix};
+//! use dd_traits::CsrMatrix;
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("identity.mtx");
+//! write_matrix(&path, &CsrMatrix::<f64>::identity(3))?;
+//! assert_eq!(read_matrix::<f32>(&path)?, CsrMatrix::identity(3));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod assembly;
+mod encoding;
+mod entries;
+mod error;
+mod harwell_boeing;
+mod matrix_market;
+mod number;
+mod output;
+mod petsc;
+mod request;
+mod share;
+mod source;
+mod stored;
+mod table;
+
+pub use error::{FileError, Place};
+pub use matrix_market::{write_matrix, write_vectors};
+pub use output::{check_writable, write_whole};
+pub use share::Share;
+pub use stored::{
+    StoredSystem, StoredVectors, read_matrix, read_system, read_system_share, read_vectors,
+    read_vectors_share,
+};
+pub use table::read_partition;

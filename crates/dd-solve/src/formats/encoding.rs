@@ -1,0 +1,104 @@
+//! Undoes what lies between a file's bytes and its content: gzip, byte-order marks, UTF-16, bare CRs.
+
+use super::error::Fault;
+use flate2::read::MultiGzDecoder;
+use std::io::{self, Cursor, Read};
+
+pub(super) type Stream = Box<dyn Read + Send>;
+
+/// Containers that are easily mistaken for what they hold: the offset of the signature, and the signature.
+const CONTAINERS: [(usize, &[u8], &str); 7] = [
+    (257, b"ustar\0", "a tar archive"),
+    (257, b"ustar  \0", "a tar archive"),
+    (0, b"PK\x03\x04", "a zip archive"),
+    (0, b"BZh", "compressed with bzip2"),
+    (0, b"\xFD7zXZ", "compressed with xz"),
+    (0, b"\x28\xB5\x2F\xFD", "compressed with zstd"),
+    (0, b"version https://git-lfs", "a Git LFS pointer"),
+];
+
+const OTHER_FORMATS: [(&[u8], &str); 3] =
+    [(b"MATLAB", "MATLAB"), (b"\x89HDF", "HDF5"), (b"\x93NUMPY", "NumPy")];
+
+pub(super) fn decoded(mut stream: Stream) -> Result<Stream, Fault> {
+    let mut head = read_head(&mut stream)?;
+    // Downloads are sometimes compressed a second time on the way.
+    for _ in 0..2 {
+        if head.starts_with(&[0x1F, 0x8B]) {
+            stream = Box::new(MultiGzDecoder::new(Cursor::new(head).chain(stream)));
+            head = read_head(&mut stream)?;
+        }
+    }
+    refuse_foreign(&head)?;
+    let resumed = |skipped: usize| Box::new(Cursor::new(head[skipped..].to_vec()).chain(stream));
+    Ok(match head[..] {
+        [0xFF, 0xFE, ..] => Box::new(Utf16::new(resumed(2), u16::from_le_bytes)),
+        [0xFE, 0xFF, ..] => Box::new(Utf16::new(resumed(2), u16::from_be_bytes)),
+        [0xEF, 0xBB, 0xBF, ..] => resumed(3),
+        _ if ends_lines_with_bare_returns(&head) => Box::new(BareReturns(resumed(0))),
+        _ => resumed(0),
+    })
+}
+
+fn read_head(stream: &mut Stream) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    stream.take(4096).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+fn refuse_foreign(head: &[u8]) -> Result<(), Fault> {
+    for (offset, signature, name) in CONTAINERS {
+        if head.get(offset..).is_some_and(|rest| rest.starts_with(signature)) {
+            return Err(Fault::new(
+                format!("the file is {name}"),
+                "extract the data first, or use plain gzip",
+            ));
+        }
+    }
+    match OTHER_FORMATS.iter().find(|(signature, _)| head.starts_with(signature)) {
+        Some((_, name)) => {
+            Err(Fault::new(format!("the {name} format is not supported"), "export the data as Matrix Market"))
+        }
+        None => Ok(()),
+    }
+}
+
+fn ends_lines_with_bare_returns(head: &[u8]) -> bool {
+    // A CR in the last place may be the first half of a CR LF.
+    let has_return = head.split_last().is_some_and(|(_, before)| before.contains(&b'\r'));
+    has_return && !head.contains(&b'\n') && !head.contains(&0)
+}
+
+struct BareReturns(Stream);
+
+impl Read for BareReturns {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        buffer[..count].iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+        Ok(count)
+    }
+}
+
+/// UTF-16, as PowerShell's redirection writes it, turned into UTF-8.
+struct Utf16 {
+    stream: Stream,
+    unit: fn([u8; 2]) -> u16,
+    pending: Cursor<String>,
+}
+
+impl Utf16 {
+    fn new(stream: Stream, unit: fn([u8; 2]) -> u16) -> Self {
+        Self { stream, unit, pending: Cursor::default() }
+    }
+}
+
+impl Read for Utf16 {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.pending.position() == self.pending.get_ref().len() as u64 {
+            let bytes = read_head(&mut self.stream)?;
+            let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| (self.unit)(pair)).collect();
+            self.pending = Cursor::new(String::from_utf16_lossy(&units));
+        }
+        self.pending.read(buffer)
+    }
+}

@@ -1,0 +1,74 @@
+//! Numbers in text, as C and Fortran programs write them.
+
+use super::error::{Fault, quoted};
+
+pub(super) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
+    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+}
+
+/// Where the exponent starts: at its letter, or at its sign if Fortran left the letter out (`1.5-120`).
+pub(super) fn exponent_start(word: &[u8]) -> Option<usize> {
+    (1..word.len()).find(|&at| b"EeDdQq+-".contains(&word[at]))
+}
+
+/// Any number, NaN and the infinities included.
+pub(super) fn any_real(word: &[u8]) -> Option<f64> {
+    fast_float2::parse(word).ok().or_else(|| {
+        let (mantissa, exponent) = word.split_at(exponent_start(word)?);
+        let exponent = match exponent[0] {
+            // Without a point, `3-1` is more likely a range or a date than 0.3.
+            b'+' | b'-' if !mantissa.contains(&b'.') => return None,
+            b'+' | b'-' => exponent,
+            _ => &exponent[1..],
+        };
+        fast_float2::parse([mantissa, b"e", exponent].concat()).ok()
+    })
+}
+
+pub(super) const MEND_THE_WRITER: &str =
+    "look for a division by zero or an overflow in the program that wrote it";
+
+pub(super) fn real(word: &[u8]) -> Result<f64, Fault> {
+    match any_real(word) {
+        Some(value) if value.is_finite() => Ok(value),
+        Some(_) => Err(Fault::new(format!("the value {} is not finite", quoted(word)), MEND_THE_WRITER)),
+        None => {
+            let remedy = match word.contains(&b',') {
+                true => "write a decimal point, and put spaces between numbers",
+                false => "write numbers like -12, 0.5 or 1.5e-3",
+            };
+            Err(Fault::new(format!("{} is not a number", quoted(word)), remedy))
+        }
+    }
+}
+
+/// A count or an index. `3.0e0` is one too, since that is how a table of reals gets saved.
+pub(super) fn natural(word: &[u8]) -> Result<u64, Fault> {
+    const LARGEST_EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    if let Some((value, [])) = leading_natural(word) {
+        return Ok(value);
+    }
+    match any_real(word) {
+        Some(value) if (0.0..=LARGEST_EXACT).contains(&value) && value.fract() == 0.0 => Ok(value as u64),
+        Some(value) if value > LARGEST_EXACT => Err(Fault::new(
+            format!("{} is too large for a count or an index", quoted(word)),
+            "correct the line",
+        )),
+        _ => Err(Fault::new(
+            format!("expected a count or an index, but found {}", quoted(word)),
+            "write a whole number that is not negative",
+        )),
+    }
+}
+
+/// The digits that `text` starts with, and what follows them.
+#[inline]
+pub(super) fn leading_natural(text: &[u8]) -> Option<(u64, &[u8])> {
+    const DIGITS_THAT_FIT: usize = 18;
+    let (mut value, mut length) = (0u64, 0);
+    while let Some(digit @ b'0'..=b'9') = text.get(length) {
+        value = value.wrapping_mul(10).wrapping_add(u64::from(digit - b'0'));
+        length += 1;
+    }
+    (1..=DIGITS_THAT_FIT).contains(&length).then(|| (value, &text[length..]))
+}

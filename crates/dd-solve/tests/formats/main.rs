@@ -1,0 +1,9 @@
+//! The readers and writers, on files that the tests make themselves.
+
+mod harwell_boeing;
+mod matrix_market;
+mod output;
+mod petsc;
+mod properties;
+mod samples;
+mod tables;

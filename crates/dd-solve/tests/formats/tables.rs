@@ -1,0 +1,47 @@
+use crate::samples::{assert_refused, file, gzip, vectors};
+use dd_solve::formats::read_partition;
+use nalgebra::dmatrix;
+
+#[test]
+fn a_table_reads_the_same_however_it_was_saved() {
+    for content in [
+        "1.5 2\n3 -4\n",
+        "# x y\n% remark\n\n 1.5D0\t2 # first\n3 -4",
+        "x,y\r\n1.5,2\r\n3,-4\r\n,\r\n",
+        "\"x 1\";\"x 2\"\n1,5;2;\n\"3\";-4;\n",
+    ] {
+        assert_eq!(vectors::<f64>(content, 2).unwrap(), dmatrix![1.5, 2.0; 3.0, -4.0], "{content}");
+    }
+    assert_eq!(vectors::<f64>("1, 2, 3", 3).unwrap(), dmatrix![1.0; 2.0; 3.0]);
+    assert_eq!(vectors::<f64>("1 2 3", 1).unwrap(), dmatrix![1.0, 2.0, 3.0]);
+}
+
+#[test]
+fn a_doubtful_table_is_refused() {
+    for (content, words) in [
+        ("1,5\n2,25\n", "decimal comma"),
+        ("1,5 2,5\n3,5 4,5\n", "line 1"),
+        ("1 2\n3\n", "line 2: expected 2 columns"),
+        ("1\nnan\n", "not finite"),
+        ("50%\n2\n", "not a number"),
+        ("1\n2\n3\n", "3 rows, but 2"),
+        ("# nothing\n", "no numbers"),
+    ] {
+        assert_refused(vectors::<f64>(content, 2), words);
+    }
+}
+
+#[test]
+fn a_partition_is_a_column_or_a_row_of_whole_numbers() {
+    for content in [b"0\n2\n1\n".to_vec(), b"0 2 1".to_vec(), gzip("0.0e0\r\n2.0e0\r\n1.0e0\r\n\r\n")] {
+        assert_eq!(read_partition(file(content)).unwrap(), [0, 2, 1]);
+    }
+    for (content, words) in [
+        ("0\n-1\n", "line 2"),
+        ("0\n0.5\n", "whole number"),
+        ("1 0\n2 1\n", "columns"),
+        ("99999999999", "limit"),
+    ] {
+        assert_refused(read_partition(file(content)), words);
+    }
+}
