@@ -1,0 +1,11 @@
+//! The discrete Robin iteration round one cross point, after Gander and Kwok, *Best Robin
+//! parameters for optimized Schwarz methods at cross points*.
+
+mod iteration;
+mod three_quarters;
+mod unit_square;
+mod wedges;
+
+pub use iteration::WedgeIteration;
+pub use three_quarters::three_quarters_rule;
+pub use wedges::{CrossPointRobin, Wedges};

@@ -1,0 +1,157 @@
+//! Fourier analysis of the Schwarz iteration on two half-planes.
+
+mod closed_form;
+mod equation;
+mod family;
+mod transmission;
+
+use dd_traits::{Complex, Error};
+
+use crate::{Frequencies, MinMax, Optimum, range};
+pub use closed_form::{ClosedForm, Interface};
+pub use equation::{CoefficientJump, ConvectionDiffusion, Equation, Helmholtz, Mode, ReactionDiffusion};
+use family::Coefficient;
+pub use family::Family;
+pub use transmission::Transmission;
+
+/// An equation on the half-planes x < L and x > 0, which overlap by L.
+///
+/// Every factor here covers one solve on each side. That is one sweep of the alternating method
+/// (MS, OMS) and two of the parallel one (RAS, ORAS), whose factor per iteration is the square root.
+/// In three dimensions, read k as the length of the frequency vector, if the equation is isotropic
+/// along the interface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TwoSubdomains<E> {
+    equation: E,
+    overlap: f64,
+}
+
+impl<E: Equation> TwoSubdomains<E> {
+    /// Two half-planes with no overlap.
+    pub fn new(equation: E) -> Self {
+        Self { equation, overlap: 0.0 }
+    }
+
+    /// Sets the overlap L: the distance between the two lines on which the conditions hold.
+    ///
+    /// # Errors
+    /// Unless L ≥ 0, or if L > 0 and the coefficients jump.
+    pub fn with_overlap(self, overlap: f64) -> Result<Self, Error> {
+        if range::non_negative("overlap", overlap)? > 0.0 && !self.equation.is_homogeneous() {
+            return Err(Error::invalid("overlap", "the coefficients jump at the interface, so it must be 0"));
+        }
+        Ok(Self { overlap, ..self })
+    }
+
+    /// The factor of Dirichlet conditions, e^{−(λ₁+λ₂)L}. For η − Δ it is e^{−2L√(k²+η)}.
+    pub fn classical_factor(&self, k: f64) -> Complex<f64> {
+        (-self.equation.mode(k).decay * self.overlap).exp()
+    }
+
+    /// ρ(k) = (σ₁ − Λ₂)/(σ₁ + Λ₁) · (σ₂ − Λ₁)/(σ₂ + Λ₂) · e^{−(λ₁+λ₂)L}.
+    ///
+    /// σ₁ and σ₂ are the symbols of the `left` and the `right` subdomain's condition; Λ and λ are
+    /// the equation's [`Mode`].
+    pub fn factor<T>(&self, k: f64, [left, right]: [Transmission<T>; 2]) -> Complex<f64>
+    where
+        T: Copy + Default + Into<Complex<f64>>,
+    {
+        let mode = self.equation.mode(k);
+        let (left, right) = (left.symbol(k), right.symbol(k));
+        let reflections =
+            (left - mode.right) / (left + mode.left) * ((right - mode.left) / (right + mode.right));
+        if self.overlap > 0.0 { reflections * (-mode.decay * self.overlap).exp() } else { reflections }
+    }
+
+    /// The maximum of |ρ(k)| over the frequencies, for the [left, right] conditions.
+    ///
+    /// # Errors
+    /// If the factor is not finite at one of the frequencies.
+    pub fn worst_factor<T>(
+        &self,
+        frequencies: &Frequencies,
+        conditions: [Transmission<T>; 2],
+    ) -> Result<f64, Error>
+    where
+        T: Copy + Default + Into<Complex<f64>>,
+    {
+        let problem = MinMax::over(self.cut_at_resonances(frequencies)).restarts(0);
+        Ok(problem.minimize(|k, _| self.factor(k, conditions))?.factor())
+    }
+
+    /// The family's best conditions with real coefficients, p > 0 and q > 0.
+    ///
+    /// # Errors
+    /// If the factor is not finite at one of the frequencies, whatever the coefficients.
+    pub fn optimize(&self, family: Family, frequencies: &Frequencies) -> Result<OptimizedPair, Error> {
+        self.best_pair(family, frequencies)
+    }
+
+    /// The family's best conditions with complex coefficients, as waves need.
+    ///
+    /// # Errors
+    /// As for [`optimize`](Self::optimize).
+    pub fn optimize_complex(
+        &self,
+        family: Family,
+        frequencies: &Frequencies,
+    ) -> Result<OptimizedPair<Complex<f64>>, Error> {
+        self.best_pair(family, frequencies)
+    }
+
+    fn best_pair<T: Coefficient>(
+        &self,
+        family: Family,
+        frequencies: &Frequencies,
+    ) -> Result<OptimizedPair<T>, Error> {
+        let solve = |problem: &MinMax| problem.minimize(|k, x| self.factor(k, family.conditions::<T>(x)));
+        let problems = family.problems::<T>(&self.equation, &self.cut_at_resonances(frequencies));
+        let mut optimum = solve(&problems[0])?;
+        for problem in &problems[1..] {
+            let other = solve(problem)?;
+            if other.factor() < optimum.factor() {
+                optimum = other;
+            }
+        }
+        let mut conditions = family.conditions::<T>(optimum.parameters());
+        // Where Λ₁ = Λ₂ both orders tie, and rounding should not choose between them.
+        let mut modes = optimum.peaks().iter().map(|peak| self.equation.mode(peak.frequency));
+        if modes.all(|mode| mode.left == mode.right) {
+            conditions.sort_by(|a, b| a.p().into().norm().total_cmp(&b.p().into().norm()));
+        }
+        Ok(OptimizedPair { conditions, optimum })
+    }
+
+    fn cut_at_resonances(&self, frequencies: &Frequencies) -> Frequencies {
+        self.equation.resonances().into_iter().fold(frequencies.clone(), Frequencies::cut_at)
+    }
+}
+
+/// The best conditions of a [`Family`], for the two sides of an interface.
+#[derive(Clone, Debug, PartialEq)]
+pub struct OptimizedPair<T = f64> {
+    conditions: [Transmission<T>; 2],
+    optimum: Optimum,
+}
+
+impl<T: Copy> OptimizedPair<T> {
+    /// The condition of the subdomain x < L.
+    pub fn left(&self) -> Transmission<T> {
+        self.conditions[0]
+    }
+
+    /// The condition of the subdomain x > 0.
+    pub fn right(&self) -> Transmission<T> {
+        self.conditions[1]
+    }
+
+    /// The maximum of |ρ|, for one solve on each side. The iteration converges only if it is below 1.
+    pub fn factor(&self) -> f64 {
+        self.optimum.factor()
+    }
+
+    /// The frequencies at which |ρ| comes within the relative `tolerance` of its maximum.
+    pub fn equioscillation(&self, tolerance: f64) -> Vec<f64> {
+        self.optimum.equioscillation(tolerance)
+    }
+}
