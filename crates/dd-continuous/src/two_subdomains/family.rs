@@ -37,54 +37,63 @@ impl Family {
         Self { tangential_derivative: true, ..self }
     }
 
-    /// The problems to solve. Two-sided conditions damp low frequencies on one side and high ones
-    /// on the other, and each of the two ways round has a local minimum.
+    /// The families with one freedom less.
+    pub(super) fn subfamilies(self) -> impl Iterator<Item = Self> {
+        let without_one = [
+            Self { second_order: false, ..self },
+            Self { tangential_derivative: false, ..self },
+            Self { two_sided: false, ..self },
+        ];
+        without_one.into_iter().filter(move |family| *family != self)
+    }
+
+    /// Problems that start near the ideal conditions. Two-sided ones damp low frequencies on one
+    /// side and high ones on the other, and each of the two ways round has a local minimum.
     pub(super) fn problems<T: Coefficient>(
         self,
         equation: &dyn Equation,
         frequencies: &Frequencies,
     ) -> Vec<MinMax> {
-        let highest = frequencies.highest().abs().max(frequencies.lowest().abs());
-        let highest = if highest > 0.0 { highest } else { 1.0 };
-        let lowest = if frequencies.lowest() > 0.0 { frequencies.lowest() } else { highest / 100.0 };
+        let [lowest, highest] = scales(frequencies);
         let frequency = |fraction: f64| lowest.powf(1.0 - fraction) * highest.powf(fraction);
-        // The ideal condition on each side is the other side's Dirichlet-to-Neumann symbol.
-        let ideal =
-            [&(|k| equation.mode(k).right) as &dyn Fn(f64) -> Complex<f64>, &|k| equation.mode(k).left];
-        let centres: &[&[f64]] = if self.two_sided { &[&[0.25, 0.75], &[0.75, 0.25]] } else { &[&[0.5]] };
-        let problem = |centres: &&[f64]| {
-            centres.iter().zip(ideal).fold(MinMax::over(frequencies.clone()), |problem, (&centre, ideal)| {
-                let half_width = if self.second_order { 0.25 / centres.len() as f64 } else { 0.0 };
-                self.declare::<T>(
-                    problem,
-                    ideal,
-                    frequency(centre - half_width),
-                    frequency(centre + half_width),
-                )
-            })
+        let half_width = if self.two_sided { 0.125 } else { 0.25 };
+        let guess = |side: usize, centre: f64| {
+            // The ideal condition on each side is the other side's Dirichlet-to-Neumann symbol.
+            let ideal = |k: f64| if side == 0 { equation.mode(k).right } else { equation.mode(k).left };
+            if !self.second_order {
+                return Transmission::robin(ideal(frequency(centre)));
+            }
+            let (low, high) = (frequency(centre - half_width), frequency(centre + half_width));
+            let q = (ideal(high) - ideal(low)) / (high * high - low * low);
+            Transmission::second_order(ideal(low) - q * low * low, q)
         };
-        centres.iter().map(problem).collect()
+        let centres: &[[f64; 2]] = if self.two_sided { &[[0.25, 0.75], [0.75, 0.25]] } else { &[[0.5; 2]] };
+        (centres.iter())
+            .map(|&[left, right]| self.problem_near::<T, _>([guess(0, left), guess(1, right)], frequencies))
+            .collect()
     }
 
-    /// Declares one side's coefficients, guessed so that σ meets `ideal` at `low` and `high`.
-    fn declare<T: Coefficient>(
+    /// The problem that starts at the [left, right] `guesses`.
+    pub(super) fn problem_near<T: Coefficient, G: Coefficient>(
         self,
-        problem: MinMax,
-        ideal: &dyn Fn(f64) -> Complex<f64>,
-        low: f64,
-        high: f64,
+        guesses: [Transmission<G>; 2],
+        frequencies: &Frequencies,
     ) -> MinMax {
-        let usable = |guess: Complex<f64>, otherwise: f64| {
-            if guess.norm().is_normal() { guess } else { otherwise.into() }
+        let [lowest, highest] = scales(frequencies);
+        // A logarithm needs a guess other than 0.
+        let usable = |guess: G, otherwise: Complex<f64>| {
+            if guess.into().norm().is_normal() { guess.into() } else { otherwise }
         };
-        let q = usable((ideal(high) - ideal(low)) / (high * high - low * low), 0.5 / high);
-        let p = usable(if self.second_order { ideal(low) - q * low * low } else { ideal(low) }, low);
-        let mut problem = T::declare(problem, p);
-        if self.second_order {
-            problem = T::declare(problem, q);
-        }
-        if self.tangential_derivative {
-            problem = T::declare_signed(problem, p.norm() / high);
+        let mut problem = MinMax::over(frequencies.clone());
+        for guess in &guesses[..if self.two_sided { 2 } else { 1 }] {
+            let p = usable(guess.p(), lowest.into());
+            problem = T::declare(problem, p);
+            if self.second_order {
+                problem = T::declare(problem, usable(guess.q(), 0.1 * p / (highest * highest)));
+            }
+            if self.tangential_derivative {
+                problem = T::declare_signed(problem, guess.r().into(), p.norm() / highest);
+            }
         }
         problem
     }
@@ -104,14 +113,23 @@ impl Family {
     }
 }
 
+/// Two sizes of k above 0, to stand for the low and the high frequencies in a guess.
+fn scales(frequencies: &Frequencies) -> [f64; 2] {
+    let highest = frequencies.highest().abs().max(frequencies.lowest().abs());
+    let highest = if highest > 0.0 { highest } else { 1.0 };
+    [if frequencies.lowest() > 0.0 { frequencies.lowest() } else { highest / 100.0 }, highest]
+}
+
 /// A coefficient as real parameters. Those far from 0 are sought by their logarithm; a signed one
 /// may pass through 0.
 pub(super) trait Coefficient: Copy + Default + Into<Complex<f64>> {
     const PARAMETERS: usize;
     fn declare(problem: MinMax, guess: Complex<f64>) -> MinMax;
     fn read(parameters: &[f64]) -> Self;
-    fn declare_signed(problem: MinMax, scale: f64) -> MinMax {
-        (0..Self::PARAMETERS).fold(problem, |problem, _| problem.real(0.0, scale))
+    fn declare_signed(problem: MinMax, guess: Complex<f64>, scale: f64) -> MinMax {
+        [guess.re, guess.im][..Self::PARAMETERS]
+            .iter()
+            .fold(problem, |problem, &part| problem.real(part, scale))
     }
     fn read_signed(parameters: &[f64]) -> Self;
 }

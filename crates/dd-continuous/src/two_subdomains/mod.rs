@@ -79,7 +79,9 @@ impl<E: Equation> TwoSubdomains<E> {
         Ok(problem.minimize(|k, _| self.factor(k, conditions))?.factor())
     }
 
-    /// The family's best conditions with real coefficients, p > 0 and q > 0.
+    /// The family's best conditions with real coefficients, p > 0 and q ≥ 0.
+    ///
+    /// The search also starts from the best of each smaller family, and never does worse than that.
     ///
     /// # Errors
     /// If the factor is not finite at one of the frequencies, whatever the coefficients.
@@ -104,22 +106,30 @@ impl<E: Equation> TwoSubdomains<E> {
         family: Family,
         frequencies: &Frequencies,
     ) -> Result<OptimizedPair<T>, Error> {
-        let solve = |problem: &MinMax| problem.minimize(|k, x| self.factor(k, family.conditions::<T>(x)));
-        let problems = family.problems::<T>(&self.equation, &self.cut_at_resonances(frequencies));
-        let mut optimum = solve(&problems[0])?;
+        let cut = self.cut_at_resonances(frequencies);
+        let solve = |problem: &MinMax| {
+            let optimum = problem.minimize(|k, x| self.factor(k, family.conditions::<T>(x)))?;
+            Ok::<_, Error>(OptimizedPair {
+                conditions: family.conditions::<T>(optimum.parameters()),
+                optimum,
+            })
+        };
+        let problems = family.problems::<T>(&self.equation, &cut);
+        let mut best = solve(&problems[0])?;
         for problem in &problems[1..] {
-            let other = solve(problem)?;
-            if other.factor() < optimum.factor() {
-                optimum = other;
-            }
+            best = best.better(solve(problem)?);
         }
-        let mut conditions = family.conditions::<T>(optimum.parameters());
+        for subfamily in family.subfamilies() {
+            let start = self.best_pair::<T>(subfamily, frequencies)?;
+            best = best.better(solve(&family.problem_near::<T, T>(start.conditions, &cut).restarts(0))?);
+            best = best.better(start);
+        }
         // Where Λ₁ = Λ₂ both orders tie, and rounding should not choose between them.
-        let mut modes = optimum.peaks().iter().map(|peak| self.equation.mode(peak.frequency));
+        let mut modes = best.optimum.peaks().iter().map(|peak| self.equation.mode(peak.frequency));
         if modes.all(|mode| mode.left == mode.right) {
-            conditions.sort_by(|a, b| a.p().into().norm().total_cmp(&b.p().into().norm()));
+            best.conditions.sort_by(|a, b| a.p().into().norm().total_cmp(&b.p().into().norm()));
         }
-        Ok(OptimizedPair { conditions, optimum })
+        Ok(best)
     }
 
     fn cut_at_resonances(&self, frequencies: &Frequencies) -> Frequencies {
@@ -153,5 +163,9 @@ impl<T: Copy> OptimizedPair<T> {
     /// The frequencies at which |ρ| comes within the relative `tolerance` of its maximum.
     pub fn equioscillation(&self, tolerance: f64) -> Vec<f64> {
         self.optimum.equioscillation(tolerance)
+    }
+
+    fn better(self, other: Self) -> Self {
+        if other.factor() < self.factor() { other } else { self }
     }
 }

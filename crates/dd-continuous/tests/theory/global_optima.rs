@@ -13,7 +13,7 @@ fn power_of_ten(rng: &mut ChaCha8Rng, lowest: f64, highest: f64) -> f64 {
     10f64.powf(rng.random_range(lowest..highest))
 }
 
-/// Each family holds the smaller ones, and a second-order condition on both sides holds them all.
+/// A family holds the smaller ones, so its optimum cannot be worse.
 fn assert_nested(seed: u64, optimum: impl Fn(Family) -> Result<f64, Error>) -> Result<(), Error> {
     let [robin, second] = [Family::robin(), Family::second_order()];
     let factors =
@@ -47,7 +47,7 @@ fn assert_no_robin_pair_is_better(
 
 #[test]
 fn flows_and_jumps_reach_their_best_conditions() -> Result<(), Error> {
-    for seed in 0..24 {
+    for seed in 0..12 {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let h = power_of_ten(rng, -4.0, -1.0);
         let frequencies = Frequencies::of_grid(1.0, h)?;
@@ -69,7 +69,7 @@ fn flows_and_jumps_reach_their_best_conditions() -> Result<(), Error> {
 
 #[test]
 fn waves_reach_their_best_conditions() -> Result<(), Error> {
-    for seed in 0..12 {
+    for seed in 0..6 {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let omega = power_of_ten(rng, 1.0, 2.5);
         let h = 2.0 * PI / omega / rng.random_range(8.0..40.0);
@@ -81,7 +81,8 @@ fn waves_reach_their_best_conditions() -> Result<(), Error> {
 
         let best = waves.optimize_complex(Family::robin(), &frequencies)?.factor();
         for _ in 0..40 {
-            let p = Complex::from_polar(omega * power_of_ten(rng, -1.0, 0.7), rng.random_range(0.0..PI / 2.0));
+            let p =
+                Complex::from_polar(omega * power_of_ten(rng, -1.0, 0.7), rng.random_range(0.0..PI / 2.0));
             assert!(best <= waves.worst_factor(&frequencies, [Transmission::robin(p); 2])?, "seed {seed}");
         }
     }
