@@ -28,6 +28,8 @@ mod share;
 mod source;
 mod stored;
 mod table;
+#[cfg(feature = "plot")]
+pub(crate) mod xml;
 
 pub use error::{FileError, Place};
 pub use matrix_market::{write_matrix, write_vectors};
