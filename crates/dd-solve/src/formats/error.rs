@@ -153,5 +153,13 @@ pub(super) fn quoted(text: &[u8]) -> String {
     const SHOWN: usize = 40;
     let text = text.trim_ascii();
     let shown = String::from_utf8_lossy(&text[..text.len().min(SHOWN)]);
-    format!("`{}{}`", shown.escape_debug(), if text.len() > SHOWN { "…" } else { "" })
+    let escaped = |letter: char| match letter {
+        '"' | '\'' => letter.to_string(),
+        _ => letter.escape_debug().to_string(),
+    };
+    format!(
+        "`{}{}`",
+        shown.chars().map(escaped).collect::<String>(),
+        if text.len() > SHOWN { "…" } else { "" }
+    )
 }

@@ -2,8 +2,27 @@
 
 use super::error::{Fault, quoted};
 
-pub(super) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
-    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+/// Text that is copied from a web page or a typeset document has these in place of the ASCII signs.
+const NO_BREAK_SPACE: &[u8] = "\u{A0}".as_bytes();
+const TYPESET_MINUS: &str = "\u{2212}";
+
+pub(super) fn words(mut line: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let word;
+        (word, line) = first_word(line);
+        (!word.is_empty()).then_some(word)
+    })
+}
+
+/// The first word, which is empty if there is none, and what follows it.
+#[inline]
+pub(super) fn first_word(text: &[u8]) -> (&[u8], &[u8]) {
+    let mut text = text.trim_ascii_start();
+    while let Some(rest) = text.strip_prefix(NO_BREAK_SPACE) {
+        text = rest.trim_ascii_start();
+    }
+    let ends_at = |&at: &usize| text[at].is_ascii_whitespace() || text[at..].starts_with(NO_BREAK_SPACE);
+    text.split_at((0..text.len()).find(ends_at).unwrap_or(text.len()))
 }
 
 /// Where the exponent starts: at its letter, or at its sign if Fortran left the letter out (`1.5-120`).
@@ -14,6 +33,9 @@ pub(super) fn exponent_start(word: &[u8]) -> Option<usize> {
 /// Any number, NaN and the infinities included.
 pub(super) fn any_real(word: &[u8]) -> Option<f64> {
     fast_float2::parse(word).ok().or_else(|| {
+        if !word.is_ascii() {
+            return fast_float2::parse(str::from_utf8(word).ok()?.replace(TYPESET_MINUS, "-")).ok();
+        }
         let (mantissa, exponent) = word.split_at(exponent_start(word)?);
         let exponent = match exponent[0] {
             // Without a point, `3-1` is more likely a range or a date than 0.3.
@@ -32,6 +54,7 @@ pub(super) fn real(word: &[u8]) -> Result<f64, Fault> {
     match any_real(word) {
         Some(value) if value.is_finite() => Ok(value),
         Some(_) => Err(Fault::new(format!("the value {} is not finite", quoted(word)), MEND_THE_WRITER)),
+        None if word.is_empty() => Err(Fault::new("a cell is empty", "write 0 if that is its value")),
         None => {
             let remedy = match word.contains(&b',') {
                 true => "write a decimal point, and put spaces between numbers",

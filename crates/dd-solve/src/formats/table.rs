@@ -71,7 +71,7 @@ fn for_each_row(
     let (mut rows, mut width, mut has_heading) = (0, 0, false);
     let mut may_be_decimal_commas = true;
     while let Some((line, place)) = source.line()? {
-        let line = line.split(|&byte| byte == b'#').next().unwrap_or(line).trim_ascii();
+        let line = without_comment(line).trim_ascii();
         // Spreadsheets separate by semicolons where the comma is the decimal sign.
         let with_points: Option<Vec<u8>> = line
             .contains(&b';')
@@ -101,6 +101,14 @@ fn for_each_row(
         ));
     }
     Ok(rows)
+}
+
+/// A spreadsheet's failed cell starts with `#` too, and must not pass for a comment.
+fn without_comment(line: &[u8]) -> &[u8] {
+    const FAILED_CELLS: [&[u8]; 7] =
+        [b"#N/A", b"#DIV/0!", b"#VALUE!", b"#REF!", b"#NAME?", b"#NUM!", b"#NULL!"];
+    let is_comment = |&at: &usize| !FAILED_CELLS.iter().any(|cell| line[at..].starts_with(cell));
+    &line[..memchr::memchr_iter(b'#', line).find(is_comment).unwrap_or(line.len())]
 }
 
 fn split_cells(line: &[u8]) -> Vec<&[u8]> {

@@ -21,6 +21,7 @@ fn one_matrix_reads_the_same_however_it_was_saved() {
         plain.replace('\n', "\r").into(),
         plain.replace(' ', " \t ").trim_end().into(),
         plain.replace('\n', "\n\n% remark\n  ").into(),
+        plain.replace(' ', "\u{A0}").replace('-', "\u{2212}").into(),
         plain.to_uppercase().into(),
         plain[1..].into(),
         format!("\u{FEFF}{plain}").into(),

@@ -7,6 +7,7 @@ fn a_table_reads_the_same_however_it_was_saved() {
     for content in [
         "1.5 2\n3 -4\n",
         "# x y\n% remark\n\n 1.5D0\t2 # first\n3 -4",
+        "1.5\u{A0}2\n3 \u{A0}\u{2212}4\n",
         "x,y\r\n1.5,2\r\n3,-4\r\n,\r\n",
         "\"x 1\";\"x 2\"\n1,5;2;\n\"3\";-4;\n",
     ] {
@@ -23,6 +24,8 @@ fn a_doubtful_table_is_refused() {
         ("1,5 2,5\n3,5 4,5\n", "line 1"),
         ("1 2\n3\n", "line 2: expected 2 columns"),
         ("1\nnan\n", "not finite"),
+        ("1 #N/A\n2 #N/A\n", "line 1: `#N/A` is not a number"),
+        ("1.5,2\n,4\n", "line 2: a cell is empty"),
         ("50%\n2\n", "not a number"),
         ("1\n2\n3\n", "3 rows, but 2"),
         ("# nothing\n", "no numbers"),
