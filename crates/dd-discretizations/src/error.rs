@@ -47,6 +47,39 @@ pub enum Error {
         problem: String,
     },
 
+    /// A cell has no area or volume, or folds over itself.
+    #[error(
+        "cell {cell} (counting from 0), the {shape} around {centre:?}, is flat or folds over itself; \
+         check the order of its nodes, or remesh there"
+    )]
+    DegenerateCell {
+        /// Its position in [`Mesh::cells`](crate::Mesh::cells).
+        cell: usize,
+        /// Its shape.
+        shape: Shape,
+        /// The mean of its nodes.
+        centre: Point,
+    },
+
+    /// A group cannot carry what was set on it.
+    #[error("the group {group} {problem}")]
+    UnusableGroup {
+        /// Its name and number, as text.
+        group: String,
+        /// What is wrong with it, and what would do.
+        problem: String,
+    },
+
+    /// Nothing holds a connected piece of the mesh in place, so the matrix is singular.
+    #[error(
+        "the solution is not unique: the piece of the mesh with the node at {point:?} has only Neumann \
+         conditions; give it a Dirichlet or Robin condition or a reaction, or declare the null space"
+    )]
+    Floating {
+        /// A node of that piece.
+        point: Point,
+    },
+
     /// No group has this name or number.
     #[error("the mesh has no {kind} \"{group}\"; its groups are: {existing}")]
     UnknownGroup {

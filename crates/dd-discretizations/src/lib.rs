@@ -1,18 +1,22 @@
 #![doc = include_str!("../README.md")]
 
 mod differences;
+mod elements;
 mod error;
 mod field;
 mod grid;
+mod jagged;
 mod mesh;
 mod neumann_subdomain;
 mod sparse_rows;
 
 pub use differences::{AxisFactor, FiniteDifferences, Scaling};
+pub use elements::{BackwardEuler, Degree, Discretization, Elasticity, FiniteElements, Region, Unknowns};
 pub use error::Error;
 pub use field::Point;
 pub use grid::{Axis, BoxPartition, Grid, Lattice, Side};
 pub use mesh::{Element, Group, Mesh, MeshBuilder, Shape};
 pub use neumann_subdomain::NeumannSubdomain;
 
+pub use dd_traits::nalgebra_sparse::pattern::SparsityPattern;
 pub use dd_traits::{Complex, CsrMatrix, Scalar};

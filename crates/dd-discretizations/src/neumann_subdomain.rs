@@ -18,5 +18,6 @@ pub struct NeumannSubdomain<T> {
     /// M_j, with the entries ∫ φ_k φ_l over the part of ∂Ω_j that lies inside the domain.
     pub interface_mass: CsrMatrix<f64>,
     /// The diagonal of the lumped M_j: ∫ φ_k over the same part, and so 0 away from the interface.
+    /// Quadratic elements, where that integral can vanish, scale each facet's diagonal to its size.
     pub lumped_interface_mass: Vec<f64>,
 }

@@ -1,6 +1,8 @@
 //! Elements, and their compact storage.
 
 use super::Shape;
+use crate::Error;
+use crate::error::reserve;
 
 /// A cell, or an element of a lower dimension.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +31,14 @@ pub(crate) struct ElementList {
 }
 
 impl ElementList {
+    pub fn with_capacity(shape: Shape, count: usize) -> Result<Self, Error> {
+        Ok(Self {
+            nodes: reserve(count * shape.node_count())?,
+            starts: reserve(count)?,
+            shapes: reserve(count)?,
+        })
+    }
+
     pub fn len(&self) -> usize {
         self.shapes.len()
     }

@@ -2,13 +2,21 @@
 
 mod builder;
 mod element;
+mod generation;
 mod group;
+mod midpoints;
+mod partition;
+mod refinement;
 mod shape;
+mod topology;
 
 pub use builder::MeshBuilder;
 pub use element::Element;
 pub use group::Group;
+pub(crate) use midpoints::{Midpoints, Span};
+pub(crate) use partition::majority;
 pub use shape::Shape;
+pub(crate) use topology::{Facet, Topology};
 
 use crate::{Error, Point};
 use element::ElementList;
@@ -101,6 +109,16 @@ impl Mesh {
             let existing = if existing.is_empty() { "none".into() } else { existing.join(", ") };
             Error::UnknownGroup { group: key.into(), kind, existing }
         })
+    }
+
+    #[inline]
+    pub(crate) fn cell(&self, index: usize) -> Element<'_> {
+        self.element(self.dimension, index)
+    }
+
+    #[inline]
+    pub(crate) fn element(&self, dimension: usize, index: usize) -> Element<'_> {
+        self.elements[dimension].get(index)
     }
 
     pub(crate) fn mean_of(&self, nodes: &[usize]) -> Point {

@@ -11,6 +11,23 @@ pub fn solve<T: Scalar>(a: &CsrMatrix<T>, b: &[T]) -> Vec<T> {
     dense(a).lu().solve(&DVector::from_column_slice(b)).expect("a regular matrix").data.into()
 }
 
+/// Plain conjugate gradients, for systems too large to be solved densely.
+pub fn solve_definite((a, b): (CsrMatrix<f64>, Vec<f64>)) -> Vec<f64> {
+    let mut residual = DVector::from_vec(b);
+    let (mut x, mut direction, goal) = (&residual * 0.0, residual.clone(), 1e-13 * residual.norm());
+    for _ in 0..10 * x.len() {
+        if residual.norm() <= goal {
+            return x.data.into();
+        }
+        let (image, before) = (&a * &direction, residual.norm_squared());
+        let length = before / direction.dot(&image);
+        x += &direction * length;
+        residual -= image * length;
+        direction = &residual + direction * (residual.norm_squared() / before);
+    }
+    panic!("the matrix is not positive definite");
+}
+
 pub fn largest_gap<T: Scalar>(a: &[T], b: &[T]) -> f64 {
     assert_eq!(a.len(), b.len());
     a.iter().zip(b).map(|(&a, &b)| (a - b).magnitude()).max_by(f64::total_cmp).unwrap_or(0.0)

@@ -59,6 +59,12 @@ impl Solution {
         reaction(point) * (self.u)(point) + (0..self.dimension).map(along).sum::<f64>()
     }
 
+    /// The source when b = 0.
+    pub fn source_at_rest(self, point: Point) -> f64 {
+        let along = |axis: usize| velocity(point)[axis] * derivative(self.u, axis, point);
+        self.source(point) - (0..self.dimension).map(along).sum::<f64>()
+    }
+
     /// a ∂u/∂n + α u.
     pub fn robin_data(self, side: Side, alpha: f64, point: Point) -> f64 {
         outward_sign(side) * self.flux(side.axis(), point) + alpha * (self.u)(point)

@@ -1,0 +1,57 @@
+//! What a user has said about an equation, before it is checked against the mesh.
+
+use super::boundary::Boundary;
+use super::cell_integrals::Terms;
+use super::material::Material;
+use super::region::{ByCell, Settings};
+use super::space::Space;
+use super::{Degree, Discretization, Region, Unknowns};
+use crate::field::Field;
+use crate::{Error, Mesh};
+use dd_traits::Scalar;
+
+/// Vector data have three components, of which the first `block_size` count.
+pub(super) struct Problem<'a, T> {
+    pub mesh: &'a Mesh,
+    pub degree: Degree,
+    pub block_size: usize,
+    pub material: Settings<Material<'a, T>>,
+    pub reaction: Settings<Field<'a, T>>,
+    pub source: Settings<Field<'a, T, 3>>,
+    pub dirichlet: Settings<Field<'a, T, 3>>,
+    pub robin: Settings<Field<'a, T>>,
+    pub flux: Settings<Field<'a, T, 3>>,
+}
+
+impl<'a, T: Scalar> Problem<'a, T> {
+    pub fn new(mesh: &'a Mesh, block_size: usize, material: Material<'a, T>) -> Self {
+        Self {
+            mesh,
+            degree: Degree::default(),
+            block_size,
+            material: vec![(Region::All, material)],
+            reaction: Vec::new(),
+            source: Vec::new(),
+            dirichlet: Vec::new(),
+            robin: Vec::new(),
+            flux: Vec::new(),
+        }
+    }
+
+    pub fn discretize(self) -> Result<Discretization<'a, T>, Error> {
+        let (mesh, space) = (self.mesh, Space::new(self.mesh, self.degree));
+        let boundary = Boundary::new(&space);
+        let terms = Terms {
+            material: ByCell::new(mesh, self.material)?,
+            reaction: ByCell::new(mesh, self.reaction)?,
+            source: ByCell::new(mesh, self.source)?,
+            robin: boundary.on_facets(self.robin)?,
+            flux: boundary.on_facets(self.flux)?,
+        };
+        let mut is_free = vec![false; space.points().len()];
+        (0..mesh.cell_count()).flat_map(|cell| space.cell_nodes(cell)).for_each(|&node| is_free[node] = true);
+        let fixed_values = boundary.fix_nodes(&self.dirichlet, self.block_size, &mut is_free)?;
+        let unknowns = Unknowns::new(space.points(), &is_free, self.block_size, fixed_values);
+        Ok(Discretization { space, terms, unknowns })
+    }
+}

@@ -1,0 +1,88 @@
+//! Which cells meet at a node or a facet.
+
+use super::Mesh;
+use crate::SparsityPattern;
+use crate::jagged::Jagged;
+use rayon::prelude::*;
+
+/// One facet of one cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Facet {
+    pub cell: usize,
+    /// Its position among the facets of the cell's shape.
+    pub number: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Topology<'a> {
+    pub mesh: &'a Mesh,
+    /// What [`Mesh::cells_of_nodes`] returns.
+    pub cells_of_nodes: &'a Jagged,
+}
+
+impl<'a> Topology<'a> {
+    /// The cells at a node, ascending.
+    pub fn cells_at(self, node: usize) -> &'a [usize] {
+        self.cells_of_nodes.get(node)
+    }
+
+    pub fn facets_of(self, cell: usize) -> impl Iterator<Item = Facet> {
+        (0..self.mesh.cell(cell).shape.facets().1.len()).map(move |number| Facet { cell, number })
+    }
+
+    pub fn corners_of(self, facet: Facet) -> impl ExactSizeIterator<Item = usize> + Clone {
+        let cell = self.mesh.cell(facet.cell);
+        cell.shape.facets().1[facet.number].iter().map(move |&corner| cell.nodes[corner])
+    }
+
+    /// The facet with these nodes, as the first cell that has it sees it.
+    pub fn find_facet(self, nodes: &[usize]) -> Option<Facet> {
+        let mut candidates = self.cells_at(nodes[0]).iter().flat_map(|&cell| self.facets_of(cell));
+        candidates.find(|&facet| {
+            let mut corners = self.corners_of(facet);
+            corners.len() == nodes.len() && corners.all(|node| nodes.contains(&node))
+        })
+    }
+
+    /// The other cells at a facet. Two tetrahedra may cover the face of a hexahedron, so it is
+    /// enough to share one of its triangles.
+    pub fn across(self, facet: Facet) -> impl Iterator<Item = usize> {
+        let corners = self.corners_of(facet);
+        let is_quadrilateral = corners.len() == 4;
+        // Each triangle of a quadrilateral holds its first corner or its third.
+        let pivots = corners.clone().step_by(2).take(1 + usize::from(is_quadrilateral));
+        pivots.flat_map(move |node| self.cells_at(node)).copied().filter(move |&other| {
+            let nodes = self.mesh.cell(other).nodes;
+            let mut missing = corners.clone().filter(|corner| !nodes.contains(corner));
+            other != facet.cell && missing.nth(usize::from(is_quadrilateral)).is_none()
+        })
+    }
+
+    /// The facets that only one cell has, ascending.
+    pub fn boundary(self) -> Vec<Facet> {
+        let outer = |cell| self.facets_of(cell).filter(move |&facet| self.across(facet).next().is_none());
+        (0..self.mesh.cell_count()).into_par_iter().flat_map_iter(outer).collect()
+    }
+}
+
+impl Mesh {
+    /// The graph whose vertices are the cells, and whose edges join cells that share a facet: an
+    /// edge in 2D, a face in 3D. Its offsets and indices are what a graph partitioner takes.
+    pub fn cell_graph(&self) -> SparsityPattern {
+        let (topology, count) =
+            (Topology { mesh: self, cells_of_nodes: &self.cells_of_nodes() }, self.cell_count());
+        let graph = Jagged::build(count, Vec::new, |found, cell, neighbours| {
+            found.extend(topology.facets_of(cell).flat_map(|facet| topology.across(facet)));
+            found.sort_unstable();
+            found.dedup();
+            neighbours.append(found);
+        });
+        SparsityPattern::try_from_offsets_and_indices(count, count, graph.offsets, graph.items)
+            .expect("neighbours are distinct cells in ascending order")
+    }
+
+    /// For each node, its cells, ascending.
+    pub(crate) fn cells_of_nodes(&self) -> Jagged {
+        Jagged::holders(self.cells().map(|cell| cell.nodes), self.nodes.len())
+    }
+}
