@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod coarse;
 mod differences;
 mod elements;
 mod error;
@@ -10,6 +11,7 @@ mod mesh;
 mod neumann_subdomain;
 mod sparse_rows;
 
+pub use coarse::{CoarseMesh, StripSpace};
 pub use differences::{AxisFactor, FiniteDifferences, Scaling};
 pub use elements::{BackwardEuler, Degree, Discretization, Elasticity, FiniteElements, Region, Unknowns};
 pub use error::Error;

@@ -1,6 +1,7 @@
 //! The crate's public interface against exact solutions and dense linear algebra.
 
 mod cell_subdomains;
+mod coarse_spaces;
 mod dense;
 mod differences;
 mod elasticity;
