@@ -1,4 +1,4 @@
-//! Reading and writing matrices, vectors, partitions and meshes.
+//! Reading and writing matrices, vectors, partitions and meshes, and parsing formulas.
 //!
 //! A reader tells the format by the file's content, not by its name, and takes gzip and pipes. A writer's
 //! file appears whole or not at all.
@@ -18,6 +18,8 @@ mod assembly;
 mod encoding;
 mod entries;
 mod error;
+mod formula;
+mod gmsh;
 mod harwell_boeing;
 mod matrix_market;
 mod number;
@@ -28,10 +30,12 @@ mod share;
 mod source;
 mod stored;
 mod table;
-#[cfg(feature = "plot")]
+mod vtu;
 pub(crate) mod xml;
 
 pub use error::{FileError, Place};
+pub use formula::{Formula, FormulaError};
+pub use gmsh::read_mesh;
 pub use matrix_market::{write_matrix, write_vectors};
 pub use output::{check_writable, write_whole};
 pub use share::Share;
@@ -40,3 +44,4 @@ pub use stored::{
     read_vectors_share,
 };
 pub use table::read_partition;
+pub use vtu::{FieldValues, write_vtu};

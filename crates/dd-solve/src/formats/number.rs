@@ -14,13 +14,19 @@ pub(super) fn words(mut line: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// The first word, which is empty if there is none, and what follows it.
 #[inline]
-pub(super) fn first_word(text: &[u8]) -> (&[u8], &[u8]) {
+pub(super) fn after_spaces(text: &[u8]) -> &[u8] {
     let mut text = text.trim_ascii_start();
     while let Some(rest) = text.strip_prefix(NO_BREAK_SPACE) {
         text = rest.trim_ascii_start();
     }
+    text
+}
+
+/// The first word, which is empty if there is none, and what follows it.
+#[inline]
+pub(super) fn first_word(text: &[u8]) -> (&[u8], &[u8]) {
+    let text = after_spaces(text);
     let ends_at = |&at: &usize| text[at].is_ascii_whitespace() || text[at..].starts_with(NO_BREAK_SPACE);
     text.split_at((0..text.len()).find(ends_at).unwrap_or(text.len()))
 }

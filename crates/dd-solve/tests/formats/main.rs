@@ -1,5 +1,8 @@
 //! The readers and writers, on files that the tests make themselves.
 
+mod formulas;
+mod gmsh;
+mod gmsh_files;
 mod harwell_boeing;
 mod matrix_market;
 mod output;
@@ -7,3 +10,4 @@ mod petsc;
 mod properties;
 mod samples;
 mod tables;
+mod vtu;

@@ -1,0 +1,94 @@
+//! Formulas in x, y and z, for coefficients and boundary values.
+
+mod grammar;
+mod operators;
+
+use dd_discretizations::Point;
+use exmex::{Express, FlatEx};
+use operators::Operators;
+use std::fmt;
+use std::str::FromStr;
+
+const COORDINATES: [&str; 3] = ["x", "y", "z"];
+
+/// A real function of x, y and z, parsed from text.
+///
+/// It may hold numbers, `pi`, `e`, `+ - * / ^`, parentheses, comparisons (which give 0 or 1) and the usual
+/// functions. As in mathematics, `-x^2` is −(x²) and `2^3^2` is 2⁹. The limits are 4096 characters and 64
+/// levels of nesting.
+///
+/// ```
+/// use dd_solve::formats::Formula;
+///
+/// let diffusion: Formula = "1 + 99 * (x > 0.5) + cos(pi * y)".parse()?;
+/// assert_eq!(diffusion.at([0.75, 0.0, 0.0]), 101.0);
+/// # Ok::<(), dd_solve::formats::FormulaError>(())
+/// ```
+#[derive(Clone)]
+pub struct Formula {
+    text: String,
+    expression: Box<FlatEx<f64, Operators>>,
+    /// The axis of each variable that the expression uses, in the expression's order.
+    axes: Vec<usize>,
+}
+
+/// A formula could not be parsed.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("in the formula {excerpt}, at character {position}: {cause}; {remedy}")]
+pub struct FormulaError {
+    excerpt: String,
+    position: usize,
+    cause: String,
+    remedy: String,
+}
+
+impl FormulaError {
+    fn new(formula: &str, byte: usize, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        let (excerpt, position) =
+            (super::error::quoted(formula.as_bytes()), formula[..byte].chars().count() + 1);
+        Self { excerpt, position, cause: cause.into(), remedy: remedy.into() }
+    }
+
+    /// The character at fault, counting from 1. It is one past the last if the formula ends too early.
+    pub fn position(&self) -> usize {
+        self.position
+    }
+}
+
+impl Formula {
+    /// The value at (x, y, z). Outside a function's domain it is NaN or infinite.
+    pub fn at(&self, point: Point) -> f64 {
+        let mut values = [0.0; 3];
+        values.iter_mut().zip(&self.axes).for_each(|(value, &axis)| *value = point[axis]);
+        self.expression.eval(&values[..self.axes.len()]).expect("there is one value for each variable")
+    }
+
+    /// The value, if the formula names no coordinate.
+    pub fn constant(&self) -> Option<f64> {
+        self.axes.is_empty().then(|| self.at([0.0; 3]))
+    }
+}
+
+impl FromStr for Formula {
+    type Err = FormulaError;
+
+    fn from_str(text: &str) -> Result<Self, FormulaError> {
+        let expression = FlatEx::parse(&grammar::make_explicit(text)?)
+            .map_err(|error| FormulaError::new(text, 0, error.msg(), "write it in a simpler form"))?;
+        let axis = |name: &String| COORDINATES.iter().position(|coordinate| coordinate == name);
+        let axes = expression.var_names().iter().filter_map(axis).collect();
+        Ok(Self { text: text.to_owned(), expression: Box::new(expression), axes })
+    }
+}
+
+impl fmt::Display for Formula {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&self.text)
+    }
+}
+
+impl fmt::Debug for Formula {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Formula").field(&self.text).finish()
+    }
+}
