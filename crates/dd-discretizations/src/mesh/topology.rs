@@ -44,17 +44,17 @@ impl<'a> Topology<'a> {
         })
     }
 
-    /// The other cells at a facet. Two tetrahedra may cover the face of a hexahedron, so it is
+    /// The other cells at a facet, perhaps repeated. Two tetrahedra may cover the face of a hexahedron, so it is
     /// enough to share one of its triangles.
     pub fn across(self, facet: Facet) -> impl Iterator<Item = usize> {
-        let corners = self.corners_of(facet);
-        let is_quadrilateral = corners.len() == 4;
-        // Each triangle of a quadrilateral holds its first corner or its third.
-        let pivots = corners.clone().step_by(2).take(1 + usize::from(is_quadrilateral));
-        pivots.flat_map(move |node| self.cells_at(node)).copied().filter(move |&other| {
-            let nodes = self.mesh.cell(other).nodes;
-            let mut missing = corners.clone().filter(|corner| !nodes.contains(corner));
-            other != facet.cell && missing.nth(usize::from(is_quadrilateral)).is_none()
+        let (mut corners, count) = ([0; 4], self.corners_of(facet).len());
+        corners.iter_mut().zip(self.corners_of(facet)).for_each(|(corner, node)| *corner = node);
+        // Each triangle of a quadrilateral holds its first edge or its third.
+        let at_edge =
+            move |edge: usize| common(self.cells_at(corners[2 * edge]), self.cells_at(corners[2 * edge + 1]));
+        (0..count / 2).flat_map(at_edge).filter(move |&other| {
+            let shared = || self.mesh.cell(other).nodes.iter().filter(|node| corners[..count].contains(node));
+            other != facet.cell && shared().count() >= self.mesh.dimension
         })
     }
 
@@ -63,6 +63,21 @@ impl<'a> Topology<'a> {
         let outer = |cell| self.facets_of(cell).filter(move |&facet| self.across(facet).next().is_none());
         (0..self.mesh.cell_count()).into_par_iter().flat_map_iter(outer).collect()
     }
+}
+
+/// The items that two ascending lists share.
+fn common(first: &[usize], second: &[usize]) -> impl Iterator<Item = usize> {
+    let (mut i, mut j) = (0, 0);
+    std::iter::from_fn(move || {
+        loop {
+            let (a, b) = (*first.get(i)?, *second.get(j)?);
+            i += usize::from(a <= b);
+            j += usize::from(b <= a);
+            if a == b {
+                return Some(a);
+            }
+        }
+    })
 }
 
 impl Mesh {
