@@ -37,6 +37,8 @@ pub trait CoarseSpace<T: Scalar, Fine>: Send + Sync {
 pub struct CoarseBasis<T> {
     /// The number of coarse unknowns that this process owns.
     pub owned_columns: usize,
+    /// The coarse unknowns for each coarse node.
+    pub block_size: usize,
     /// The rows of P.
     pub trial: BasisRows<T>,
     /// The rows of Q. With `None`, Q = P.
@@ -46,7 +48,12 @@ pub struct CoarseBasis<T> {
 impl<T> CoarseBasis<T> {
     /// A Galerkin basis, Q = P.
     pub fn new(owned_columns: usize, trial: BasisRows<T>) -> Self {
-        Self { owned_columns, trial, test: None }
+        Self { owned_columns, block_size: 1, trial, test: None }
+    }
+
+    /// Says that each run of `block_size` coarse unknowns belongs to one node.
+    pub fn with_block_size(self, block_size: usize) -> Self {
+        Self { block_size, ..self }
     }
 
     /// A Petrov–Galerkin basis.

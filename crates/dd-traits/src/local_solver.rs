@@ -2,6 +2,7 @@
 
 use crate::transmission::short_type_name;
 use crate::{Error, Scalar};
+use std::sync::Arc;
 
 /// Solves Ã_j u = f for batches of subdomains whose operators have the type `Op`.
 ///
@@ -19,6 +20,20 @@ pub trait LocalSolver<T: Scalar, Op>: Send + Sync {
     /// The name in a report.
     fn name(&self) -> String {
         short_type_name::<Self>()
+    }
+}
+
+impl<T: Scalar, Op, S: LocalSolver<T, Op> + ?Sized> LocalSolver<T, Op> for Arc<S> {
+    fn batches(&self, sizes: &[usize]) -> Vec<Vec<usize>> {
+        S::batches(self, sizes)
+    }
+
+    fn analyse(&self, batch: &[Op]) -> Result<Box<dyn LocalAnalysis<T, Op>>, Error> {
+        S::analyse(self, batch)
+    }
+
+    fn name(&self) -> String {
+        S::name(self)
     }
 }
 

@@ -35,6 +35,12 @@ pub trait LinearOperator<T: Scalar>: Send + Sync {
         r.iter_mut().zip(b).for_each(|(r, &b)| *r = b - *r);
     }
 
+    /// 1 / max_k |a_ik| for each owned row i, if the rows differ much in size. All processes give
+    /// it or none. Krylov methods then also test the residual with its rows so weighted.
+    fn row_weights(&self) -> Option<&[f64]> {
+        None
+    }
+
     /// Y = A X for `count` vectors, stored one after the other.
     fn apply_block(&self, comm: &dyn Communicator, count: usize, x: &[T], y: &mut [T]) {
         let n = self.owned_rows();
@@ -50,6 +56,9 @@ pub trait LinearOperator<T: Scalar>: Send + Sync {
 pub trait Preconditioner<T: Scalar>: Send {
     /// z = M⁻¹ r. Whatever `z` held is ignored.
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]);
+
+    /// Moves the start `x` of an iteration for A x = `b`, if the method needs that, as deflation does.
+    fn prepare_start(&mut self, _comm: &dyn Communicator, _b: &[T], _x: &mut [T]) {}
 
     /// Z = M⁻¹ R for `count` vectors, stored one after the other.
     fn apply_block(&mut self, comm: &dyn Communicator, count: usize, r: &[T], z: &mut [T]) {

@@ -22,6 +22,8 @@ pub enum StopReason {
     IndefiniteOperator,
     /// CG found that the preconditioner is not definite.
     IndefinitePreconditioner,
+    /// b has a part along the null space, so there is no solution. x is the least-squares one.
+    Inconsistent,
     /// The monitor asked to stop.
     StoppedByMonitor,
 }
@@ -44,6 +46,7 @@ impl StopReason {
             Self::IndefinitePreconditioner => {
                 ("indefinite_preconditioner", "CG found the preconditioner indefinite")
             }
+            Self::Inconsistent => ("inconsistent", "the right-hand side has a part along the null space"),
             Self::StoppedByMonitor => ("stopped_by_monitor", "the monitor stopped the iteration"),
         }
     }

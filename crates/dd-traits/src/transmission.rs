@@ -1,6 +1,7 @@
 //! Transmission conditions, and the local operators that they make.
 
 use crate::{CsrMatrix, Error, Scalar, Subdomain};
+use std::sync::Arc;
 
 /// Turns a subdomain into its operator Ã_j.
 ///
@@ -43,6 +44,18 @@ pub trait TransmissionCondition<T: Scalar>: Send + Sync {
     /// The name in a report.
     fn name(&self) -> String {
         short_type_name::<Self>()
+    }
+}
+
+impl<T: Scalar, C: TransmissionCondition<T> + ?Sized> TransmissionCondition<T> for Arc<C> {
+    type Operator = C::Operator;
+
+    fn local_operator(&self, subdomain: &Subdomain<T>) -> Result<C::Operator, Error> {
+        C::local_operator(self, subdomain)
+    }
+
+    fn name(&self) -> String {
+        C::name(self)
     }
 }
 

@@ -1,0 +1,55 @@
+//! The rows of a coarse basis, between global and local column numbers.
+
+use crate::DistributedMatrix;
+use crate::distributed::{Numbering, fetch_rows};
+use dd_kernels::{Csr, vector};
+use dd_traits::{BasisRows, Communicator, Error, Scalar};
+use rayon::prelude::*;
+
+/// Checks a user's rows, and gives their columns local numbers in `coarse`.
+pub(super) fn localized<T: Scalar>(
+    rows: BasisRows<T>,
+    fine_rows: usize,
+    coarse: &mut Numbering,
+) -> Result<Csr<T>, Error> {
+    let BasisRows { offsets, mut columns, values } = rows;
+    Error::check_length("the coarse basis's row offsets", fine_rows + 1, offsets.len())?;
+    let (index, limit) = (columns.par_iter().with_min_len(1 << 16).copied().max(), coarse.total());
+    if let Some(index) = index.map(|index| index as usize).filter(|&index| index >= limit) {
+        return Err(Error::IndexOutOfRange { what: "the coarse basis".into(), index, limit });
+    }
+    if let Some(entry) = values.par_iter().with_min_len(1 << 16).position_first(|value| !value.is_finite()) {
+        let row = offsets.partition_point(|&offset| offset <= entry).saturating_sub(1);
+        return Err(Error::NotFinite { what: "the coarse basis", row });
+    }
+    if coarse.owned() < limit {
+        columns.iter_mut().for_each(|column| *column = coarse.insert(*column as usize));
+    }
+    Csr::from_arrays(offsets, columns, values)
+        .ok_or(Error::invalid("coarse basis", "its arrays are not compressed rows"))
+}
+
+/// The inverse of [`localized`].
+pub(super) fn globalized<T: Scalar>(rows: Csr<T>, coarse: &Numbering) -> BasisRows<T> {
+    let (offsets, mut columns, values) = rows.into_arrays();
+    if coarse.owned() < coarse.total() {
+        vector::update(&mut columns, |_, column| *column = coarse.global(*column as usize) as u32);
+    }
+    BasisRows { offsets, columns, values }
+}
+
+/// Appends the rows of `basis` for the ghosts of `matrix`, so that the two can be multiplied.
+pub(super) fn append_ghost_rows<T: Scalar>(
+    comm: &dyn Communicator,
+    matrix: &DistributedMatrix<T>,
+    basis: &mut Csr<T>,
+    coarse: &mut Numbering,
+) {
+    let describe = |row, entries: &mut Vec<_>| {
+        entries.extend(basis.row(row).map(|(k, value)| (coarse.global(k), value)))
+    };
+    for row in fetch_rows(comm, matrix.numbering(), matrix.numbering().ghosts(), describe) {
+        row.into_iter().for_each(|(column, value)| basis.push(coarse.insert(column), value));
+        basis.end_row();
+    }
+}

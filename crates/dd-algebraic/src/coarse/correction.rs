@@ -1,0 +1,122 @@
+//! A sweep and a coarse correction, combined.
+
+use super::CoarseProblem;
+use dd_kernels::memory;
+use dd_traits::{Communicator, Direction, Preconditioner, Scalar, Smoother};
+use std::fmt;
+
+/// How the coarse correction C = P A₀⁻¹ Qᴴ joins the one-level method M⁻¹.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Correction {
+    /// M⁻¹ + C.
+    Additive,
+    /// C, and then M⁻¹ on the new residual: C + M⁻¹ (I − A C). It needs no product with A.
+    CoarseFirst,
+    /// M⁻¹, and then C on the new residual: M⁻¹ + C (I − A M⁻¹).
+    CoarseLast,
+    /// A forward sweep, C, and a backward sweep. It is Hermitian even if the sweep is sequential.
+    Symmetric,
+    /// C + (I − C A) M⁻¹ (I − A C).
+    Balanced,
+    /// [`CoarseLast`](Self::CoarseLast) from a start that C has corrected, so that no residual has a
+    /// coarse part. Under CG it gives the iterates of `Balanced` with half the coarse solves.
+    Deflated,
+}
+
+impl fmt::Display for Correction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Additive => "additive",
+            Self::CoarseFirst => "multiplicative, coarse first",
+            Self::CoarseLast => "multiplicative, coarse last",
+            Self::Symmetric => "multiplicative, between two sweeps",
+            Self::Balanced => "balanced",
+            Self::Deflated => "deflated",
+        })
+    }
+}
+
+/// A one-level method with a coarse correction. The coarse solver may be two-level itself.
+///
+/// ```
+/// # use dd_algebraic::*;
+/// # fn build(comm: &dyn Communicator, ms: Schwarz<f64>, aggregates: Partition) -> Result<TwoLevel<f64>, Error> {
+/// let coarse = CoarseProblem::new(comm, ms.subdomains(), &SmoothedAggregation::new(aggregates, 1))?;
+/// let inverse = Schwarz::direct(comm, coarse.matrix().clone())?;
+/// Ok(TwoLevel::new(ms, coarse, Box::new(inverse), Correction::CoarseFirst))
+/// # }
+/// ```
+pub struct TwoLevel<T, Fine = crate::Schwarz<T>> {
+    fine: Fine,
+    coarse: CoarseProblem<T>,
+    coarse_solver: Box<dyn Preconditioner<T>>,
+    correction: Correction,
+    residual: Vec<T>,
+    coarse_side: Vec<T>,
+    coarse_solution: Vec<T>,
+}
+
+impl<T: Scalar, Fine: Smoother<T>> TwoLevel<T, Fine> {
+    /// Joins `fine` with `coarse`, whose matrix `coarse_solver` inverts, exactly or not.
+    pub fn new(
+        fine: Fine,
+        coarse: CoarseProblem<T>,
+        coarse_solver: Box<dyn Preconditioner<T>>,
+        correction: Correction,
+    ) -> Self {
+        let [coarse_side, coarse_solution] = [(); 2].map(|()| coarse.transfer.coarse_vector());
+        let residual = memory::zeros(coarse.operator.owned_rows());
+        Self { fine, coarse, coarse_solver, correction, residual, coarse_side, coarse_solution }
+    }
+
+    /// Gives the one-level method back, such as to [refactor](crate::Schwarz::refactor) it.
+    pub fn into_fine(self) -> Fine {
+        self.fine
+    }
+
+    /// Solves for the restricted residual, and sets `x` to the correction or adds it.
+    fn solve_coarse(&mut self, comm: &dyn Communicator, x: &mut [T], add: bool) {
+        let owned = self.coarse.transfer.owned();
+        self.coarse_solver.apply(comm, &self.coarse_side[..owned], &mut self.coarse_solution[..owned]);
+        self.coarse.transfer.prolong(comm, &mut self.coarse_solution, x, add);
+    }
+
+    /// x += C (b − A x).
+    fn correct(&mut self, comm: &dyn Communicator, b: &[T], x: &mut [T]) {
+        self.coarse.operator.residual(comm, b, x, &mut self.residual);
+        self.coarse.transfer.restrict(comm, &self.residual, &mut self.coarse_side);
+        self.solve_coarse(comm, x, true);
+    }
+}
+
+impl<T: Scalar, Fine: Smoother<T>> Preconditioner<T> for TwoLevel<T, Fine> {
+    fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
+        use Correction::{Additive, Balanced, CoarseFirst, CoarseLast, Deflated, Symmetric};
+        if matches!(self.correction, CoarseFirst | Balanced) {
+            self.coarse.transfer.restrict(comm, r, &mut self.coarse_side);
+            self.solve_coarse(comm, z, false);
+            self.fine.smooth(comm, Direction::Forward, r, z);
+        } else {
+            self.fine.apply(comm, r, z);
+        }
+        match self.correction {
+            CoarseFirst => {}
+            Additive => {
+                self.coarse.transfer.restrict(comm, r, &mut self.coarse_side);
+                self.solve_coarse(comm, z, true);
+            }
+            CoarseLast | Balanced | Deflated => self.correct(comm, r, z),
+            Symmetric => {
+                self.correct(comm, r, z);
+                self.fine.smooth(comm, Direction::Backward, r, z);
+            }
+        }
+    }
+
+    fn prepare_start(&mut self, comm: &dyn Communicator, b: &[T], x: &mut [T]) {
+        if self.correction == Correction::Deflated {
+            self.correct(comm, b, x);
+        }
+    }
+}

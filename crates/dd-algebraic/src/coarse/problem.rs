@@ -1,0 +1,137 @@
+//! The coarse matrix, and the transfers between the levels.
+
+use super::basis::{append_ghost_rows, localized};
+use crate::distributed::{Halo, Numbering, merge_rows};
+use crate::{DistributedMatrix, Subdomains};
+use dd_kernels::{Csr, memory};
+use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, LinearOperator, Scalar};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// The bases P and Q of a [`CoarseSpace`], and the coarse matrix A₀ = Qᴴ A P.
+///
+/// For a matrix-free operator A₀ comes from its stand-in. With none, it costs one product for each
+/// coarse unknown. A basis vector that is zero gets a unit row in A₀.
+pub struct CoarseProblem<T> {
+    pub(super) operator: Arc<dyn LinearOperator<T>>,
+    pub(super) transfer: Transfer<T>,
+    matrix: Arc<DistributedMatrix<T>>,
+}
+
+/// P and Qᴴ. A coarse vector has its ghosts at the end.
+pub(super) struct Transfer<T> {
+    trial: Csr<T>,
+    test_adjoint: Csr<T>,
+    numbering: Numbering,
+    halo: Halo,
+}
+
+impl<T: Scalar> CoarseProblem<T> {
+    /// Builds `space` on `subdomains`.
+    ///
+    /// # Errors
+    /// What the space gives, and if its basis does not fit the operator.
+    pub fn new(
+        comm: &dyn Communicator,
+        subdomains: &Subdomains<T>,
+        space: &dyn CoarseSpace<T, Subdomains<T>>,
+    ) -> Result<Self, Error> {
+        Self::from_basis(comm, subdomains, comm.agree(space.basis(comm, subdomains))?)
+    }
+
+    /// As [`new`](Self::new), for a basis that has been made already.
+    ///
+    /// # Errors
+    /// If the basis does not fit the operator.
+    pub fn from_basis(
+        comm: &dyn Communicator,
+        subdomains: &Subdomains<T>,
+        basis: CoarseBasis<T>,
+    ) -> Result<Self, Error> {
+        let (operator, mut numbering) =
+            (subdomains.operator().clone(), Numbering::new(comm, basis.owned_columns)?);
+        let (fine_rows, block_size) = (operator.owned_rows(), basis.block_size);
+        let trial = comm.agree(localized(basis.trial, fine_rows, &mut numbering))?;
+        let test =
+            comm.agree(basis.test.map(|rows| localized(rows, fine_rows, &mut numbering)).transpose())?;
+        let test_adjoint = test.as_ref().unwrap_or(&trial).adjoint(numbering.extent());
+        drop(test);
+        let mut transfer = Transfer { trial, test_adjoint, halo: Halo::new(comm, &numbering), numbering };
+        let (rows, numbering) = match subdomains.matrix() {
+            Ok(matrix) => transfer.galerkin(comm, matrix),
+            Err(_) => transfer.probed(comm, &*operator),
+        };
+        let matrix = DistributedMatrix::new(comm, with_unit_rows(rows), numbering, 1)
+            .with_block_size(comm, block_size)?;
+        Ok(Self { operator, transfer, matrix: Arc::new(matrix) })
+    }
+
+    /// A₀. A direct solver or a further two-level method can be built on it.
+    pub fn matrix(&self) -> &Arc<DistributedMatrix<T>> {
+        &self.matrix
+    }
+}
+
+impl<T: Scalar> Transfer<T> {
+    pub fn coarse_vector(&self) -> Vec<T> {
+        memory::zeros(self.numbering.extent())
+    }
+
+    pub fn owned(&self) -> usize {
+        self.numbering.owned()
+    }
+
+    /// `coarse` = Qᴴ `fine`.
+    pub fn restrict(&self, comm: &dyn Communicator, fine: &[T], coarse: &mut [T]) {
+        self.test_adjoint.multiply(fine, coarse);
+        let (owned, ghosts) = coarse.split_at_mut(self.owned());
+        self.halo.add_back(comm, ghosts, owned);
+    }
+
+    /// `fine` = P `coarse`, or `fine` += P `coarse`.
+    pub fn prolong(&self, comm: &dyn Communicator, coarse: &mut [T], fine: &mut [T], add: bool) {
+        self.halo.refresh(comm, coarse);
+        if add { self.trial.multiply_add(coarse, fine) } else { self.trial.multiply(coarse, fine) }
+    }
+
+    fn galerkin(&mut self, comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> (Csr<T>, Numbering) {
+        let (mut numbering, fine_rows) = (self.numbering.clone(), self.trial.rows());
+        append_ghost_rows(comm, matrix, &mut self.trial, &mut numbering);
+        let image = matrix.rows().product(&self.trial, numbering.extent());
+        self.trial.truncate(fine_rows);
+        merge_rows(comm, self.test_adjoint.product(&image, numbering.extent()), &numbering)
+    }
+
+    fn probed(&self, comm: &dyn Communicator, operator: &dyn LinearOperator<T>) -> (Csr<T>, Numbering) {
+        let (mut numbering, mut columns) = (self.numbering.without_ghosts(), Csr::default());
+        let [mut fine, mut image] = [(); 2].map(|()| memory::zeros(operator.owned_rows()));
+        let mut coarse = self.coarse_vector();
+        for column in 0..numbering.total() {
+            coarse
+                .iter_mut()
+                .zip(numbering.own())
+                .for_each(|(value, k)| *value = T::of(f64::from(u8::from(k == column))));
+            self.prolong(comm, &mut coarse, &mut fine, false);
+            operator.apply(comm, &fine, &mut image);
+            self.restrict(comm, &image, &mut coarse);
+            let found = coarse[..self.owned()].iter().zip(0..).filter(|(value, _)| **value != T::ZERO);
+            found.for_each(|(&value, row)| columns.push(row, value));
+            columns.end_row();
+        }
+        let mut rows = columns.transpose(self.owned());
+        rows.columns_mut().iter_mut().for_each(|column| *column = numbering.insert(*column as usize));
+        (rows, numbering)
+    }
+}
+
+fn with_unit_rows<T: Scalar>(rows: Csr<T>) -> Csr<T> {
+    let is_zero = |row: usize| rows.values_of(row).iter().all(|&value| value == T::ZERO);
+    if !(0..rows.rows()).into_par_iter().with_min_len(4096).any(is_zero) {
+        return rows;
+    }
+    let fill = |_: &mut (), row: usize, out: &mut Csr<T>| match is_zero(row) {
+        true => out.push(row as u32, T::ONE),
+        false => rows.row(row).for_each(|(column, value)| out.push(column as u32, value)),
+    };
+    Csr::build(rows.rows(), || (), fill)
+}

@@ -1,0 +1,177 @@
+//! How strongly a matrix ties its nodes together.
+
+use super::Partition;
+use crate::DistributedMatrix;
+use dd_kernels::{Accumulator, Csr};
+use dd_traits::{Communicator, Error, Scalar, Symmetry};
+
+/// The share of |a_ik| that any entry counts for, so that every matrix has a connected graph.
+const WEAK_SHARE: f64 = 1e-3;
+
+/// The undirected graph that partitioners cut: this process's nodes, with a weight for each pair.
+///
+/// The weight is the part of a_ik + a_ki whose sign is opposite to the diagonal's, summed over like
+/// components, plus a thousandth of every entry's size.
+#[derive(Clone, Debug)]
+pub struct CouplingGraph {
+    edges: Csr<f32>,
+    block_size: usize,
+}
+
+impl CouplingGraph {
+    /// The graph of this process's diagonal block of `matrix`.
+    pub fn new<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Self {
+        let (rows, block_size) = (matrix.rows(), matrix.block_size());
+        let (owned, scale) = (rows.rows(), typical_size(rows).recip());
+        let single = |weight: f64| (weight * scale).clamp(1e-30, 1e25) as f32;
+        let scalar_edges = |_: &mut (), row: usize, out: &mut Csr<f32>| {
+            let phase = diagonal_phase(rows, row);
+            for (column, value) in
+                rows.row(row).filter(|&(k, value)| k != row && k < owned && value != T::ZERO)
+            {
+                out.push(
+                    column as u32,
+                    single((-(value * phase).re()).max(0.0) + WEAK_SHARE * value.magnitude()),
+                );
+            }
+        };
+        let block_edges = |[opposed, sizes]: &mut [Accumulator<f64>; 2], node: usize, out: &mut Csr<f32>| {
+            for (component, row) in (node * block_size..(node + 1) * block_size).enumerate() {
+                let phase = diagonal_phase(rows, row);
+                for (column, value) in rows.row(row).filter(|&(k, value)| k < owned && value != T::ZERO) {
+                    let (other, like) = (column / block_size, column % block_size == component);
+                    opposed.add(other, if like { -(value * phase).re() } else { 0.0 });
+                    sizes.add(other, value.magnitude());
+                }
+            }
+            for ((other, opposed), (_, size)) in opposed.iter().zip(sizes.iter()) {
+                if other as usize != node {
+                    out.push(other, single(opposed.max(0.0) + WEAK_SHARE * size));
+                }
+            }
+            opposed.drain(|_, _| {});
+            sizes.drain(|_, _| {});
+        };
+        let nodes = owned / block_size;
+        let edges = match block_size {
+            1 => Csr::build(nodes, || (), scalar_edges),
+            _ => Csr::build(nodes, || [0, 1].map(|_| Accumulator::new(nodes)), block_edges),
+        };
+        let undirected = matrix.symmetry(comm) != Symmetry::General;
+        Self { edges: if undirected { edges } else { with_reverse_edges(&edges) }, block_size }
+    }
+
+    /// The graph with these neighbours, such as the cells of a mesh. All edges weigh the same.
+    ///
+    /// # Errors
+    /// If a neighbour is not a node.
+    pub fn from_neighbours<List>(lists: impl IntoIterator<Item = List>) -> Result<Self, Error>
+    where
+        List: IntoIterator<Item = usize>,
+    {
+        let (mut edges, mut largest) = (Csr::default(), None);
+        for (node, list) in lists.into_iter().enumerate() {
+            for other in list.into_iter().filter(|&other| other != node) {
+                largest = largest.max(Some((other, node)));
+                edges.push(other as u32, 1.0);
+            }
+            edges.end_row();
+        }
+        match largest {
+            Some((index, node)) if index >= edges.rows() => Err(Error::IndexOutOfRange {
+                what: format!("a neighbour of {node}"),
+                index,
+                limit: edges.rows(),
+            }),
+            _ => Ok(Self { edges: with_reverse_edges(&edges), block_size: 1 }),
+        }
+    }
+
+    /// The number of nodes.
+    pub fn nodes(&self) -> usize {
+        self.edges.rows()
+    }
+
+    /// The mean share of a node's weight that leaves its part, from a sample of the nodes.
+    ///
+    /// For parts of 64 nodes it is below 0.2 in two dimensions, and above it in three.
+    pub fn cut_share(&self, partition: &Partition) -> f64 {
+        let part = |node: usize| partition.part_of(node * self.block_size);
+        let (mut shares, mut sampled) = (0.0, 0u32);
+        let stride = (self.nodes() / 16_384).max(1);
+        for (k, start) in (0..self.nodes()).step_by(stride).enumerate() {
+            // An even stride could fall in step with a grid.
+            let node = (start + k.wrapping_mul(0x9E37_79B9) / 64 % stride).min(self.nodes() - 1);
+            let total: f32 = self.edges.values_of(node).iter().sum();
+            if total > 0.0 {
+                let cut: f32 =
+                    self.edges.row(node).filter(|&(k, _)| part(k) != part(node)).map(|edge| edge.1).sum();
+                shares += f64::from(cut / total);
+                sampled += 1;
+            }
+        }
+        shares / f64::from(sampled.max(1))
+    }
+
+    pub(super) fn edges(&self) -> &Csr<f32> {
+        &self.edges
+    }
+
+    pub(super) fn block_size(&self) -> usize {
+        self.block_size
+    }
+
+    pub(super) fn possible_parts(&self, parts: usize) -> Result<usize, Error> {
+        if parts == 0 && self.nodes() > 0 {
+            return Err(Error::invalid("number of parts", "it must be at least 1"));
+        }
+        Ok(parts.min(self.nodes()))
+    }
+
+    /// The graph of groups of nodes.
+    pub(super) fn contracted(&self, labels: &[u32], members: &Csr<()>) -> Self {
+        let fill = |sums: &mut Accumulator<f32>, group: usize, out: &mut Csr<f32>| {
+            for &member in members.columns_of(group) {
+                sums.add_all(
+                    self.edges.row(member as usize).map(|(other, weight)| (labels[other] as usize, weight)),
+                );
+            }
+            sums.drain(|other, weight| {
+                if other as usize != group {
+                    out.push(other, weight);
+                }
+            });
+        };
+        Self { edges: Csr::build(members.rows(), || Accumulator::new(members.rows()), fill), ..*self }
+    }
+}
+
+/// The number that turns a row's diagonal entry positive; 1 if that is zero.
+#[inline]
+fn diagonal_phase<T: Scalar>(rows: &Csr<T>, row: usize) -> T {
+    let diagonal: T = rows.row(row).map(|(column, value)| if column == row { value } else { T::ZERO }).sum();
+    if !T::IS_COMPLEX || diagonal == T::ZERO {
+        T::of(diagonal.re().signum())
+    } else {
+        diagonal.conjugate().times(diagonal.magnitude().recip())
+    }
+}
+
+/// The median size of some rows' entries, which brings the weights into single precision's range.
+fn typical_size<T: Scalar>(rows: &Csr<T>) -> f64 {
+    let sampled = (0..rows.rows()).step_by(rows.rows() / 64 + 1).flat_map(|row| rows.values_of(row));
+    let mut sizes: Vec<f64> =
+        sampled.map(|value| value.magnitude()).filter(|size| size.is_normal()).collect();
+    sizes.sort_by(f64::total_cmp);
+    sizes.get(sizes.len() / 2).copied().unwrap_or(1.0)
+}
+
+fn with_reverse_edges(edges: &Csr<f32>) -> Csr<f32> {
+    let reverse = edges.transpose(edges.rows());
+    let fill = |sums: &mut Accumulator<f32>, node: usize, out: &mut Csr<f32>| {
+        sums.add_all(edges.row(node));
+        sums.add_all(reverse.row(node));
+        sums.drain(|other, weight| out.push(other, weight));
+    };
+    Csr::build(edges.rows(), || Accumulator::new(edges.rows()), fill)
+}

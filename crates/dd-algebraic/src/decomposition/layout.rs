@@ -1,0 +1,161 @@
+//! Where each subdomain's unknowns lie among a process's own values and ghosts.
+
+use super::SubdomainGraph;
+use super::holders::Holders;
+use crate::DistributedMatrix;
+use crate::distributed::{Halo, Numbering, fetch_rows};
+use dd_kernels::{Csr, Pool};
+use dd_traits::{Communicator, Error, Restriction, Scalar};
+
+/// All that depends only on the pattern. A *place* is a local number in `numbering`.
+pub(super) struct Layout {
+    pub numbering: Numbering,
+    pub halo: Halo,
+    /// Each subdomain's places, with a flag on those that it owns.
+    pub members: Csr<bool>,
+    pub weights: Option<Vec<f64>>,
+    pub held_ghosts: Vec<usize>,
+    pub ghost_labels: Vec<usize>,
+    pub holders: Holders,
+    pub numbers: Numbering,
+    pub graph: SubdomainGraph,
+    /// For each place, 0 or one more than its position in the subdomain being extracted.
+    pub positions: Pool<Vec<u32>>,
+}
+
+impl Layout {
+    /// Also returns the rows of the ghosts that a subdomain holds.
+    pub fn new<T: Scalar>(
+        comm: &dyn Communicator,
+        mut numbering: Numbering,
+        matrix: Option<&DistributedMatrix<T>>,
+        restriction: &dyn Restriction,
+    ) -> Result<(Self, Csr<T>), Error> {
+        let (members, held_ghosts) = members(comm, restriction, &mut numbering);
+        let ghost_rows = ghost_rows(comm, matrix, &held_ghosts, &mut numbering);
+        let label = |row: usize| matrix.map_or(numbering.global(row), |matrix| matrix.label(row));
+        let numbers = Numbering::new(comm, restriction.subdomain_count())?;
+        let holders = Holders::new(comm, &numbering, &members, numbers.own().start, label)?;
+        let halo = Halo::new(comm, &numbering);
+        let weights = weights(comm, restriction, &members, (&numbering, &halo), label)?;
+        let labels =
+            fetch_rows(comm, &numbering, numbering.ghosts(), |row, out| out.push((label(row), 0f32)));
+        let touched = touched(&members, &holders, matrix.map(|matrix| (matrix.rows(), &ghost_rows)));
+        let layout = Self {
+            ghost_labels: labels.iter().map(|found| found[0].0).collect(),
+            graph: SubdomainGraph::new(comm, numbers.clone(), &touched),
+            positions: Pool::default(),
+            numbering,
+            halo,
+            members,
+            weights,
+            held_ghosts,
+            holders,
+            numbers,
+        };
+        Ok((layout, ghost_rows))
+    }
+}
+
+#[inline(always)]
+pub(super) fn row_at<'a, T: Copy>(
+    own: &'a Csr<T>,
+    ghosts: &'a Csr<T>,
+    place: usize,
+) -> impl ExactSizeIterator<Item = (usize, T)> + 'a {
+    if place < own.rows() { own.row(place) } else { ghosts.row(place - own.rows()) }
+}
+
+/// The subdomains' places and ownership flags, and the ghosts among them.
+fn members(
+    comm: &dyn Communicator,
+    restriction: &dyn Restriction,
+    numbering: &mut Numbering,
+) -> (Csr<bool>, Vec<usize>) {
+    let (count, own) = (restriction.subdomain_count(), numbering.own());
+    let searched = 0..if comm.size() > 1 { count } else { 0 };
+    let mut ghosts: Vec<usize> = searched
+        .flat_map(|j| restriction.unknowns(j))
+        .copied()
+        .filter(|index| !own.contains(index))
+        .collect();
+    ghosts.sort_unstable();
+    ghosts.dedup();
+    ghosts.iter().for_each(|&ghost| _ = numbering.insert(ghost));
+    let fill = |_: &mut (), j: usize, out: &mut Csr<bool>| {
+        let places = restriction.unknowns(j).iter().filter_map(|&index| numbering.find(index));
+        places.zip(restriction.owned(j)).for_each(|(place, &owned)| out.push(place, owned));
+    };
+    (Csr::build(count, || (), fill), ghosts)
+}
+
+/// One row for each present ghost: the matrix's if the ghost is `held`, and else an empty one.
+pub(super) fn ghost_rows<T: Scalar>(
+    comm: &dyn Communicator,
+    matrix: Option<&DistributedMatrix<T>>,
+    held: &[usize],
+    numbering: &mut Numbering,
+) -> Csr<T> {
+    let mut rows = Csr::default();
+    let Some(matrix) = matrix else { return rows };
+    let fetched = fetch_rows(comm, numbering, held, |row, entries| entries.extend(matrix.row(row)));
+    for ghost in numbering.ghosts().to_vec() {
+        let entries = held.binary_search(&ghost).map_or(&[][..], |k| &fetched[k]);
+        entries.iter().for_each(|&(column, value)| rows.push(numbering.insert(column), value));
+        rows.end_row();
+    }
+    rows
+}
+
+/// The weights of all members in turn, if the restriction has any. They must sum to 1.
+fn weights(
+    comm: &dyn Communicator,
+    restriction: &dyn Restriction,
+    members: &Csr<bool>,
+    (numbering, halo): (&Numbering, &Halo),
+    label: impl Fn(usize) -> usize,
+) -> Result<Option<Vec<f64>>, Error> {
+    if !comm.any((0..members.rows()).any(|j| restriction.weights(j).is_some())) {
+        return Ok(None);
+    }
+    let mut weights = Vec::with_capacity(members.entries());
+    for j in 0..members.rows() {
+        match restriction.weights(j) {
+            Some(given) => weights.extend(given),
+            None => weights.extend(members.values_of(j).iter().map(|&owned| f64::from(u8::from(owned)))),
+        }
+    }
+    let mut sums = vec![0.0; numbering.extent()];
+    members.columns().iter().zip(&weights).for_each(|(&place, weight)| sums[place as usize] += weight);
+    let (sums, ghosts) = sums.split_at_mut(numbering.owned());
+    halo.add_back(comm, ghosts, sums);
+    let problem = |row: usize| format!("those of unknown {} sum to {}, and not to 1", label(row), sums[row]);
+    let bad = sums.iter().position(|sum| !(1.0 - 1e-9..=1.0 + 1e-9).contains(sum));
+    comm.agree(bad.map_or(Ok(Some(weights)), |row| Err(Error::invalid("weights", problem(row)))))
+}
+
+/// For each subdomain, those that hold one of its unknowns or a column of its rows.
+fn touched<T: Scalar>(members: &Csr<bool>, holders: &Holders, rows: Option<(&Csr<T>, &Csr<T>)>) -> Csr<()> {
+    let extent = holders.places();
+    let fill = |(visits, found): &mut (Vec<u32>, Vec<u32>), j: usize, out: &mut Csr<()>| {
+        let mut visit = |place: usize| {
+            if std::mem::replace(&mut visits[place], j as u32 + 1) != j as u32 + 1 {
+                for holder in holders.of(place) {
+                    if !found.iter().rev().take(8).any(|known| known == holder) {
+                        found.push(*holder);
+                    }
+                }
+            }
+        };
+        members.row(j).for_each(|(place, _)| visit(place));
+        if let Some((own, ghosts)) = rows {
+            members
+                .row(j)
+                .for_each(|(place, _)| row_at(own, ghosts, place).for_each(|(column, _)| visit(column)));
+        }
+        found.sort_unstable();
+        found.dedup();
+        found.drain(..).for_each(|holder| out.push(holder, ()));
+    };
+    Csr::build(members.rows(), || (vec![0; extent], Vec::new()), fill)
+}

@@ -1,0 +1,23 @@
+//! From a matrix to subdomains: partitions, overlap, and how the subdomains touch.
+
+mod bisection;
+mod coupling_graph;
+mod holders;
+mod index_sets;
+mod layout;
+mod merge_tree;
+#[cfg(feature = "metis")]
+mod metis;
+mod overlap;
+mod partition;
+mod subdomain_graph;
+mod subdomains;
+
+pub use coupling_graph::CouplingGraph;
+pub use index_sets::Decomposition;
+pub use merge_tree::MergeTree;
+pub use partition::Partition;
+pub use subdomain_graph::{CrossPoint, SubdomainGraph};
+pub use subdomains::Subdomains;
+
+pub(crate) use subdomains::Extracted;

@@ -1,0 +1,90 @@
+//! Disjoint parts.
+
+use super::{CouplingGraph, MergeTree, bisection};
+use dd_kernels::Csr;
+use dd_traits::Error;
+
+/// Bisection works on about this many groups for each part, which bounds the parts' imbalance.
+const GROUPS_PER_PART: usize = 24;
+const FEWEST_GROUPS: usize = 4096;
+
+/// A cut of this process's unknowns into disjoint parts, none of them empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Partition {
+    /// The part of each node.
+    labels: Vec<u32>,
+    parts: usize,
+    block_size: usize,
+}
+
+impl Partition {
+    /// From a part number for each unknown. Numbers that no unknown has are skipped, and the others
+    /// keep their order.
+    pub fn new(labels: &[usize]) -> Self {
+        let mut used: Vec<usize> = labels.chunk_by(|a, b| a == b).map(|run| run[0]).collect();
+        used.sort_unstable();
+        used.dedup();
+        let labels = labels.iter().map(|label| used.partition_point(|other| other < label) as u32).collect();
+        Self { labels, parts: used.len(), block_size: 1 }
+    }
+
+    pub(crate) fn of_nodes(labels: Vec<u32>, parts: usize, block_size: usize) -> Self {
+        Self { labels, parts, block_size }
+    }
+
+    /// Gives each label to a run of `block_size` unknowns: for a partition of nodes.
+    pub fn in_blocks(self, block_size: usize) -> Self {
+        Self { block_size: self.block_size * block_size, ..self }
+    }
+
+    /// Exactly `parts` parts of about equal size, or one for each node if there are fewer nodes.
+    ///
+    /// The tree contracts the graph in linear time to a few groups for each part. These are bisected
+    /// recursively, and each cut is improved by the method of Fiduccia and Mattheyses (1982).
+    ///
+    /// # Errors
+    /// If `parts` is 0, or the tree is not the graph's.
+    pub fn balanced(graph: &CouplingGraph, tree: &MergeTree, parts: usize) -> Result<Self, Error> {
+        let parts = graph.possible_parts(parts)?;
+        Error::check_length("the merge tree's first round", graph.nodes(), tree.groups(0))?;
+        let wanted = (GROUPS_PER_PART * parts).max(FEWEST_GROUPS);
+        let rounds = (0..tree.rounds()).take_while(|&round| tree.groups(round + 1) >= wanted).count();
+        let groups = tree.partition(rounds);
+        let members = groups.members();
+        let sizes: Vec<usize> = members.offsets().windows(2).map(|ends| ends[1] - ends[0]).collect();
+        let part_of_group = bisection::cut(&graph.contracted(&groups.labels, &members), &sizes, parts);
+        let labels = groups.labels.iter().map(|&group| part_of_group[group as usize]).collect();
+        Ok(Self { labels, parts, block_size: groups.block_size })
+    }
+
+    /// The number of parts.
+    pub fn parts(&self) -> usize {
+        self.parts
+    }
+
+    /// The number of unknowns.
+    pub fn unknowns(&self) -> usize {
+        self.labels.len() * self.block_size
+    }
+
+    /// The part of `unknown`, which counts this process's unknowns from 0.
+    #[inline]
+    pub fn part_of(&self, unknown: usize) -> usize {
+        self.labels[if self.block_size == 1 { unknown } else { unknown / self.block_size }] as usize
+    }
+
+    /// The same parts after a renumbering in which unknown `i` is the old unknown `order[i]`.
+    pub fn renumbered(&self, order: &[u32]) -> Self {
+        let labels = order.iter().map(|&old| self.part_of(old as usize) as u32).collect();
+        Self { labels, parts: self.parts, block_size: 1 }
+    }
+
+    pub(crate) fn block_size(&self) -> usize {
+        self.block_size
+    }
+
+    /// The nodes of each part.
+    pub(crate) fn members(&self) -> Csr<()> {
+        Csr::members(&self.labels, self.parts)
+    }
+}

@@ -1,0 +1,231 @@
+//! An operator together with its subdomains.
+
+use super::index_sets::check_indices;
+use super::layout::{Layout, ghost_rows, row_at};
+use super::{CrossPoint, SubdomainGraph};
+use crate::DistributedMatrix;
+use crate::distributed::{Halo, Numbering};
+use dd_kernels::Csr;
+use dd_traits::{
+    Communicator, CsrMatrix, DroppedEntry, Error, LinearOperator, Restriction, Scalar, Subdomain, Unknown,
+};
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// An operator and its subdomains, with all that each process must know of its neighbours. Sweeps
+/// and coarse spaces are built from it. Clones share their data.
+#[derive(Clone)]
+pub struct Subdomains<T> {
+    operator: Arc<dyn LinearOperator<T>>,
+    matrix: Option<Arc<DistributedMatrix<T>>>,
+    matrix_is_operator: bool,
+    /// The rows of the ghosts that a subdomain holds.
+    ghost_rows: Arc<Csr<T>>,
+    layout: Arc<Layout>,
+}
+
+/// A subdomain, and the place of each dropped entry's column.
+pub(crate) struct Extracted<T> {
+    pub subdomain: Subdomain<T>,
+    pub dropped_places: Vec<u32>,
+}
+
+impl<T: Scalar> Subdomains<T> {
+    /// The subdomains of a matrix.
+    ///
+    /// # Errors
+    /// If an index is out of range or repeated, or the restriction is no partition of unity.
+    pub fn new(
+        comm: &dyn Communicator,
+        matrix: impl Into<Arc<DistributedMatrix<T>>>,
+        restriction: &dyn Restriction,
+    ) -> Result<Self, Error> {
+        let matrix = matrix.into();
+        let subdomains = Self::matrix_free(comm, matrix.clone(), Some(matrix), restriction)?;
+        Ok(Self { matrix_is_operator: true, ..subdomains })
+    }
+
+    /// The subdomains of any operator. Transmission conditions and coarse spaces read the entries
+    /// of `stand_in`, such as a low-order matrix, while residuals come from `operator`.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn matrix_free(
+        comm: &dyn Communicator,
+        operator: Arc<dyn LinearOperator<T>>,
+        stand_in: Option<Arc<DistributedMatrix<T>>>,
+        restriction: &dyn Restriction,
+    ) -> Result<Self, Error> {
+        let matrix = stand_in.as_deref();
+        let numbering = match matrix {
+            Some(matrix) => matrix.numbering().clone(),
+            None => Numbering::new(comm, operator.owned_rows())?,
+        };
+        let fits = Error::check_length("the stand-in's rows", operator.owned_rows(), numbering.owned());
+        comm.agree(fits.and_then(|()| check_indices(restriction, numbering.total())))?;
+        let (layout, ghost_rows) = Layout::new(comm, numbering, matrix, restriction)?;
+        let (ghost_rows, layout) = (Arc::new(ghost_rows), Arc::new(layout));
+        Ok(Self { operator, matrix: stand_in, matrix_is_operator: false, ghost_rows, layout })
+    }
+
+    /// The same subdomains for a matrix with new values on the same pattern.
+    ///
+    /// # Errors
+    /// If the pattern differs.
+    pub fn with_values(
+        &self,
+        comm: &dyn Communicator,
+        matrix: Arc<DistributedMatrix<T>>,
+    ) -> Result<Self, Error> {
+        if comm.any(!self.matrix.as_ref().is_some_and(|old| old.has_pattern_of(&matrix))) {
+            return Err(Error::invalid(
+                "matrix",
+                "its pattern is not the analysed one; build the method again",
+            ));
+        }
+        let mut numbering = self.layout.numbering.clone();
+        let ghost_rows = Arc::new(ghost_rows(comm, Some(&matrix), &self.layout.held_ghosts, &mut numbering));
+        let operator = if self.matrix_is_operator { matrix.clone() } else { self.operator.clone() };
+        Ok(Self { operator, matrix: Some(matrix), ghost_rows, ..self.clone() })
+    }
+
+    /// The operator of the system.
+    pub fn operator(&self) -> &Arc<dyn LinearOperator<T>> {
+        &self.operator
+    }
+
+    /// The matrix, or the stand-in of a matrix-free operator.
+    ///
+    /// # Errors
+    /// [`Error::NeedsEntries`] if there is neither.
+    pub fn matrix(&self) -> Result<&Arc<DistributedMatrix<T>>, Error> {
+        self.matrix.as_ref().ok_or(Error::NeedsEntries { subdomain: 0 })
+    }
+
+    /// The number of this process's subdomains.
+    pub fn count(&self) -> usize {
+        self.layout.members.rows()
+    }
+
+    /// The number of subdomains over all processes.
+    pub fn total_count(&self) -> usize {
+        self.layout.numbers.total()
+    }
+
+    /// The global numbers of this process's subdomains.
+    pub fn numbers(&self) -> Range<usize> {
+        self.layout.numbers.own()
+    }
+
+    /// The number of unknowns in this process's subdomain `j`.
+    pub fn size(&self, j: usize) -> usize {
+        self.places(j).len()
+    }
+
+    /// The global number of the subdomain that owns this process's row `row`.
+    pub fn owner_of(&self, row: usize) -> usize {
+        self.layout.holders.owner(row)
+    }
+
+    /// How the subdomains touch.
+    pub fn graph(&self) -> &SubdomainGraph {
+        &self.layout.graph
+    }
+
+    /// The cross points of this process's subdomains.
+    pub fn cross_points(&self) -> Vec<CrossPoint> {
+        let mut found: BTreeMap<&[u32], Vec<usize>> = BTreeMap::new();
+        for place in 0..self.layout.numbering.extent() {
+            let holders = self.layout.holders.of(place);
+            if holders.len() > 2 && holders.iter().any(|&k| self.numbers().contains(&(k as usize))) {
+                found.entry(holders).or_default().push(self.unknown(place).index);
+            }
+        }
+        let cross_point = |(holders, mut unknowns): (&[u32], Vec<usize>)| {
+            unknowns.sort_unstable();
+            CrossPoint { subdomains: holders.iter().map(|&k| k as usize).collect(), unknowns }
+        };
+        found.into_iter().map(cross_point).collect()
+    }
+
+    /// This process's subdomain `j`, as a transmission condition sees it.
+    pub fn subdomain(&self, j: usize) -> Subdomain<T> {
+        self.extract(j).subdomain
+    }
+
+    pub(crate) fn extract(&self, j: usize) -> Extracted<T> {
+        let (places, mut dropped_places) = (self.places(j), Vec::new());
+        let unknowns = places.iter().map(|&place| self.unknown(place as usize)).collect();
+        let subdomain = Subdomain::new(self.numbers().start + j, unknowns);
+        let Some(matrix) = self.matrix.as_deref() else { return Extracted { subdomain, dropped_places } };
+        let row = |place: u32| row_at(matrix.rows(), &self.ghost_rows, place as usize);
+        let entries = places.iter().map(|&place| row(place).len()).sum();
+        let (mut offsets, mut dropped) = (Vec::with_capacity(places.len() + 1), Vec::new());
+        let mut inside: Vec<(usize, T)> = Vec::with_capacity(entries);
+        offsets.push(0);
+        self.layout.positions.with(
+            || vec![0; self.layout.numbering.extent()],
+            |positions| {
+                places.iter().zip(1..).for_each(|(&place, position)| positions[place as usize] = position);
+                for (i, &place) in places.iter().enumerate() {
+                    for (column, value) in row(place) {
+                        if positions[column] > 0 {
+                            inside.push((positions[column] as usize - 1, value));
+                        } else if value != T::ZERO {
+                            dropped.push(DroppedEntry::new(i, self.unknown(column), value));
+                            dropped_places.push(column as u32);
+                        }
+                    }
+                    inside[offsets[i]..].sort_unstable_by_key(|entry| entry.0);
+                    offsets.push(inside.len());
+                }
+                places.iter().for_each(|&place| positions[place as usize] = 0);
+            },
+        );
+        let (columns, values) = inside.into_iter().unzip();
+        let block = CsrMatrix::try_from_csr_data(places.len(), places.len(), offsets, columns, values)
+            .expect("a row's columns are distinct, and have been sorted");
+        Extracted { subdomain: subdomain.with_rows(block, dropped, matrix.block_size()), dropped_places }
+    }
+
+    #[inline]
+    pub(crate) fn unknown(&self, place: usize) -> Unknown {
+        let Layout { numbering, holders, ghost_labels, .. } = &*self.layout;
+        let index = match (place.checked_sub(numbering.owned()), &self.matrix) {
+            (Some(ghost), _) => ghost_labels[ghost],
+            (None, Some(matrix)) => matrix.label(place),
+            (None, None) => numbering.global(place),
+        };
+        Unknown::new(index, holders.owner(place), holders.of(place).len())
+    }
+
+    pub(crate) fn places(&self, j: usize) -> &[u32] {
+        self.layout.members.columns_of(j)
+    }
+
+    pub(crate) fn owned(&self, j: usize) -> &[bool] {
+        self.layout.members.values_of(j)
+    }
+
+    /// The weight of subdomain `j`'s local unknown `i` in the weighted partition of unity.
+    pub(crate) fn weight(&self, j: usize, i: usize) -> f64 {
+        let owned = || f64::from(u8::from(self.owned(j)[i]));
+        self.layout
+            .weights
+            .as_ref()
+            .map_or_else(owned, |weights| weights[self.layout.members.offsets()[j] + i])
+    }
+
+    pub(crate) fn numbering(&self) -> &Numbering {
+        &self.layout.numbering
+    }
+
+    pub(crate) fn halo(&self) -> &Halo {
+        &self.layout.halo
+    }
+
+    pub(crate) fn matrix_is_operator(&self) -> bool {
+        self.matrix_is_operator
+    }
+}

@@ -1,0 +1,224 @@
+//! A sparse matrix, of which each process holds some rows.
+
+use super::input::{local_rows, row_weights};
+use super::{Halo, Numbering, fetch_rows, merge_rows, symmetry};
+use dd_kernels::{Csr, Pool, memory, vector};
+use dd_traits::{Communicator, CsrMatrix, Error, LinearOperator, Scalar, Symmetry};
+use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+/// A square sparse matrix, of which this process holds a run of rows: with one process, all of them.
+#[derive(Debug)]
+pub struct DistributedMatrix<T> {
+    rows: Csr<T>,
+    numbering: Numbering,
+    halo: Halo,
+    rows_with_ghosts: Vec<u32>,
+    ghost_values: Pool<Vec<T>>,
+    block_size: usize,
+    symmetry: OnceLock<Symmetry>,
+    row_weights: Option<Vec<f64>>,
+    /// After a renumbering, each row's index in the user's matrix.
+    labels: Option<Vec<usize>>,
+}
+
+impl<T: Scalar> DistributedMatrix<T> {
+    /// From this process's rows, with global columns. Rows are numbered rank by rank.
+    ///
+    /// # Errors
+    /// If the whole matrix is not square, or has an empty row or a value that is not finite.
+    pub fn from_rows(comm: &dyn Communicator, rows: &CsrMatrix<T>) -> Result<Self, Error> {
+        let (found, columns) = (comm.total(rows.nrows()), rows.ncols());
+        comm.agree(if found == columns { Ok(()) } else { Err(Error::NotSquare { rows: found, columns }) })?;
+        Self::from_slices(comm, rows.row_offsets(), rows.col_indices(), rows.values())
+    }
+
+    /// From compressed rows with indices of any integer type, counted from 0. Columns may be
+    /// unsorted, and repeated entries are summed.
+    ///
+    /// # Errors
+    /// As for [`from_rows`](Self::from_rows), and if the arrays do not fit together.
+    pub fn from_slices<O, I>(
+        comm: &dyn Communicator,
+        offsets: &[O],
+        columns: &[I],
+        values: &[T],
+    ) -> Result<Self, Error>
+    where
+        O: Copy + Sync + TryInto<usize>,
+        I: Copy + Sync + TryInto<usize>,
+    {
+        let mut numbering = Numbering::new(comm, offsets.len().saturating_sub(1))?;
+        let rows = comm.agree(local_rows(&mut numbering, offsets, columns, values))?;
+        let row_weights = row_weights(comm, &rows, numbering.own().start)?;
+        Ok(Self { row_weights, ..Self::new(comm, rows, numbering, 1) })
+    }
+
+    pub(crate) fn new(
+        comm: &dyn Communicator,
+        rows: Csr<T>,
+        numbering: Numbering,
+        block_size: usize,
+    ) -> Self {
+        let searched = if numbering.ghosts().is_empty() { 0 } else { rows.rows() as u32 };
+        let has_ghost = |row: &u32| rows.columns_of(*row as usize).iter().any(|&k| k as usize >= rows.rows());
+        Self {
+            rows_with_ghosts: (0..searched).filter(has_ghost).collect(),
+            halo: Halo::new(comm, &numbering),
+            rows,
+            numbering,
+            ghost_values: Pool::default(),
+            block_size,
+            symmetry: OnceLock::new(),
+            row_weights: None,
+            labels: None,
+        }
+    }
+
+    /// Says that each run of `block_size` rows belongs to one node, as in elasticity. Partitions
+    /// and overlap then keep nodes whole, and coarse spaces keep components apart.
+    ///
+    /// # Errors
+    /// If it does not divide each process's number of rows.
+    pub fn with_block_size(self, comm: &dyn Communicator, block_size: usize) -> Result<Self, Error> {
+        let rows = self.rows.rows();
+        let problem =
+            || Error::invalid("block size", format!("{block_size} does not divide the {rows} rows"));
+        comm.agree((block_size > 0 && rows.is_multiple_of(block_size)).then_some(()).ok_or_else(problem))?;
+        Ok(Self { block_size, ..self })
+    }
+
+    /// The unknowns for each node.
+    pub fn block_size(&self) -> usize {
+        self.block_size
+    }
+
+    /// The global indices of this process's rows.
+    pub fn own_rows(&self) -> Range<usize> {
+        self.numbering.own()
+    }
+
+    /// The number of rows over all processes.
+    pub fn total_rows(&self) -> usize {
+        self.numbering.total()
+    }
+
+    /// The number of entries in this process's rows.
+    pub fn owned_entries(&self) -> usize {
+        self.rows.entries()
+    }
+
+    /// The `(global column, value)` pairs of this process's row `row`, in no set order.
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, T)> + '_ {
+        self.rows.row(row).map(|(column, value)| (self.numbering.global(column), value))
+    }
+
+    /// The matrix's symmetry, to rounding. The first call costs about two products.
+    pub fn symmetry(&self, comm: &dyn Communicator) -> Symmetry {
+        let symmetry = self.symmetry.get().copied().unwrap_or_else(|| symmetry::probe(comm, self));
+        *self.symmetry.get_or_init(|| symmetry)
+    }
+
+    /// Aᴴ.
+    pub fn adjoint(&self, comm: &dyn Communicator) -> Self {
+        let (rows, numbering) = merge_rows(comm, self.rows.adjoint(self.numbering.extent()), &self.numbering);
+        Self::new(comm, rows, numbering, self.block_size)
+    }
+
+    /// The same matrix with each process's rows and columns in another order: row `i` of the result
+    /// is row `order[i]` of this one. Errors and [`Unknown::index`](dd_traits::Unknown::index) keep
+    /// to the first numbering.
+    ///
+    /// # Panics
+    /// If `order` is not a permutation of this process's rows.
+    pub fn renumbered(&self, comm: &dyn Communicator, order: &[u32]) -> Self {
+        let (owned, start) = (self.rows.rows(), self.own_rows().start);
+        let mut places = memory::zeros::<u32>(self.numbering.extent());
+        order.iter().zip(1..).for_each(|(&old, new)| places[old as usize] = new);
+        assert!(order.len() == owned && !places[..owned].contains(&0), "the order is not a permutation");
+        vector::update(&mut places[..owned], |_, place| *place -= 1);
+        let moved = |row: usize, entries: &mut Vec<_>| entries.push((start + places[row] as usize, 0.0));
+        let mut numbering = self.numbering.without_ghosts();
+        for (ghost, found) in
+            fetch_rows(comm, &self.numbering, self.numbering.ghosts(), moved).iter().enumerate()
+        {
+            places[owned + ghost] = numbering.insert(found[0].0);
+        }
+        let fill = |_: &mut (), row: usize, out: &mut Csr<T>| {
+            self.rows.row(order[row] as usize).for_each(|(column, value)| out.push(places[column], value));
+        };
+        let mut labels = memory::zeros(owned);
+        vector::update_with(&mut labels, order, |label, old| *label = self.label(old as usize));
+        let reordered = |weights: &Vec<f64>| order.par_iter().map(|&old| weights[old as usize]).collect();
+        Self {
+            symmetry: self.symmetry.clone(),
+            row_weights: self.row_weights.as_ref().map(reordered),
+            labels: Some(labels),
+            ..Self::new(comm, Csr::build(owned, || (), fill), numbering, self.block_size)
+        }
+    }
+
+    /// Whether this process's entries lie where `other`'s do.
+    pub fn has_pattern_of(&self, other: &Self) -> bool {
+        (self.rows.offsets(), self.rows.columns()) == (other.rows.offsets(), other.rows.columns())
+            && self.numbering.ghosts() == other.numbering.ghosts()
+    }
+
+    /// The user's index of an owned row.
+    #[inline]
+    pub(crate) fn label(&self, row: usize) -> usize {
+        self.labels.as_ref().map_or(self.numbering.own().start + row, |labels| labels[row])
+    }
+
+    /// The owned rows, with the columns of [`numbering`](Self::numbering).
+    pub(crate) fn rows(&self) -> &Csr<T> {
+        &self.rows
+    }
+
+    pub(crate) fn numbering(&self) -> &Numbering {
+        &self.numbering
+    }
+
+    pub(crate) fn halo(&self) -> &Halo {
+        &self.halo
+    }
+
+    /// Runs `own_part` on `y` while the ghosts of `x` travel, and then adds `sign` times their terms.
+    fn with_ghosts(
+        &self,
+        comm: &dyn Communicator,
+        x: &[T],
+        y: &mut [T],
+        sign: T,
+        own_part: impl Fn(&mut [T]),
+    ) {
+        let owned = self.rows.rows();
+        let make = || vec![T::ZERO; self.numbering.ghosts().len()];
+        self.ghost_values.with(make, |ghosts| {
+            self.halo.gather(comm, x, ghosts, &mut || own_part(y));
+            for &row in &self.rows_with_ghosts {
+                let outside = self.rows.row(row as usize).filter(|&(column, _)| column >= owned);
+                y[row as usize] += sign * outside.map(|(column, value)| value * ghosts[column - owned]).sum();
+            }
+        });
+    }
+}
+
+impl<T: Scalar> LinearOperator<T> for DistributedMatrix<T> {
+    fn owned_rows(&self) -> usize {
+        self.rows.rows()
+    }
+
+    fn apply(&self, comm: &dyn Communicator, x: &[T], y: &mut [T]) {
+        self.with_ghosts(comm, x, y, T::ONE, |y| self.rows.multiply(x, y));
+    }
+
+    fn residual(&self, comm: &dyn Communicator, b: &[T], x: &[T], r: &mut [T]) {
+        self.with_ghosts(comm, x, r, -T::ONE, |r| self.rows.residual(b, x, r));
+    }
+
+    fn row_weights(&self) -> Option<&[f64]> {
+        self.row_weights.as_deref()
+    }
+}

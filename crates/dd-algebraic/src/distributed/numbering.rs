@@ -1,0 +1,88 @@
+//! Local numbers for global indices.
+
+use dd_traits::{Communicator, Error};
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Local numbers are 32-bit, and half of their range is kept for ghosts.
+const MOST_OWNED: usize = i32::MAX as usize;
+
+/// This process's own indices come first, and then its ghosts: others' indices that it refers to.
+#[derive(Clone, Debug)]
+pub(crate) struct Numbering {
+    starts: Arc<[usize]>,
+    own: Range<usize>,
+    ghosts: Vec<usize>,
+    places: HashMap<usize, u32>,
+}
+
+impl Numbering {
+    /// Numbers each process's `owned` items rank by rank, with no ghosts yet.
+    pub fn new(comm: &dyn Communicator, owned: usize) -> Result<Self, Error> {
+        let starts = comm.starts(owned);
+        let found = starts.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0);
+        if found > MOST_OWNED {
+            return Err(Error::TooLarge { what: "rows on one process", found, limit: MOST_OWNED });
+        }
+        let own = starts[comm.rank()]..starts[comm.rank() + 1];
+        Ok(Self { starts: starts.into(), own, ghosts: Vec::new(), places: HashMap::new() })
+    }
+
+    pub fn without_ghosts(&self) -> Self {
+        Self { starts: self.starts.clone(), own: self.own(), ghosts: Vec::new(), places: HashMap::new() }
+    }
+
+    /// The global indices that this process owns.
+    pub fn own(&self) -> Range<usize> {
+        self.own.clone()
+    }
+
+    #[inline]
+    pub fn owned(&self) -> usize {
+        self.own.end - self.own.start
+    }
+
+    /// The owned indices and the ghosts together.
+    pub fn extent(&self) -> usize {
+        self.owned() + self.ghosts.len()
+    }
+
+    /// The number of indices over all processes.
+    pub fn total(&self) -> usize {
+        self.starts[self.starts.len() - 1]
+    }
+
+    pub fn ghosts(&self) -> &[usize] {
+        &self.ghosts
+    }
+
+    pub fn rank_of(&self, global: usize) -> usize {
+        self.starts.partition_point(|&start| start <= global) - 1
+    }
+
+    #[inline]
+    pub fn global(&self, local: usize) -> usize {
+        local.checked_sub(self.owned()).map_or(self.own.start + local, |ghost| self.ghosts[ghost])
+    }
+
+    #[inline]
+    pub fn find(&self, global: usize) -> Option<u32> {
+        if self.own.contains(&global) {
+            Some((global - self.own.start) as u32)
+        } else {
+            self.places.get(&global).copied()
+        }
+    }
+
+    /// The local number of `global`, which becomes a ghost if it is new.
+    #[inline]
+    pub fn insert(&mut self, global: usize) -> u32 {
+        self.find(global).unwrap_or_else(|| {
+            let local = self.extent() as u32;
+            self.ghosts.push(global);
+            self.places.insert(global, local);
+            local
+        })
+    }
+}

@@ -1,0 +1,161 @@
+//! Krylov methods and the stationary iteration.
+//!
+//! One driver owns the stopping test. A method only runs *cycles*: it improves x from the true
+//! residual until its own estimate is small enough, and the driver then measures again.
+
+mod bicgstab;
+mod cg;
+mod cycle;
+mod driver;
+mod gmres;
+mod hessenberg;
+mod lanczos;
+mod norm;
+mod richardson;
+
+use dd_traits::{Communicator, Convergence, Error, LinearOperator, Preconditioner, Progress, Scalar};
+use std::fmt;
+use std::ops::ControlFlow;
+
+/// The iteration that a [`Krylov`] runs. Each makes at most two global reductions in a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KrylovMethod {
+    /// The stationary iteration x ← x + M⁻¹ (b − A x).
+    Richardson,
+    /// Conjugate gradients, for Hermitian definite A and M. It estimates the condition number.
+    Cg,
+    /// BiCGStab, preconditioned on the right. A step has two products.
+    BiCgStab,
+    /// GMRES.
+    Gmres(Side),
+}
+
+/// Where GMRES applies the preconditioner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// On the right, keeping each M⁻¹ v, so that M may vary or be rounded.
+    Flexible,
+    /// On the right, with half the memory. M must be a fixed linear map.
+    Right,
+    /// On the left. The running estimate then follows ‖M⁻¹ (b − A x)‖.
+    Left,
+}
+
+impl fmt::Display for KrylovMethod {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Richardson => "stationary iteration",
+            Self::Cg => "CG",
+            Self::BiCgStab => "BiCGStab",
+            Self::Gmres(Side::Flexible) => "flexible GMRES",
+            Self::Gmres(Side::Right) => "GMRES, preconditioned on the right",
+            Self::Gmres(Side::Left) => "GMRES, preconditioned on the left",
+        })
+    }
+}
+
+/// An iteration with its tolerances and its workspace. The default is flexible GMRES.
+///
+/// It has converged when the recomputed residual has ‖b − A x‖₂ ≤ max(rtol ‖b‖₂, atol). If the
+/// operator has [row weights](LinearOperator::row_weights) W, then ‖W (b − A x)‖ ≤ 10 rtol ‖W b‖ must
+/// hold too, as far as rounding allows, so that a few huge rows cannot hide the others.
+#[derive(Clone, Debug)]
+pub struct Krylov<T> {
+    method: KrylovMethod,
+    rtol: f64,
+    atol: f64,
+    max_iterations: usize,
+    restart: Option<usize>,
+    workspace: driver::Workspace<T>,
+}
+
+impl<T: Scalar> Default for Krylov<T> {
+    fn default() -> Self {
+        Self::new(KrylovMethod::Gmres(Side::Flexible))
+    }
+}
+
+impl<T: Scalar> Krylov<T> {
+    /// `method`, with at most 1000 iterations and rtol = 10⁻⁸, or 10⁻⁴ in single precision.
+    pub fn new(method: KrylovMethod) -> Self {
+        let rtol = if T::EPSILON < 1e-10 { 1e-8 } else { 1e-4 };
+        Self { method, rtol, atol: 0.0, max_iterations: 1000, restart: None, workspace: Default::default() }
+    }
+
+    /// The same settings for another method.
+    pub fn with_method(self, method: KrylovMethod) -> Self {
+        Self { method, ..self }
+    }
+
+    /// The tolerance relative to ‖b‖. If b = 0, it is relative to the first residual.
+    pub fn rtol(self, rtol: f64) -> Self {
+        Self { rtol, ..self }
+    }
+
+    /// A residual norm that is small enough, whatever ‖b‖ is.
+    pub fn atol(self, atol: f64) -> Self {
+        Self { atol, ..self }
+    }
+
+    /// The limit on iterations.
+    pub fn max_iterations(self, max_iterations: usize) -> Self {
+        Self { max_iterations, ..self }
+    }
+
+    /// The iterations after which GMRES restarts; with 0 it never does. By default the basis holds
+    /// about 6·10⁷ numbers, in 30 to 300 vectors. Room for over 32 vectors is taken when needed.
+    pub fn restart(self, restart: usize) -> Self {
+        Self { restart: Some(restart), ..self }
+    }
+
+    /// The method.
+    pub fn method(&self) -> KrylovMethod {
+        self.method
+    }
+
+    /// Improves `x` until it solves A x = b, or the iteration stops for another reason.
+    ///
+    /// # Errors
+    /// If a tolerance is negative, or `b` or `x` has the wrong length or is not finite.
+    pub fn solve(
+        &mut self,
+        comm: &dyn Communicator,
+        operator: &dyn LinearOperator<T>,
+        preconditioner: &mut dyn Preconditioner<T>,
+        b: &[T],
+        x: &mut [T],
+    ) -> Result<Convergence, Error> {
+        self.solve_monitored(comm, operator, preconditioner, b, x, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`solve`](Self::solve), and calls `monitor` after each iteration. It may stop the
+    /// iteration, and must then do so on all processes at once.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve).
+    pub fn solve_monitored(
+        &mut self,
+        comm: &dyn Communicator,
+        operator: &dyn LinearOperator<T>,
+        preconditioner: &mut dyn Preconditioner<T>,
+        b: &[T],
+        x: &mut [T],
+        monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Convergence, Error> {
+        for (name, tolerance) in [("relative tolerance", self.rtol), ("absolute tolerance", self.atol)] {
+            if !(tolerance >= 0.0 && tolerance.is_finite()) {
+                return Err(Error::invalid(name, format!("{tolerance} is not a number from 0 up")));
+            }
+        }
+        let check = |what, vector: &[T]| {
+            Error::check_length(what, operator.owned_rows(), vector.len())?;
+            vector
+                .iter()
+                .position(|value| !value.is_finite())
+                .map_or(Ok(()), |row| Err(Error::NotFinite { what, row }))
+        };
+        comm.agree(check("the right-hand side", b).and_then(|()| check("the initial guess", x)))?;
+        Ok(driver::run(self, comm, operator, preconditioner, b, x, monitor))
+    }
+}

@@ -1,0 +1,169 @@
+//! Subdomains that are solved together: gather, solve and scatter in one pass.
+
+use super::local_problem::{Analysis, Factored};
+use super::{Extension, LocalProblem};
+use crate::Subdomains;
+use crate::decomposition::Extracted;
+use dd_kernels::SharedSlice;
+use dd_traits::{CsrMatrix, Error, LocalFactors, Scalar};
+
+/// The place of a slot that belongs to no unknown. It lies past the end of every vector.
+const UNUSED: u32 = u32::MAX;
+
+/// Where a batch gets its residual.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Residual {
+    /// The sweep has computed it.
+    Given,
+    /// The batch forms it from its rows of the matrix.
+    FromRows,
+}
+
+/// What a batch is made from, and keeps when the matrix's values change.
+pub(super) struct Members {
+    pub subdomains: Vec<usize>,
+    pub analysis: Analysis,
+}
+
+pub(super) struct Batch<T> {
+    factors: Box<dyn LocalFactors<T>>,
+    /// For each slot of the factors, its place in a vector.
+    places: Vec<u32>,
+    /// For each slot, its D_j.
+    weights: Option<Vec<f64>>,
+    weigh_first: bool,
+    /// The terms to subtract from the right-hand side: of R_j A, or of R_j A − Ã_j R_j.
+    terms: Vec<Term<T>>,
+    /// In the second case the solve gives the new iterate, and not its correction.
+    gives_iterate: bool,
+}
+
+struct Term<T> {
+    slot: u32,
+    place: u32,
+    value: T,
+}
+
+impl<T: Scalar> Batch<T> {
+    pub fn new(
+        subdomains: &Subdomains<T>,
+        problem: &LocalProblem<T>,
+        members: &mut Members,
+        extension: Extension,
+        residual: Residual,
+    ) -> Result<Self, Error> {
+        let extracted: Vec<_> = members.subdomains.iter().map(|&j| subdomains.extract(j)).collect();
+        let views: Vec<_> = extracted.iter().map(|member| &member.subdomain).collect();
+        let Factored { operators, factors } = problem.0.factor(&views, &mut members.analysis)?;
+        let (count, weigh_first) = (factors.slot_count(), extension == Extension::Symmetric);
+        let has_entries = operators.iter().all(|operator| operator.entries().is_some());
+        let mut batch = Self {
+            places: vec![UNUSED; count],
+            weights: (extension != Extension::Plain).then(|| vec![0.0; count]),
+            weigh_first,
+            terms: Vec::new(),
+            gives_iterate: residual == Residual::FromRows
+                && has_entries
+                && factors.is_exact()
+                && !weigh_first,
+            factors,
+        };
+        let mut slots = Vec::new();
+        for (member, &j) in members.subdomains.iter().enumerate() {
+            let places = subdomains.places(j);
+            slots.resize(places.len(), 0);
+            batch.factors.slots(member, &mut slots);
+            for (i, (&slot, &place)) in slots.iter().zip(places).enumerate() {
+                match batch.places.get_mut(slot) {
+                    Some(free) if *free == UNUSED => *free = place,
+                    _ => return Err(Error::invalid("local solver", "each unknown needs a slot of its own")),
+                }
+                if let Some(weights) = &mut batch.weights {
+                    let owned = f64::from(u8::from(subdomains.owned(j)[i]));
+                    weights[slot] =
+                        if extension == Extension::Owned { owned } else { subdomains.weight(j, i) };
+                }
+            }
+            if residual == Residual::FromRows {
+                let inverted = operators[member].entries().filter(|_| batch.gives_iterate);
+                batch.push_terms(&extracted[member], inverted, &slots, places)?;
+            }
+        }
+        batch.terms.shrink_to_fit();
+        Ok(batch)
+    }
+
+    /// Adds the terms of R_j A − `inverted` R_j.
+    fn push_terms(
+        &mut self,
+        member: &Extracted<T>,
+        inverted: Option<&CsrMatrix<T>>,
+        slots: &[usize],
+        places: &[u32],
+    ) -> Result<(), Error> {
+        let mut push = |row: usize, place: u32, value: T| {
+            if value != T::ZERO {
+                self.terms.push(Term { slot: slots[row] as u32, place, value });
+            }
+        };
+        for (entry, &place) in member.subdomain.dropped().iter().zip(&member.dropped_places) {
+            push(entry.row, place, entry.value);
+        }
+        let block = member.subdomain.dirichlet_matrix()?;
+        if inverted.is_some_and(|local| local == block) {
+            return Ok(());
+        }
+        let difference = inverted.map(|local| block - local);
+        for (row, column, &value) in difference.as_ref().unwrap_or(block).triplet_iter() {
+            push(row, places[column], value);
+        }
+        Ok(())
+    }
+
+    pub fn slot_count(&self) -> usize {
+        self.places.len()
+    }
+
+    /// The positions among the members of those whose operator was singular.
+    pub fn regularized(&self) -> &[usize] {
+        self.factors.regularized()
+    }
+
+    /// Each slot that is written, with its place and weight.
+    pub fn written(&self) -> impl Iterator<Item = (usize, u32, f64)> + '_ {
+        let weight = |slot: usize| self.weights.as_ref().map_or(1.0, |weights| weights[slot]);
+        let all = self.places.iter().enumerate().map(move |(slot, &place)| (slot, place, weight(slot)));
+        all.filter(|&(_, place, weight)| place != UNUSED && weight != 0.0)
+    }
+
+    /// Solves the local problems for `side`, less the terms of the iterate `x` unless that is zero.
+    pub fn solve(&mut self, side: &[T], x: Option<SharedSlice<T>>, values: &mut [T]) {
+        for (value, &place) in values.iter_mut().zip(&self.places) {
+            *value = side.get(place as usize).copied().unwrap_or(T::ZERO);
+        }
+        if let Some(x) = x {
+            for term in &self.terms {
+                values[term.slot as usize] -= term.value * x.get(term.place as usize);
+            }
+        }
+        if let Some(weights) = self.weights.as_ref().filter(|_| self.weigh_first) {
+            values.iter_mut().zip(weights).for_each(|(value, &weight)| *value = value.times(weight));
+        }
+        self.factors.solve(values);
+    }
+
+    /// Corrects `x` by what [`solve`](Self::solve) gave.
+    pub fn scatter(&self, values: &[T], x: SharedSlice<T>) {
+        let solved = self.places.iter().map(|&place| place as usize).zip(values);
+        match &self.weights {
+            None if self.gives_iterate => solved.for_each(|(place, &value)| x.set(place, value)),
+            None => solved.for_each(|(place, &value)| x.set(place, x.get(place) + value)),
+            Some(weights) => {
+                for ((place, &value), &weight) in solved.zip(weights).filter(|(_, weight)| **weight != 0.0) {
+                    let kept = if self.gives_iterate { 1.0 - weight } else { 1.0 };
+                    x.set(place, x.get(place).times(kept) + value.times(weight));
+                }
+            }
+        }
+    }
+}

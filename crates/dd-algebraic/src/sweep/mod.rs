@@ -1,0 +1,15 @@
+//! The Schwarz sweep, written once for every restriction, transmission condition and local solver.
+
+mod batch;
+mod local_problem;
+mod one_by_one;
+mod plan;
+mod repeated;
+mod schwarz;
+mod stage;
+
+pub use local_problem::LocalProblem;
+pub use one_by_one::OneByOne;
+pub use plan::{Extension, Order, Sweep};
+pub use repeated::Repeated;
+pub use schwarz::Schwarz;

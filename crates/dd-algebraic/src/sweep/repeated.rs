@@ -1,0 +1,44 @@
+//! A fixed number of stationary steps.
+
+use dd_kernels::{memory, vector};
+use dd_traits::{Communicator, Direction, LinearOperator, Preconditioner, Scalar, Smoother};
+use std::sync::Arc;
+
+/// Some steps x ← x + M⁻¹ (b − A x) of any preconditioner. Two of them on each coarse level make a
+/// W-cycle, and one makes a [`Smoother`] of a preconditioner that does not know its operator.
+pub struct Repeated<T> {
+    operator: Arc<dyn LinearOperator<T>>,
+    step: Box<dyn Preconditioner<T>>,
+    times: usize,
+    residual: Vec<T>,
+    correction: Vec<T>,
+}
+
+impl<T: Scalar> Repeated<T> {
+    /// `times` steps of `step` on `operator`, and at least one.
+    pub fn new(operator: Arc<dyn LinearOperator<T>>, step: Box<dyn Preconditioner<T>>, times: usize) -> Self {
+        let [residual, correction] = [(); 2].map(|()| memory::zeros(operator.owned_rows()));
+        Self { operator, step, times: times.max(1), residual, correction }
+    }
+
+    fn improve(&mut self, comm: &dyn Communicator, times: usize, b: &[T], x: &mut [T]) {
+        for _ in 0..times {
+            self.operator.residual(comm, b, x, &mut self.residual);
+            self.step.apply(comm, &self.residual, &mut self.correction);
+            vector::add_scaled(T::ONE, &self.correction, x);
+        }
+    }
+}
+
+impl<T: Scalar> Preconditioner<T> for Repeated<T> {
+    fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
+        self.step.apply(comm, r, z);
+        self.improve(comm, self.times - 1, r, z);
+    }
+}
+
+impl<T: Scalar> Smoother<T> for Repeated<T> {
+    fn smooth(&mut self, comm: &dyn Communicator, _: Direction, b: &[T], x: &mut [T]) {
+        self.improve(comm, self.times, b, x);
+    }
+}

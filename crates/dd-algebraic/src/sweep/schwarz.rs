@@ -1,0 +1,195 @@
+//! One-level Schwarz methods.
+
+use super::batch::{Members, Residual};
+use super::stage::{Stage, group};
+use super::{LocalProblem, Order, Sweep};
+use crate::{Decomposition, Dirichlet, DistributedMatrix, Subdomains};
+use dd_kernels::{SparseDirect, memory, vector};
+use dd_traits::{Communicator, Direction, Error, Preconditioner, Scalar, Smoother};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// A one-level Schwarz method: subdomains, their local problems, and a [`Sweep`] over them.
+///
+/// Each step is x ← x + R_jᵀ D_j Ã_j⁻¹ R_j (b − A x). In a sequential sweep over a matrix, a subdomain
+/// forms its own residual, and reads just R_j A − Ã_j R_j if its solver is exact. With a matrix-free
+/// operator, each colour costs one product.
+pub struct Schwarz<T> {
+    subdomains: Subdomains<T>,
+    problem: LocalProblem<T>,
+    sweep: Sweep,
+    groups: Vec<Vec<Members>>,
+    stages: Vec<Stage<T>>,
+    /// The right-hand side or the residual, with ghosts.
+    side: Vec<T>,
+    /// With several processes: the iterate with ghosts, and the ghosts before a stage.
+    iterate: Vec<T>,
+    old_ghosts: Vec<T>,
+}
+
+impl<T: Scalar> Schwarz<T> {
+    /// Builds, analyses and factors every local problem.
+    ///
+    /// # Errors
+    /// What the transmission condition or the local solver gives, with the subdomain's number.
+    pub fn new(
+        comm: &dyn Communicator,
+        subdomains: &Subdomains<T>,
+        problem: LocalProblem<T>,
+        sweep: Sweep,
+    ) -> Result<Self, Error> {
+        let steps = match sweep.order {
+            Order::Parallel => vec![0; subdomains.count()],
+            Order::InOrder => subdomains.graph().steps_in_order(comm),
+            Order::Coloured => subdomains.graph().colours(comm),
+        };
+        let last =
+            comm.gather(steps.iter().copied().max().unwrap_or(0) as f64).into_iter().fold(0.0, f64::max);
+        let mut by_step = vec![Vec::new(); last as usize + 1];
+        (0..steps.len()).filter(|&j| subdomains.size(j) > 0).for_each(|j| by_step[steps[j]].push(j));
+        let groups = comm.agree(by_step.iter().map(|step| group(subdomains, &problem, step)).collect())?;
+        let numbering = subdomains.numbering();
+        let mut schwarz = Self {
+            subdomains: subdomains.clone(),
+            problem,
+            sweep,
+            groups,
+            stages: Vec::new(),
+            side: memory::zeros(numbering.extent()),
+            iterate: memory::zeros(if comm.size() > 1 { numbering.extent() } else { 0 }),
+            old_ghosts: vec![T::ZERO; numbering.ghosts().len()],
+        };
+        schwarz.factor(comm, subdomains.clone())?;
+        Ok(schwarz)
+    }
+
+    /// A direct solver: the method with one subdomain, on the first process.
+    ///
+    /// # Errors
+    /// If the factor does not fit in memory.
+    pub fn direct(
+        comm: &dyn Communicator,
+        matrix: impl Into<Arc<DistributedMatrix<T>>>,
+    ) -> Result<Self, Error> {
+        let matrix = matrix.into();
+        let whole = Decomposition::from_sets((comm.rank() == 0).then(|| 0..matrix.total_rows()));
+        let problem = LocalProblem::new(Dirichlet, SparseDirect::default());
+        Self::new(comm, &Subdomains::new(comm, matrix, &whole)?, problem, Sweep::RESTRICTED_ADDITIVE)
+    }
+
+    /// Factors the local problems of a matrix with new values on the same pattern. The subdomains,
+    /// their order and the analysis of their patterns are kept.
+    ///
+    /// # Errors
+    /// If the pattern differs, or as for [`new`](Self::new). The old factors then stay.
+    pub fn refactor(
+        &mut self,
+        comm: &dyn Communicator,
+        matrix: Arc<DistributedMatrix<T>>,
+    ) -> Result<(), Error> {
+        self.factor(comm, self.subdomains.with_values(comm, matrix)?)
+    }
+
+    /// The subdomains.
+    pub fn subdomains(&self) -> &Subdomains<T> {
+        &self.subdomains
+    }
+
+    /// The number of steps that follow each other in a sweep: 1, or the colours.
+    pub fn stages(&self) -> usize {
+        self.stages.len()
+    }
+
+    /// The numbers of this process's subdomains whose operator was singular, so that the local
+    /// solver factored a nearby one.
+    pub fn regularized(&self) -> Vec<usize> {
+        let (first, batches) = (self.subdomains.numbers().start, self.stages.iter().flat_map(Stage::batches));
+        let all = batches.zip(self.groups.iter().flatten());
+        let found = all.flat_map(|(batch, members)| {
+            batch.regularized().iter().filter_map(|&k| members.subdomains.get(k))
+        });
+        let mut numbers: Vec<usize> = found.map(|j| first + j).collect();
+        numbers.sort_unstable();
+        numbers
+    }
+
+    fn residual(&self) -> Residual {
+        let sequential = self.sweep.order != Order::Parallel;
+        if sequential && self.subdomains.matrix_is_operator() { Residual::FromRows } else { Residual::Given }
+    }
+
+    fn factor(&mut self, comm: &dyn Communicator, subdomains: Subdomains<T>) -> Result<(), Error> {
+        let (residual, problem, sweep) = (self.residual(), &self.problem, self.sweep);
+        let make = |groups: &mut Vec<Members>| Stage::new(&subdomains, problem, groups, sweep, residual);
+        let stages: Vec<_> = self.groups.par_iter_mut().map(make).collect();
+        self.stages = comm.agree(stages.into_iter().collect())?;
+        self.subdomains = subdomains;
+        Ok(())
+    }
+
+    fn run(
+        &mut self,
+        comm: &dyn Communicator,
+        direction: Direction,
+        b: &[T],
+        x: &mut [T],
+        mut from_zero: bool,
+    ) {
+        let (from_rows, alone, owned) = (self.residual() == Residual::FromRows, comm.size() == 1, b.len());
+        let (halo, count) = (self.subdomains.halo(), self.stages.len());
+        let iterate = if alone {
+            &mut *x
+        } else {
+            vector::copy(x, &mut self.iterate[..owned]);
+            &mut self.iterate[..]
+        };
+        let (forward, backward) = match (self.sweep.symmetrized, direction) {
+            (true, _) => (count, count),
+            (false, Direction::Forward) => (count, 0),
+            (false, Direction::Backward) => (0, count),
+        };
+        for (step, stage) in (0..forward).chain((0..backward).rev()).enumerate() {
+            let side_is_b = from_rows || from_zero;
+            if !side_is_b {
+                self.subdomains.operator().residual(comm, b, &iterate[..owned], &mut self.side[..owned]);
+            }
+            if alone {
+                self.stages[stage].run(if side_is_b { b } else { &self.side }, iterate, from_zero);
+            } else {
+                if side_is_b && step == 0 {
+                    vector::copy(b, &mut self.side[..owned]);
+                }
+                if !side_is_b || step == 0 {
+                    halo.refresh(comm, &mut self.side);
+                }
+                if from_rows && !from_zero {
+                    halo.refresh(comm, iterate);
+                } else {
+                    iterate[owned..].fill(T::ZERO);
+                }
+                self.old_ghosts.copy_from_slice(&iterate[owned..]);
+                self.stages[stage].run(&self.side, iterate, from_zero);
+                let (own, ghosts) = iterate.split_at_mut(owned);
+                ghosts.iter_mut().zip(&self.old_ghosts).for_each(|(new, &old)| *new -= old);
+                halo.add_back(comm, ghosts, own);
+            }
+            from_zero = false;
+        }
+        if !alone {
+            vector::copy(&self.iterate[..owned], x);
+        }
+    }
+}
+
+impl<T: Scalar> Preconditioner<T> for Schwarz<T> {
+    fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
+        vector::clear(z);
+        self.run(comm, Direction::Forward, r, z, true);
+    }
+}
+
+impl<T: Scalar> Smoother<T> for Schwarz<T> {
+    fn smooth(&mut self, comm: &dyn Communicator, direction: Direction, b: &[T], x: &mut [T]) {
+        self.run(comm, direction, b, x, false);
+    }
+}

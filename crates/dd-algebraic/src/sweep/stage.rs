@@ -1,0 +1,119 @@
+//! The subdomains that are solved at the same time.
+
+use super::batch::{Batch, Members, Residual};
+use super::{Extension, LocalProblem, Order, Sweep};
+use crate::Subdomains;
+use dd_kernels::{Csr, Pool, SharedSlice};
+use dd_traits::{Error, Scalar};
+use rayon::prelude::*;
+
+const CACHE_LINE: usize = 64;
+
+pub(super) struct Stage<T> {
+    batches: Vec<Batch<T>>,
+    output: Output<T>,
+}
+
+enum Output<T> {
+    /// No two subdomains write to one place, so each batch writes as soon as it has solved.
+    Direct { rooms: Pool<Vec<T>>, length: usize },
+    /// All solutions are stacked, and `extension` sums them in a fixed order.
+    Summed { stacked: Vec<T>, extension: Csr<T> },
+}
+
+/// Lets the local solver group `subdomains`, which are solved at the same time.
+pub(super) fn group<T: Scalar>(
+    all: &Subdomains<T>,
+    problem: &LocalProblem<T>,
+    subdomains: &[usize],
+) -> Result<Vec<Members>, Error> {
+    let sizes: Vec<usize> = subdomains.iter().map(|&j| all.size(j)).collect();
+    let batches = problem.0.batches(&sizes);
+    let mut listed = batches.concat();
+    listed.sort_unstable();
+    if !listed.into_iter().eq(0..sizes.len()) {
+        return Err(Error::invalid("local solver", "its batches must hold each subdomain exactly once"));
+    }
+    let members = |batch: Vec<usize>| Members {
+        subdomains: batch.iter().map(|&k| subdomains[k]).collect(),
+        analysis: None,
+    };
+    Ok(batches.into_iter().filter(|batch| !batch.is_empty()).map(members).collect())
+}
+
+impl<T: Scalar> Stage<T> {
+    pub fn new(
+        subdomains: &Subdomains<T>,
+        problem: &LocalProblem<T>,
+        groups: &mut [Members],
+        sweep: Sweep,
+        residual: Residual,
+    ) -> Result<Self, Error> {
+        let make = |members| Batch::new(subdomains, problem, members, sweep.extension, residual);
+        // Gathering all results first makes the error the same on any number of threads.
+        let batches: Vec<_> = groups.par_iter_mut().with_max_len(4).map(make).collect();
+        let batches = batches.into_iter().collect::<Result<Vec<_>, Error>>()?;
+        if sweep.order != Order::Parallel || sweep.extension == Extension::Owned {
+            let length = batches.iter().map(Batch::slot_count).max().unwrap_or(0) + CACHE_LINE;
+            let rooms = Pool::filled(|| vec![T::ZERO; length]);
+            return Ok(Self { batches, output: Output::Direct { rooms, length } });
+        }
+        let mut by_slot = Csr::default();
+        for batch in &batches {
+            let mut written = batch.written().peekable();
+            for slot in 0..batch.slot_count() {
+                if let Some((_, place, weight)) = written.next_if(|entry| entry.0 == slot) {
+                    by_slot.push(place, T::of(weight));
+                }
+                by_slot.end_row();
+            }
+        }
+        let (stacked, extension) =
+            (vec![T::ZERO; by_slot.rows()], by_slot.transpose(subdomains.numbering().extent()));
+        Ok(Self { batches, output: Output::Summed { stacked, extension } })
+    }
+
+    pub fn batches(&self) -> &[Batch<T>] {
+        &self.batches
+    }
+
+    /// Adds the subdomains' corrections to `x`, which is known to be zero if `from_zero`.
+    pub fn run(&mut self, side: &[T], x: &mut [T], from_zero: bool) {
+        match &mut self.output {
+            Output::Direct { rooms, length } => {
+                let x = SharedSlice::new(x);
+                let run = |batch: &mut Batch<T>| {
+                    rooms.with(
+                        || vec![T::ZERO; *length],
+                        |room| {
+                            let skipped = room.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
+                            let values = &mut room[skipped..][..batch.slot_count()];
+                            batch.solve(side, (!from_zero).then_some(x), values);
+                            batch.scatter(values, x);
+                        },
+                    );
+                };
+                match &mut self.batches[..] {
+                    [only] => run(only),
+                    batches => batches.par_iter_mut().for_each(run),
+                }
+            }
+            Output::Summed { stacked, extension } => {
+                solve_stacked(&mut self.batches, side, stacked);
+                extension.multiply_add(stacked, x);
+            }
+        }
+    }
+}
+
+fn solve_stacked<T: Scalar>(batches: &mut [Batch<T>], side: &[T], stacked: &mut [T]) {
+    match batches {
+        [] => {}
+        [only] => only.solve(side, None, stacked),
+        _ => {
+            let (left, right) = batches.split_at_mut(batches.len() / 2);
+            let (first, second) = stacked.split_at_mut(left.iter().map(Batch::slot_count).sum());
+            rayon::join(|| solve_stacked(left, side, first), || solve_stacked(right, side, second));
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! The built-in transmission conditions.
+
+mod algebraic_robin;
+mod given;
+mod interface;
+mod robin;
+mod second_order;
+
+pub use algebraic_robin::AlgebraicRobin;
+pub use given::{GivenOperators, InterfaceBlocks};
+pub use robin::Robin;
+pub use second_order::SecondOrder;
+
+use dd_traits::{CsrMatrix, Error, Scalar, Subdomain, TransmissionCondition};
+
+/// The classical condition: Ã_j = R_j A R_jᵀ.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Dirichlet;
+
+impl<T: Scalar> TransmissionCondition<T> for Dirichlet {
+    type Operator = CsrMatrix<T>;
+
+    fn local_operator(&self, subdomain: &Subdomain<T>) -> Result<CsrMatrix<T>, Error> {
+        subdomain.dirichlet_matrix().cloned()
+    }
+}

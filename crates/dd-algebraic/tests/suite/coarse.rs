@@ -1,0 +1,96 @@
+//! Coarse corrections against their formulas.
+
+use crate::dense::*;
+use crate::systems::*;
+use dd_algebraic::nalgebra::DMatrix;
+use dd_algebraic::*;
+
+type C64 = Complex<f64>;
+
+fn rows_of(basis: &DMatrix<C64>) -> BasisRows<C64> {
+    basis.row_iter().map(|row| row.iter().copied().enumerate().collect::<Vec<_>>()).collect()
+}
+
+pub fn two_level<T: Scalar>(
+    fine: Schwarz<T>,
+    space: &dyn CoarseSpace<T, Subdomains<T>>,
+    correction: Correction,
+) -> TwoLevel<T> {
+    let coarse = CoarseProblem::new(&Serial, fine.subdomains(), space).unwrap();
+    let inverse = Schwarz::direct(&Serial, coarse.matrix().clone()).unwrap();
+    TwoLevel::new(fine, coarse, Box::new(inverse), correction)
+}
+
+#[test]
+fn every_correction_is_its_formula_with_and_without_a_matrix() {
+    let (sparse, n) = (random_matrix::<C64>(40, 3), 40);
+    let (subdomains, sets) = grown(&sparse, &runs(n, 4), 1);
+    let matrix_free = Subdomains::matrix_free(&Serial, subdomains.operator().clone(), None, &sets).unwrap();
+    let [p, q] = [1, 2].map(|seed| DMatrix::from_vec(n, 5, random_vector::<C64>(5 * n, seed)));
+    let fine = || schwarz(&subdomains, Dirichlet, Sweep::RESTRICTED_ADDITIVE);
+    let (a, m) = (DMatrix::from(&sparse), matrix_of(n, &mut fine()));
+    let c = &p * (q.adjoint() * &a * &p).try_inverse().unwrap() * q.adjoint();
+    let then = |first: &DMatrix<C64>, second: &DMatrix<C64>| first + second - second * &a * first;
+    for (correction, expected) in [
+        (Correction::Additive, &m + &c),
+        (Correction::CoarseFirst, then(&c, &m)),
+        (Correction::CoarseLast, then(&m, &c)),
+        (Correction::Symmetric, then(&then(&m, &c), &m)),
+        (Correction::Balanced, then(&then(&c, &m), &c)),
+    ] {
+        for source in [&subdomains, &matrix_free] {
+            let basis = CoarseBasis::new(5, rows_of(&p)).with_test(rows_of(&q));
+            let coarse = CoarseProblem::from_basis(&Serial, source, basis).unwrap();
+            let inverse = Schwarz::direct(&Serial, coarse.matrix().clone()).unwrap();
+            let found = matrix_of(n, &mut TwoLevel::new(fine(), coarse, Box::new(inverse), correction));
+            assert!(gap(found.as_slice(), expected.as_slice()) < 1e-11, "{correction}");
+        }
+    }
+}
+
+#[test]
+fn deflated_cg_takes_the_steps_of_balanced_cg() {
+    let (subdomains, b) = (grown(&five_point(32, 0.0), &boxes(32, 4), 1).0, random_vector(1024, 1));
+    let space = SmoothedAggregation::new(boxes(32, 4), 1);
+    let method = |correction| two_level(schwarz(&subdomains, Dirichlet, Sweep::ADDITIVE), &space, correction);
+    let mut start = vec![0.0; 1024];
+    method(Correction::Deflated).prepare_start(&Serial, &b, &mut start);
+    let [deflated, balanced] = [(Correction::Deflated, vec![0.0; 1024]), (Correction::Balanced, start)].map(
+        |(correction, mut x)| {
+            let mut cg = Krylov::new(KrylovMethod::Cg).max_iterations(8);
+            assert_eq!(
+                cg.solve(&Serial, &**subdomains.operator(), &mut method(correction), &b, &mut x)
+                    .unwrap()
+                    .iterations,
+                8
+            );
+            x
+        },
+    );
+    assert!(gap(&deflated, &balanced) < 1e-10);
+}
+
+#[test]
+fn smoothed_aggregates_keep_the_count_flat_as_subdomains_multiply() {
+    let counts = [32, 64, 128].map(|n| {
+        let (subdomains, _) = grown(&five_point(n, 0.0), &boxes(n, n / 16), 1);
+        let space = SmoothedAggregation::new(boxes(n, n / 4), 2);
+        iterations(
+            &subdomains,
+            &mut two_level(schwarz(&subdomains, Dirichlet, Sweep::COLOURED), &space, Correction::CoarseFirst),
+        )
+    });
+    assert!(counts[2] <= 11 && counts[2] <= counts[1] + 1, "{counts:?}");
+}
+
+#[test]
+fn smoothed_aggregates_hold_the_constant_where_the_rows_sum_to_zero() {
+    let (subdomains, _) = grown(&five_point(16, 0.0), &boxes(16, 2), 0);
+    let basis: CoarseBasis<f64> =
+        SmoothedAggregation::new(boxes(16, 4), 2).basis(&Serial, &subdomains).unwrap();
+    for row in (0..256).filter(|row| (2..14).contains(&(row / 16)) && (2..14).contains(&(row % 16))) {
+        let sum: f64 =
+            basis.trial.values[basis.trial.offsets[row]..basis.trial.offsets[row + 1]].iter().sum();
+        assert!((sum - 1.0).abs() < 1e-13, "row {row}: {sum}");
+    }
+}

@@ -1,0 +1,11 @@
+//! The methods against dense formulas, direct solves and published figures.
+
+mod bad_input;
+mod coarse;
+mod decomposition;
+mod dense;
+mod krylov;
+mod ranks;
+mod sweeps;
+mod systems;
+mod transmission;

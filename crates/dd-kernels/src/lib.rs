@@ -1,0 +1,24 @@
+#![doc = include_str!("../README.md")]
+
+mod local;
+pub mod memory;
+mod pool;
+mod shared_slice;
+mod sparse;
+pub mod vector;
+
+pub use local::SparseDirect;
+pub use pool::Pool;
+pub use shared_slice::SharedSlice;
+pub use sparse::{Accumulator, Csr};
+
+/// A number in [−1, −½] ∪ [½, 1] that depends only on `index` and `seed`, and looks random.
+///
+/// Probes use it, so that they give the same answer on any number of threads and processes.
+#[inline]
+pub fn scrambled(index: usize, seed: u64) -> f64 {
+    let mut bits = (index as u64 ^ seed.rotate_left(40)).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    bits = (bits ^ (bits >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    let sign_and_fraction = bits & (1 << 63) | (bits >> 11) & ((1 << 52) - 1);
+    f64::from_bits(sign_and_fraction | 0.5f64.to_bits())
+}

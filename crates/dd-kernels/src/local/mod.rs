@@ -1,0 +1,79 @@
+//! The built-in local solver.
+
+mod envelope;
+mod lanes;
+mod ordering;
+mod pivoted;
+
+use dd_traits::{CsrMatrix, Error, LocalAnalysis, LocalFactors, LocalSolver, Precision, Scalar};
+use envelope::Envelope;
+use lanes::LANES;
+use pivoted::{PivotedAnalysis, PivotedFactors};
+use std::sync::Arc;
+
+/// Above this size, or this mean width, a supernodal factor beats an envelope in vector lanes.
+const LARGEST_IN_LANES: usize = 1500;
+const WIDEST_IN_LANES: usize = 128;
+
+/// Sparse direct solves of the local problems.
+///
+/// Small subdomains are put in reverse Cuthill–McKee order and factored without pivoting, eight
+/// side by side in vector lanes: as L D Lᴴ, L D Lᵀ or L D U, by their symmetry. Large ones get a
+/// supernodal Cholesky or pivoted LU factor in minimum-degree order.
+///
+/// Every factor must pass a probe solve. One that fails is made again in full precision, then with
+/// pivoting. If the block is singular, a multiple of 10⁻⁴ of each row's size is added to its
+/// diagonal, and [`LocalFactors::regularized`] says so.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SparseDirect {
+    precision: Precision,
+}
+
+impl SparseDirect {
+    /// Factors that may be stored in `precision`. [`Precision::Single`] needs a flexible Krylov method.
+    pub fn new(precision: Precision) -> Self {
+        Self { precision }
+    }
+}
+
+impl<T: Scalar> LocalSolver<T, CsrMatrix<T>> for SparseDirect {
+    fn batches(&self, sizes: &[usize]) -> Vec<Vec<usize>> {
+        let mut by_size: Vec<usize> = (0..sizes.len()).collect();
+        by_size.sort_by_key(|&member| std::cmp::Reverse(sizes[member]));
+        let (large, small) = by_size.split_at(by_size.partition_point(|&k| sizes[k] > LARGEST_IN_LANES));
+        let batch_size = small.len().div_ceil(small.len().div_ceil(LANES).max(1)).max(1);
+        large.chunks(1).chain(small.chunks(batch_size)).map(<[usize]>::to_vec).collect()
+    }
+
+    fn analyse(&self, batch: &[CsrMatrix<T>]) -> Result<Box<dyn LocalAnalysis<T, CsrMatrix<T>>>, Error> {
+        let fits = (2..=LANES).contains(&batch.len()) && batch.iter().all(|a| a.nrows() <= LARGEST_IN_LANES);
+        let envelope =
+            fits.then(|| Envelope::new(batch)).filter(|e| e.entries() <= WIDEST_IN_LANES * e.rows());
+        let pivoted = batch.iter().map(|_| PivotedAnalysis::default()).collect();
+        Ok(Box::new(Analysis { precision: self.precision, envelope: envelope.map(Arc::new), pivoted }))
+    }
+
+    fn name(&self) -> String {
+        match self.precision {
+            Precision::Single => "sparse direct (single precision where it passes a probe)".into(),
+            _ => "sparse direct".into(),
+        }
+    }
+}
+
+struct Analysis {
+    precision: Precision,
+    envelope: Option<Arc<Envelope>>,
+
+    pivoted: Vec<PivotedAnalysis>,
+}
+
+impl<T: Scalar> LocalAnalysis<T, CsrMatrix<T>> for Analysis {
+    fn factor(&self, batch: &[CsrMatrix<T>]) -> Result<Box<dyn LocalFactors<T>>, Error> {
+        Error::check_length("the batch of local matrices", self.pivoted.len(), batch.len())?;
+        match self.envelope.as_ref().and_then(|envelope| envelope::factor(envelope, batch, self.precision)) {
+            Some(factors) => Ok(factors),
+            None => Ok(Box::new(PivotedFactors::new(self.pivoted.iter().zip(batch))?)),
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Sparse rows with 32-bit columns.
+
+mod accumulator;
+mod build;
+mod multiply;
+
+pub use accumulator::Accumulator;
+
+use crate::memory;
+use bytemuck::Zeroable;
+
+/// Compressed rows with 32-bit columns and values of any type: `()` gives lists of indices.
+///
+/// Columns may be in any order. The number of columns is the caller's to know.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Csr<V> {
+    offsets: Vec<usize>,
+    columns: Vec<u32>,
+    values: Vec<V>,
+}
+
+impl<V> Default for Csr<V> {
+    fn default() -> Self {
+        Self { offsets: vec![0], columns: Vec::new(), values: Vec::new() }
+    }
+}
+
+impl<V: Copy> Csr<V> {
+    /// Takes over three arrays, or gives `None` if they are not compressed rows.
+    pub fn from_arrays(offsets: Vec<usize>, columns: Vec<u32>, values: Vec<V>) -> Option<Self> {
+        let spans_entries = offsets.first() == Some(&0) && offsets.last() == Some(&columns.len());
+        (spans_entries && columns.len() == values.len() && offsets.is_sorted()).then_some(Self {
+            offsets,
+            columns,
+            values,
+        })
+    }
+
+    /// The offsets, columns and values.
+    pub fn into_arrays(self) -> (Vec<usize>, Vec<u32>, Vec<V>) {
+        (self.offsets, self.columns, self.values)
+    }
+
+    /// The number of finished rows.
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// The number of entries.
+    #[inline]
+    pub fn entries(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// Where each row starts among the entries, and then their number.
+    #[inline]
+    pub fn offsets(&self) -> &[usize] {
+        &self.offsets
+    }
+
+    /// The columns of all entries.
+    #[inline]
+    pub fn columns(&self) -> &[u32] {
+        &self.columns
+    }
+
+    /// The columns of all entries, to renumber them.
+    pub fn columns_mut(&mut self) -> &mut [u32] {
+        &mut self.columns
+    }
+
+    /// The values of all entries, to change them.
+    pub fn values_mut(&mut self) -> &mut [V] {
+        &mut self.values
+    }
+
+    /// The columns of one row.
+    #[inline(always)]
+    pub fn columns_of(&self, row: usize) -> &[u32] {
+        &self.columns[self.offsets[row]..self.offsets[row + 1]]
+    }
+
+    /// The values of one row.
+    #[inline(always)]
+    pub fn values_of(&self, row: usize) -> &[V] {
+        &self.values[self.offsets[row]..self.offsets[row + 1]]
+    }
+
+    /// The `(column, value)` pairs of one row.
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, V)> + Clone + '_ {
+        self.columns_of(row).iter().zip(self.values_of(row)).map(|(&column, &value)| (column as usize, value))
+    }
+
+    /// Adds an entry to the unfinished row.
+    #[inline(always)]
+    pub fn push(&mut self, column: u32, value: V) {
+        self.columns.push(column);
+        self.values.push(value);
+    }
+
+    /// Finishes the row.
+    #[inline(always)]
+    pub fn end_row(&mut self) {
+        self.offsets.push(self.columns.len());
+    }
+
+    /// Keeps the first `rows` rows, and all the memory.
+    pub fn truncate(&mut self, rows: usize) {
+        self.offsets.truncate(rows + 1);
+        self.columns.truncate(self.offsets[self.rows()]);
+        self.values.truncate(self.columns.len());
+    }
+}
+
+impl<V: Copy + Zeroable> Csr<V> {
+    /// The transpose of a matrix with `columns` columns. Its own columns ascend.
+    pub fn transpose(&self, columns: usize) -> Self {
+        let mut offsets = memory::zeros::<usize>(columns + 2);
+        self.columns.iter().for_each(|&column| offsets[column as usize + 2] += 1);
+        (2..columns + 2).for_each(|k| offsets[k] += offsets[k - 1]);
+        let (mut rows, mut values) = (memory::zeros(self.entries()), memory::zeros(self.entries()));
+        for row in 0..self.rows() {
+            for (column, value) in self.row(row) {
+                let next = &mut offsets[column + 1];
+                (rows[*next], values[*next]) = (row as u32, value);
+                *next += 1;
+            }
+        }
+        offsets.pop();
+        Self { offsets, columns: rows, values }
+    }
+}
+
+impl Csr<()> {
+    /// For each of `groups` labels, the ascending positions in `labels` that have it.
+    pub fn members(labels: &[u32], groups: usize) -> Self {
+        let mut offsets = memory::zeros::<usize>(groups + 2);
+        labels.iter().for_each(|&label| offsets[label as usize + 2] += 1);
+        (2..groups + 2).for_each(|k| offsets[k] += offsets[k - 1]);
+        let mut columns = memory::zeros(labels.len());
+        for (position, &label) in labels.iter().enumerate() {
+            let next = &mut offsets[label as usize + 1];
+            columns[*next] = position as u32;
+            *next += 1;
+        }
+        offsets.pop();
+        Self { offsets, columns, values: vec![(); labels.len()] }
+    }
+}

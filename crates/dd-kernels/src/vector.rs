@@ -1,0 +1,175 @@
+//! Vector work on all threads. Sums are over this process's slice, in a fixed order.
+
+use dd_traits::Scalar;
+use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// The length of one task's piece. It fixes the order of sums, so it never depends on the threads.
+const PIECE: usize = 8192;
+/// A stretch of a few vectors that stays in the first-level cache.
+const STRETCH: usize = 1024;
+const LANES: usize = 16;
+
+/// Calls `update(i, &mut y[i])` for every `i`.
+#[inline]
+pub fn update<T: Send>(y: &mut [T], update: impl Fn(usize, &mut T) + Sync) {
+    for_each_piece(y, |start, y| (start..).zip(y).for_each(|(i, y)| update(i, y)));
+}
+
+/// Calls `update(&mut y[i], x[i])` for every `i`.
+#[inline]
+pub fn update_with<T: Send, U: Copy + Sync>(y: &mut [T], x: &[U], update: impl Fn(&mut T, U) + Sync) {
+    assert_eq!(x.len(), y.len(), "the vectors differ in length");
+    for_each_piece(y, |start, y| y.iter_mut().zip(&x[start..]).for_each(|(y, &x)| update(y, x)));
+}
+
+/// y = x.
+pub fn copy<T: Scalar>(x: &[T], y: &mut [T]) {
+    update_with(y, x, |y, x| *y = x);
+}
+
+/// y = 0.
+pub fn clear<T: Scalar>(y: &mut [T]) {
+    for_each_piece(y, |_, y| y.fill(T::ZERO));
+}
+
+/// y += a x.
+pub fn add_scaled<T: Scalar>(a: T, x: &[T], y: &mut [T]) {
+    update_with(y, x, |y, x| *y += a * x);
+}
+
+/// xᴴ y.
+pub fn dot<T: Scalar>(x: &[T], y: &[T]) -> T {
+    assert_eq!(x.len(), y.len(), "the vectors differ in length");
+    let [re, im] = sum_pieces(0..x.len(), &|piece| {
+        let sum = stretch_dot(&x[piece.clone()], &y[piece]);
+        [sum.re(), sum.im()]
+    });
+    T::from_parts(re, im)
+}
+
+/// ‖x‖².
+pub fn norm_squared<T: Scalar>(x: &[T]) -> f64 {
+    sum(x.len(), |i| [x[i].magnitude_squared()])[0]
+}
+
+/// Σ_i `terms(i)` for `i` in `0..length`: several sums in one pass.
+#[inline]
+pub fn sum<const N: usize>(length: usize, terms: impl Fn(usize) -> [f64; N] + Sync) -> [f64; N] {
+    sum_pieces(0..length, &|piece| piece.fold([0.0; N], |sums, i| add(sums, terms(i))))
+}
+
+/// y += Σ_k `weights`\[k\] `basis`\[k\], in one pass over y.
+pub fn add_combination<T: Scalar>(weights: &[T], basis: &[Vec<T>], y: &mut [T]) {
+    for_each_piece(y, |start, y| {
+        Arch::new().dispatch(Projection { weights, basis, start, y, products: &mut [] });
+    });
+}
+
+/// Workspace for Gram–Schmidt steps that read the basis from memory once each.
+#[derive(Clone, Debug, Default)]
+pub struct Projector<T> {
+    partial_products: Vec<T>,
+}
+
+impl<T: Scalar> Projector<T> {
+    /// Makes room for `vectors` basis vectors of the given `length`.
+    pub fn reserve(&mut self, length: usize, vectors: usize) {
+        let needed = length.div_ceil(PIECE) * (vectors + 1);
+        self.partial_products.resize(needed.max(self.partial_products.len()), T::ZERO);
+    }
+
+    /// y += Σ_k `weights`\[k\] `basis`\[k\], and then `products` = (Vᴴ y, yᴴ y) for the whole basis V.
+    pub fn update_and_project(&mut self, weights: &[T], basis: &[Vec<T>], y: &mut [T], products: &mut [T]) {
+        let count = basis.len() + 1;
+        self.reserve(y.len(), basis.len());
+        let partials = &mut self.partial_products[..y.len().div_ceil(PIECE) * count];
+        let piece = |(k, (y, products)): (usize, (&mut [T], &mut [T]))| {
+            products.fill(T::ZERO);
+            Arch::new().dispatch(Projection { weights, basis, start: k * PIECE, y, products });
+        };
+        if y.len() <= PIECE {
+            piece((0, (y, partials)));
+        } else {
+            y.par_chunks_mut(PIECE).zip(partials.par_chunks_mut(count)).enumerate().for_each(piece);
+        }
+        products[..count].fill(T::ZERO);
+        for partial in partials.chunks(count) {
+            products.iter_mut().zip(partial).for_each(|(sum, &term)| *sum += term);
+        }
+    }
+}
+
+/// One piece of [`Projector::update_and_project`]. With no room for products, it only updates.
+struct Projection<'a, T> {
+    weights: &'a [T],
+    basis: &'a [Vec<T>],
+    start: usize,
+    y: &'a mut [T],
+    products: &'a mut [T],
+}
+
+impl<T: Scalar> WithSimd for Projection<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        for (k, y) in self.y.chunks_mut(STRETCH).enumerate() {
+            let (start, length) = (self.start + k * STRETCH, y.len());
+            for (&weight, vector) in self.weights.iter().zip(self.basis) {
+                for (y, &x) in y.iter_mut().zip(&vector[start..][..length]) {
+                    *y += weight * x;
+                }
+            }
+            if let Some((square, products)) = self.products.split_last_mut() {
+                for (product, vector) in products.iter_mut().zip(self.basis) {
+                    *product += stretch_dot(&vector[start..][..length], y);
+                }
+                *square += stretch_dot(y, y);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn stretch_dot<T: Scalar>(x: &[T], y: &[T]) -> T {
+    let ((x_lanes, x_rest), (y_lanes, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
+    let mut sums = [T::ZERO; LANES];
+    for (x, y) in x_lanes.iter().zip(y_lanes) {
+        for lane in 0..LANES {
+            sums[lane] += x[lane].conjugate() * y[lane];
+        }
+    }
+    let rest: T = x_rest.iter().zip(y_rest).map(|(&x, &y)| x.conjugate() * y).sum();
+    sums.into_iter().sum::<T>() + rest
+}
+
+#[inline]
+fn for_each_piece<T: Send>(y: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
+    if y.len() <= PIECE {
+        work(0, y);
+    } else {
+        y.par_chunks_mut(PIECE).enumerate().for_each(|(k, y)| work(k * PIECE, y));
+    }
+}
+
+fn sum_pieces<const N: usize>(
+    range: Range<usize>,
+    piece_sum: &(impl Fn(Range<usize>) -> [f64; N] + Sync),
+) -> [f64; N] {
+    if range.len() <= PIECE {
+        return piece_sum(range);
+    }
+    let middle = range.start + range.len().div_ceil(2 * PIECE) * PIECE;
+    let (left, right) = rayon::join(
+        || sum_pieces(range.start..middle, piece_sum),
+        || sum_pieces(middle..range.end, piece_sum),
+    );
+    add(left, right)
+}
+
+#[inline(always)]
+fn add<const N: usize>(left: [f64; N], right: [f64; N]) -> [f64; N] {
+    std::array::from_fn(|k| left[k] + right[k])
+}
