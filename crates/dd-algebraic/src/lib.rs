@@ -12,7 +12,7 @@ pub use decomposition::{
     CouplingGraph, CrossPoint, Decomposition, MergeTree, Partition, SubdomainGraph, Subdomains,
 };
 pub use distributed::{DistributedMatrix, InProcess};
-pub use krylov::{Krylov, KrylovMethod, Side};
+pub use krylov::{Krylov, KrylovMethod, NullSpace, Side};
 pub use sweep::{Extension, LocalProblem, OneByOne, Order, Repeated, Schwarz, Sweep};
 pub use transmission::{AlgebraicRobin, Dirichlet, GivenOperators, InterfaceBlocks, Robin, SecondOrder};
 

@@ -1,5 +1,15 @@
-//! The front door.
+#![doc = include_str!("../README.md")]
 
 pub mod formats;
 #[cfg(feature = "plot")]
 pub mod plot;
+mod solver;
+
+pub use formats::read_matrix;
+pub use solver::{Coarse, Level, Method, Partitioner, Report, SolveError, Solver, SolverBuilder};
+
+pub use dd_algebraic as algebraic;
+pub use dd_algebraic::{
+    Complex, CsrMatrix, Error, KrylovMethod, Partition, Scalar, Side, StopReason, nalgebra, nalgebra_sparse,
+};
+pub use dd_discretizations as discretizations;

@@ -132,6 +132,19 @@ impl Error {
         if expected == found { Ok(()) } else { Err(Self::WrongLength { what, expected, found }) }
     }
 
+    /// `Ok` if the vector `what` has the `expected` length, and is finite.
+    pub fn check_vector<T: crate::Scalar>(
+        what: &'static str,
+        expected: usize,
+        vector: &[T],
+    ) -> Result<(), Self> {
+        Self::check_length(what, expected, vector.len())?;
+        vector
+            .iter()
+            .position(|value| !value.is_finite())
+            .map_or(Ok(()), |row| Err(Self::NotFinite { what, row }))
+    }
+
     /// An [`Error::InvalidOption`].
     pub fn invalid(name: &'static str, problem: impl Into<String>) -> Self {
         Self::InvalidOption { name, problem: problem.into() }

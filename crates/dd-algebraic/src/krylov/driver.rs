@@ -28,7 +28,7 @@ pub(super) fn run<T: Scalar>(
     x: &mut [T],
     monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Convergence {
-    let Krylov { method, rtol, atol, max_iterations, restart, ref mut workspace } = *krylov;
+    let Krylov { method, rtol, atol, max_iterations, restart, ref mut workspace, .. } = *krylov;
     let vectors = &mut workspace.vectors;
     provide(vectors, 3, b.len());
     let mut reference = norm(comm, b, None);

@@ -11,11 +11,15 @@ mod gmres;
 mod hessenberg;
 mod lanczos;
 mod norm;
+mod null_space;
 mod richardson;
+
+pub use null_space::NullSpace;
 
 use dd_traits::{Communicator, Convergence, Error, LinearOperator, Preconditioner, Progress, Scalar};
 use std::fmt;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 /// The iteration that a [`Krylov`] runs. Each makes at most two global reductions in a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +71,7 @@ pub struct Krylov<T> {
     atol: f64,
     max_iterations: usize,
     restart: Option<usize>,
+    null_space: Option<Arc<NullSpace<T>>>,
     workspace: driver::Workspace<T>,
 }
 
@@ -80,7 +85,15 @@ impl<T: Scalar> Krylov<T> {
     /// `method`, with at most 1000 iterations and rtol = 10⁻⁸, or 10⁻⁴ in single precision.
     pub fn new(method: KrylovMethod) -> Self {
         let rtol = if T::EPSILON < 1e-10 { 1e-8 } else { 1e-4 };
-        Self { method, rtol, atol: 0.0, max_iterations: 1000, restart: None, workspace: Default::default() }
+        Self {
+            method,
+            rtol,
+            atol: 0.0,
+            max_iterations: 1000,
+            restart: None,
+            null_space: None,
+            workspace: Default::default(),
+        }
     }
 
     /// The same settings for another method.
@@ -109,9 +122,37 @@ impl<T: Scalar> Krylov<T> {
         Self { restart: Some(restart), ..self }
     }
 
+    /// Declares the operator singular. The solution is then the one orthogonal to `null_space`.
+    pub fn null_space(self, null_space: NullSpace<T>) -> Self {
+        Self { null_space: Some(Arc::new(null_space)), ..self }
+    }
+
     /// The method.
     pub fn method(&self) -> KrylovMethod {
         self.method
+    }
+
+    /// The tolerance relative to ‖b‖.
+    pub fn relative_tolerance(&self) -> f64 {
+        self.rtol
+    }
+
+    /// The limit on iterations.
+    pub fn iteration_limit(&self) -> usize {
+        self.max_iterations
+    }
+
+    /// Checks the settings ahead of a costly set-up.
+    ///
+    /// # Errors
+    /// If a tolerance is negative or not finite.
+    pub fn check(&self) -> Result<(), Error> {
+        for (name, tolerance) in [("relative tolerance", self.rtol), ("absolute tolerance", self.atol)] {
+            if !(tolerance >= 0.0 && tolerance.is_finite()) {
+                return Err(Error::invalid(name, format!("{tolerance} is not a number from 0 up")));
+            }
+        }
+        Ok(())
     }
 
     /// Improves `x` until it solves A x = b, or the iteration stops for another reason.
@@ -143,19 +184,15 @@ impl<T: Scalar> Krylov<T> {
         x: &mut [T],
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Convergence, Error> {
-        for (name, tolerance) in [("relative tolerance", self.rtol), ("absolute tolerance", self.atol)] {
-            if !(tolerance >= 0.0 && tolerance.is_finite()) {
-                return Err(Error::invalid(name, format!("{tolerance} is not a number from 0 up")));
+        self.check()?;
+        let check = |what, vector| Error::check_vector(what, operator.owned_rows(), vector);
+        comm.agree(check("the right-hand side", b).and_then(|()| check("the initial guess", x)))?;
+        match self.null_space.clone() {
+            None => Ok(driver::run(self, comm, operator, preconditioner, b, x, monitor)),
+            Some(null_space) => {
+                comm.agree(Error::check_length("a null vector", b.len(), null_space.rows()))?;
+                Ok(null_space.solve(self, comm, operator, preconditioner, (b, x), monitor))
             }
         }
-        let check = |what, vector: &[T]| {
-            Error::check_length(what, operator.owned_rows(), vector.len())?;
-            vector
-                .iter()
-                .position(|value| !value.is_finite())
-                .map_or(Ok(()), |row| Err(Error::NotFinite { what, row }))
-        };
-        comm.agree(check("the right-hand side", b).and_then(|()| check("the initial guess", x)))?;
-        Ok(driver::run(self, comm, operator, preconditioner, b, x, monitor))
     }
 }

@@ -95,6 +95,16 @@ impl<T: Scalar> Schwarz<T> {
         &self.subdomains
     }
 
+    /// The transmission condition and the local solver.
+    pub fn local_problem(&self) -> &LocalProblem<T> {
+        &self.problem
+    }
+
+    /// The sweep.
+    pub fn sweep(&self) -> Sweep {
+        self.sweep
+    }
+
     /// The number of steps that follow each other in a sweep: 1, or the colours.
     pub fn stages(&self) -> usize {
         self.stages.len()

@@ -1,0 +1,97 @@
+//! The solution file, the figure and the report.
+
+use crate::Fault;
+use crate::arguments::Options;
+use dd_solve::formats::FileError;
+use dd_solve::plot::Figure;
+use dd_solve::{Level, Report};
+use serde_json::{Value, json};
+use std::io::{self, Write};
+use std::path::Path;
+
+/// Writes all that was asked for. Returns whether every solve converged.
+pub fn finish(
+    options: &Options,
+    reports: &[Report],
+    write_solution: impl FnOnce(&Path) -> Result<(), FileError>,
+) -> Result<bool, Fault> {
+    let report = summary(reports).ok_or("there is no right-hand side")?;
+    let (converged, is_finite) =
+        (report.convergence.converged(), report.convergence.relative_residual.is_finite());
+    let output = options.output.as_deref().filter(|_| is_finite);
+    output.map(write_solution).transpose()?;
+    options.plot.as_ref().map(|path| history_figure(reports).save(path)).transpose()?;
+    let text = if options.json { to_json(&report, reports).to_string() } else { report.to_string() };
+    match writeln!(io::stdout(), "{text}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            return Err(format!("standard output: {error}").into());
+        }
+        _ => {}
+    }
+    if !converged {
+        let kept =
+            output.map(|path| format!(" {} holds the last iterate.", path.display())).unwrap_or_default();
+        let (reason, advice) = (report.convergence.reason, report.advice().unwrap_or_default());
+        _ = writeln!(io::stderr(), "not converged: {reason}; {advice}.{kept}");
+    }
+    Ok(converged)
+}
+
+/// The last method, with the outcome of the worst right-hand side and the time of all.
+fn summary(reports: &[Report]) -> Option<Report> {
+    let badness =
+        |report: &Report| (!report.convergence.converged(), report.convergence.relative_residual.to_bits());
+    let mut summary = reports.last()?.clone();
+    summary.convergence = reports.iter().max_by_key(|report| badness(report))?.convergence.clone();
+    summary.convergence.iterations = reports.iter().map(|report| report.convergence.iterations).max()?;
+    summary.solve_seconds = reports.iter().map(|report| report.solve_seconds).sum();
+    Some(summary)
+}
+
+fn history_figure(reports: &[Report]) -> Figure {
+    let figure = Figure::new("Residual history").x_label("iteration").y_label("relative residual").log_y();
+    reports.iter().zip(1..).fold(figure, |figure, (report, column)| {
+        let name = if reports.len() > 1 { format!("column {column}") } else { report.method.clone() };
+        figure.line(name, (0..).map(f64::from).zip(report.convergence.history.iter().copied()))
+    })
+}
+
+fn to_json(report: &Report, columns: &[Report]) -> Value {
+    let outcome = &report.convergence;
+    json!({
+        "converged": outcome.converged(),
+        "reason": outcome.reason.name(),
+        "iterations": outcome.iterations,
+        "relative_residual": outcome.relative_residual,
+        "backward_error": outcome.backward_error,
+        "condition_estimate": outcome.condition_estimate,
+        "unknowns": report.levels[0].unknowns,
+        "right_hand_sides": columns.len(),
+        "method": report.method,
+        "krylov": report.krylov.to_string(),
+        "subdomains": report.levels[0].subdomains,
+        "coarse_dimension": report.coarse_dimension(),
+        "setup_seconds": report.setup_seconds,
+        "solve_seconds": report.solve_seconds,
+        "threads": rayon::current_num_threads(),
+        "fallbacks": report.fallbacks,
+        "levels": report.levels.iter().map(level_json).collect::<Value>(),
+        "history": outcome.history,
+    })
+}
+
+fn level_json(level: &Level) -> Value {
+    json!({
+        "unknowns": level.unknowns,
+        "entries": level.entries,
+        "subdomains": level.subdomains,
+        "largest_subdomain": level.largest_subdomain,
+        "overlap": level.overlap,
+        "transmission": level.transmission,
+        "local_solver": level.local_solver,
+        "sweep": level.sweep.to_string(),
+        "stages": level.stages,
+        "regularized": level.regularized,
+        "coarse_space": level.coarse_space,
+    })
+}

@@ -1,0 +1,82 @@
+//! The named parts that a user may choose.
+
+use dd_algebraic::{Correction, Sweep};
+
+/// A named one-level method: a sweep, with the Dirichlet or the algebraic Robin condition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Method {
+    /// Optimized restricted additive Schwarz.
+    Oras,
+    /// Restricted additive Schwarz.
+    Ras,
+    /// Symmetrized ORAS, which suits CG.
+    Soras,
+    /// Additive Schwarz, which suits CG.
+    As,
+    /// Optimized multiplicative Schwarz, by colours.
+    Oms,
+    /// Multiplicative Schwarz, by colours. It is the default.
+    Ms,
+}
+
+impl Method {
+    /// Its name on the command line and in a report.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Oras => "oras",
+            Self::Ras => "ras",
+            Self::Soras => "soras",
+            Self::As => "as",
+            Self::Oms => "oms",
+            Self::Ms => "ms",
+        }
+    }
+
+    pub(super) fn sweep(self) -> Sweep {
+        match self {
+            Self::Oras | Self::Ras => Sweep::RESTRICTED_ADDITIVE,
+            Self::Soras => Sweep::SYMMETRIC_ADDITIVE,
+            Self::As => Sweep::ADDITIVE,
+            Self::Oms | Self::Ms => Sweep::COLOURED,
+        }
+    }
+
+    pub(super) fn is_optimized(self) -> bool {
+        !matches!(self, Self::Ras | Self::As | Self::Ms)
+    }
+}
+
+/// A named coarse space.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Coarse {
+    /// Smoothed aggregates, on as many levels as are needed. It is the default.
+    Auto,
+    /// No coarse space: a one-level method.
+    None,
+}
+
+/// What cuts the matrix into a given number of parts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Partitioner {
+    /// Repeated matching and bisection, in linear time.
+    #[default]
+    BuiltIn,
+    /// METIS, which is slower and may cut fewer edges.
+    #[cfg(feature = "metis")]
+    Metis,
+}
+
+/// The correction that suits a sweep: CG needs a symmetric one, and else the cheapest is best.
+pub(super) fn usual_correction(sweep: Sweep, for_cg: bool) -> Correction {
+    match sweep.order {
+        _ if !for_cg => Correction::CoarseFirst,
+        dd_algebraic::Order::Parallel => Correction::Balanced,
+        _ => Correction::Symmetric,
+    }
+}

@@ -1,0 +1,250 @@
+//! Matrix in, solution out.
+
+mod builder;
+mod choices;
+mod hierarchy;
+mod plan;
+mod report;
+mod system;
+
+pub use builder::SolverBuilder;
+pub use choices::{Coarse, Method, Partitioner};
+pub use report::{Level, Report, SolveError};
+
+use builder::Local;
+use dd_algebraic::*;
+use dd_kernels::memory;
+use hierarchy::{Composer, Hierarchy};
+use plan::{Plan, is_hopeless};
+use std::ops::ControlFlow;
+use std::time::Instant;
+use system::System;
+
+/// A Schwarz method that is set up for one matrix, and solves any number of right-hand sides.
+///
+/// The default is multilevel multiplicative Schwarz on small subdomains, with smoothed aggregates as
+/// the coarse space, under flexible GMRES. If that stalls, the solver moves on to a sturdier method
+/// within the user's options, keeps it, and says so in the [`Report`].
+///
+/// It runs on the caller's `rayon` pool, and gives the same bits on any number of threads.
+pub struct Solver<T: Scalar> {
+    options: SolverBuilder<T>,
+    system: System<T>,
+    /// The present plan, and then those that may follow it.
+    plans: Vec<Plan>,
+    hierarchy: Option<Hierarchy<T>>,
+    levels: Vec<Level>,
+    fallbacks: Vec<String>,
+    setup_seconds: f64,
+}
+
+/// A solution with its report.
+type Solved<T> = Result<(Vec<T>, Report), SolveError<T>>;
+
+impl<T: Scalar> Solver<T> {
+    /// The default options.
+    pub fn builder() -> SolverBuilder<T> {
+        SolverBuilder::default()
+    }
+
+    fn new(
+        comm: &dyn Communicator,
+        mut options: SolverBuilder<T>,
+        matrix: DistributedMatrix<T>,
+        started: Instant,
+    ) -> Result<Self, Error> {
+        options.krylov.check()?;
+        if options.uses_cg() && matrix.symmetry(comm) != Symmetry::Hermitian {
+            return Err(Error::invalid(
+                "Krylov method",
+                "CG needs a symmetric or Hermitian matrix; use GMRES",
+            ));
+        }
+        let system = System::new(comm, &options, matrix)?;
+        if let Some(vectors) = options.null_space.take() {
+            comm.agree(Error::check_length("a null vector", system.matrix.owned_rows(), vectors.nrows()))?;
+            let columns = vectors.column_iter().map(|column| system.inward(column.as_slice()).into_owned());
+            options.krylov = options.krylov.null_space(NullSpace::new(comm, &system.matrix, columns)?);
+        }
+        let mut solver = Self {
+            plans: Plan::ladder(&options, &system),
+            options,
+            system,
+            hierarchy: None,
+            levels: Vec::new(),
+            fallbacks: Vec::new(),
+            setup_seconds: 0.0,
+        };
+        solver.compose(comm, None, started)?;
+        Ok(solver)
+    }
+
+    /// Solves A x = `b` from a zero start.
+    ///
+    /// # Errors
+    /// If `b` has the wrong length or is not finite, or the tolerance is not met.
+    pub fn solve(&mut self, b: &[T]) -> Solved<T> {
+        rayon::scope(|_| self.solve_on(&Serial, b, None, &mut |_| ControlFlow::Continue(())))
+    }
+
+    /// Solves A x = `b` from the guess `start`.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve).
+    pub fn solve_from(&mut self, b: &[T], start: &[T]) -> Solved<T> {
+        rayon::scope(|_| self.solve_on(&Serial, b, Some(start), &mut |_| ControlFlow::Continue(())))
+    }
+
+    /// The general form: on the processes of `comm`, or on [`Serial`], with a
+    /// [monitor](Krylov::solve_monitored) that may stop the iteration.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve).
+    pub fn solve_on(
+        &mut self,
+        comm: &dyn Communicator,
+        b: &[T],
+        start: Option<&[T]>,
+        monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Solved<T> {
+        let (started, earlier_setup, rows) =
+            (Instant::now(), self.setup_seconds, self.system.matrix.owned_rows());
+        let check = |what, vector| Error::check_vector(what, rows, vector);
+        comm.agree(
+            check("the right-hand side", b)
+                .and(start.map_or(Ok(()), |start| check("the initial guess", start))),
+        )?;
+        let b = self.system.inward(b);
+        // The solution of A x = 0 is 0, which no iteration would reach exactly.
+        let start = start.filter(|_| comm.any(b.iter().any(|&value| value != T::ZERO)));
+        let first = |system: &System<T>| {
+            start.map_or_else(|| memory::zeros(rows), |start| system.inward(start).into_owned())
+        };
+        let (mut x, mut history) = (first(&self.system), Vec::new());
+        let mut convergence = loop {
+            let outcome = self.iterate(comm, &b, &mut x, history.len().saturating_sub(1), monitor)?;
+            history.extend(&outcome.history[usize::from(!history.is_empty())..]);
+            let failed = matches!(
+                outcome.reason,
+                StopReason::Stagnated | StopReason::Diverged | StopReason::Breakdown
+            );
+            // Far above the tolerance, a rounding limit means that the iterate has blown up.
+            let blew_up = outcome.reason == StopReason::RoundingLimit
+                && outcome.relative_residual > T::EPSILON.powf(0.25);
+            if self.plans.len() == 1 || !(failed || blew_up) {
+                break outcome;
+            }
+            let (given_up, Convergence { iterations, relative_residual, .. }) =
+                (self.plans.remove(0), outcome);
+            self.fallbacks.push(format!(
+                "{given_up} left a residual of {relative_residual:.1e} after {iterations} iterations; went on with {}",
+                self.plans[0]
+            ));
+            self.compose(comm, None, Instant::now())?;
+            x = first(&self.system);
+        };
+        (convergence.iterations, convergence.history) = (history.len() - 1, history);
+        let x = self.system.outward(x);
+        let report = Report {
+            convergence,
+            method: self.method_name().into(),
+            krylov: self.options.krylov.method(),
+            levels: self.levels.clone(),
+            fallbacks: self.fallbacks.clone(),
+            setup_seconds: self.setup_seconds,
+            solve_seconds: started.elapsed().as_secs_f64() - (self.setup_seconds - earlier_setup),
+        };
+        if report.convergence.converged() {
+            Ok((x, report))
+        } else {
+            Err(SolveError::NotConverged { x, report: Box::new(report) })
+        }
+    }
+
+    /// Takes new values on the same pattern. The partition, the subdomains and their analysis are
+    /// kept; the factors and the coarse levels are made again.
+    ///
+    /// # Errors
+    /// As for [`build`](SolverBuilder::build), and if the pattern differs. The old matrix then stays.
+    pub fn update(&mut self, matrix: &CsrMatrix<T>) -> Result<(), Error> {
+        rayon::scope(|_| self.update_on(&Serial, DistributedMatrix::from_rows(&Serial, matrix)?))
+    }
+
+    /// As [`update`](Self::update), on several processes.
+    ///
+    /// # Errors
+    /// As for [`update`](Self::update).
+    pub fn update_on(&mut self, comm: &dyn Communicator, matrix: DistributedMatrix<T>) -> Result<(), Error> {
+        let (started, matrix) = (Instant::now(), self.system.adopt(comm, matrix)?);
+        let mut finest = self.hierarchy.take().map(Hierarchy::into_finest);
+        finest.as_mut().map_or(Ok(()), |finest| finest.refactor(comm, matrix.clone()))?;
+        (self.system.matrix, self.setup_seconds) = (matrix, 0.0);
+        self.compose(comm, finest, started)
+    }
+
+    /// Builds the present plan, on the `finest` level if that is given.
+    fn compose(
+        &mut self,
+        comm: &dyn Communicator,
+        finest: Option<Schwarz<T>>,
+        started: Instant,
+    ) -> Result<(), Error> {
+        self.hierarchy = None;
+        let mut composer = Composer {
+            comm,
+            options: &self.options,
+            system: &self.system,
+            plan: self.plans[0],
+            levels: Vec::new(),
+        };
+        let finest = finest.map_or_else(|| composer.finest(), Ok)?;
+        self.hierarchy = Some(composer.complete(finest)?);
+        self.levels = composer.levels;
+        self.setup_seconds += started.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    /// Runs the present plan after `done` iterations of others.
+    fn iterate(
+        &mut self,
+        comm: &dyn Communicator,
+        b: &[T],
+        x: &mut [T],
+        done: usize,
+        monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Convergence, Error> {
+        let Self { options: SolverBuilder { krylov, .. }, system, plans, hierarchy, .. } = self;
+        let Some(hierarchy) = hierarchy else {
+            self.compose(comm, None, Instant::now())?;
+            return self.iterate(comm, b, x, done, monitor);
+        };
+        let (limit, rtol) = (krylov.iteration_limit(), krylov.relative_tolerance().max(T::EPSILON));
+        let (mut seen, mut stop) = (Vec::with_capacity(limit.min(1000)), None);
+        let mut watch = |progress: Progress| {
+            seen.push(progress.relative_residual);
+            if monitor(Progress::new(done + progress.iteration, progress.relative_residual)).is_break() {
+                return ControlFlow::Break(());
+            } else if done + progress.iteration >= limit {
+                stop = Some(StopReason::IterationLimit);
+            } else if plans.len() > 1 && is_hopeless(&seen, rtol) {
+                stop = Some(StopReason::Stagnated);
+            }
+            stop.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+        };
+        let (matrix, preconditioner) = (&*system.matrix, hierarchy.preconditioner());
+        let mut outcome = krylov.solve_monitored(comm, matrix, preconditioner, b, x, &mut watch)?;
+        if outcome.reason == StopReason::StoppedByMonitor {
+            outcome.reason = stop.unwrap_or(outcome.reason);
+        }
+        Ok(outcome)
+    }
+
+    fn method_name(&self) -> &'static str {
+        let own_condition = !matches!(self.options.local, Local::Sparse { transmission: None, .. });
+        match self.options.method {
+            _ if self.plans[0].direct => "direct",
+            _ if own_condition || self.options.sweep.is_some() => "custom",
+            method => method.unwrap_or(Method::Ms).name(),
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The matrix as the solver holds it, and all that depends only on its graph.
+
+use super::builder::{Cut, Space};
+use super::{Coarse, Partitioner, SolverBuilder};
+use dd_algebraic::*;
+use dd_kernels::{SharedSlice, memory, vector};
+use rayon::prelude::*;
+use std::borrow::Cow;
+use std::sync::Arc;
+
+/// Groups of 64 nodes lose less than this share of their coupling in 2D, and more in 3D.
+const FLAT_CUT_SHARE: f64 = 0.2;
+
+pub(super) struct System<T> {
+    pub matrix: Arc<DistributedMatrix<T>>,
+    /// If the unknowns are renumbered, the user's index of each.
+    order: Option<Vec<u32>>,
+    pub tree: MergeTree,
+    /// Whether the graph is like that of a two-dimensional mesh.
+    pub flat: bool,
+    /// The parts, if the user has given them or their number.
+    pub partition: Option<Partition>,
+}
+
+impl<T: Scalar> System<T> {
+    pub fn new(
+        comm: &dyn Communicator,
+        options: &SolverBuilder<T>,
+        matrix: DistributedMatrix<T>,
+    ) -> Result<Self, Error> {
+        let block_size = options.block_size.unwrap_or(matrix.block_size());
+        let mut matrix = matrix.with_block_size(comm, block_size)?;
+        let graph = CouplingGraph::new(comm, &matrix);
+        let mut tree = MergeTree::new(&graph);
+        let mut cut = [graph.cut_share(&tree.partition(6)) * graph.nodes() as f64, graph.nodes() as f64];
+        comm.sum(&mut cut);
+        let mut partition = match &options.cut {
+            Cut::Parts(parts) => {
+                let parts = own_parts(comm, *parts, graph.nodes())?;
+                Some(comm.agree(match options.partitioner {
+                    Partitioner::BuiltIn => Partition::balanced(&graph, &tree, parts),
+                    #[cfg(feature = "metis")]
+                    Partitioner::Metis => Partition::metis(&graph, parts),
+                })?)
+            }
+            Cut::Partition(partition) => {
+                comm.agree(Error::check_length("the partition", matrix.owned_rows(), partition.unknowns()))?;
+                Some(partition.clone())
+            }
+            Cut::Automatic | Cut::Restriction(_) => None,
+        };
+        drop(graph);
+        // A user's own subdomains and coarse basis count in the user's numbering.
+        let is_free = matches!(options.cut, Cut::Automatic | Cut::Parts(_))
+            && matches!(options.space, Space::Named(Coarse::Auto | Coarse::None));
+        let order = is_free.then(|| tree.sort());
+        if let Some(order) = &order {
+            matrix = matrix.renumbered(comm, order);
+            partition = partition.map(|partition| partition.renumbered(order));
+        }
+        Ok(Self { matrix: Arc::new(matrix), order, tree, flat: cut[0] < FLAT_CUT_SHARE * cut[1], partition })
+    }
+
+    /// A matrix with new values, in the solver's numbering.
+    pub fn adopt(
+        &self,
+        comm: &dyn Communicator,
+        matrix: DistributedMatrix<T>,
+    ) -> Result<Arc<DistributedMatrix<T>>, Error> {
+        comm.agree(Error::check_length(
+            "the new matrix's columns",
+            self.matrix.owned_rows(),
+            matrix.owned_rows(),
+        ))?;
+        let matrix = matrix.with_block_size(comm, self.matrix.block_size())?;
+        Ok(Arc::new(self.order.as_ref().map(|order| matrix.renumbered(comm, order)).unwrap_or(matrix)))
+    }
+
+    /// A user's vector in the solver's numbering.
+    pub fn inward<'a, V: bytemuck::Pod + Send + Sync>(&self, values: &'a [V]) -> Cow<'a, [V]> {
+        let Some(order) = &self.order else { return Cow::Borrowed(values) };
+        let mut moved = memory::zeros(order.len());
+        vector::update_with(&mut moved, order, |moved, old| *moved = values[old as usize]);
+        Cow::Owned(moved)
+    }
+
+    /// The inverse of [`inward`](Self::inward).
+    pub fn outward(&self, values: Vec<T>) -> Vec<T> {
+        let Some(order) = &self.order else { return values };
+        let mut moved = memory::zeros(order.len());
+        let shared = SharedSlice::new(&mut moved);
+        order
+            .par_iter()
+            .zip(&values)
+            .with_min_len(8192)
+            .for_each(|(&old, &value)| shared.set(old as usize, value));
+        moved
+    }
+}
+
+/// This process's share of `parts`: one if it has nodes, and the rest in proportion to them.
+fn own_parts(comm: &dyn Communicator, parts: usize, nodes: usize) -> Result<usize, Error> {
+    let (busy, starts) = (comm.total(usize::from(nodes > 0)), comm.starts(nodes.saturating_sub(1)));
+    if parts < busy.max(1) {
+        return Err(Error::invalid(
+            "number of parts",
+            format!("it must be at least {}, one for each process", busy.max(1)),
+        ));
+    }
+    let spare_nodes = starts[comm.size()];
+    let before = |rank: usize| {
+        (starts[rank] as u128 * (parts - busy).min(spare_nodes) as u128 / spare_nodes.max(1) as u128) as usize
+    };
+    Ok(usize::from(nodes > 0) + before(comm.rank() + 1) - before(comm.rank()))
+}
