@@ -7,7 +7,7 @@ mod krylov;
 mod sweep;
 mod transmission;
 
-pub use coarse::{CoarseProblem, Correction, SmoothedAggregation, TwoLevel};
+pub use coarse::{CoarseProblem, Correction, NearNullSpace, SmoothedAggregation, TwoLevel};
 pub use decomposition::{
     CouplingGraph, CrossPoint, Decomposition, MergeTree, Partition, SubdomainGraph, Subdomains,
 };

@@ -2,9 +2,11 @@
 
 mod basis;
 mod correction;
+mod near_null_space;
 mod problem;
 mod smoothed_aggregation;
 
 pub use correction::{Correction, TwoLevel};
+pub use near_null_space::NearNullSpace;
 pub use problem::CoarseProblem;
 pub use smoothed_aggregation::SmoothedAggregation;
