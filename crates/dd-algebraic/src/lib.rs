@@ -4,16 +4,25 @@ mod coarse;
 mod decomposition;
 mod distributed;
 mod krylov;
+#[cfg(feature = "laws")]
+pub mod laws;
+mod splitting;
+mod study;
 mod sweep;
+mod trace;
 mod transmission;
 
+pub use coarse::CoarseCorrection;
 pub use coarse::{CoarseProblem, Correction, NearNullSpace, SmoothedAggregation, TwoLevel};
 pub use decomposition::{
     CouplingGraph, CrossPoint, Decomposition, MergeTree, Partition, SubdomainGraph, Subdomains,
 };
 pub use distributed::{DistributedMatrix, InProcess};
-pub use krylov::{Krylov, KrylovMethod, NullSpace, Side};
+pub use krylov::{InnerSolve, Krylov, KrylovMethod, NullSpace, Side};
+pub use splitting::{AugmentedSystem, NeumannMatrices, Reads, RobinWeights, SparseCoupling, SparseSplitting};
+pub use study::IterationOperator;
 pub use sweep::{Extension, LocalProblem, OneByOne, Order, Repeated, Schwarz, Sweep};
+pub use trace::{SubdomainIteration, TwoLagrange};
 pub use transmission::{AlgebraicRobin, Dirichlet, GivenOperators, InterfaceBlocks, Robin, SecondOrder};
 
 pub use dd_kernels::SparseDirect;

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod eigenvalues;
 mod local;
 pub mod memory;
 mod pool;
@@ -7,6 +8,7 @@ mod shared_slice;
 mod sparse;
 pub mod vector;
 
+pub use eigenvalues::eigenvalues;
 pub use local::SparseDirect;
 pub use pool::Pool;
 pub use shared_slice::SharedSlice;

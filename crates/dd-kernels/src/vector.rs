@@ -24,6 +24,28 @@ pub fn update_with<T: Send, U: Copy + Sync>(y: &mut [T], x: &[U], update: impl F
     for_each_piece(y, |start, y| y.iter_mut().zip(&x[start..]).for_each(|(y, &x)| update(y, x)));
 }
 
+/// Calls `work(j, y_j)` for each part y_j = y\[`offsets`\[j\]..`offsets`\[j + 1\]\]. The offsets start at 0.
+pub fn update_parts<T: Send>(y: &mut [T], offsets: &[usize], work: &(dyn Fn(usize, &mut [T]) + Sync)) {
+    fn split<T: Send>(
+        y: &mut [T],
+        parts: Range<usize>,
+        offsets: &[usize],
+        work: &(dyn Fn(usize, &mut [T]) + Sync),
+    ) {
+        let first = offsets[parts.start];
+        if parts.len() <= 1 || y.len() <= STRETCH {
+            return parts.for_each(|j| work(j, &mut y[offsets[j] - first..offsets[j + 1] - first]));
+        }
+        let middle = parts.start + parts.len() / 2;
+        let (left, right) = y.split_at_mut(offsets[middle] - first);
+        rayon::join(
+            || split(left, parts.start..middle, offsets, work),
+            || split(right, middle..parts.end, offsets, work),
+        );
+    }
+    split(y, 0..offsets.len() - 1, offsets, work);
+}
+
 /// y = x.
 pub fn copy<T: Scalar>(x: &[T], y: &mut [T]) {
     update_with(y, x, |y, x| *y = x);

@@ -87,6 +87,17 @@ pub enum Error {
         cause: String,
     },
 
+    /// A splitting is not consistent, or breaks an assumption of a theorem.
+    #[error("subdomain {subdomain}, at unknown {unknown} (counting from 0): {problem}")]
+    BrokenSplitting {
+        /// The subdomain's number, over all processes.
+        subdomain: usize,
+        /// The unknown at fault.
+        unknown: usize,
+        /// What is wrong there, and what would mend it.
+        problem: String,
+    },
+
     /// A fault that belongs to one subdomain.
     #[error("in subdomain {subdomain}: {error}")]
     InSubdomain {

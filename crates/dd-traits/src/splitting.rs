@@ -6,9 +6,12 @@ use crate::{LocalOperator, Restriction, Scalar};
 ///
 /// **Law** (consistency; St-Cyr, Gander and Thomas 2007, Lemma 3.2):
 /// Ã_j R_j − Σ_k B̃_jk R_k = R_j A, so that u_j = R_j u solves every subdomain's equation.
-pub trait Splitting<T: Scalar>: Sync {
+pub trait Splitting<T: Scalar>: Send + Sync {
     /// The form of Ã_j.
     type Operator: LocalOperator<T>;
+
+    /// The form of B̃_jk.
+    type Coupling: Coupling<T>;
 
     /// The R_j.
     fn restriction(&self) -> &dyn Restriction;
@@ -17,7 +20,7 @@ pub trait Splitting<T: Scalar>: Sync {
     fn local_operator(&self, j: usize) -> &Self::Operator;
 
     /// The B̃_jk that are not zero.
-    fn couplings(&self, j: usize) -> Vec<&dyn Coupling<T>>;
+    fn couplings(&self, j: usize) -> &[Self::Coupling];
 }
 
 /// One B̃_jk of a [`Splitting`]. It need not have a matrix.

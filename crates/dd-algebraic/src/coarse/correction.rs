@@ -1,7 +1,6 @@
 //! A sweep and a coarse correction, combined.
 
-use super::CoarseProblem;
-use dd_kernels::memory;
+use super::{CoarseCorrection, CoarseProblem};
 use dd_traits::{Communicator, Direction, Preconditioner, Scalar, Smoother};
 use std::fmt;
 
@@ -49,12 +48,8 @@ impl fmt::Display for Correction {
 /// ```
 pub struct TwoLevel<T, Fine = crate::Schwarz<T>> {
     fine: Fine,
-    coarse: CoarseProblem<T>,
-    coarse_solver: Box<dyn Preconditioner<T>>,
+    coarse: CoarseCorrection<T>,
     correction: Correction,
-    residual: Vec<T>,
-    coarse_side: Vec<T>,
-    coarse_solution: Vec<T>,
 }
 
 impl<T: Scalar, Fine: Smoother<T>> TwoLevel<T, Fine> {
@@ -65,28 +60,12 @@ impl<T: Scalar, Fine: Smoother<T>> TwoLevel<T, Fine> {
         coarse_solver: Box<dyn Preconditioner<T>>,
         correction: Correction,
     ) -> Self {
-        let [coarse_side, coarse_solution] = [(); 2].map(|()| coarse.transfer.coarse_vector());
-        let residual = memory::zeros(coarse.operator.owned_rows());
-        Self { fine, coarse, coarse_solver, correction, residual, coarse_side, coarse_solution }
+        Self { fine, coarse: CoarseCorrection::new(coarse, coarse_solver), correction }
     }
 
     /// Gives the one-level method back, such as to [refactor](crate::Schwarz::refactor) it.
     pub fn into_fine(self) -> Fine {
         self.fine
-    }
-
-    /// Solves for the restricted residual, and sets `x` to the correction or adds it.
-    fn solve_coarse(&mut self, comm: &dyn Communicator, x: &mut [T], add: bool) {
-        let owned = self.coarse.transfer.owned();
-        self.coarse_solver.apply(comm, &self.coarse_side[..owned], &mut self.coarse_solution[..owned]);
-        self.coarse.transfer.prolong(comm, &mut self.coarse_solution, x, add);
-    }
-
-    /// x += C (b − A x).
-    fn correct(&mut self, comm: &dyn Communicator, b: &[T], x: &mut [T]) {
-        self.coarse.operator.residual(comm, b, x, &mut self.residual);
-        self.coarse.transfer.restrict(comm, &self.residual, &mut self.coarse_side);
-        self.solve_coarse(comm, x, true);
     }
 }
 
@@ -94,21 +73,17 @@ impl<T: Scalar, Fine: Smoother<T>> Preconditioner<T> for TwoLevel<T, Fine> {
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
         use Correction::{Additive, Balanced, CoarseFirst, CoarseLast, Deflated, Symmetric};
         if matches!(self.correction, CoarseFirst | Balanced) {
-            self.coarse.transfer.restrict(comm, r, &mut self.coarse_side);
-            self.solve_coarse(comm, z, false);
+            self.coarse.apply(comm, r, z);
             self.fine.smooth(comm, Direction::Forward, r, z);
         } else {
             self.fine.apply(comm, r, z);
         }
         match self.correction {
             CoarseFirst => {}
-            Additive => {
-                self.coarse.transfer.restrict(comm, r, &mut self.coarse_side);
-                self.solve_coarse(comm, z, true);
-            }
-            CoarseLast | Balanced | Deflated => self.correct(comm, r, z),
+            Additive => self.coarse.add(comm, r, z),
+            CoarseLast | Balanced | Deflated => self.coarse.smooth(comm, Direction::Forward, r, z),
             Symmetric => {
-                self.correct(comm, r, z);
+                self.coarse.smooth(comm, Direction::Forward, r, z);
                 self.fine.smooth(comm, Direction::Backward, r, z);
             }
         }
@@ -116,7 +91,7 @@ impl<T: Scalar, Fine: Smoother<T>> Preconditioner<T> for TwoLevel<T, Fine> {
 
     fn prepare_start(&mut self, comm: &dyn Communicator, b: &[T], x: &mut [T]) {
         if self.correction == Correction::Deflated {
-            self.correct(comm, b, x);
+            self.coarse.smooth(comm, Direction::Forward, b, x);
         }
     }
 }

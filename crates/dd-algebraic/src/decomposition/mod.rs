@@ -12,6 +12,7 @@ mod overlap;
 mod partition;
 mod subdomain_graph;
 mod subdomains;
+mod touching;
 
 pub use coupling_graph::CouplingGraph;
 pub use index_sets::Decomposition;

@@ -35,7 +35,7 @@ impl CrossPoint {
 
 impl SubdomainGraph {
     /// `touched` has, for each of this process's subdomains, the global numbers of those it reads.
-    pub(super) fn new(comm: &dyn Communicator, mut numbering: Numbering, touched: &Csr<()>) -> Self {
+    pub(crate) fn new(comm: &dyn Communicator, mut numbering: Numbering, touched: &Csr<()>) -> Self {
         let (own, mut edges, mut remote) = (numbering.own(), Vec::new(), Vec::new());
         for (j, number) in own.clone().enumerate() {
             for other in touched.row(j).map(|(other, ())| other).filter(|&other| other != number) {

@@ -2,7 +2,7 @@
 
 use super::index_sets::check_indices;
 use super::layout::{Layout, ghost_rows, row_at};
-use super::{CrossPoint, SubdomainGraph};
+use super::{CrossPoint, Decomposition, SubdomainGraph};
 use crate::DistributedMatrix;
 use crate::distributed::{Halo, Numbering};
 use dd_kernels::Csr;
@@ -103,6 +103,13 @@ impl<T: Scalar> Subdomains<T> {
         self.matrix.as_ref().ok_or(Error::NeedsEntries { subdomain: 0 })
     }
 
+    /// The restriction that these subdomains were made from, with any weights.
+    pub fn decomposition(&self) -> Decomposition {
+        let (offsets, places, owned) = self.layout.members.clone().into_arrays();
+        let unknowns = places.iter().map(|&place| self.numbering().global(place as usize)).collect();
+        Decomposition { offsets, unknowns, owned, weights: self.layout.weights.clone() }
+    }
+
     /// The number of this process's subdomains.
     pub fn count(&self) -> usize {
         self.layout.members.rows()
@@ -198,6 +205,31 @@ impl<T: Scalar> Subdomains<T> {
             (None, None) => numbering.global(place),
         };
         Unknown::new(index, holders.owner(place), holders.of(place).len())
+    }
+
+    /// The ascending numbers of the subdomains that hold a place.
+    pub(crate) fn holders(&self, place: usize) -> &[u32] {
+        self.layout.holders.of(place)
+    }
+
+    /// The numbering of the subdomains over the processes.
+    pub(crate) fn subdomain_numbering(&self) -> &Numbering {
+        &self.layout.numbers
+    }
+
+    /// The places of all subdomains, one after the other.
+    pub(crate) fn members(&self) -> &Csr<bool> {
+        &self.layout.members
+    }
+
+    /// For each place, the sum over all processes of the `(place, term)` pairs.
+    pub(crate) fn summed(&self, comm: &dyn Communicator, terms: impl Iterator<Item = (usize, T)>) -> Vec<T> {
+        let mut sums = vec![T::ZERO; self.numbering().extent()];
+        terms.for_each(|(place, term)| sums[place] += term);
+        let (owned, ghosts) = sums.split_at_mut(self.numbering().owned());
+        self.halo().add_back(comm, ghosts, owned);
+        self.halo().refresh(comm, &mut sums);
+        sums
     }
 
     pub(crate) fn places(&self, j: usize) -> &[u32] {

@@ -19,14 +19,17 @@ pub(super) struct Workspace<T> {
     gmres: gmres::Workspace<T>,
 }
 
+/// A cycle that takes the place of the method's own. It gets the residual first among the vectors.
+pub(super) type OwnCycle<'a, T> = &'a mut dyn FnMut(&mut Cycle<T>, &mut Vec<Vec<T>>, &mut [T]) -> End;
+
 pub(super) fn run<T: Scalar>(
     krylov: &mut Krylov<T>,
     comm: &dyn Communicator,
     operator: &dyn LinearOperator<T>,
     preconditioner: &mut dyn Preconditioner<T>,
-    b: &[T],
-    x: &mut [T],
+    (b, x): (&[T], &mut [T]),
     monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    mut own_cycle: Option<OwnCycle<T>>,
 ) -> Convergence {
     let Krylov { method, rtol, atol, max_iterations, restart, ref mut workspace, .. } = *krylov;
     let vectors = &mut workspace.vectors;
@@ -99,6 +102,10 @@ pub(super) fn run<T: Scalar>(
         vector::update(&mut vectors[0], |i, r| {
             *r = T::from_parts(r.re() * factor(i) / size, r.im() * factor(i) / size)
         });
+        if let Some(own_cycle) = &mut own_cycle {
+            end = own_cycle(&mut cycle, vectors, x);
+            continue;
+        }
         end = match method {
             KrylovMethod::Richardson => richardson::cycle(&mut cycle, vectors, x),
             KrylovMethod::Cg => cg::cycle(&mut cycle, vectors, x),

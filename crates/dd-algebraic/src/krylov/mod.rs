@@ -7,13 +7,16 @@ mod bicgstab;
 mod cg;
 mod cycle;
 mod driver;
+mod fixed_point;
 mod gmres;
 mod hessenberg;
 mod lanczos;
+mod nested;
 mod norm;
 mod null_space;
 mod richardson;
 
+pub use nested::InnerSolve;
 pub use null_space::NullSpace;
 
 use dd_traits::{Communicator, Convergence, Error, LinearOperator, Preconditioner, Progress, Scalar};
@@ -184,15 +187,30 @@ impl<T: Scalar> Krylov<T> {
         x: &mut [T],
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Convergence, Error> {
+        self.run(comm, operator, preconditioner, (b, x), monitor, None)
+    }
+
+    fn run(
+        &mut self,
+        comm: &dyn Communicator,
+        operator: &dyn LinearOperator<T>,
+        preconditioner: &mut dyn Preconditioner<T>,
+        (b, x): (&[T], &mut [T]),
+        monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+        own_cycle: Option<driver::OwnCycle<T>>,
+    ) -> Result<Convergence, Error> {
         self.check()?;
         let check = |what, vector| Error::check_vector(what, operator.owned_rows(), vector);
         comm.agree(check("the right-hand side", b).and_then(|()| check("the initial guess", x)))?;
-        match self.null_space.clone() {
-            None => Ok(driver::run(self, comm, operator, preconditioner, b, x, monitor)),
-            Some(null_space) => {
-                comm.agree(Error::check_length("a null vector", b.len(), null_space.rows()))?;
-                Ok(null_space.solve(self, comm, operator, preconditioner, (b, x), monitor))
-            }
-        }
+        let Some(null_space) = self.null_space.clone() else {
+            return Ok(driver::run(self, comm, operator, preconditioner, (b, x), monitor, own_cycle));
+        };
+        comm.agree(Error::check_length("a null vector", b.len(), null_space.rows()))?;
+        let (solvable, mut projected) =
+            (null_space.solvable_part(comm, b), null_space.around(preconditioner));
+        let mut outcome =
+            driver::run(self, comm, operator, &mut projected, (&solvable, x), monitor, own_cycle);
+        null_space.judge(comm, operator, (b, x), (self.rtol, self.atol), &mut outcome);
+        Ok(outcome)
     }
 }

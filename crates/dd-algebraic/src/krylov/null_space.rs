@@ -1,13 +1,11 @@
 //! Singular systems.
 
 use super::norm::norm;
-use super::{Krylov, driver};
 use crate::DistributedMatrix;
 use dd_kernels::{memory, scrambled, vector};
 use dd_traits::{
-    Communicator, Convergence, Error, LinearOperator, Preconditioner, Progress, Scalar, StopReason, Symmetry,
+    Communicator, Convergence, Error, LinearOperator, Preconditioner, Scalar, StopReason, Symmetry,
 };
-use std::ops::ControlFlow;
 
 /// ‖A v‖ may be this share of what it would be if its terms did not cancel: a file's six digits.
 const CANCELLED: f64 = 1e-4;
@@ -93,30 +91,39 @@ impl<T: Scalar> NullSpace<T> {
         self.rows
     }
 
-    pub(super) fn solve(
-        &self,
-        krylov: &mut Krylov<T>,
-        comm: &dyn Communicator,
-        operator: &dyn LinearOperator<T>,
-        preconditioner: &mut dyn Preconditioner<T>,
-        (b, x): (&[T], &mut [T]),
-        monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Convergence {
-        let (mut solvable, b_norm) = (b.to_vec(), norm(comm, b, None));
+    pub(super) fn solvable_part(&self, comm: &dyn Communicator, b: &[T]) -> Vec<T> {
+        let mut solvable = b.to_vec();
         if self.hermitian {
             self.project(comm, &mut solvable);
         }
+        solvable
+    }
+
+    pub(super) fn around<'a>(
+        &'a self,
+        preconditioner: &'a mut dyn Preconditioner<T>,
+    ) -> impl Preconditioner<T> + 'a {
+        Projected { space: self, preconditioner, input: memory::zeros(self.rows) }
+    }
+
+    /// Projects `x`, and measures it against the whole right-hand side.
+    pub(super) fn judge(
+        &self,
+        comm: &dyn Communicator,
+        operator: &dyn LinearOperator<T>,
+        (b, x): (&[T], &mut [T]),
+        (rtol, atol): (f64, f64),
+        outcome: &mut Convergence,
+    ) {
+        let (mut residual, b_norm) = (memory::zeros(b.len()), norm(comm, b, None));
         self.project(comm, x);
-        let mut projected = Projected { space: self, preconditioner, input: memory::zeros(b.len()) };
-        let mut outcome = driver::run(krylov, comm, operator, &mut projected, &solvable, x, monitor);
-        if self.hermitian && b_norm > 0.0 {
-            operator.residual(comm, b, x, &mut solvable);
-            outcome.relative_residual = norm(comm, &solvable, None) / b_norm;
-            if outcome.converged() && outcome.relative_residual > krylov.rtol.max(krylov.atol / b_norm) {
+        if b_norm > 0.0 {
+            operator.residual(comm, b, x, &mut residual);
+            outcome.relative_residual = norm(comm, &residual, None) / b_norm;
+            if outcome.converged() && outcome.relative_residual > rtol.max(atol / b_norm) {
                 outcome.reason = StopReason::Inconsistent;
             }
         }
-        outcome
     }
 }
 

@@ -36,6 +36,8 @@ pub(super) struct Batch<T> {
     terms: Vec<Term<T>>,
     /// In the second case the solve gives the new iterate, and not its correction.
     gives_iterate: bool,
+    /// With the owned extension: the first subdomain that changes a column it owns, and that unknown.
+    pub changed_and_owned: Option<(usize, usize)>,
 }
 
 struct Term<T> {
@@ -62,6 +64,7 @@ impl<T: Scalar> Batch<T> {
             weights: (extension != Extension::Plain).then(|| vec![0.0; count]),
             weigh_first,
             terms: Vec::new(),
+            changed_and_owned: None,
             gives_iterate: residual == Residual::FromRows
                 && has_entries
                 && factors.is_exact()
@@ -83,6 +86,15 @@ impl<T: Scalar> Batch<T> {
                     weights[slot] =
                         if extension == Extension::Owned { owned } else { subdomains.weight(j, i) };
                 }
+            }
+            let subdomain = &extracted[member].subdomain;
+            if let (Extension::Owned, Some(local), Ok(block)) =
+                (extension, operators[member].entries(), subdomain.dirichlet_matrix())
+            {
+                let found = changes(block, local).find(|&(_, column, _)| subdomains.owned(j)[column]);
+                let found =
+                    found.map(|(_, column, _)| (subdomain.number(), subdomain.unknowns()[column].index));
+                batch.changed_and_owned = batch.changed_and_owned.into_iter().chain(found).min();
             }
             if residual == Residual::FromRows {
                 let inverted = operators[member].entries().filter(|_| batch.gives_iterate);
@@ -110,12 +122,9 @@ impl<T: Scalar> Batch<T> {
             push(entry.row, place, entry.value);
         }
         let block = member.subdomain.dirichlet_matrix()?;
-        if inverted.is_some_and(|local| local == block) {
-            return Ok(());
-        }
-        let difference = inverted.map(|local| block - local);
-        for (row, column, &value) in difference.as_ref().unwrap_or(block).triplet_iter() {
-            push(row, places[column], value);
+        match inverted {
+            Some(local) => changes(block, local).for_each(|(row, k, change)| push(row, places[k], -change)),
+            None => block.triplet_iter().for_each(|(row, k, &value)| push(row, places[k], value)),
         }
         Ok(())
     }
@@ -166,4 +175,25 @@ impl<T: Scalar> Batch<T> {
             }
         }
     }
+}
+
+/// The entries of `local` − `block` that are not zero.
+pub(crate) fn changes<T: Scalar>(
+    block: &CsrMatrix<T>,
+    local: &CsrMatrix<T>,
+) -> impl Iterator<Item = (usize, usize, T)> + use<T> {
+    let nonzero =
+        |(row, column, value): (usize, usize, T)| (value != T::ZERO).then_some((row, column, value));
+    let found: Vec<_> = if local == block {
+        Vec::new()
+    } else if local.pattern() == block.pattern() {
+        local
+            .triplet_iter()
+            .zip(block.values())
+            .filter_map(|((i, k, &new), &old)| nonzero((i, k, new - old)))
+            .collect()
+    } else {
+        (local - block).triplet_iter().filter_map(|(i, k, &change)| nonzero((i, k, change))).collect()
+    };
+    found.into_iter()
 }

@@ -13,3 +13,5 @@ pub use one_by_one::OneByOne;
 pub use plan::{Extension, Order, Sweep};
 pub use repeated::Repeated;
 pub use schwarz::Schwarz;
+
+pub(crate) use batch::changes;

@@ -1,5 +1,7 @@
 //! The choices that tell one Schwarz method from another.
 
+use crate::SubdomainGraph;
+use dd_traits::Communicator;
 use std::fmt;
 
 /// When each subdomain is solved.
@@ -13,6 +15,17 @@ pub enum Order {
     InOrder,
     /// One colour of the [`SubdomainGraph`](crate::SubdomainGraph) after the other.
     Coloured,
+}
+
+impl Order {
+    /// The step at which each of this process's `count` subdomains is solved.
+    pub(crate) fn steps(self, comm: &dyn Communicator, graph: &SubdomainGraph, count: usize) -> Vec<usize> {
+        match self {
+            Self::Parallel => vec![0; count],
+            Self::InOrder => graph.steps_in_order(comm),
+            Self::Coloured => graph.colours(comm),
+        }
+    }
 }
 
 /// How a local correction is put back.

@@ -39,10 +39,21 @@ impl<T: Scalar> Schwarz<T> {
         sweep: Sweep,
     ) -> Result<Self, Error> {
         let steps = match sweep.order {
-            Order::Parallel => vec![0; subdomains.count()],
-            Order::InOrder => subdomains.graph().steps_in_order(comm),
-            Order::Coloured => subdomains.graph().colours(comm),
+            // Without a matrix, nothing says which subdomains are coupled.
+            Order::InOrder if !subdomains.matrix_is_operator() => subdomains.numbers().collect(),
+            order => order.steps(comm, subdomains.graph(), subdomains.count()),
         };
+        Self::in_steps(comm, subdomains, problem, sweep, &steps)
+    }
+
+    /// As [`new`](Self::new), with the step at which each subdomain is solved.
+    pub(crate) fn in_steps(
+        comm: &dyn Communicator,
+        subdomains: &Subdomains<T>,
+        problem: LocalProblem<T>,
+        sweep: Sweep,
+        steps: &[usize],
+    ) -> Result<Self, Error> {
         let last =
             comm.gather(steps.iter().copied().max().unwrap_or(0) as f64).into_iter().fold(0.0, f64::max);
         let mut by_step = vec![Vec::new(); last as usize + 1];
@@ -121,6 +132,21 @@ impl<T: Scalar> Schwarz<T> {
         let mut numbers: Vec<usize> = found.map(|j| first + j).collect();
         numbers.sort_unstable();
         numbers
+    }
+
+    /// Checks Assumption 1 of St-Cyr, Gander and Thomas (2007) for the owned extension: Ã_j changes no
+    /// column that subdomain j owns. Without it ORAS is not optimized Schwarz, and may diverge.
+    ///
+    /// # Errors
+    /// [`Error::BrokenSplitting`] with the first such subdomain and unknown.
+    pub fn check_overlap(&self, comm: &dyn Communicator) -> Result<(), Error> {
+        let found =
+            self.stages.iter().flat_map(Stage::batches).filter_map(|batch| batch.changed_and_owned).min();
+        let problem = "the transmission condition changes an unknown that the subdomain owns, so the overlap \
+                       is too small for ORAS (Assumption 1); add a layer, or use OMS, OAS or 2LM";
+        comm.agree(found.map_or(Ok(()), |(subdomain, unknown)| {
+            Err(Error::BrokenSplitting { subdomain, unknown, problem: problem.into() })
+        }))
     }
 
     fn residual(&self) -> Residual {

@@ -1,10 +1,17 @@
 //! A Robin condition that needs only the matrix.
 
 use super::interface::{fluxes, with_terms};
-use dd_traits::{CsrMatrix, Error, Scalar, Subdomain, TransmissionCondition};
+use crate::DistributedMatrix;
+use dd_kernels::vector;
+use dd_traits::{Communicator, CsrMatrix, Error, Scalar, Subdomain, TransmissionCondition};
+use std::collections::BTreeMap;
 
 /// The least θ that is safe for systems such as elasticity.
 const THETA_FOR_BLOCKS: f64 = 0.5;
+/// Below this (k h)², a row's sum is taken for rounding in a file.
+const LEAST_WAVE_SQUARE: f64 = 1e-4;
+/// A real part damps the modes that do not travel.
+const WAVE_REAL_PART: f64 = 0.5;
 
 /// A Robin condition from the matrix alone: each dropped entry a_ik whose row and column have one
 /// owner adds (1 − θ) a_ik to the diagonal.
@@ -18,12 +25,47 @@ const THETA_FOR_BLOCKS: f64 = 0.5;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct AlgebraicRobin {
     theta: Option<f64>,
+    /// The sign of the imaginary part that absorbs waves, or 0.
+    absorbing: f64,
 }
 
 impl AlgebraicRobin {
     /// The condition with this θ on every subdomain.
     pub fn new(theta: f64) -> Self {
-        Self { theta: Some(theta) }
+        Self { theta: Some(theta), absorbing: 0.0 }
+    }
+
+    /// Lets the interfaces absorb waves if `matrix` is complex, as for the Helmholtz equation.
+    ///
+    /// Where a row's sum s is opposite to its diagonal, θ becomes (½ ± i) √(|s|/c), for the flux c that
+    /// the row drops; √(|s|/c) is k h. The sign is that of the matrix's own damping.
+    pub fn absorbing<T: Scalar>(self, comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Self {
+        let rows = matrix.rows();
+        let mut damping = vector::sum(if T::IS_COMPLEX { rows.rows() } else { 0 }, |row| {
+            let diagonal: T = rows.row(row).filter(|entry| entry.0 == row).map(|entry| entry.1).sum();
+            [diagonal.im() * diagonal.re().signum()]
+        });
+        comm.sum(&mut damping);
+        Self { absorbing: if T::IS_COMPLEX { damping[0].signum() } else { 0.0 }, ..self }
+    }
+
+    /// The θ of each row that carries a wave.
+    fn wave_thetas<T: Scalar>(&self, subdomain: &Subdomain<T>, block: &CsrMatrix<T>) -> BTreeMap<usize, T> {
+        let mut sums: BTreeMap<usize, [f64; 2]> = BTreeMap::new();
+        if self.absorbing != 0.0 && subdomain.block_size() == 1 {
+            fluxes(subdomain).for_each(|entry| sums.entry(entry.row).or_default()[0] -= entry.value.re());
+            subdomain
+                .dropped()
+                .iter()
+                .for_each(|entry| _ = sums.entry(entry.row).and_modify(|sums| sums[1] += entry.value.re()));
+        }
+        let theta = |(row, [flux, dropped]): (usize, [f64; 2])| {
+            let square =
+                -(dropped + block.row(row).values().iter().map(|value| value.re()).sum::<f64>()) / flux;
+            (square > LEAST_WAVE_SQUARE && square.is_finite())
+                .then(|| (row, T::from_parts(WAVE_REAL_PART, self.absorbing).times(square.sqrt())))
+        };
+        sums.into_iter().filter_map(theta).collect()
     }
 }
 
@@ -41,9 +83,11 @@ impl<T: Scalar> TransmissionCondition<T> for AlgebraicRobin {
                 format!("{theta} is not a number from 0 up; 1 is Dirichlet"),
             ));
         }
-        let (unknowns, mut terms) = (subdomain.unknowns(), Vec::new());
+        let (unknowns, waves, mut terms) =
+            (subdomain.unknowns(), self.wave_thetas(subdomain, block), Vec::new());
         for entry in fluxes(subdomain) {
-            let (row, value) = (entry.row, entry.value.times(1.0 - theta));
+            let (row, value) =
+                (entry.row, entry.value * (T::ONE - waves.get(&entry.row).copied().unwrap_or(T::of(theta))));
             let index = unknowns[row].index;
             let wanted = index - index % width + entry.column.index % width;
             let column = (row + wanted).wrapping_sub(index);

@@ -20,7 +20,7 @@ pub(super) fn fluxes<T: Scalar>(subdomain: &Subdomain<T>) -> impl Iterator<Item 
 }
 
 /// `block` plus the `(row, column, value)` terms, which may lie outside its pattern.
-pub(super) fn with_terms<T: Scalar>(
+pub(crate) fn with_terms<T: Scalar>(
     block: &CsrMatrix<T>,
     terms: impl Iterator<Item = (usize, usize, T)>,
 ) -> CsrMatrix<T> {

@@ -8,6 +8,7 @@ mod second_order;
 
 pub use algebraic_robin::AlgebraicRobin;
 pub use given::{GivenOperators, InterfaceBlocks};
+pub(crate) use interface::with_terms;
 pub use robin::Robin;
 pub use second_order::SecondOrder;
 

@@ -1,0 +1,69 @@
+//! The stopping test around a method that iterates on other unknowns.
+
+use super::Krylov;
+use super::cycle::{Cycle, End, first};
+use dd_kernels::vector;
+use dd_traits::{Communicator, Convergence, Error, Identity, LinearOperator, Progress, Scalar, StopReason};
+use std::ops::ControlFlow;
+
+/// An inner solve aims this far below the tolerance, since its residual is not the true one.
+const MARGIN: f64 = 0.3;
+
+/// What [`Krylov::solve_nested`] asks of an inner solve: an `error` with A `error` ≈ `residual`.
+#[non_exhaustive]
+pub struct InnerSolve<'a, T> {
+    /// The outer settings, with the reduction that is still needed as the tolerance.
+    pub krylov: &'a mut Krylov<T>,
+    /// The right-hand side.
+    pub residual: &'a [T],
+    /// Room for the solution.
+    pub error: &'a mut [T],
+    /// To be called after each iteration, and obeyed.
+    pub monitor: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
+}
+
+impl<T: Scalar> Krylov<T> {
+    /// Solves A x = b by a method that iterates on traces or on subdomain vectors, and judges it on
+    /// b − A x all the same. `inner` is called again on the new residual until that is small enough.
+    /// The iterations are those that it reports to its monitor.
+    ///
+    /// # Errors
+    /// What `inner` gives, which it must give on all processes, or as for [`solve`](Self::solve).
+    pub fn solve_nested(
+        &mut self,
+        comm: &dyn Communicator,
+        operator: &dyn LinearOperator<T>,
+        b: &[T],
+        x: &mut [T],
+        monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+        inner: &mut dyn FnMut(InnerSolve<T>) -> Result<Convergence, Error>,
+    ) -> Result<Convergence, Error> {
+        let (mut krylov, mut failure) = (Self { restart: self.restart, ..Self::new(self.method) }, None);
+        let mut own_cycle = |cycle: &mut Cycle<T>, vectors: &mut Vec<Vec<T>>, x: &mut [T]| {
+            let ([residual, error], mut end) = (first(vectors, x.len()), None);
+            if let Some(emphasis) = cycle.emphasis {
+                vector::update_with(residual, emphasis, |r, factor| *r = r.times(factor.recip()));
+            }
+            cycle.target *= MARGIN;
+            (krylov.rtol, krylov.max_iterations) = (cycle.target, cycle.max_iterations);
+            let monitor = &mut |progress: Progress| {
+                cycle.step(progress.relative_residual).map_break(|how| end = Some(how))
+            };
+            match inner(InnerSolve { krylov: &mut krylov, residual, error, monitor }) {
+                Ok(outcome) => {
+                    vector::add_scaled(T::of(cycle.scale), error, x);
+                    end.unwrap_or(match outcome.reason {
+                        StopReason::Converged | StopReason::RoundingLimit => End::Reached,
+                        reason => End::Stop(reason),
+                    })
+                }
+                Err(error) => {
+                    failure = Some(error);
+                    End::Stop(StopReason::Diverged)
+                }
+            }
+        };
+        let outcome = self.run(comm, operator, &mut Identity, (b, x), monitor, Some(&mut own_cycle));
+        failure.map_or(outcome, Err)
+    }
+}

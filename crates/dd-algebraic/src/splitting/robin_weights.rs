@@ -1,0 +1,86 @@
+//! Robin parameters for faces, edges and corners.
+
+use crate::Subdomains;
+use dd_traits::Scalar;
+use std::collections::HashMap;
+
+/// The share of the global diagonal that a subdomain's diagonal must reach at a cross point.
+const LEAST_DIAGONAL_SHARE: f64 = 0.75;
+
+/// The Robin parameters of a method without overlap. Each, times the interface mass, is added to the
+/// diagonal of a Neumann matrix.
+///
+/// An unknown that two subdomains hold lies on a *face*. Where more meet, the nodes with the same
+/// subdomains are an *edge* if there are several, and else a *corner*. There the face's parameter makes
+/// the stationary iteration diverge, so by default it is raised until Ã_j has three quarters of the
+/// global diagonal entry (Gander and Kwok 2012, section 5.2).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RobinWeights<T> {
+    faces: T,
+    edges: Option<T>,
+    corners: Option<T>,
+}
+
+impl<T: Scalar> RobinWeights<T> {
+    /// `p` on faces, and the three-quarters rule on edges and corners.
+    pub fn new(p: T) -> Self {
+        Self { faces: p, edges: None, corners: None }
+    }
+
+    /// `p` everywhere.
+    pub fn uniform(p: T) -> Self {
+        Self::new(p).edges(p).corners(p)
+    }
+
+    /// A parameter for the edges, in place of the rule.
+    pub fn edges(self, p: T) -> Self {
+        Self { edges: Some(p), ..self }
+    }
+
+    /// A parameter for the corners, which in 2D are the cross points, in place of the rule.
+    pub fn corners(self, p: T) -> Self {
+        Self { corners: Some(p), ..self }
+    }
+
+    pub(super) fn is_finite(&self) -> bool {
+        [Some(self.faces), self.edges, self.corners].iter().flatten().all(|p| p.is_finite())
+    }
+
+    /// The diagonal of L_j, given that of A_j, and that of A by place.
+    pub(super) fn diagonal(
+        &self,
+        subdomains: &Subdomains<T>,
+        j: usize,
+        masses: Option<&[f64]>,
+        own: &[T],
+        global: &[T],
+    ) -> Vec<T> {
+        let (places, width) =
+            (subdomains.places(j), subdomains.matrix().map_or(1, |matrix| matrix.block_size()));
+        let mut sharing: HashMap<&[u32], usize> = HashMap::new();
+        let holders = |i: usize| subdomains.holders(places[i] as usize);
+        (0..places.len())
+            .filter(|&i| holders(i).len() > 2)
+            .for_each(|i| *sharing.entry(holders(i)).or_default() += 1);
+        let weight = |i: usize| {
+            let given = match holders(i).len() {
+                0 | 1 => Some(T::ZERO),
+                2 => Some(self.faces),
+                _ if sharing[holders(i)] > width => self.edges,
+                _ => self.corners,
+            };
+            let whole = global[places[i] as usize];
+            // Where the neighbours have no part at all, the copies must still be tied together.
+            let mass =
+                masses.map_or((whole - own[i]).times(0.5) + whole.times(1e-9), |masses| T::of(masses[i]));
+            let weight = given.unwrap_or(self.faces) * mass;
+            let missing = LEAST_DIAGONAL_SHARE - ((own[i] + weight) * whole.reciprocal()).re();
+            if given.is_none() && missing > 0.0 && missing.is_finite() {
+                weight + whole.times(missing)
+            } else {
+                weight
+            }
+        };
+        (0..places.len()).map(weight).collect()
+    }
+}

@@ -1,0 +1,99 @@
+//! The splitting of a method without overlap.
+
+use super::{NeumannMatrices, RobinWeights, SparseCoupling, SparseSplitting};
+use crate::Subdomains;
+use crate::distributed::Outbox;
+use crate::transmission::with_terms;
+use dd_traits::{Communicator, CsrMatrix, Error, Scalar};
+use rayon::prelude::*;
+use std::collections::HashMap;
+
+/// An entry of a neighbour's A_k: the number k, its global row and column, and its value.
+type Shared<T> = (usize, usize, usize, T);
+
+impl<T: Scalar> SparseSplitting<T> {
+    /// Ã_j = A_j + L_j and B̃_jk = L_j R_j R̃_kᵀ − R_j R_kᵀ A_k, where R̃_k has the weight 1/(d − 1) at an
+    /// unknown that d subdomains hold: Gander and Kwok (2012), eq. (4). The operator may be matrix-free.
+    ///
+    /// # Errors
+    /// If the matrices or masses do not fit the subdomains, or a weight is not finite.
+    pub fn from_neumann(
+        comm: &dyn Communicator,
+        subdomains: &Subdomains<T>,
+        neumann: &NeumannMatrices<T>,
+        weights: RobinWeights<T>,
+    ) -> Result<Self, Error> {
+        let finite =
+            weights.is_finite().then_some(()).ok_or(Error::invalid("Robin parameter", "it must be finite"));
+        comm.agree(finite.and(neumann.check(subdomains)))?;
+        let diagonal = |matrix: &CsrMatrix<T>| -> Vec<T> {
+            (0..matrix.nrows()).map(|i| matrix.index_entry(i, i).into_value()).collect()
+        };
+        let diagonals: Vec<Vec<T>> = neumann.matrices.par_iter().map(diagonal).collect();
+        let places = subdomains.members().columns().iter().map(|&place| place as usize);
+        let global = subdomains.summed(comm, places.zip(diagonals.iter().flatten().copied()));
+        let make = |(j, shared): (usize, Vec<Shared<T>>)| {
+            let masses = neumann.masses.as_ref().map(|masses| &masses[j][..]);
+            let robin = weights.diagonal(subdomains, j, masses, &diagonals[j], &global);
+            let (number, mut rows, mut entries) =
+                (subdomains.numbers().start + j, HashMap::new(), Vec::new());
+            for (i, &place) in subdomains.places(j).iter().enumerate() {
+                let (holders, unknown) =
+                    (subdomains.holders(place as usize), subdomains.numbering().global(place as usize));
+                for k in holders.iter().map(|&k| k as usize).filter(|&k| k != number) {
+                    rows.insert(unknown, i);
+                    entries.push((k, i, unknown, robin[i].times(((holders.len() - 1) as f64).recip())));
+                }
+            }
+            entries.extend(shared.into_iter().map(|(k, row, column, value)| (k, rows[&row], column, -value)));
+            let terms = robin
+                .iter()
+                .enumerate()
+                .filter(|(_, weight)| **weight != T::ZERO)
+                .map(|(i, &weight)| (i, i, weight));
+            (with_terms(&neumann.matrices[j], terms), SparseCoupling::from_entries(entries))
+        };
+        let shared = shared_rows(comm, subdomains, &neumann.matrices);
+        Ok(Self::new(subdomains.decomposition(), shared.into_par_iter().enumerate().map(make).collect()))
+    }
+}
+
+/// For each subdomain, its neighbours' entries in the rows that it shares with them.
+fn shared_rows<T: Scalar>(
+    comm: &dyn Communicator,
+    subdomains: &Subdomains<T>,
+    matrices: &[CsrMatrix<T>],
+) -> Vec<Vec<Shared<T>>> {
+    let (mut outbox, numbers) = (Outbox::default(), subdomains.subdomain_numbering());
+    for (j, (matrix, k)) in matrices.iter().zip(numbers.own()).enumerate() {
+        let global = |i: usize| subdomains.numbering().global(subdomains.places(j)[i] as usize) as u64;
+        for (i, column, value) in matrix.triplet_iter() {
+            for &to in
+                subdomains.holders(subdomains.places(j)[i] as usize).iter().filter(|&&to| to as usize != k)
+            {
+                let words = [
+                    to.into(),
+                    k as u64,
+                    global(i),
+                    global(column),
+                    value.re().to_bits(),
+                    value.im().to_bits(),
+                ];
+                outbox.push(numbers.rank_of(to as usize), words);
+            }
+        }
+    }
+    let mut shared = vec![Vec::new(); matrices.len()];
+    for (_, words) in outbox.deliver(comm) {
+        for &[to, k, row, column, re, im] in words.as_chunks().0 {
+            let value = T::from_parts(f64::from_bits(re), f64::from_bits(im));
+            shared[to as usize - numbers.own().start].push((
+                k as usize,
+                row as usize,
+                column as usize,
+                value,
+            ));
+        }
+    }
+    shared
+}

@@ -1,0 +1,8 @@
+//! Schwarz iterations as fixed-point maps.
+
+mod coarse_step;
+mod subdomain_iteration;
+mod two_lagrange;
+
+pub use subdomain_iteration::SubdomainIteration;
+pub use two_lagrange::TwoLagrange;

@@ -1,0 +1,150 @@
+//! The 2-Lagrange-multiplier method.
+
+use super::SubdomainIteration;
+use super::subdomain_iteration::{GIVEN, ZERO};
+use crate::{AugmentedSystem, Correction, InnerSolve, Krylov, Order};
+use dd_kernels::{memory, scrambled, vector};
+use dd_traits::{
+    AffineTraceOperator, Communicator, Convergence, Direction, Error, Identity, LinearOperator,
+    Preconditioner, Progress, Scalar, TraceOperator,
+};
+use std::ops::{ControlFlow, Range};
+
+/// The parallel subdomain iteration, seen from its interface data λ_j = Σ_k B̃_jk u_k:
+/// T(λ) = B̃ Ã⁻¹ (f̂ + λ). No Schur complement is formed.
+///
+/// For a splitting [from Neumann matrices](crate::SparseSplitting::from_neumann), λ holds the Robin
+/// traces and I − P is the matrix A_2LM of Gander and Kwok (2012), eq. (7). Their λ_j differs by a
+/// constant, the neighbours' share of f_j. Any other splitting gives its own trace operator, such as
+/// that of classical Schwarz.
+pub struct TwoLagrange<T> {
+    iteration: SubdomainIteration<T>,
+    /// The stacked rows that a coupling writes to.
+    rows: Vec<u32>,
+    u: Vec<T>,
+}
+
+impl<T: Scalar> TwoLagrange<T> {
+    /// Factors the Ã_j. The right-hand side is zero until it is [set](Self::set_source).
+    ///
+    /// # Errors
+    /// What the local solver gives, and if an Ã_j is singular.
+    pub fn new(comm: &dyn Communicator, system: &AugmentedSystem<T>) -> Result<Self, Error> {
+        let mut written = memory::zeros(system.owned_rows());
+        let u: Vec<T> = (0..written.len()).map(|i| T::of(scrambled(i, comm.rank() as u64))).collect();
+        system.add_couplings(comm, &u, &mut written);
+        let rows = (0..).zip(written).filter(|&(_, value)| value != T::ZERO).map(|(row, _)| row).collect();
+        Ok(Self { iteration: SubdomainIteration::new(comm, system, Order::Parallel)?, rows, u })
+    }
+
+    /// Corrects the subdomains' solutions before their traces are read, as in
+    /// [`SubdomainIteration::with_coarse`]. Traces stand for solved subdomains, so all corrections come
+    /// to the same, but for [`Correction::Symmetric`], which solves them once more.
+    pub fn with_coarse(
+        self,
+        comm: &dyn Communicator,
+        coarse: Box<dyn Preconditioner<T>>,
+        correction: Correction,
+    ) -> Self {
+        Self { iteration: self.iteration.with_coarse(comm, coarse, correction), ..self }
+    }
+
+    /// The augmented system.
+    pub fn system(&self) -> &AugmentedSystem<T> {
+        &self.iteration.system
+    }
+
+    /// Sets f_j = R_j `b`.
+    pub fn set_source(&mut self, comm: &dyn Communicator, b: &[T]) {
+        self.iteration.set_source(comm, b);
+    }
+
+    /// The stacked u_j = Ã_j⁻¹ (f_j + λ_j), which [`AugmentedSystem::glue`] makes one vector.
+    ///
+    /// # Errors
+    /// If `trace` has the wrong length.
+    pub fn subdomain_solutions(&mut self, comm: &dyn Communicator, trace: &[T]) -> Result<&[T], Error> {
+        self.solve_blocks(comm, GIVEN, trace)?;
+        Ok(&self.u)
+    }
+
+    /// Improves `x` until it solves A x = `b`, as [`Krylov::solve_nested`] judges it.
+    ///
+    /// # Errors
+    /// As for [`Krylov::solve`].
+    pub fn solve(
+        &mut self,
+        comm: &dyn Communicator,
+        krylov: &mut Krylov<T>,
+        b: &[T],
+        x: &mut [T],
+        monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Convergence, Error> {
+        let (system, mut trace) = (self.system().clone(), memory::zeros(self.rows.len()));
+        krylov.solve_nested(
+            comm,
+            &**system.original().operator(),
+            b,
+            x,
+            monitor,
+            &mut |InnerSolve { krylov, residual, error, monitor }| {
+                self.set_source(comm, residual);
+                vector::clear(&mut trace);
+                let outcome = krylov.solve_fixed_point(comm, self, &mut Identity, &mut trace, monitor)?;
+                system.glue(comm, self.subdomain_solutions(comm, &trace)?, error);
+                Ok(outcome)
+            },
+        )
+    }
+
+    fn solve_blocks(&mut self, comm: &dyn Communicator, source: usize, trace: &[T]) -> Result<(), Error> {
+        Error::check_length("the trace", self.rows.len(), trace.len())?;
+        let SubdomainIteration { blocks, sources, side, .. } = &mut self.iteration;
+        vector::copy(&sources[source], side);
+        self.rows.iter().zip(trace).for_each(|(&row, &value)| side[row as usize] += value);
+        blocks.apply(comm, side, &mut self.u);
+        Ok(())
+    }
+
+    fn step(
+        &mut self,
+        comm: &dyn Communicator,
+        source: usize,
+        old: &[T],
+        new: &mut [T],
+    ) -> Result<(), Error> {
+        Error::check_length("the trace", self.rows.len(), new.len())?;
+        self.solve_blocks(comm, source, old)?;
+        self.iteration.correct(comm, source, &mut self.u);
+        if self.iteration.correction() == Some(Correction::Symmetric) {
+            self.iteration.solve_blocks(comm, source, Direction::Backward, &mut self.u);
+        }
+        let SubdomainIteration { system, side, .. } = &mut self.iteration;
+        self.rows.iter().for_each(|&row| side[row as usize] = T::ZERO);
+        system.add_couplings(comm, &self.u, side);
+        vector::update_with(new, &self.rows, |new, row| *new = side[row as usize]);
+        Ok(())
+    }
+}
+
+impl<T: Scalar> TraceOperator<T> for TwoLagrange<T> {
+    fn trace_len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// One for each subdomain.
+    fn interfaces(&self) -> Vec<Range<usize>> {
+        let position = |stacked: usize| self.rows.partition_point(|&row| (row as usize) < stacked);
+        self.iteration.interfaces().into_iter().map(|run| position(run.start)..position(run.end)).collect()
+    }
+
+    fn sweep(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<(), Error> {
+        self.step(comm, GIVEN, old, new)
+    }
+}
+
+impl<T: Scalar> AffineTraceOperator<T> for TwoLagrange<T> {
+    fn sweep_homogeneous(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<(), Error> {
+        self.step(comm, ZERO, old, new)
+    }
+}

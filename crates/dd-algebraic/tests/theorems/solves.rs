@@ -1,0 +1,153 @@
+//! OAS and 2LM on a bare matrix, with and without overlap and a coarse space, on one rank and three.
+
+use dd_algebraic::*;
+use dd_discretizations::{FiniteDifferences, Grid, Scaling, Side as Boundary};
+use std::ops::{ControlFlow, Range};
+
+#[derive(Clone, Copy, Debug)]
+struct Choice {
+    side: usize,
+    overlap: usize,
+    traces: bool,
+    correction: Option<Correction>,
+    method: KrylovMethod,
+}
+
+const GMRES: KrylovMethod = KrylovMethod::Gmres(Side::Right);
+
+/// The iterations and the error for Poisson's equation in boxes of 8 × 8 unknowns.
+fn solve(
+    comm: &dyn Communicator,
+    rows: Range<usize>,
+    Choice { side, overlap, traces, correction, method }: Choice,
+) -> Result<(usize, f64), Error> {
+    let a =
+        FiniteDifferences::<f64>::new(Grid::unit(2, side + 1).unwrap()).matrix_rows(rows.clone()).unwrap();
+    let matrix = DistributedMatrix::from_rows(comm, &a)?;
+    let boxes = |width: usize| {
+        Partition::new(&rows.clone().map(|i| i / side / width * side + i % side / width).collect::<Vec<_>>())
+    };
+    let sets = match overlap {
+        0 => Decomposition::touching(comm, &matrix, &boxes(8))?,
+        _ => Decomposition::overlapping(comm, &matrix, &boxes(8), overlap)?,
+    };
+    let subdomains = Subdomains::new(comm, matrix, &sets)?;
+    let splitting = match overlap {
+        0 => SparseSplitting::from_neumann(
+            comm,
+            &subdomains,
+            &NeumannMatrices::algebraic(comm, &subdomains)?,
+            RobinWeights::new(0.7),
+        )?,
+        _ => SparseSplitting::derived(comm, &subdomains, &AlgebraicRobin::new(0.7), Reads::Owner)?,
+    };
+    let system = AugmentedSystem::new(comm, &subdomains, splitting, SparseDirect::default())?;
+    system.check_consistency(comm)?;
+    assert_eq!(system.check_assumption_1(comm).is_ok(), overlap > 0);
+    let problem = CoarseProblem::new(comm, &subdomains, &SmoothedAggregation::new(boxes(4), 2))?;
+    let inverse = Box::new(Schwarz::direct(comm, problem.matrix().clone())?);
+    let coarse = Box::new(CoarseCorrection::new(problem, inverse));
+    let exact: Vec<f64> = rows.map(|i| (i as f64).sin() + 1.0).collect();
+    let (mut b, mut x, mut krylov) =
+        (exact.clone(), vec![0.0; exact.len()], Krylov::new(method).max_iterations(3000));
+    subdomains.operator().apply(comm, &exact, &mut b);
+    let monitor = &mut |_| ControlFlow::Continue(());
+    let outcome = match (traces, correction) {
+        (true, None) => TwoLagrange::new(comm, &system)?.solve(comm, &mut krylov, &b, &mut x, monitor),
+        (true, Some(how)) => TwoLagrange::new(comm, &system)?.with_coarse(comm, coarse, how).solve(
+            comm,
+            &mut krylov,
+            &b,
+            &mut x,
+            monitor,
+        ),
+        (false, _) => {
+            let mut oas = SubdomainIteration::new(comm, &system, Order::Parallel)?;
+            if let Some(how) = correction {
+                oas = oas.with_coarse(comm, coarse, how);
+            }
+            oas.solve(comm, &mut krylov, &b, &mut x, monitor)
+        }
+    }?;
+    assert!(outcome.converged(), "{outcome}");
+    Ok((outcome.iterations, x.iter().zip(&exact).map(|(x, exact)| (x - exact).abs()).fold(0.0, f64::max)))
+}
+
+fn choices(side: usize, correction: Option<Correction>, method: KrylovMethod) -> [Choice; 4] {
+    [(0, false), (0, true), (1, false), (1, true)].map(|(overlap, traces)| Choice {
+        side,
+        overlap,
+        traces,
+        correction,
+        method,
+    })
+}
+
+#[test]
+fn three_ranks_find_the_solution_in_the_serial_count() {
+    let stationary = choices(24, None, KrylovMethod::Richardson);
+    for choice in
+        [stationary, choices(24, None, GMRES), choices(24, Some(Correction::CoarseLast), GMRES)].concat()
+    {
+        let (serial, starts) = (solve(&Serial, 0..576, choice).unwrap(), [0, 192, 192, 576]);
+        for (iterations, error) in InProcess::run(3, |comm| {
+            solve(comm, starts[comm.rank()]..starts[comm.rank() + 1], choice).unwrap()
+        }) {
+            assert!(
+                iterations.abs_diff(serial.0) <= 1 && error.max(serial.1) < 1e-6,
+                "{choice:?}: {iterations} against {serial:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn with_any_coarse_correction_the_count_stays_flat() {
+    use Correction::{Additive, Balanced, CoarseFirst, CoarseLast, Deflated, Symmetric};
+    for correction in [Additive, CoarseFirst, CoarseLast, Symmetric, Balanced, Deflated] {
+        for choice in choices(40, Some(correction), GMRES) {
+            let [few, many] =
+                [40, 96].map(|side| solve(&Serial, 0..side * side, Choice { side, ..choice }).unwrap().0);
+            println!("{choice:?}: {few}, {many}");
+            assert!(3 * many <= 4 * few, "{choice:?}: {few}, then {many}");
+        }
+    }
+}
+
+#[test]
+fn on_a_helmholtz_problem_oras_takes_at_most_half_the_iterations_of_ras() {
+    // Ten points for each wavelength.
+    let (cells, kh) = (100, std::f64::consts::TAU / 10.0);
+    let (k, h) = (kh * cells as f64, 1.0 / cells as f64);
+    let mut problem = FiniteDifferences::new(Grid::unit(2, cells).unwrap())
+        .reaction(Complex::from(-k * k))
+        .scaling(Scaling::UnitStencil);
+    for side in &Boundary::ALL[..4] {
+        problem = problem.robin(*side, Complex::new(0.0, -k), |_| Complex::default());
+    }
+    let matrix = DistributedMatrix::from_rows(&Serial, &problem.matrix().unwrap()).unwrap();
+    let boxes = Partition::new(&problem.lattice().boxes(&[4, 4]).unwrap().parts());
+    let (sets, algebraic) = (
+        Decomposition::overlapping(&Serial, &matrix, &boxes, 1).unwrap(),
+        AlgebraicRobin::default().absorbing(&Serial, &matrix),
+    );
+    let (subdomains, solver) = (Subdomains::new(&Serial, matrix, &sets).unwrap(), SparseDirect::default());
+    let problems = [
+        LocalProblem::new(Dirichlet, solver),
+        LocalProblem::new(Robin::new(Complex::new(0.0, -k), h), solver),
+        LocalProblem::new(algebraic, solver),
+    ];
+    let [ras, given, algebraic] = problems.map(|problem| {
+        let mut method = Schwarz::new(&Serial, &subdomains, problem, Sweep::RESTRICTED_ADDITIVE).unwrap();
+        let (mut b, mut x) = (vec![Complex::default(); 101 * 101], vec![Complex::default(); 101 * 101]);
+        b[37 * 101 + 41] = Complex::ONE;
+        let outcome = Krylov::default()
+            .restart(0)
+            .solve(&Serial, &**subdomains.operator(), &mut method, &b, &mut x)
+            .unwrap();
+        assert!(outcome.converged(), "{outcome}");
+        outcome.iterations
+    });
+    println!("RAS {ras}, ORAS with p = -ik {given}, with the algebraic condition {algebraic}");
+    assert!(2 * given <= ras && 2 * algebraic <= ras);
+}
