@@ -13,7 +13,10 @@ mod trace;
 mod transmission;
 
 pub use coarse::CoarseCorrection;
-pub use coarse::{CoarseProblem, Correction, NearNullSpace, SmoothedAggregation, TwoLevel};
+pub use coarse::{
+    CoarseProblem, Correction, Gdsw, GenEo, GlobalVectors, NearNullSpace, Nicolaides, SmoothedAggregation,
+    TwoLevel,
+};
 pub use decomposition::{
     CouplingGraph, CrossPoint, Decomposition, MergeTree, Partition, SubdomainGraph, Subdomains,
 };

@@ -3,12 +3,23 @@
 mod basis;
 mod coarse_correction;
 mod correction;
+mod gdsw;
+mod global_vectors;
+mod gram;
+mod local_inverse;
 mod near_null_space;
+mod nicolaides;
+mod pieces;
 mod problem;
 mod smoothed_aggregation;
+mod spectral;
 
 pub use coarse_correction::CoarseCorrection;
 pub use correction::{Correction, TwoLevel};
+pub use gdsw::Gdsw;
+pub use global_vectors::GlobalVectors;
 pub use near_null_space::NearNullSpace;
+pub use nicolaides::Nicolaides;
 pub use problem::CoarseProblem;
 pub use smoothed_aggregation::SmoothedAggregation;
+pub use spectral::GenEo;
