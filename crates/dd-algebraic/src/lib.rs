@@ -12,10 +12,9 @@ mod sweep;
 mod trace;
 mod transmission;
 
-pub use coarse::CoarseCorrection;
 pub use coarse::{
-    CoarseProblem, Correction, Gdsw, GenEo, GlobalVectors, NearNullSpace, Nicolaides, SmoothedAggregation,
-    TwoLevel,
+    CoarseCorrection, CoarseProblem, Correction, Gdsw, GenEo, GlobalVectors, ModeAggregation, NearNullSpace,
+    Nicolaides, SmoothedAggregation, TwoLevel,
 };
 pub use decomposition::{
     CouplingGraph, CrossPoint, Decomposition, MergeTree, Partition, SubdomainGraph, Subdomains,

@@ -63,6 +63,11 @@ impl<T: Scalar, Fine: Smoother<T>> TwoLevel<T, Fine> {
         Self { fine, coarse: CoarseCorrection::new(coarse, coarse_solver), correction }
     }
 
+    /// The one-level method.
+    pub fn fine(&self) -> &Fine {
+        &self.fine
+    }
+
     /// Gives the one-level method back, such as to [refactor](crate::Schwarz::refactor) it.
     pub fn into_fine(self) -> Fine {
         self.fine

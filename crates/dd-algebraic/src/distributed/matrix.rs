@@ -120,6 +120,37 @@ impl<T: Scalar> DistributedMatrix<T> {
         *self.symmetry.get_or_init(|| symmetry)
     }
 
+    /// The diagonal entries of this process's rows.
+    pub fn diagonal(&self) -> Vec<T> {
+        let mut diagonal = memory::zeros(self.rows.rows());
+        vector::update(&mut diagonal, |row, entry| {
+            *entry = self.rows.row(row).filter(|found| found.0 == row).map(|found| found.1).sum()
+        });
+        diagonal
+    }
+
+    /// diag(`left`) A diag(`right`), from this process's rows of both.
+    ///
+    /// # Panics
+    /// If either has the wrong length.
+    pub fn scaled(&self, comm: &dyn Communicator, left: &[f64], right: &[f64]) -> Self {
+        assert!(
+            left.len() == self.rows.rows() && right.len() == left.len(),
+            "a scaling has the wrong length"
+        );
+        let mut right = right.to_vec();
+        right.resize(self.numbering.extent(), 0.0);
+        self.halo.refresh(comm, &mut right);
+        let fill = |_: &mut (), row: usize, out: &mut Csr<T>| {
+            self.rows.row(row).for_each(|(column, value)| {
+                out.push(column as u32, value.times(left[row]).times(right[column]))
+            });
+        };
+        let scaled =
+            Self::new(comm, Csr::build(left.len(), || (), fill), self.numbering.clone(), self.block_size);
+        Self { labels: self.labels.clone(), ..scaled }
+    }
+
     /// Aᴴ.
     pub fn adjoint(&self, comm: &dyn Communicator) -> Self {
         let (rows, numbering) = merge_rows(comm, self.rows.adjoint(self.numbering.extent()), &self.numbering);

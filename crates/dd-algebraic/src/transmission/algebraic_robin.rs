@@ -40,11 +40,9 @@ impl AlgebraicRobin {
     /// Where a row's sum s is opposite to its diagonal, θ becomes (½ ± i) √(|s|/c), for the flux c that
     /// the row drops; √(|s|/c) is k h. The sign is that of the matrix's own damping.
     pub fn absorbing<T: Scalar>(self, comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Self {
-        let rows = matrix.rows();
-        let mut damping = vector::sum(if T::IS_COMPLEX { rows.rows() } else { 0 }, |row| {
-            let diagonal: T = rows.row(row).filter(|entry| entry.0 == row).map(|entry| entry.1).sum();
-            [diagonal.im() * diagonal.re().signum()]
-        });
+        let diagonal = if T::IS_COMPLEX { matrix.diagonal() } else { Vec::new() };
+        let mut damping =
+            vector::sum(diagonal.len(), |row| [diagonal[row].im() * diagonal[row].re().signum()]);
         comm.sum(&mut damping);
         Self { absorbing: if T::IS_COMPLEX { damping[0].signum() } else { 0.0 }, ..self }
     }

@@ -6,7 +6,7 @@ use dd_discretizations::{FiniteDifferences, Grid, NeumannSubdomain};
 
 fn four_squares(cells: usize, weights: RobinWeights<f64>) -> (TwoLagrange<f64>, Vec<NeumannSubdomain<f64>>) {
     let problem = FiniteDifferences::<f64>::new(Grid::unit(2, cells).unwrap());
-    let boxes = problem.lattice().cut_at(&[vec![cells / 2], vec![cells / 2]]).unwrap();
+    let boxes = problem.lattice().cut_at(&[vec![cells / 2 - 1], vec![cells / 2 - 1]]).unwrap();
     let pieces = problem.neumann_subdomains(&boxes).unwrap();
     assert!(pieces.iter().all(|piece| piece.unknowns.len() == cells * cells / 4));
     let sets = Decomposition::from_sets(pieces.iter().map(|piece| piece.unknowns.clone()));

@@ -108,7 +108,6 @@ fn with_any_coarse_correction_the_count_stays_flat() {
         for choice in choices(40, Some(correction), GMRES) {
             let [few, many] =
                 [40, 96].map(|side| solve(&Serial, 0..side * side, Choice { side, ..choice }).unwrap().0);
-            println!("{choice:?}: {few}, {many}");
             assert!(3 * many <= 4 * few, "{choice:?}: {few}, then {many}");
         }
     }

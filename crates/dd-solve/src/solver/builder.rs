@@ -25,6 +25,8 @@ pub struct SolverBuilder<T: Scalar> {
     pub(super) krylov: Krylov<T>,
     pub(super) block_size: Option<usize>,
     pub(super) null_space: Option<DMatrix<T>>,
+    pub(super) modes: Option<NearNullSpace<T>>,
+    pub(super) neumann: Option<Vec<CsrMatrix<T>>>,
 }
 
 #[derive(Clone)]
@@ -66,6 +68,8 @@ impl<T: Scalar> Default for SolverBuilder<T> {
             krylov: Krylov::default(),
             block_size: None,
             null_space: None,
+            modes: None,
+            neumann: None,
         }
     }
 }
@@ -178,7 +182,20 @@ impl<T: Scalar> SolverBuilder<T> {
         Self { krylov: self.krylov.restart(iterations), ..self }
     }
 
-    /// The unknowns for each node, which are consecutive rows.
+    /// Vectors that the matrix maps to nearly zero, such as [rigid body modes](NearNullSpace::rigid_body_modes).
+    /// The coarse space will hold them.
+    pub fn near_null_space(self, modes: NearNullSpace<T>) -> Self {
+        Self { modes: Some(modes), ..self }
+    }
+
+    /// The unassembled matrix of each subdomain of the [`restriction`](Self::restriction), for the
+    /// methods without overlap and for GenEO.
+    pub fn neumann_matrices(self, matrices: Vec<CsrMatrix<T>>) -> Self {
+        Self { neumann: Some(matrices), ..self }
+    }
+
+    /// The unknowns for each node, which are consecutive rows. By default it is read off the matrix,
+    /// if each component's entries sum to zero in most rows.
     pub fn block_size(self, block_size: usize) -> Self {
         Self { block_size: Some(block_size), ..self }
     }

@@ -19,6 +19,11 @@ pub enum Method {
     Oms,
     /// Multiplicative Schwarz, by colours. It is the default.
     Ms,
+    /// Optimized additive Schwarz on the augmented system, with or without overlap.
+    Oas,
+    /// The 2-Lagrange-multiplier method on Robin traces, by default without overlap.
+    #[cfg_attr(feature = "cli", value(name = "2lm"))]
+    TwoLagrange,
 }
 
 impl Method {
@@ -31,16 +36,23 @@ impl Method {
             Self::As => "as",
             Self::Oms => "oms",
             Self::Ms => "ms",
+            Self::Oas => "oas",
+            Self::TwoLagrange => "2lm",
         }
     }
 
     pub(super) fn sweep(self) -> Sweep {
         match self {
-            Self::Oras | Self::Ras => Sweep::RESTRICTED_ADDITIVE,
+            Self::Oras | Self::Ras | Self::Oas | Self::TwoLagrange => Sweep::RESTRICTED_ADDITIVE,
             Self::Soras => Sweep::SYMMETRIC_ADDITIVE,
             Self::As => Sweep::ADDITIVE,
             Self::Oms | Self::Ms => Sweep::COLOURED,
         }
+    }
+
+    /// Whether it iterates on the vectors or traces of a splitting, and not on x.
+    pub(super) fn is_substructured(self) -> bool {
+        matches!(self, Self::Oas | Self::TwoLagrange)
     }
 
     pub(super) fn is_optimized(self) -> bool {

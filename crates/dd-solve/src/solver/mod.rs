@@ -1,10 +1,15 @@
 //! Matrix in, solution out.
 
+mod balance;
+mod block_size;
 mod builder;
 mod choices;
+mod coarse_levels;
+mod composer;
 mod hierarchy;
 mod plan;
 mod report;
+mod substructured;
 mod system;
 
 pub use builder::SolverBuilder;
@@ -12,9 +17,11 @@ pub use choices::{Coarse, Method, Partitioner};
 pub use report::{Level, Report, SolveError};
 
 use builder::Local;
+use composer::Composer;
+use dd_algebraic::nalgebra::DMatrix;
 use dd_algebraic::*;
 use dd_kernels::memory;
-use hierarchy::{Composer, Hierarchy};
+use hierarchy::Hierarchy;
 use plan::{Plan, is_hopeless};
 use std::ops::ControlFlow;
 use std::time::Instant;
@@ -35,6 +42,7 @@ pub struct Solver<T: Scalar> {
     hierarchy: Option<Hierarchy<T>>,
     levels: Vec<Level>,
     fallbacks: Vec<String>,
+    notes: Vec<String>,
     setup_seconds: f64,
 }
 
@@ -64,7 +72,7 @@ impl<T: Scalar> Solver<T> {
         if let Some(vectors) = options.null_space.take() {
             comm.agree(Error::check_length("a null vector", system.matrix.owned_rows(), vectors.nrows()))?;
             let columns = vectors.column_iter().map(|column| system.inward(column.as_slice()).into_owned());
-            options.krylov = options.krylov.null_space(NullSpace::new(comm, &system.matrix, columns)?);
+            options.krylov = options.krylov.null_space(NullSpace::new(comm, &system.operator, columns)?);
         }
         let mut solver = Self {
             plans: Plan::ladder(&options, &system),
@@ -73,6 +81,7 @@ impl<T: Scalar> Solver<T> {
             hierarchy: None,
             levels: Vec::new(),
             fallbacks: Vec::new(),
+            notes: Vec::new(),
             setup_seconds: 0.0,
         };
         solver.compose(comm, None, started)?;
@@ -93,6 +102,16 @@ impl<T: Scalar> Solver<T> {
     /// As for [`solve`](Self::solve).
     pub fn solve_from(&mut self, b: &[T], start: &[T]) -> Solved<T> {
         rayon::scope(|_| self.solve_on(&Serial, b, Some(start), &mut |_| ControlFlow::Continue(())))
+    }
+
+    /// Solves A X = `sides`, column after column on the one set-up. Gives a report for each.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve), at the first column that fails.
+    pub fn solve_columns(&mut self, sides: &DMatrix<T>) -> Result<(DMatrix<T>, Vec<Report>), SolveError<T>> {
+        let solved = sides.column_iter().map(|b| self.solve(b.as_slice())).collect::<Result<Vec<_>, _>>()?;
+        let (columns, reports): (Vec<_>, _) = solved.into_iter().unzip();
+        Ok((DMatrix::from_vec(sides.nrows(), sides.ncols(), columns.concat()), reports))
     }
 
     /// The general form: on the processes of `comm`, or on [`Serial`], with a
@@ -151,6 +170,7 @@ impl<T: Scalar> Solver<T> {
             krylov: self.options.krylov.method(),
             levels: self.levels.clone(),
             fallbacks: self.fallbacks.clone(),
+            notes: self.notes.clone(),
             setup_seconds: self.setup_seconds,
             solve_seconds: started.elapsed().as_secs_f64() - (self.setup_seconds - earlier_setup),
         };
@@ -176,10 +196,19 @@ impl<T: Scalar> Solver<T> {
     /// As for [`update`](Self::update).
     pub fn update_on(&mut self, comm: &dyn Communicator, matrix: DistributedMatrix<T>) -> Result<(), Error> {
         let (started, matrix) = (Instant::now(), self.system.adopt(comm, matrix)?);
-        let mut finest = self.hierarchy.take().map(Hierarchy::into_finest);
-        finest.as_mut().map_or(Ok(()), |finest| finest.refactor(comm, matrix.clone()))?;
-        (self.system.matrix, self.setup_seconds) = (matrix, 0.0);
+        self.system.set_values(comm, matrix);
+        self.setup_seconds = 0.0;
+        let mut finest = self.hierarchy.take().and_then(Hierarchy::into_finest);
+        finest.as_mut().map_or(Ok(()), |finest| finest.refactor(comm, self.system.matrix.clone()))?;
         self.compose(comm, finest, started)
+    }
+
+    /// The number of the subdomain that owns each of this process's unknowns.
+    pub fn owners(&self) -> Vec<usize> {
+        let subdomains = self.hierarchy.as_ref().map(Hierarchy::subdomains);
+        let owners = (0..self.system.matrix.owned_rows())
+            .map(|row| subdomains.map_or(0, |all| all.owner_of(row)) as f64);
+        self.system.outward(owners.collect()).into_iter().map(|owner| owner as usize).collect()
     }
 
     /// Builds the present plan, on the `finest` level if that is given.
@@ -190,16 +219,9 @@ impl<T: Scalar> Solver<T> {
         started: Instant,
     ) -> Result<(), Error> {
         self.hierarchy = None;
-        let mut composer = Composer {
-            comm,
-            options: &self.options,
-            system: &self.system,
-            plan: self.plans[0],
-            levels: Vec::new(),
-        };
-        let finest = finest.map_or_else(|| composer.finest(), Ok)?;
-        self.hierarchy = Some(composer.complete(finest)?);
-        self.levels = composer.levels;
+        let mut composer = Composer::new(comm, &self.options, &self.system, self.plans[0]);
+        self.hierarchy = Some(composer.compose(finest)?);
+        (self.levels, self.notes) = (composer.levels, composer.notes);
         self.setup_seconds += started.elapsed().as_secs_f64();
         Ok(())
     }
@@ -231,8 +253,7 @@ impl<T: Scalar> Solver<T> {
             }
             stop.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
         };
-        let (matrix, preconditioner) = (&*system.matrix, hierarchy.preconditioner());
-        let mut outcome = krylov.solve_monitored(comm, matrix, preconditioner, b, x, &mut watch)?;
+        let mut outcome = hierarchy.solve(comm, krylov, system, b, x, &mut watch)?;
         if outcome.reason == StopReason::StoppedByMonitor {
             outcome.reason = stop.unwrap_or(outcome.reason);
         }
@@ -243,6 +264,7 @@ impl<T: Scalar> Solver<T> {
         let own_condition = !matches!(self.options.local, Local::Sparse { transmission: None, .. });
         match self.options.method {
             _ if self.plans[0].direct => "direct",
+            Some(method) if method.is_substructured() => method.name(),
             _ if own_condition || self.options.sweep.is_some() => "custom",
             method => method.unwrap_or(Method::Ms).name(),
         }

@@ -2,7 +2,7 @@
 
 use super::builder::{Cut, Space};
 use super::system::System;
-use super::{Coarse, SolverBuilder};
+use super::{Coarse, Method, SolverBuilder};
 use dd_algebraic::{KrylovMethod, Precision, Scalar, Side};
 use std::fmt;
 
@@ -44,7 +44,8 @@ impl Plan {
         let flexible = options.krylov.method() == KrylovMethod::Gmres(Side::Flexible);
         let mut sizes = if system.flat { Sizes::FLAT } else { Sizes::BULKY };
         if !(is_open && cut_is_open) {
-            sizes = Sizes { overlap: 1, subdomain_rounds: 8, ..sizes };
+            let overlap = usize::from(options.method != Some(Method::TwoLagrange));
+            sizes = Sizes { overlap, subdomain_rounds: 8, ..sizes };
         }
         let first = Self {
             direct: is_open && cut_is_open && unknowns <= DIRECT_SIZE,

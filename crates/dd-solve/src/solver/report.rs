@@ -1,6 +1,8 @@
 //! What was built, and how the solve went.
 
-use dd_algebraic::{Communicator, Convergence, Error, KrylovMethod, Scalar, Schwarz, StopReason, Sweep};
+use dd_algebraic::{
+    Communicator, Convergence, Error, KrylovMethod, Scalar, Schwarz, StopReason, Subdomains, Sweep,
+};
 use std::fmt;
 
 /// The method that ran, and its outcome.
@@ -17,6 +19,8 @@ pub struct Report {
     pub levels: Vec<Level>,
     /// Each method that was given up, and what took its place.
     pub fallbacks: Vec<String>,
+    /// What the solver found out about the matrix, or has to say about the options.
+    pub notes: Vec<String>,
     /// The time from the matrix to the first iteration, and that of building any fallback.
     pub setup_seconds: f64,
     /// The time of this solve.
@@ -57,19 +61,32 @@ impl Level {
         method: &Schwarz<T>,
         overlap: Option<usize>,
     ) -> Self {
-        let subdomains = method.subdomains();
+        let problem = method.local_problem();
+        Self {
+            overlap,
+            transmission: problem.transmission_name(),
+            local_solver: problem.solver_name(),
+            sweep: method.sweep(),
+            stages: method.stages(),
+            regularized: comm.total(method.regularized().len()),
+            ..Self::of_subdomains(comm, method.subdomains())
+        }
+    }
+
+    /// The sizes, for a parallel sweep whose parts have no names yet.
+    pub(super) fn of_subdomains<T: Scalar>(comm: &dyn Communicator, subdomains: &Subdomains<T>) -> Self {
         let largest = (0..subdomains.count()).map(|j| subdomains.size(j)).max().unwrap_or(0);
         Self {
             unknowns: comm.total(subdomains.operator().owned_rows()),
             entries: comm.total(subdomains.matrix().map_or(0, |matrix| matrix.owned_entries())),
             subdomains: subdomains.total_count(),
             largest_subdomain: comm.gather(largest as f64).into_iter().fold(0.0, f64::max) as usize,
-            overlap,
-            transmission: method.local_problem().transmission_name(),
-            local_solver: method.local_problem().solver_name(),
-            sweep: method.sweep(),
-            stages: method.stages(),
-            regularized: comm.total(method.regularized().len()),
+            overlap: None,
+            transmission: String::new(),
+            local_solver: String::new(),
+            sweep: Sweep::RESTRICTED_ADDITIVE,
+            stages: 1,
+            regularized: 0,
             coarse_space: None,
         }
     }
@@ -129,6 +146,7 @@ impl fmt::Display for Level {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.fallbacks.iter().try_for_each(|fallback| writeln!(f, "fallback: {fallback}"))?;
+        self.notes.iter().try_for_each(|note| writeln!(f, "note: {note}"))?;
         writeln!(f, "method: {}, under {}", self.method, self.krylov)?;
         self.levels
             .iter()

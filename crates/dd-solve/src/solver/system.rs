@@ -1,5 +1,7 @@
 //! The matrix as the solver holds it, and all that depends only on its graph.
 
+use super::balance::Balance;
+use super::block_size::detect_block_size;
 use super::builder::{Cut, Space};
 use super::{Coarse, Partitioner, SolverBuilder};
 use dd_algebraic::*;
@@ -12,7 +14,12 @@ use std::sync::Arc;
 const FLAT_CUT_SHARE: f64 = 0.2;
 
 pub(super) struct System<T> {
+    /// The user's matrix, which judges the residual.
+    pub operator: Arc<DistributedMatrix<T>>,
+    /// What the method is built on: the same, unless there is a `balance`.
     pub matrix: Arc<DistributedMatrix<T>>,
+    pub balance: Option<Balance>,
+    pub modes: Option<NearNullSpace<T>>,
     /// If the unknowns are renumbered, the user's index of each.
     order: Option<Vec<u32>>,
     pub tree: MergeTree,
@@ -28,9 +35,21 @@ impl<T: Scalar> System<T> {
         options: &SolverBuilder<T>,
         matrix: DistributedMatrix<T>,
     ) -> Result<Self, Error> {
-        let block_size = options.block_size.unwrap_or(matrix.block_size());
+        // A user's own subdomains and coarse basis count in the user's numbering.
+        let is_free =
+            matches!(options.cut, Cut::Automatic | Cut::Parts(_)) && matches!(options.space, Space::Named(_));
+        let is_plain = options.method_is_open()
+            && options.modes.is_none()
+            && matches!(options.space, Space::Named(Coarse::Auto));
+        let mut balance = is_plain.then(|| Balance::find(comm, &matrix)).flatten();
+        let balanced = balance.as_ref().map(|balance| balance.apply_to(comm, &matrix));
+        let block_size = options.block_size.unwrap_or_else(|| match matrix.block_size() {
+            1 if is_free => detect_block_size(comm, balanced.as_ref().unwrap_or(&matrix)),
+            given => given,
+        });
         let mut matrix = matrix.with_block_size(comm, block_size)?;
-        let graph = CouplingGraph::new(comm, &matrix);
+        let balanced = balanced.map(|balanced| balanced.with_block_size(comm, block_size)).transpose()?;
+        let graph = CouplingGraph::new(comm, balanced.as_ref().unwrap_or(&matrix));
         let mut tree = MergeTree::new(&graph);
         let mut cut = [graph.cut_share(&tree.partition(6)) * graph.nodes() as f64, graph.nodes() as f64];
         comm.sum(&mut cut);
@@ -49,16 +68,33 @@ impl<T: Scalar> System<T> {
             }
             Cut::Automatic | Cut::Restriction(_) => None,
         };
-        drop(graph);
-        // A user's own subdomains and coarse basis count in the user's numbering.
-        let is_free = matches!(options.cut, Cut::Automatic | Cut::Parts(_))
-            && matches!(options.space, Space::Named(Coarse::Auto | Coarse::None));
-        let order = is_free.then(|| tree.sort());
+        drop((graph, balanced));
+        let (order, mut modes) = (is_free.then(|| tree.sort()), options.modes.clone());
+        let rows = modes.as_ref().map_or(matrix.owned_rows(), |modes| modes.vectors().nrows());
+        comm.agree(Error::check_length("a near-null vector", matrix.owned_rows(), rows))?;
         if let Some(order) = &order {
             matrix = matrix.renumbered(comm, order);
             partition = partition.map(|partition| partition.renumbered(order));
+            balance = balance.map(|balance| balance.renumbered(order));
+            let rows = || order.iter().map(|&old| old as usize).collect::<Vec<_>>();
+            modes = modes
+                .map(|modes| NearNullSpace::from_vectors(modes.vectors().select_rows(&rows())))
+                .transpose()?;
         }
-        Ok(Self { matrix: Arc::new(matrix), order, tree, flat: cut[0] < FLAT_CUT_SHARE * cut[1], partition })
+        let (operator, flat) = (Arc::new(matrix), cut[0] < FLAT_CUT_SHARE * cut[1]);
+        let mut system =
+            Self { matrix: operator.clone(), operator, balance, modes, order, tree, flat, partition };
+        system.set_values(comm, system.operator.clone());
+        Ok(system)
+    }
+
+    /// Takes a matrix that [`adopt`](Self::adopt) gave.
+    pub fn set_values(&mut self, comm: &dyn Communicator, operator: Arc<DistributedMatrix<T>>) {
+        self.matrix = self
+            .balance
+            .as_ref()
+            .map_or(operator.clone(), |balance| Arc::new(balance.apply_to(comm, &operator)));
+        self.operator = operator;
     }
 
     /// A matrix with new values, in the solver's numbering.
@@ -73,7 +109,11 @@ impl<T: Scalar> System<T> {
             matrix.owned_rows(),
         ))?;
         let matrix = matrix.with_block_size(comm, self.matrix.block_size())?;
-        Ok(Arc::new(self.order.as_ref().map(|order| matrix.renumbered(comm, order)).unwrap_or(matrix)))
+        let matrix = self.order.as_ref().map(|order| matrix.renumbered(comm, order)).unwrap_or(matrix);
+        if comm.any(!matrix.has_pattern_of(&self.operator)) {
+            return Err(Error::invalid("matrix", "its pattern is not the analysed one; build a new solver"));
+        }
+        Ok(Arc::new(matrix))
     }
 
     /// A user's vector in the solver's numbering.
@@ -85,7 +125,7 @@ impl<T: Scalar> System<T> {
     }
 
     /// The inverse of [`inward`](Self::inward).
-    pub fn outward(&self, values: Vec<T>) -> Vec<T> {
+    pub fn outward<V: Scalar>(&self, values: Vec<V>) -> Vec<V> {
         let Some(order) = &self.order else { return values };
         let mut moved = memory::zeros(order.len());
         let shared = SharedSlice::new(&mut moved);

@@ -1,8 +1,11 @@
 //! The command line.
 
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use dd_solve::discretizations::Region;
+use dd_solve::formats::{Formula, FormulaError};
 use dd_solve::{Coarse, KrylovMethod, Method, Partitioner, Side};
 use std::path::PathBuf;
+use std::str::FromStr;
 
 /// Solves sparse linear systems by Schwarz methods. With no option, it picks a good method itself.
 #[derive(Parser)]
@@ -16,6 +19,8 @@ pub struct Arguments {
 pub enum Command {
     /// Solve a system from a Matrix Market, Harwell-Boeing or PETSc file
     Matrix(MatrixArguments),
+    /// Solve −∇·(a ∇u) + c u = f by linear finite elements on a Gmsh mesh
+    Mesh(MeshArguments),
     /// Solve a model problem with a seeded random right-hand side
     Model(ModelArguments),
 }
@@ -24,6 +29,7 @@ impl Command {
     pub fn options(&self) -> &Options {
         match self {
             Self::Matrix(arguments) => &arguments.options,
+            Self::Mesh(arguments) => &arguments.options,
             Self::Model(arguments) => &arguments.options,
         }
     }
@@ -38,6 +44,55 @@ pub struct MatrixArguments {
     pub rhs: Option<PathBuf>,
     #[command(flatten)]
     pub options: Options,
+}
+
+#[derive(Args)]
+#[command(after_help = "A GROUP is a physical group's name or number, and an EXPR a formula in x, y and z. \
+    Without GROUP=, a setting holds on all cells or on the whole boundary. Later settings replace earlier ones.")]
+pub struct MeshArguments {
+    /// The mesh, in Gmsh's format 2.2 or 4.1
+    pub file: PathBuf,
+    /// The coefficient a [default: 1]
+    #[arg(long, value_name = "GROUP=EXPR", allow_hyphen_values = true)]
+    pub diffusion: Vec<Setting>,
+    /// The coefficient c [default: 0]
+    #[arg(long, value_name = "GROUP=EXPR", allow_hyphen_values = true)]
+    pub reaction: Vec<Setting>,
+    /// The source f [default: 0]
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    pub source: Vec<Setting>,
+    /// The value of u on a boundary
+    #[arg(long, value_name = "GROUP=EXPR", allow_hyphen_values = true)]
+    pub dirichlet: Vec<Setting>,
+    /// The g of a ∂u/∂n + α u = g on a boundary [default: 0]
+    #[arg(long, value_name = "GROUP=EXPR", allow_hyphen_values = true)]
+    pub neumann: Vec<Setting>,
+    /// The α of that condition [default: 0]
+    #[arg(long, value_name = "GROUP=EXPR", allow_hyphen_values = true)]
+    pub robin: Vec<Setting>,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+/// A formula, and where it holds.
+#[derive(Clone)]
+pub struct Setting {
+    pub region: Region,
+    pub formula: Formula,
+}
+
+impl FromStr for Setting {
+    type Err = FormulaError;
+
+    fn from_str(text: &str) -> Result<Self, FormulaError> {
+        // A formula may compare, as in x <= 1.
+        let named = text
+            .split_once('=')
+            .filter(|(group, rest)| !group.ends_with(['<', '>', '!']) && !rest.starts_with('='));
+        let (region, formula) =
+            named.map_or((Region::All, text), |(group, rest)| (group.trim().into(), rest));
+        Ok(Self { region, formula: formula.parse()? })
+    }
 }
 
 #[derive(Args)]
@@ -116,9 +171,20 @@ pub struct Options {
     #[arg(long, value_name = "FILE", help_heading = "Iteration")]
     pub initial_guess: Option<PathBuf>,
 
-    /// The unknowns for each node, which are consecutive rows
+    /// The unknowns for each node, which are consecutive rows [default: read off the matrix]
     #[arg(long, value_name = "N", help_heading = "What else is known")]
     pub block_size: Option<usize>,
+    /// The nodes' coordinates, in 2 or 3 columns, which give an elastic body's rigid motions
+    #[arg(
+        long,
+        value_name = "FILE",
+        help_heading = "What else is known",
+        conflicts_with = "near_null_space"
+    )]
+    pub coordinates: Option<PathBuf>,
+    /// Vectors that the matrix maps to nearly zero, one to a column
+    #[arg(long, value_name = "FILE", help_heading = "What else is known")]
+    pub near_null_space: Option<PathBuf>,
     /// The null space of a singular matrix: `constant`, or a file with a vector in each column
     #[arg(long, value_name = "constant|FILE", help_heading = "What else is known")]
     pub null_space: Option<PathBuf>,

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod matrix;
+mod mesh;
 mod model;
 mod output;
 mod progress;
@@ -36,6 +37,7 @@ fn run(comm: &dyn Communicator, command: &Command) -> Result<bool, Fault> {
     [&options.output, &options.plot].into_iter().flatten().try_for_each(dd_solve::formats::check_writable)?;
     match command {
         Command::Matrix(arguments) => matrix::solve(comm, arguments),
+        Command::Mesh(arguments) => mesh::solve(comm, arguments),
         Command::Model(arguments) => model::solve(comm, arguments),
     }
 }

@@ -27,6 +27,7 @@ fn solve_in<T: Scalar>(
     let sides = sides.map(StoredVectors::into_scalar).transpose()?.or(own_sides);
     let sides = sides.unwrap_or_else(|| DMatrix::from_element(matrix.nrows(), 1, T::ONE));
     let builder = run::builder(&arguments.options, matrix.nrows())?;
-    let (solutions, reports) = run::solve(comm, &arguments.options, builder, matrix, &sides)?;
+    let run::Solved { solutions, reports, .. } =
+        run::solve(comm, &arguments.options, builder, matrix, &sides)?;
     output::finish(&arguments.options, &reports, |path| dd_solve::formats::write_vectors(path, &solutions))
 }

@@ -21,6 +21,7 @@ pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool
     let matrix = FiniteDifferences::<f64>::new(Grid::new(vec![axis; dimension as usize])?).matrix()?;
     let side = DMatrix::from_fn(unknowns, 1, |row, _| dd_kernels::scrambled(row, 7));
     let builder = run::builder(&arguments.options, unknowns)?;
-    let (solution, reports) = run::solve(comm, &arguments.options, builder, matrix, &side)?;
-    output::finish(&arguments.options, &reports, |path| dd_solve::formats::write_vectors(path, &solution))
+    let run::Solved { solutions, reports, .. } =
+        run::solve(comm, &arguments.options, builder, matrix, &side)?;
+    output::finish(&arguments.options, &reports, |path| dd_solve::formats::write_vectors(path, &solutions))
 }

@@ -75,6 +75,7 @@ fn to_json(report: &Report, columns: &[Report]) -> Value {
         "solve_seconds": report.solve_seconds,
         "threads": rayon::current_num_threads(),
         "fallbacks": report.fallbacks,
+        "notes": report.notes,
         "levels": report.levels.iter().map(level_json).collect::<Value>(),
         "history": outcome.history,
     })

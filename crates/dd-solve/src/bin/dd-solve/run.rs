@@ -3,7 +3,7 @@
 use crate::Fault;
 use crate::arguments::Options;
 use crate::progress::ProgressBar;
-use dd_solve::algebraic::{Communicator, DistributedMatrix};
+use dd_solve::algebraic::{Communicator, DistributedMatrix, NearNullSpace};
 use dd_solve::formats::{read_partition, read_vectors};
 use dd_solve::nalgebra::DMatrix;
 use dd_solve::{CsrMatrix, Error, Partition, Report, Scalar, SolveError, Solver, SolverBuilder};
@@ -35,6 +35,13 @@ pub fn builder<T: Scalar>(options: &Options, rows: usize) -> Result<SolverBuilde
         }
         builder = builder.partition(Partition::new(&labels).in_blocks(rows / labels.len().max(1)));
     }
+    if let Some(path) = &options.near_null_space {
+        builder =
+            builder.near_null_space(NearNullSpace::from_vectors(read_vectors(path, rows)?.into_scalar()?)?);
+    }
+    if let Some(path) = &options.coordinates {
+        builder = with_coordinates(builder, path, rows, options.block_size)?;
+    }
     Ok(match &options.null_space {
         None => builder,
         Some(word) if word == Path::new("constant") => {
@@ -44,14 +51,43 @@ pub fn builder<T: Scalar>(options: &Options, rows: usize) -> Result<SolverBuilde
     })
 }
 
-/// The solution and the report for each column of `sides`.
+/// With one unknown for each coordinate of a node, the coarse space gets the rigid body modes.
+fn with_coordinates<T: Scalar>(
+    builder: SolverBuilder<T>,
+    path: &Path,
+    rows: usize,
+    block_size: Option<usize>,
+) -> Result<SolverBuilder<T>, Fault> {
+    let widths = block_size.map_or(vec![3, 2], |given| vec![given]);
+    let read = |width: usize| {
+        Ok::<_, Fault>((width, read_vectors(path, rows / width.max(1))?.into_scalar::<f64>()?))
+    };
+    let tries = widths.into_iter().filter(|&width| rows.is_multiple_of(width)).map(read);
+    let unfit =
+        || format!("{}: coordinates serve elasticity, with 2 or 3 unknowns for each node", path.display());
+    let (width, coordinates) = tries.reduce(Result::or).ok_or_else(unfit)??;
+    if !(2..=coordinates.ncols()).contains(&width) {
+        return Err(unfit().into());
+    }
+    Ok(builder
+        .block_size(width)
+        .near_null_space(NearNullSpace::rigid_body_modes(&coordinates.columns(0, width).into_owned())?))
+}
+
+/// A solver, and what it gave for each right-hand side.
+pub struct Solved<T: Scalar> {
+    pub solver: Solver<T>,
+    pub solutions: DMatrix<T>,
+    pub reports: Vec<Report>,
+}
+
 pub fn solve<T: Scalar>(
     comm: &dyn Communicator,
     options: &Options,
     builder: SolverBuilder<T>,
     rows: CsrMatrix<T>,
     sides: &DMatrix<T>,
-) -> Result<(DMatrix<T>, Vec<Report>), Fault> {
+) -> Result<Solved<T>, Fault> {
     let starts = options
         .initial_guess
         .as_ref()
@@ -83,5 +119,5 @@ pub fn solve<T: Scalar>(
         solutions.extend(x);
         reports.push(report);
     }
-    Ok((DMatrix::from_vec(sides.nrows(), sides.ncols(), solutions), reports))
+    Ok(Solved { solver, solutions: DMatrix::from_vec(sides.nrows(), sides.ncols(), solutions), reports })
 }

@@ -1,0 +1,101 @@
+//! The coarse space, and the levels below it.
+
+use super::Level;
+use super::builder::Space;
+use super::choices::usual_correction;
+use super::composer::Composer;
+use super::plan::{DIRECT_SIZE, Sizes};
+use dd_algebraic::*;
+
+/// A coarse problem, and what inverts its matrix.
+type Solvable<T> = (CoarseProblem<T>, Box<dyn Preconditioner<T>>);
+
+/// What the next aggregates are made from.
+struct Nodes<T: Scalar> {
+    tree: MergeTree,
+    modes: Option<NearNullSpace<T>>,
+}
+
+impl<T: Scalar> Composer<'_, T> {
+    pub fn coarse_levels(
+        &mut self,
+        fine: &Subdomains<T>,
+        correction: Correction,
+    ) -> Result<Solvable<T>, Error> {
+        match &self.options.space {
+            Space::Given(space) => self.solvable(fine, &**space, correction, None),
+            Space::Named(_) => self.aggregated(
+                fine,
+                &self.system.tree,
+                self.system.modes.as_ref(),
+                self.plan.sizes,
+                correction,
+            ),
+        }
+    }
+
+    /// Smoothed aggregates from `tree`.
+    fn aggregated(
+        &mut self,
+        fine: &Subdomains<T>,
+        tree: &MergeTree,
+        modes: Option<&NearNullSpace<T>>,
+        Sizes { aggregate_rounds, degree, .. }: Sizes,
+        correction: Correction,
+    ) -> Result<Solvable<T>, Error> {
+        let aggregates = tree.partition(aggregate_rounds);
+        let Some(modes) = modes else {
+            let above =
+                Nodes { tree: tree.above(aggregate_rounds, fine.matrix()?.block_size()), modes: None };
+            return self.solvable(
+                fine,
+                &SmoothedAggregation::new(aggregates, degree),
+                correction,
+                Some(above),
+            );
+        };
+        let space = self.comm.agree(ModeAggregation::new(&aggregates, modes))?;
+        let above = Nodes {
+            tree: tree.above(aggregate_rounds, modes.vectors().ncols()),
+            modes: Some(space.coarse_modes().clone()),
+        };
+        self.solvable(fine, &space, correction, Some(above))
+    }
+
+    /// With its `nodes`, a large coarse problem is decomposed in turn, and solved by two cycles.
+    fn solvable(
+        &mut self,
+        fine: &Subdomains<T>,
+        space: &dyn CoarseSpace<T, Subdomains<T>>,
+        correction: Correction,
+        nodes: Option<Nodes<T>>,
+    ) -> Result<Solvable<T>, Error> {
+        let (comm, coarse) = (self.comm, CoarseProblem::new(self.comm, fine, space)?);
+        if let Some(level) = self.levels.last_mut() {
+            level.coarse_space = Some(format!("{} ({correction})", space.name()));
+        }
+        let (matrix, Sizes { subdomain_rounds, overlap, aggregate_rounds, .. }) =
+            (coarse.matrix().clone(), Sizes::COARSE);
+        let shrinks = |Nodes { tree, .. }: &Nodes<T>| {
+            2 * comm.total(tree.groups(aggregate_rounds)) <= comm.total(tree.groups(0))
+        };
+        let Some(Nodes { tree, modes }) = nodes.filter(|_| matrix.total_rows() > DIRECT_SIZE).filter(shrinks)
+        else {
+            let direct = Schwarz::direct(comm, matrix)?;
+            self.levels.push(Level::of(comm, &direct, None));
+            return Ok((coarse, Box::new(direct)));
+        };
+        let sets = Decomposition::overlapping(comm, &matrix, &tree.partition(subdomain_rounds), overlap)?;
+        let problem = LocalProblem::new(Dirichlet, SparseDirect::new(self.plan.precision));
+        let sweep =
+            Schwarz::new(comm, &Subdomains::new(comm, matrix.clone(), &sets)?, problem, Sweep::COLOURED)?;
+        self.levels.push(Level::of(comm, &sweep, Some(overlap)));
+        let correction = usual_correction(Sweep::COLOURED, self.options.uses_cg());
+        let (coarser, inverse) =
+            self.aggregated(sweep.subdomains(), &tree, modes.as_ref(), Sizes::COARSE, correction)?;
+        Ok((
+            coarse,
+            Box::new(Repeated::new(matrix, Box::new(TwoLevel::new(sweep, coarser, inverse, correction)), 2)),
+        ))
+    }
+}

@@ -1,0 +1,116 @@
+//! The default on systems that are not Poisson's equation on a grid.
+
+use crate::systems::*;
+use dd_solve::algebraic::NearNullSpace;
+use dd_solve::discretizations::{
+    Degree, Elasticity, FiniteDifferences, FiniteElements, Grid, Mesh, Region, Shape, Side as Boundary,
+};
+use dd_solve::nalgebra::{DMatrix, DVector};
+use dd_solve::*;
+
+fn scaled(mut a: CsrMatrix<f64>, left: &DVector<f64>, right: &DVector<f64>) -> CsrMatrix<f64> {
+    a.triplet_iter_mut().for_each(|(i, k, value)| *value *= left[i] * right[k]);
+    a
+}
+
+#[test]
+fn scaled_rows_and_columns_cost_few_iterations() {
+    let (scales, ones) =
+        (scattered(14_400, 3).map(|x| 10f64.powf(6.0 * x - 3.0)), DVector::repeat(14_400, 1.0));
+    let counts = [(&scales, &scales), (&scales, &ones), (&ones, &scales)]
+        .map(|(left, right)| multilevel_count(Solver::builder(), &scaled(poisson(2, 120), left, right)));
+    assert!(counts.iter().all(|&count| count <= 16), "{counts:?}");
+}
+
+#[test]
+fn dirichlet_rows_may_stay_in_the_matrix() {
+    let mut a = poisson(2, 120);
+    let fixed = |i: usize| i < 120 || i.is_multiple_of(120);
+    a.triplet_iter_mut().filter(|entry| fixed(entry.0)).for_each(|(i, k, value)| *value = f64::from(i == k));
+    assert!(multilevel_count(Solver::builder(), &a) <= 13);
+}
+
+#[test]
+fn meshes_quadratic_elements_and_anisotropy_keep_a_low_count() {
+    let (tetrahedra, triangles) =
+        (Mesh::unit(Shape::Tetrahedron, 24).unwrap(), Mesh::unit(Shape::Triangle, 60).unwrap());
+    let elements = |mesh| FiniteElements::new(mesh).dirichlet(Region::All, |_| 0.0);
+    let layered =
+        FiniteDifferences::new(Grid::unit(2, 120).unwrap()).diagonal_diffusion(|_| [1.0, 1e-4, 1.0]);
+    let matrices = [elements(&tetrahedra), elements(&triangles).degree(Degree::Quadratic)]
+        .map(|problem| problem.discretize().unwrap().system().unwrap().0);
+    let counts = [&matrices[0], &matrices[1], &layered.matrix().unwrap()]
+        .map(|a| multilevel_count(Solver::builder(), a));
+    assert!(counts.iter().all(|&count| count <= 18), "{counts:?}");
+}
+
+#[test]
+fn elasticity_needs_no_block_size_and_gains_from_its_rigid_body_modes() {
+    let mesh = Mesh::unit(Shape::Hexahedron, 14).unwrap();
+    let body = Elasticity::<f64>::new(&mesh)
+        .material(Region::All, 1.0, 0.3)
+        .displacement("xmin", |_| [0.0; 3])
+        .discretize()
+        .unwrap();
+    let (a, nodes) = (body.system().unwrap().0, body.unknowns().free_nodes());
+    let bare = solved(Solver::builder(), &a);
+    assert_eq!(bare.notes, ["each node has 3 unknowns"]);
+    let modes = NearNullSpace::rigid_body_modes(&DMatrix::from_fn(nodes.len(), 3, |i, axis| {
+        body.nodes()[nodes[i]][axis]
+    }))
+    .unwrap();
+    let with_modes = multilevel_count(Solver::builder().near_null_space(modes), &a);
+    assert!(
+        with_modes < bare.convergence.iterations && bare.convergence.iterations <= 35,
+        "{with_modes}\n{bare}"
+    );
+}
+
+#[test]
+fn an_indefinite_system_falls_back_and_says_so() {
+    let a = poisson(2, 120) - CsrMatrix::identity(14_400) * 0.4;
+    let report = solved(Solver::builder(), &a);
+    assert!(report.method == "direct" && report.fallbacks.len() == 1, "{report}");
+    let cut = solved(Solver::builder().parts(8), &a);
+    assert!(cut.levels[0].subdomains == 8 && !cut.fallbacks.is_empty(), "{cut}");
+}
+
+#[test]
+fn a_declared_null_space_gives_the_least_solution_or_shows_that_there_is_none() {
+    let insulated = Boundary::ALL[..4]
+        .iter()
+        .fold(FiniteDifferences::new(Grid::unit(2, 99).unwrap()), |problem, &side| {
+            problem.neumann(side, |_| 0.0)
+        });
+    let (a, constant) = (insulated.matrix().unwrap(), DMatrix::repeat(10_000, 1, 1.0));
+    let exact = scattered(10_000, 1).add_scalar(-scattered(10_000, 1).mean());
+    for builder in [
+        Solver::builder(),
+        Solver::builder().krylov(KrylovMethod::Cg),
+        Solver::builder().parts(1),
+        Solver::builder().method(Method::TwoLagrange),
+    ] {
+        let mut solver = builder.null_space(constant.clone()).build(&a).unwrap();
+        let (x, report) = solver.solve((&a * &exact).as_slice()).unwrap();
+        assert!(
+            (DVector::from_vec(x) - &exact).amax() < 1e-5 && report.convergence.iterations < 40,
+            "{report}"
+        );
+        assert!(
+            solver
+                .solve((&a * &exact).add_scalar(0.1).as_slice())
+                .unwrap_err()
+                .to_string()
+                .contains("along the null space")
+        );
+    }
+    assert!(
+        Solver::builder()
+            .null_space(constant)
+            .build(&poisson(2, 100))
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("does not map")
+    );
+}

@@ -1,0 +1,6 @@
+//! The front door, against known solutions.
+
+mod hard_systems;
+mod options;
+mod promises;
+mod systems;
