@@ -24,3 +24,10 @@ pub fn scrambled(index: usize, seed: u64) -> f64 {
     let sign_and_fraction = bits & (1 << 63) | (bits >> 11) & ((1 << 52) - 1);
     f64::from_bits(sign_and_fraction | 0.5f64.to_bits())
 }
+
+/// Keeps the compiler from vectorizing the enclosing loop across its steps, which takes gathers and is
+/// several times slower than vectorizing the lanes within each step.
+#[inline(always)]
+pub(crate) fn keep_in_lanes() {
+    std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
+}

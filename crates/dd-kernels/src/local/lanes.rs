@@ -4,6 +4,7 @@
 //! `starts[i]`. An upper triangle is stored as its transpose. The loops over lanes are plain Rust,
 //! compiled once for each instruction set; none fuses a multiply with an add, so all give the same bits.
 
+use crate::keep_in_lanes;
 use dd_traits::Scalar;
 use pulp::{Simd, WithSimd};
 
@@ -122,6 +123,7 @@ fn subtract_product<T: Scalar, S: Scalar>(
     right: &Lanes<S>,
     conjugate: bool,
 ) -> Lanes<T> {
+    keep_in_lanes();
     for lane in 0..LANES {
         let right = right[lane].cast::<T>();
         from[lane] -= left[lane] * if conjugate { right.conjugate() } else { right };
@@ -132,6 +134,7 @@ fn subtract_product<T: Scalar, S: Scalar>(
 #[inline(always)]
 fn product<T: Scalar>(left: &Lanes<T>, right: &Lanes<T>) -> Lanes<T> {
     let mut result = *left;
+    keep_in_lanes();
     for lane in 0..LANES {
         result[lane] *= right[lane];
     }

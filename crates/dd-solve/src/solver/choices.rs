@@ -69,6 +69,18 @@ pub enum Coarse {
     Auto,
     /// No coarse space: a one-level method.
     None,
+    /// The near-null vectors, by default the constants, on each subdomain.
+    Nicolaides,
+    /// Harmonic extensions from the faces, edges and vertices of the interface.
+    Gdsw,
+    /// The smaller form of that, with functions for the vertices only.
+    ReducedGdsw,
+    /// Local eigenvectors of the Neumann matrices, which a mesh gives.
+    Geneo,
+    /// Local eigenvectors, from the matrix alone.
+    Spectral,
+    /// The given near-null vectors themselves.
+    Vectors,
 }
 
 /// What cuts the matrix into a given number of parts.

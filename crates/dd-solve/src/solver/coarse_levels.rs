@@ -1,11 +1,12 @@
 //! The coarse space, and the levels below it.
 
-use super::Level;
 use super::builder::Space;
 use super::choices::usual_correction;
 use super::composer::Composer;
 use super::plan::{DIRECT_SIZE, Sizes};
+use super::{Coarse, Level};
 use dd_algebraic::*;
+use std::sync::Arc;
 
 /// A coarse problem, and what inverts its matrix.
 type Solvable<T> = (CoarseProblem<T>, Box<dyn Preconditioner<T>>);
@@ -22,16 +23,23 @@ impl<T: Scalar> Composer<'_, T> {
         fine: &Subdomains<T>,
         correction: Correction,
     ) -> Result<Solvable<T>, Error> {
-        match &self.options.space {
-            Space::Given(space) => self.solvable(fine, &**space, correction, None),
-            Space::Named(_) => self.aggregated(
-                fine,
-                &self.system.tree,
-                self.system.modes.as_ref(),
-                self.plan.sizes,
-                correction,
-            ),
-        }
+        let (modes, tree) = (self.system.modes.as_ref(), &self.system.tree);
+        let (rows, width) = (fine.operator().owned_rows(), fine.matrix()?.block_size());
+        let vectors = || modes.cloned().unwrap_or_else(|| NearNullSpace::constants(rows, width));
+        let missing = |problem| Error::invalid("coarse space", problem);
+        let space: Arc<dyn CoarseSpace<T, Subdomains<T>>> = match &self.options.space {
+            Space::Given(space) => space.clone(),
+            Space::Named(Coarse::Auto | Coarse::None) => return self.aggregated(fine, tree, modes, self.plan.sizes, correction),
+            Space::Named(Coarse::Nicolaides) => Arc::new(Nicolaides::default().with_near_null_space(vectors())),
+            Space::Named(Coarse::Gdsw) => Arc::new(Gdsw::default().with_near_null_space(vectors())),
+            Space::Named(Coarse::ReducedGdsw) => Arc::new(Gdsw::reduced().with_near_null_space(vectors())),
+            Space::Named(Coarse::Spectral) => Arc::new(GenEo::algebraic()),
+            Space::Named(Coarse::Geneo) => Arc::new(GenEo::new(self.options.neumann.clone().ok_or(missing(
+                "GenEO needs the Neumann matrices of a mesh that is cut into parts; for a bare matrix use spectral",
+            ))?)),
+            Space::Named(Coarse::Vectors) => Arc::new(GlobalVectors::new(modes.cloned().ok_or(missing("give its vectors as the near-null space"))?)),
+        };
+        self.solvable(fine, &*space, correction, None)
     }
 
     /// Smoothed aggregates from `tree`.

@@ -146,7 +146,12 @@ fn a_mesh_problem_with_every_kind_of_data_gives_its_exact_nodal_values() {
     fs::write(folder.path().join("square.msh"), square_mesh(30)).unwrap();
     // u = 1 + x² has −2 u″ = −4, and 2 u′ + 3 u = 10 at x = 1.
     let problem = "mesh square.msh --diffusion 3=2 --source -4 --dirichlet left=1+x^2 --robin 2=3 --neumann 2=10 -o u.vtu";
-    for method in ["ms", "2lm --parts 6 --coarse none --krylov none", "oas --overlap 0 --parts 4"] {
+    for method in [
+        "ms",
+        "2lm --parts 6 --coarse none --krylov none",
+        "oas --overlap 0 --parts 4",
+        "ras --coarse geneo --parts 9",
+    ] {
         assert_eq!(report(&folder, &format!("{problem} --method {method}"))["unknowns"], 930);
         let vtu = fs::read_to_string(folder.path().join("u.vtu")).unwrap();
         let errors = point_field(&vtu)

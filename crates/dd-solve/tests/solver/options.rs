@@ -34,6 +34,18 @@ fn every_method_solves_with_and_without_a_coarse_space_and_is_named() {
 }
 
 #[test]
+fn every_named_coarse_space_saves_iterations() {
+    let (a, ras) = (poisson(2, 160), || Solver::builder().method(Method::Ras));
+    let one_level = solved(ras().coarse(Coarse::None), &a).convergence.iterations;
+    for coarse in [Coarse::Nicolaides, Coarse::Gdsw, Coarse::ReducedGdsw, Coarse::Spectral] {
+        assert!(4 * multilevel_count(ras().coarse(coarse), &a) < 3 * one_level, "{coarse:?}");
+    }
+    for coarse in [Coarse::Geneo, Coarse::Vectors] {
+        assert!(ras().coarse(coarse).build(&a).err().unwrap().to_string().contains("invalid coarse space"));
+    }
+}
+
+#[test]
 fn the_default_keeps_its_count_as_the_grid_grows() {
     let counts = [64, 256].map(|side| multilevel_count(Solver::builder(), &poisson(2, side)));
     assert!(counts[1] <= 11 && 3 * counts[1] <= 4 * counts[0], "{counts:?}");

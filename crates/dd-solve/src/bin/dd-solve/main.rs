@@ -14,6 +14,11 @@ use dd_solve::algebraic::{Communicator, Serial};
 use std::io::Write;
 use std::process::ExitCode;
 
+/// A set-up frees and takes many large arrays. This allocator reuses them, on huge pages, where the
+/// system's would have each one cleared again.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Any fault in the user's input.
 type Fault = Box<dyn std::error::Error>;
 

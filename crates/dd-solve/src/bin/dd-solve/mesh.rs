@@ -6,7 +6,7 @@ use dd_solve::algebraic::{Communicator, CouplingGraph, Decomposition, MergeTree,
 use dd_solve::discretizations::{Discretization, FiniteElements, Mesh};
 use dd_solve::formats::{FieldValues, read_mesh, write_vtu};
 use dd_solve::nalgebra::DMatrix;
-use dd_solve::{Method, Partition, Partitioner, SolverBuilder};
+use dd_solve::{Coarse, Method, Partition, Partitioner, SolverBuilder};
 
 pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool, Fault> {
     let (mesh, options) = (read_mesh(&arguments.file)?, &arguments.options);
@@ -47,7 +47,7 @@ fn with_neumann_matrices(
 ) -> Result<SolverBuilder<f64>, Fault> {
     let layers = options.overlap.unwrap_or(usize::from(options.method != Some(Method::TwoLagrange)));
     let touching = layers == 0 && matches!(options.method, Some(Method::TwoLagrange | Method::Oas));
-    if !touching
+    if !(touching || options.coarse == Some(Coarse::Geneo))
         || options.partition.is_some()
         || options.partitioner.is_some_and(|given| given != Partitioner::BuiltIn)
     {
@@ -66,6 +66,7 @@ fn with_neumann_matrices(
     let owners = problem.unknown_parts(&cell_parts)?;
     let sets = Decomposition::from_sets(pieces.iter().map(|piece| piece.unknowns.iter().copied()))
         .owned_by(|j, i| owners[i] == j);
-    let builder = builder.restriction(sets.with_equal_weights(&Serial, unknowns)?);
+    let builder =
+        builder.restriction(if touching { sets.with_equal_weights(&Serial, unknowns)? } else { sets });
     Ok(builder.neumann_matrices(pieces.into_iter().map(|piece| piece.matrix).collect()))
 }
