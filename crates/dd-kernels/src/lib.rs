@@ -7,8 +7,11 @@ mod pool;
 mod shared_slice;
 mod sparse;
 pub mod vector;
+mod vectorized;
 
 pub use eigenvalues::eigenvalues;
+use vectorized::{keep_in_lanes, vectorized};
+
 pub use local::SparseDirect;
 pub use pool::Pool;
 pub use shared_slice::SharedSlice;
@@ -23,11 +26,4 @@ pub fn scrambled(index: usize, seed: u64) -> f64 {
     bits = (bits ^ (bits >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     let sign_and_fraction = bits & (1 << 63) | (bits >> 11) & ((1 << 52) - 1);
     f64::from_bits(sign_and_fraction | 0.5f64.to_bits())
-}
-
-/// Keeps the compiler from vectorizing the enclosing loop across its steps, which takes gathers and is
-/// several times slower than vectorizing the lanes within each step.
-#[inline(always)]
-pub(crate) fn keep_in_lanes() {
-    std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
 }

@@ -3,6 +3,7 @@
 //! Touching fresh memory in 4 KiB pages can cost more than the arithmetic that fills it.
 
 use bytemuck::Zeroable;
+use rayon::prelude::*;
 
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -18,6 +19,26 @@ pub fn zeros<V: Zeroable>(length: usize) -> Vec<V> {
     let mut vector = bytemuck::zeroed_vec(length);
     ask_for_huge_pages(&mut vector);
     vector
+}
+
+/// Appends `length` zeros on all threads, so that they share the cost of fresh pages.
+pub fn fill_with_zeros<V: Zeroable + Clone + Send>(vector: &mut Vec<V>, length: usize) {
+    vector.par_extend(rayon::iter::repeat_n(V::zeroed(), length).with_min_len(HUGE_PAGE / 16));
+}
+
+/// Asks the processor to fetch `values[index]`, which need not exist, ahead of its use.
+#[inline(always)]
+pub fn prefetch<V>(values: &[V], index: usize) {
+    prefetch_address(values.as_ptr().wrapping_add(index));
+}
+
+#[inline(always)]
+pub(crate) fn prefetch_address<V>(_address: *const V) {
+    // SAFETY: a prefetch reads nothing and cannot fault, and every x86-64 processor has it.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
 }
 
 /// Makes room for `capacity` items in all.
@@ -40,4 +61,16 @@ fn ask_for_huge_pages<V>(vector: &mut Vec<V>) {
             libc::madvise(address.add(skipped).cast(), bytes, libc::MADV_HUGEPAGE);
         }
     }
+}
+
+/// An allocator for a program that sets up large solvers. It serves all arrays from huge pages.
+#[cfg(feature = "allocator")]
+pub use mimalloc::MiMalloc as Allocator;
+
+/// Has the [`Allocator`] reuse large arrays, which it would hand back to the system at once.
+#[cfg(feature = "allocator")]
+pub fn keep_freed_arrays() {
+    use mimalloc::sys::{mi_option_arena_purge_immediate_size, mi_option_set};
+    // SAFETY: this stores one integer, in KiB, which the allocator may read at any time.
+    unsafe { mi_option_set(mi_option_arena_purge_immediate_size, 1 << 30) }
 }

@@ -30,6 +30,12 @@ impl<'a, T: Scalar> SharedSlice<'a, T> {
         Self { start: slice.as_mut_ptr(), length: slice.len(), borrow: PhantomData }
     }
 
+    /// Asks the processor to fetch the value at `index` ahead of its use.
+    #[inline(always)]
+    pub fn prefetch(self, index: usize) {
+        crate::memory::prefetch_address(self.start.wrapping_add(index));
+    }
+
     /// The value at `index`, or 0 past the end.
     #[inline(always)]
     pub fn get(self, index: usize) -> T {

@@ -2,9 +2,10 @@
 
 use super::NearNullSpace;
 use super::basis::{append_ghost_rows, globalized};
+use super::smoothed_aggregation::{diagonal_and_size, jacobi_scale};
 use crate::distributed::Numbering;
 use crate::{DistributedMatrix, Partition, Subdomains};
-use dd_kernels::{Accumulator, Csr};
+use dd_kernels::Csr;
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, LinearOperator, Scalar, Symmetry};
 use rayon::prelude::*;
@@ -64,23 +65,15 @@ impl<T: Scalar> ModeAggregation<T> {
         matrix: &DistributedMatrix<T>,
         coarse: &mut Numbering,
     ) -> Csr<T> {
-        let (rows, diagonal, mut tentative) = (matrix.rows(), matrix.diagonal(), self.tentative.clone());
+        let (rows, mut tentative) = (matrix.rows(), self.tentative.clone());
         append_ghost_rows(comm, matrix, &mut tentative, coarse);
-        let fill = |sums: &mut Accumulator<T>, row: usize, out: &mut Csr<T>| {
-            sums.add_all(tentative.row(row));
-            if diagonal[row] != T::ZERO {
-                let size: f64 = rows.values_of(row).iter().map(|value| value.magnitude()).sum();
-                let scale = diagonal[row]
-                    .conjugate()
-                    .times(diagonal[row].magnitude().recip())
-                    .times(-4.0 / 3.0 / size);
-                for (middle, factor) in rows.row(row).map(|(middle, value)| (middle, scale * value)) {
-                    sums.add_all(tentative.row(middle).map(|(column, value)| (column, factor * value)));
-                }
-            }
-            sums.drain(|column, sum| out.push(column, sum));
+        let weigh = |row: usize, values: &mut [T]| {
+            let (diagonal, size) = diagonal_and_size(row, rows.row(row));
+            let scale = jacobi_scale(diagonal, size).times(-4.0 / 3.0);
+            values.iter_mut().for_each(|value| *value *= scale);
+            T::ONE
         };
-        Csr::build(rows.rows(), || Accumulator::new(coarse.extent()), fill)
+        rows.smoothed(&tentative, coarse.extent(), weigh, |_, values| values.len())
     }
 }
 

@@ -55,10 +55,9 @@ impl<T: Scalar> CoarseProblem<T> {
         let test =
             comm.agree(basis.test.map(|rows| localized(rows, fine_rows, &mut numbering)).transpose())?;
         let test_adjoint = test.as_ref().unwrap_or(&trial).adjoint(numbering.extent());
-        drop(test);
         let mut transfer = Transfer { trial, test_adjoint, halo: Halo::new(comm, &numbering), numbering };
         let (rows, numbering) = match subdomains.matrix() {
-            Ok(matrix) => transfer.galerkin(comm, matrix),
+            Ok(matrix) => transfer.galerkin(comm, matrix, test.as_ref()),
             Err(_) => transfer.probed(comm, &*operator),
         };
         let matrix = DistributedMatrix::new(comm, with_unit_rows(rows), numbering, 1)
@@ -94,12 +93,22 @@ impl<T: Scalar> Transfer<T> {
         if add { self.trial.multiply_add(coarse, fine) } else { self.trial.multiply(coarse, fine) }
     }
 
-    fn galerkin(&mut self, comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> (Csr<T>, Numbering) {
+    fn galerkin(
+        &mut self,
+        comm: &dyn Communicator,
+        matrix: &DistributedMatrix<T>,
+        test: Option<&Csr<T>>,
+    ) -> (Csr<T>, Numbering) {
         let (mut numbering, fine_rows) = (self.numbering.clone(), self.trial.rows());
         append_ghost_rows(comm, matrix, &mut self.trial, &mut numbering);
-        let image = matrix.rows().product(&self.trial, numbering.extent());
+        let rows = matrix.rows().galerkin(
+            &self.trial,
+            numbering.extent(),
+            test.unwrap_or(&self.trial),
+            &self.test_adjoint,
+        );
         self.trial.truncate(fine_rows);
-        merge_rows(comm, self.test_adjoint.product(&image, numbering.extent()), &numbering)
+        merge_rows(comm, rows, &numbering)
     }
 
     fn probed(&self, comm: &dyn Communicator, operator: &dyn LinearOperator<T>) -> (Csr<T>, Numbering) {

@@ -3,7 +3,7 @@
 use super::basis::{append_ghost_rows, globalized};
 use crate::distributed::Numbering;
 use crate::{DistributedMatrix, Partition, Subdomains};
-use dd_kernels::{Accumulator, Csr};
+use dd_kernels::{Csr, SharedSlice, memory, vector};
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, LinearOperator, Scalar, Symmetry};
 use std::f64::consts::PI;
 
@@ -39,35 +39,42 @@ impl SmoothedAggregation {
         coarse: &mut Numbering,
     ) -> Csr<T> {
         let (rows, width) = (matrix.rows(), matrix.block_size());
-        let indicator = |_: &mut (), row: usize, out: &mut Csr<T>| {
+        let component = |place: usize| matrix.numbering().global(place) % width;
+        let is_like = |row: usize, column: usize| width == 1 || component(column) == row % width;
+        let (mut scales, mut left_out) =
+            (memory::zeros::<T>(rows.rows()), memory::zeros::<bool>(rows.rows()));
+        let shared = SharedSlice::new(&mut scales);
+        vector::update(&mut left_out, |row, left_out| {
             let (diagonal, size) = diagonal_and_size(row, rows.row(row));
-            if size > (1.0 + DOMINATED_SHARE) * diagonal.magnitude() {
-                out.push((self.aggregates.part_of(row) * width + row % width) as u32, T::ONE);
+            let like = rows.row(row).filter(|entry| is_like(row, entry.0));
+            shared.set(
+                row,
+                jacobi_scale(diagonal, if width == 1 { size } else { diagonal_and_size(row, like).1 }),
+            );
+            *left_out = size <= (1.0 + DOMINATED_SHARE) * diagonal.magnitude();
+        });
+        let indicator = |_: &mut (), row: usize, out: &mut Csr<T>| {
+            if !left_out[row] {
+                out.push(
+                    (self.aggregates.part_of(row) * width + if width == 1 { 0 } else { row % width }) as u32,
+                    T::ONE,
+                );
             }
         };
         let mut basis = Csr::build(rows.rows(), || (), indicator);
-        let component = |place: usize| matrix.numbering().global(place) % width;
         for (k, &step) in steps.iter().enumerate() {
             append_ghost_rows(comm, matrix, &mut basis, coarse);
-            let fill = |sums: &mut Accumulator<T>, row: usize, out: &mut Csr<T>| {
-                let like =
-                    rows.row(row).filter(|&(column, _)| width == 1 || component(column) == row % width);
-                let (diagonal, size) = diagonal_and_size(row, like.clone());
-                sums.add_all(basis.row(row));
-                if diagonal != T::ZERO {
-                    let scale = diagonal.conjugate().times(-step / diagonal.magnitude()).times(size.recip());
-                    for (middle, value) in like {
-                        let factor = scale * value;
-                        sums.add_all(basis.row(middle).map(|(column, value)| (column, factor * value)));
-                    }
+            let weigh = |row: usize, values: &mut [T]| {
+                let scale = scales[row].times(-step);
+                for (value, &column) in values.iter_mut().zip(rows.columns_of(row)) {
+                    *value *= if is_like(row, column as usize) { scale } else { T::ZERO };
                 }
-                if k + 1 < steps.len() {
-                    sums.drain(|column, sum| out.push(column, sum))
-                } else {
-                    drain_truncated(sums, out)
-                }
+                T::ONE
             };
-            basis = Csr::build(rows.rows(), || Accumulator::new(coarse.extent()), fill);
+            let trim = |columns: &mut [u32], values: &mut [T]| {
+                if k + 1 < steps.len() { values.len() } else { truncate(columns, values) }
+            };
+            basis = rows.smoothed(&basis, coarse.extent(), weigh, trim);
         }
         basis
     }
@@ -106,24 +113,41 @@ impl<T: Scalar> CoarseSpace<T, Subdomains<T>> for SmoothedAggregation {
 
 /// A row's diagonal entry, and its absolute sum.
 #[inline(always)]
-fn diagonal_and_size<T: Scalar>(row: usize, entries: impl Iterator<Item = (usize, T)>) -> (T, f64) {
+pub(super) fn diagonal_and_size<T: Scalar>(
+    row: usize,
+    entries: impl Iterator<Item = (usize, T)>,
+) -> (T, f64) {
     entries.fold((T::ZERO, 0.0), |(diagonal, size), (column, value)| {
-        (if column == row { value } else { diagonal }, size + value.magnitude())
+        (diagonal + value.times(f64::from(u8::from(column == row))), size + value.magnitude())
     })
 }
 
-/// Empties `sums` into `out`, and spreads the small entries over the others.
+/// An entry of D⁻¹: 1/`size` with the inverse phase of the `diagonal`, or 0 if that is 0.
 #[inline(always)]
-fn drain_truncated<T: Scalar>(sums: &mut Accumulator<T>, out: &mut Csr<T>) {
-    let least =
-        DROPPED_SHARE * sums.iter().map(|(_, value)| value.magnitude()).fold(f64::MIN_POSITIVE, f64::max);
-    let (dropped, kept) = sums.iter().fold((T::ZERO, 0.0), |(dropped, kept), (_, value)| {
-        if value.magnitude() < least { (dropped + value, kept) } else { (dropped, kept + value.magnitude()) }
-    });
+pub(super) fn jacobi_scale<T: Scalar>(diagonal: T, size: f64) -> T {
+    if diagonal == T::ZERO {
+        T::ZERO
+    } else {
+        diagonal.conjugate().times(diagonal.magnitude().recip()).times(size.recip())
+    }
+}
+
+/// Spreads a row's small entries over the others, moves those to the front, and counts them.
+#[inline(always)]
+fn truncate<T: Scalar>(columns: &mut [u32], values: &mut [T]) -> usize {
+    let largest = values
+        .iter()
+        .map(|value| value.magnitude())
+        .fold(0.0, |most, size| if size > most { size } else { most });
+    let (mut count, mut dropped, mut kept) = (0, T::ZERO, 0.0);
+    for k in 0..values.len() {
+        let (value, stays) = (values[k], u8::from(values[k].magnitude() >= DROPPED_SHARE * largest));
+        dropped += value.times(f64::from(1 - stays));
+        kept += value.magnitude() * f64::from(stays);
+        (columns[count], values[count]) = (columns[k], value);
+        count += usize::from(stays);
+    }
     let share = dropped.times(kept.recip());
-    sums.drain(|column, value| {
-        if value.magnitude() >= least {
-            out.push(column, value + share.times(value.magnitude()));
-        }
-    });
+    values.iter_mut().for_each(|value| *value += share.times(value.magnitude()));
+    count
 }

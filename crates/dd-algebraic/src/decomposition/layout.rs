@@ -138,20 +138,32 @@ fn weights(
 fn touched<T: Scalar>(members: &Csr<bool>, holders: &Holders, rows: Option<(&Csr<T>, &Csr<T>)>) -> Csr<()> {
     let extent = holders.places();
     let fill = |(visits, found): &mut (Vec<u32>, Vec<u32>), j: usize, out: &mut Csr<()>| {
-        let mut visit = |place: usize| {
-            if std::mem::replace(&mut visits[place], j as u32 + 1) != j as u32 + 1 {
-                for holder in holders.of(place) {
-                    if !found.iter().rev().take(8).any(|known| known == holder) {
-                        found.push(*holder);
-                    }
+        let (visits, stamp) = (&mut visits[..], j as u32 + 1);
+        let mut note = |place: usize| {
+            for holder in holders.of(place) {
+                if !found.iter().rev().take(8).any(|known| known == holder) {
+                    found.push(*holder);
                 }
             }
         };
-        members.row(j).for_each(|(place, _)| visit(place));
-        if let Some((own, ghosts)) = rows {
-            members
-                .row(j)
-                .for_each(|(place, _)| row_at(own, ghosts, place).for_each(|(column, _)| visit(column)));
+        for (k, (place, _)) in members.row(j).enumerate() {
+            visits[place] = stamp;
+            if k == 0 || holders.of(place).len() > 1 {
+                note(place);
+            }
+        }
+        for (place, (own, ghosts)) in members.row(j).filter_map(|(place, _)| Some((place, rows?))) {
+            let columns = if place < own.rows() {
+                own.columns_of(place)
+            } else {
+                ghosts.columns_of(place - own.rows())
+            };
+            for &column in columns {
+                if visits[column as usize] != stamp {
+                    visits[column as usize] = stamp;
+                    note(column as usize);
+                }
+            }
         }
         found.sort_unstable();
         found.dedup();

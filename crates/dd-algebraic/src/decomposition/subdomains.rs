@@ -167,30 +167,40 @@ impl<T: Scalar> Subdomains<T> {
         let subdomain = Subdomain::new(self.numbers().start + j, unknowns);
         let Some(matrix) = self.matrix.as_deref() else { return Extracted { subdomain, dropped_places } };
         let row = |place: u32| row_at(matrix.rows(), &self.ghost_rows, place as usize);
-        let entries = places.iter().map(|&place| row(place).len()).sum();
-        let (mut offsets, mut dropped) = (Vec::with_capacity(places.len() + 1), Vec::new());
-        let mut inside: Vec<(usize, T)> = Vec::with_capacity(entries);
+        let entries: usize = places.iter().map(|&place| row(place).len()).sum();
+        let mut offsets = Vec::with_capacity(places.len() + 1);
+        let (mut columns, mut values, mut outside) =
+            (vec![0; entries + 1], vec![T::ZERO; entries + 1], vec![(0, 0, T::ZERO); entries + 1]);
+        let (mut kept, mut lost) = (0, 0);
         offsets.push(0);
         self.layout.positions.with(
             || vec![0; self.layout.numbering.extent()],
             |positions| {
                 places.iter().zip(1..).for_each(|(&place, position)| positions[place as usize] = position);
                 for (i, &place) in places.iter().enumerate() {
+                    // Each entry is written to both lists and counted in one, which takes no branch.
                     for (column, value) in row(place) {
-                        if positions[column] > 0 {
-                            inside.push((positions[column] as usize - 1, value));
-                        } else if value != T::ZERO {
-                            dropped.push(DroppedEntry::new(i, self.unknown(column), value));
-                            dropped_places.push(column as u32);
-                        }
+                        let position = positions[column] as usize;
+                        (columns[kept], values[kept], outside[lost]) =
+                            (position.wrapping_sub(1), value, (i as u32, column as u32, value));
+                        kept += usize::from(position > 0);
+                        lost += usize::from(position == 0);
                     }
-                    inside[offsets[i]..].sort_unstable_by_key(|entry| entry.0);
-                    offsets.push(inside.len());
+                    offsets.push(kept);
                 }
                 places.iter().for_each(|&place| positions[place as usize] = 0);
             },
         );
-        let (columns, values) = inside.into_iter().unzip();
+        columns.truncate(kept);
+        values.truncate(kept);
+        sort_rows(&offsets, &mut columns, &mut values);
+        let outside = outside[..lost].iter().filter(|entry| entry.2 != T::ZERO);
+        let mut dropped = Vec::with_capacity(lost);
+        dropped_places.reserve(lost);
+        for &(i, place, value) in outside {
+            dropped.push(DroppedEntry::new(i as usize, self.unknown(place as usize), value));
+            dropped_places.push(place);
+        }
         let block = CsrMatrix::try_from_csr_data(places.len(), places.len(), offsets, columns, values)
             .expect("a row's columns are distinct, and have been sorted");
         Extracted { subdomain: subdomain.with_rows(block, dropped, matrix.block_size()), dropped_places }
@@ -259,5 +269,21 @@ impl<T: Scalar> Subdomains<T> {
 
     pub(crate) fn matrix_is_operator(&self) -> bool {
         self.matrix_is_operator
+    }
+}
+
+/// Puts the columns of each compressed row in ascending order. Mostly they are so already.
+fn sort_rows<T: Copy>(offsets: &[usize], columns: &mut [usize], values: &mut [T]) {
+    let descents = columns.windows(2).filter(|pair| pair[0] > pair[1]).count();
+    let starts_row =
+        |ends: &&[usize]| 0 < ends[0] && ends[0] < ends[1] && columns[ends[0] - 1] > columns[ends[0]];
+    if descents == offsets.windows(2).filter(starts_row).count() {
+        return;
+    }
+    let mut pairs = Vec::new();
+    for row in offsets.windows(2).map(|ends| ends[0]..ends[1]) {
+        pairs.extend(row.clone().map(|entry| (columns[entry], values[entry])));
+        pairs.sort_unstable_by_key(|pair| pair.0);
+        row.zip(pairs.drain(..)).for_each(|(entry, pair)| (columns[entry], values[entry]) = pair);
     }
 }

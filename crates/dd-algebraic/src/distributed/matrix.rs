@@ -176,9 +176,6 @@ impl<T: Scalar> DistributedMatrix<T> {
         {
             places[owned + ghost] = numbering.insert(found[0].0);
         }
-        let fill = |_: &mut (), row: usize, out: &mut Csr<T>| {
-            self.rows.row(order[row] as usize).for_each(|(column, value)| out.push(places[column], value));
-        };
         let mut labels = memory::zeros(owned);
         vector::update_with(&mut labels, order, |label, old| *label = self.label(old as usize));
         let reordered = |weights: &Vec<f64>| order.par_iter().map(|&old| weights[old as usize]).collect();
@@ -186,7 +183,7 @@ impl<T: Scalar> DistributedMatrix<T> {
             symmetry: self.symmetry.clone(),
             row_weights: self.row_weights.as_ref().map(reordered),
             labels: Some(labels),
-            ..Self::new(comm, Csr::build(owned, || (), fill), numbering, self.block_size)
+            ..Self::new(comm, self.rows.permuted(order, &places), numbering, self.block_size)
         }
     }
 

@@ -84,10 +84,19 @@ impl<T: Scalar> Cycle<'_, T> {
     }
 }
 
-/// Makes `vectors` hold at least `count` vectors of the given length. Pages are taken when touched.
+/// Makes room for `count` vectors of the given length, without touching it.
+pub(super) fn reserve<T: Scalar>(vectors: &mut Vec<Vec<T>>, count: usize, length: usize) {
+    vectors.retain(|vector| vector.len() == length || (vector.is_empty() && vector.capacity() >= length));
+    vectors.resize_with(count.max(vectors.len()), || memory::with_capacity(length));
+}
+
+/// Makes the first `count` of `vectors` ready for use.
 pub(super) fn provide<T: Scalar>(vectors: &mut Vec<Vec<T>>, count: usize, length: usize) {
-    vectors.retain(|vector| vector.len() == length);
-    vectors.resize_with(count.max(vectors.len()), || memory::zeros(length));
+    reserve(vectors, count, length);
+    vectors[..count]
+        .iter_mut()
+        .filter(|vector| vector.is_empty())
+        .for_each(|vector| memory::fill_with_zeros(vector, length));
 }
 
 /// The first `N` of `vectors`, which are made if they are missing.

@@ -1,7 +1,7 @@
 //! GMRES (Saad and Schultz 1986) and its flexible form (Saad 1993).
 
 use super::Side;
-use super::cycle::{Cycle, End, provide};
+use super::cycle::{Cycle, End, provide, reserve};
 use super::hessenberg::Hessenberg;
 use super::norm::norm;
 use dd_kernels::vector::{self, Projector};
@@ -30,8 +30,9 @@ pub(super) fn cycle<T: Scalar>(
     let Workspace { directions, hessenberg, orthogonalizer } = workspace;
     let kept = |count: usize| if side == Side::Flexible { count } else { 1 };
     let room = restart.min(cycle.max_iterations).min(1000);
-    provide(basis, room.min(FIRST_VECTORS) + 1, x.len());
-    provide(directions, kept(room.min(FIRST_VECTORS)), x.len());
+    reserve(basis, room.min(FIRST_VECTORS) + 1, x.len());
+    reserve(directions, kept(room.min(FIRST_VECTORS)), x.len());
+    provide(directions, 1, x.len());
     hessenberg.restart(room);
     orthogonalizer.restart(room, x.len());
     let mut scale = cycle.scale;

@@ -4,11 +4,12 @@ use super::local_problem::{Analysis, Factored};
 use super::{Extension, LocalProblem};
 use crate::Subdomains;
 use crate::decomposition::Extracted;
-use dd_kernels::SharedSlice;
+use dd_kernels::{SharedSlice, memory};
 use dd_traits::{CsrMatrix, Error, LocalFactors, Scalar};
 
 /// The place of a slot that belongs to no unknown. It lies past the end of every vector.
 const UNUSED: u32 = u32::MAX;
+pub(super) const CACHE_LINE: usize = 64;
 
 /// Where a batch gets its residual.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,6 +30,9 @@ pub(super) struct Batch<T> {
     factors: Box<dyn LocalFactors<T>>,
     /// For each slot of the factors, its place in a vector.
     places: Vec<u32>,
+    /// One place in each cache line of a vector that the batch reads. Slots are in no order that the
+    /// processor could foresee.
+    lines: Vec<u32>,
     /// For each slot, its D_j.
     weights: Option<Vec<f64>>,
     weigh_first: bool,
@@ -63,6 +67,7 @@ impl<T: Scalar> Batch<T> {
             places: vec![UNUSED; count],
             weights: (extension != Extension::Plain).then(|| vec![0.0; count]),
             weigh_first,
+            lines: Vec::new(),
             terms: Vec::new(),
             changed_and_owned: None,
             gives_iterate: residual == Residual::FromRows
@@ -72,8 +77,11 @@ impl<T: Scalar> Batch<T> {
             factors,
         };
         let mut slots = Vec::new();
+        batch.terms.reserve(extracted.iter().map(|member| member.dropped_places.len()).sum());
         for (member, &j) in members.subdomains.iter().enumerate() {
             let places = subdomains.places(j);
+            let line = |place: &u32| *place as usize * size_of::<T>() / CACHE_LINE;
+            batch.lines.extend(places.chunk_by(|a, b| line(a) == line(b)).map(|run| run[0]));
             slots.resize(places.len(), 0);
             batch.factors.slots(member, &mut slots);
             for (i, (&slot, &place)) in slots.iter().zip(places).enumerate() {
@@ -147,6 +155,10 @@ impl<T: Scalar> Batch<T> {
 
     /// Solves the local problems for `side`, less the terms of the iterate `x` unless that is zero.
     pub fn solve(&mut self, side: &[T], x: Option<SharedSlice<T>>, values: &mut [T]) {
+        self.lines.iter().for_each(|&place| memory::prefetch(side, place as usize));
+        if let Some(x) = x {
+            self.terms.iter().for_each(|term| x.prefetch(term.place as usize));
+        }
         for (value, &place) in values.iter_mut().zip(&self.places) {
             *value = side.get(place as usize).copied().unwrap_or(T::ZERO);
         }
@@ -154,6 +166,7 @@ impl<T: Scalar> Batch<T> {
             for term in &self.terms {
                 values[term.slot as usize] -= term.value * x.get(term.place as usize);
             }
+            self.lines.iter().for_each(|&place| x.prefetch(place as usize));
         }
         if let Some(weights) = self.weights.as_ref().filter(|_| self.weigh_first) {
             values.iter_mut().zip(weights).for_each(|(value, &weight)| *value = value.times(weight));

@@ -1,13 +1,11 @@
 //! The subdomains that are solved at the same time.
 
-use super::batch::{Batch, Members, Residual};
+use super::batch::{Batch, CACHE_LINE, Members, Residual};
 use super::{Extension, LocalProblem, Order, Sweep};
 use crate::Subdomains;
 use dd_kernels::{Csr, Pool, SharedSlice};
 use dd_traits::{Error, Scalar};
 use rayon::prelude::*;
-
-const CACHE_LINE: usize = 64;
 
 pub(super) struct Stage<T> {
     batches: Vec<Batch<T>>,

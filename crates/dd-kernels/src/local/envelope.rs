@@ -6,6 +6,7 @@ use crate::scrambled;
 use dd_traits::{CsrMatrix, LocalFactors, Precision, Scalar, Symmetry};
 use pulp::Arch;
 use std::cell::RefCell;
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 /// The largest residual of a probe solve, relative to its right-hand side, in any row.
@@ -34,10 +35,23 @@ impl Envelope {
             batch.iter().map(|a| reverse_cuthill_mckee(a.row_offsets(), a.col_indices())).collect();
         let mut widths = vec![0u16; places.iter().map(Vec::len).max().unwrap_or(0)];
         for (matrix, places) in batch.iter().zip(&places) {
-            for (ends, &i) in matrix.row_offsets().windows(2).zip(places) {
-                for &column in &matrix.col_indices()[ends[0]..ends[1]] {
-                    let width = &mut widths[usize::from(i.max(places[column]))];
-                    *width = i.abs_diff(places[column]).max(*width);
+            let rows = || {
+                matrix
+                    .row_offsets()
+                    .windows(2)
+                    .map(|ends| &matrix.col_indices()[ends[0]..ends[1]])
+                    .zip(places)
+            };
+            for (columns, &i) in rows() {
+                let first = columns.iter().fold(i, |first, &column| first.min(places[column]));
+                widths[usize::from(i)] = widths[usize::from(i)].max(i - first);
+            }
+            // This widens nothing if the pattern is symmetric, so it stores nothing either.
+            for (columns, &i) in rows() {
+                for j in columns.iter().map(|&column| places[column]) {
+                    if j.saturating_sub(i) > widths[usize::from(j)] {
+                        widths[usize::from(j)] = j - i;
+                    }
                 }
             }
         }
@@ -55,57 +69,74 @@ impl Envelope {
         self.starts[self.rows()] as usize
     }
 
-    /// Spreads the batch over the lanes: `triangles` gets the lower one and then the upper one.
-    /// Returns the diagonal, or `None` if an entry lies outside the envelope.
-    fn scatter<T: Scalar>(
-        &self,
-        batch: &[CsrMatrix<T>],
-        triangles: &mut [Lanes<T>],
-    ) -> Option<Vec<Lanes<T>>> {
-        let (mut diagonal, entries) = (vec![[T::ONE; LANES]; self.rows()], self.entries());
+    /// Spreads the batch over the lanes: `room` gets the lower triangle, the upper one and the diagonal.
+    /// Gives `None` if an entry lies outside the envelope.
+    fn scatter<T: Scalar>(&self, batch: &[CsrMatrix<T>], room: &mut [Lanes<T>]) -> Option<()> {
+        let (entries, mut targets, mut fits) = (self.entries() as u32, Vec::new(), true);
         for (lane, (matrix, places)) in batch.iter().zip(&self.places).enumerate() {
             let (offsets, columns, values) = matrix.csr_data();
             (matrix.nrows() == places.len()).then_some(())?;
+            targets.clear();
             for (ends, &i) in offsets.windows(2).zip(places) {
-                let mut on_diagonal = T::ZERO;
-                for (&column, &value) in columns[ends[0]..ends[1]].iter().zip(&values[ends[0]..ends[1]]) {
+                targets.extend(columns[ends[0]..ends[1]].iter().map(|&column| {
                     let j = places[column];
-                    if i == j {
-                        on_diagonal = value;
-                        continue;
-                    }
                     let (row, distance) = (usize::from(i.max(j)), u32::from(i.abs_diff(j)));
-                    (distance <= self.starts[row + 1] - self.starts[row]).then_some(())?;
-                    let place = (self.starts[row + 1] - distance) as usize;
-                    triangles[place + usize::from(i < j) * entries][lane] = value;
-                }
-                diagonal[usize::from(i)][lane] = on_diagonal;
+                    fits &= distance <= self.starts[row + 1] - self.starts[row];
+                    let off_diagonal =
+                        self.starts[row + 1].wrapping_sub(distance).wrapping_add(u32::from(i < j) * entries);
+                    select_unpredictable(i == j, 2 * entries + u32::from(i), off_diagonal)
+                }));
             }
+            fits.then_some(())?;
+            targets.iter().zip(values).for_each(|(&target, &value)| room[target as usize][lane] = value);
         }
-        Some(diagonal)
+        for lane in 0..LANES {
+            let used = self.places.get(lane).map_or(0, Vec::len);
+            room[2 * entries as usize + used..].iter_mut().for_each(|padding| padding[lane] = T::ONE);
+        }
+        Some(())
     }
 
+    #[inline(always)]
     fn symmetry<T: Scalar>(&self, lower: &[Lanes<T>], upper: &[Lanes<T>], diagonal: &[Lanes<T>]) -> Symmetry {
-        let mirrored = |mirror: fn(T) -> T| {
-            self.starts.windows(2).zip(diagonal).all(|(ends, diagonal)| {
-                let row = ends[0] as usize..ends[1] as usize;
-                let mut gaps = diagonal.map(|value| (value - mirror(value)).magnitude());
-                for (left, above) in lower[row.clone()].iter().zip(&upper[row]) {
-                    for lane in 0..LANES {
-                        let gap = left[lane] - if T::IS_COMPLEX { mirror(above[lane]) } else { above[lane] };
-                        gaps[lane] += gap.re().abs() + gap.im().abs();
-                    }
-                }
-                (0..LANES).all(|lane| gaps[lane] <= 64.0 * T::EPSILON * diagonal[lane].magnitude())
-            })
-        };
-        if mirrored(|value| value.conjugate()) {
+        if self.is_mirrored::<T, true>(lower, upper, diagonal) {
             Symmetry::Hermitian
-        } else if T::IS_COMPLEX && mirrored(|value| value) {
+        } else if T::IS_COMPLEX && self.is_mirrored::<T, false>(lower, upper, diagonal) {
             Symmetry::ComplexSymmetric
         } else {
             Symmetry::General
         }
+    }
+
+    #[inline(always)]
+    fn is_mirrored<T: Scalar, const CONJUGATE: bool>(
+        &self,
+        lower: &[Lanes<T>],
+        upper: &[Lanes<T>],
+        diagonal: &[Lanes<T>],
+    ) -> bool {
+        let gap = |left: T, right: T| {
+            let gap = left - if CONJUGATE { right.conjugate() } else { right };
+            if T::IS_COMPLEX { gap.re().abs() + gap.im().abs() } else { gap.re().abs() }
+        };
+        let mut mirrored = true;
+        for (ends, diagonal) in self.starts.windows(2).zip(diagonal) {
+            let (row, mut gaps) = (ends[0] as usize..ends[1] as usize, [0.0; LANES]);
+            for (left, above) in lower[row.clone()].iter().zip(&upper[row]) {
+                crate::keep_in_lanes();
+                for lane in 0..LANES {
+                    gaps[lane] += gap(left[lane], above[lane]);
+                }
+            }
+            for (gaps, &value) in gaps.into_iter().zip(diagonal) {
+                mirrored &=
+                    gaps + gap(value, value) <= 64.0 * T::EPSILON * (value.re().abs() + value.im().abs());
+            }
+            if !mirrored {
+                break;
+            }
+        }
+        mirrored
     }
 }
 
@@ -118,11 +149,18 @@ pub(super) fn factor<T: Scalar>(
     TRIANGLES.with_borrow_mut(|room| {
         let entries = envelope.entries();
         room.clear();
-        room.resize(2 * entries * size_of::<Lanes<T>>() / size_of::<CacheLine>(), CacheLine([0; 64]));
-        let triangles: &mut [Lanes<T>] = bytemuck::cast_slice_mut(room);
-        let mut diagonal = envelope.scatter(batch, triangles)?;
+        let count = 2 * entries + envelope.rows();
+        room.resize((count * size_of::<Lanes<T>>()).div_ceil(size_of::<CacheLine>()), CacheLine([0; 64]));
+        let room: &mut [Lanes<T>] = &mut bytemuck::cast_slice_mut(room)[..count];
+        envelope.scatter(batch, room)?;
+        let (triangles, diagonal) = room.split_at_mut(2 * entries);
+        let mut diagonal = diagonal.to_vec();
         let (lower, upper) = triangles.split_at_mut(entries);
-        let symmetry = envelope.symmetry(lower, upper, &diagonal);
+        let symmetry = crate::vectorized(
+            Arch::new(),
+            #[inline(always)]
+            || envelope.symmetry(lower, upper, &diagonal),
+        );
         let (general, conjugate) = (symmetry == Symmetry::General, symmetry == Symmetry::Hermitian);
         let (starts, upper) = (&envelope.starts[..], general.then_some(upper));
         Arch::new().dispatch(Factorization { starts, lower, upper, diagonal: &mut diagonal, conjugate });

@@ -145,7 +145,6 @@ fn product<T: Scalar>(left: &Lanes<T>, right: &Lanes<T>) -> Lanes<T> {
 mod tests {
     use super::*;
     use crate::scrambled;
-    use pulp::Arch;
 
     #[test]
     fn the_portable_path_gives_the_bits_of_the_vector_path() {
@@ -155,7 +154,7 @@ mod tests {
                 .map(|k| std::array::from_fn(|lane| shift + scrambled(k * LANES + lane, seed)))
                 .collect()
         };
-        let [portable, vector] = [Arch::Scalar, Arch::new()].map(|arch| {
+        let results = crate::vectorized::all_paths().into_iter().map(|arch| {
             let entries = starts[20] as usize;
             let (mut lower, mut upper) = (fill(entries, 1, 0.0), fill(entries, 2, 0.0));
             let (mut diagonal, mut values) = (fill(20, 3, 12.0), fill(20, 4, 0.0));
@@ -173,6 +172,7 @@ mod tests {
             });
             values
         });
-        assert_eq!(portable, vector);
+        let results: Vec<_> = results.collect();
+        assert!(results.iter().all(|values| *values == results[0]));
     }
 }

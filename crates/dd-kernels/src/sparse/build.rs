@@ -1,6 +1,6 @@
 //! Building rows of unknown length on all threads.
 
-use super::{Accumulator, Csr};
+use super::Csr;
 use crate::{Pool, memory};
 use dd_traits::Scalar;
 use rayon::prelude::*;
@@ -78,17 +78,6 @@ impl<V: Copy + Send + Sync> Csr<V> {
 }
 
 impl<T: Scalar> Csr<T> {
-    /// The product with `right`, which has `columns` columns.
-    pub fn product(&self, right: &Self, columns: usize) -> Self {
-        let fill = |sums: &mut Accumulator<T>, row, out: &mut Self| {
-            for (middle, factor) in self.row(row) {
-                sums.add_all(right.row(middle).map(|(column, value)| (column, factor * value)));
-            }
-            sums.drain(|column, sum| out.push(column, sum));
-        };
-        Self::build(self.rows(), || Accumulator::new(columns), fill)
-    }
-
     /// The conjugate transpose of a matrix with `columns` columns.
     pub fn adjoint(&self, columns: usize) -> Self {
         let mut adjoint = self.transpose(columns);

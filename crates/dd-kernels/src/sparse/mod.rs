@@ -3,6 +3,9 @@
 mod accumulator;
 mod build;
 mod multiply;
+mod permute;
+mod products;
+mod tile;
 
 pub use accumulator::Accumulator;
 
@@ -98,6 +101,13 @@ impl<V: Copy> Csr<V> {
     pub fn push(&mut self, column: u32, value: V) {
         self.columns.push(column);
         self.values.push(value);
+    }
+
+    /// Adds entries to the unfinished row.
+    #[inline(always)]
+    pub fn extend_row(&mut self, columns: &[u32], values: &[V]) {
+        self.columns.extend_from_slice(columns);
+        self.values.extend_from_slice(&values[..columns.len()]);
     }
 
     /// Finishes the row.

@@ -1,11 +1,16 @@
 //! Sparse matrix times vector.
 
 use super::Csr;
+use crate::vectorized;
 use dd_traits::Scalar;
+use pulp::Arch;
 use rayon::prelude::*;
 
 /// Enough work for one task to repay its scheduling.
 const ENTRIES_PER_TASK: usize = 16_384;
+/// A row is read in whole steps of this many entries, so that rows of about one length take the same
+/// branches. A mispredicted branch costs more than a short row.
+const STEP: usize = 4;
 
 /// In these products a column past the end of `x` counts as zero, so that a process can multiply
 /// by its own part of a vector while the rest is on its way.
@@ -29,20 +34,36 @@ impl<T: Scalar> Csr<T> {
     fn multiply_with(&self, x: &[T], y: &mut [T], finish: impl Fn(usize, T, T) -> T + Sync) {
         assert_eq!(y.len(), self.rows(), "the result needs one value for each row");
         let task_rows = (ENTRIES_PER_TASK * self.rows() / self.entries().max(1)).max(1);
+        let arch = Arch::new();
         let task = |(task, y): (usize, &mut [T])| {
-            let first = task * task_rows;
-            let rows = y.iter_mut().zip(self.offsets[first..].windows(2));
-            for (row, (y, ends)) in (first..).zip(rows) {
-                let mut sum = T::ZERO;
-                for entry in ends[0]..ends[1] {
-                    // SAFETY: offsets never exceed the common length of the columns and the values.
-                    let (column, value) =
-                        unsafe { (*self.columns.get_unchecked(entry), *self.values.get_unchecked(entry)) };
-                    if let Some(&x) = x.get(column as usize) {
-                        sum += value * x;
-                    }
+            let (first, rows) = (task * task_rows, y.len());
+            let (offsets, columns, values) =
+                (&self.offsets[first..=first + rows], &self.columns[..], &self.values[..]);
+            let rows = (first..).zip(y.iter_mut().zip(offsets.windows(2)));
+            let read = columns.get(offsets[0]..offsets[offsets.len() - 1] + STEP);
+            let largest = |read: &[u32]| {
+                vectorized(
+                    arch,
+                    #[inline(always)]
+                    || read.iter().copied().fold(0, u32::max),
+                )
+            };
+            if read.is_some_and(|read| (largest(read) as usize) < x.len()) {
+                for (row, (y, ends)) in rows {
+                    // SAFETY: offsets ascend, and there is a value for each column. The columns up to
+                    // `STEP` past the last row's end have just been seen to exist, and to lie within `x`.
+                    *y = finish(row, *y, unsafe { row_times(columns, values, ends[0], ends[1], x) });
                 }
-                *y = finish(row, *y, sum);
+            } else {
+                for (row, (y, ends)) in rows {
+                    let mut sums = [T::ZERO; 2];
+                    for (k, (&column, &value)) in
+                        columns[ends[0]..ends[1]].iter().zip(&values[ends[0]..]).enumerate()
+                    {
+                        sums[k % 2] += value * x.get(column as usize).copied().unwrap_or(T::ZERO);
+                    }
+                    *y = finish(row, *y, sums[0] + sums[1]);
+                }
             }
         };
         if y.len() <= task_rows {
@@ -51,4 +72,28 @@ impl<T: Scalar> Csr<T> {
             y.par_chunks_mut(task_rows).enumerate().for_each(task);
         }
     }
+}
+
+/// For each number of entries that are left, the bits of each term that count.
+static MASKS: [[u64; STEP]; STEP + 1] =
+    [[0, 0, 0, 0], [!0, 0, 0, 0], [!0, !0, 0, 0], [!0, !0, !0, 0], [!0, !0, !0, !0]];
+
+/// # Safety
+/// `start` ≤ `end`. Both arrays reach `end + STEP`, and the columns from `start` to there lie within `x`.
+#[inline(always)]
+unsafe fn row_times<T: Scalar>(columns: &[u32], values: &[T], mut start: usize, end: usize, x: &[T]) -> T {
+    // SAFETY: the caller vouches for every entry up to `end + STEP`, and no later one is read.
+    let term =
+        |k: usize| unsafe { *values.get_unchecked(k) * *x.get_unchecked(*columns.get_unchecked(k) as usize) };
+    let mut sums = [T::ZERO; 2];
+    while start + STEP < end {
+        (0..STEP).for_each(|k| sums[k % 2] += term(start + k));
+        start += STEP;
+    }
+    for (k, mask) in MASKS[end - start].iter().enumerate() {
+        // A term of the next row may be anything, so it is cleared and not multiplied by zero.
+        let (term, kept) = (term(start + k), |part: f64| f64::from_bits(part.to_bits() & mask));
+        sums[k % 2] += T::from_parts(kept(term.re()), kept(term.im()));
+    }
+    sums[0] + sums[1]
 }

@@ -21,7 +21,7 @@ pub(super) struct Sizes {
 }
 
 impl Sizes {
-    const FLAT: Self = Self { subdomain_rounds: 8, overlap: 1, aggregate_rounds: 4, degree: 2 };
+    const FLAT: Self = Self { subdomain_rounds: 7, overlap: 1, aggregate_rounds: 4, degree: 2 };
     const BULKY: Self = Self { subdomain_rounds: 6, overlap: 0, aggregate_rounds: 5, degree: 1 };
     pub const COARSE: Self = Self { subdomain_rounds: 6, overlap: 0, aggregate_rounds: 3, degree: 1 };
 }
@@ -43,6 +43,7 @@ impl Plan {
         let is_open = options.method_is_open() && matches!(options.space, Space::Named(Coarse::Auto));
         let flexible = options.krylov.method() == KrylovMethod::Gmres(Side::Flexible);
         let mut sizes = if system.flat { Sizes::FLAT } else { Sizes::BULKY };
+        sizes.subdomain_rounds -= usize::from(system.flat && system.matrix.block_size() > 1);
         if !(is_open && cut_is_open) {
             let overlap = usize::from(options.method != Some(Method::TwoLagrange));
             sizes = Sizes { overlap, subdomain_rounds: 8, ..sizes };

@@ -17,12 +17,13 @@ use std::process::ExitCode;
 /// A set-up frees and takes many large arrays. This allocator reuses them, on huge pages, where the
 /// system's would have each one cleared again.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: dd_kernels::memory::Allocator = dd_kernels::memory::Allocator;
 
 /// Any fault in the user's input.
 type Fault = Box<dyn std::error::Error>;
 
 fn main() -> ExitCode {
+    dd_kernels::memory::keep_freed_arrays();
     match run(&Serial, &Arguments::parse().command) {
         Ok(converged) => ExitCode::from(u8::from(!converged)),
         Err(fault) => {
