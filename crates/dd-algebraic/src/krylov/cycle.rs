@@ -22,6 +22,7 @@ pub(super) enum End {
 pub(super) struct Cycle<'a, T> {
     pub comm: &'a dyn Communicator,
     pub operator: &'a dyn LinearOperator<T>,
+    pub first_row: usize,
     pub preconditioner: &'a mut dyn Preconditioner<T>,
     pub emphasis: Option<&'a [f64]>,
     /// Room for Ω⁻¹ r.

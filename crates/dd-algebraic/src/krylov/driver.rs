@@ -44,15 +44,17 @@ pub(super) fn run<T: Scalar>(
     };
     let emphasis = operator.row_weights().and_then(|weights| emphasis(comm, weights, measured_by, reference));
     let emphasis = emphasis.as_deref();
+    let starts = comm.starts(b.len());
     let restart = match restart {
         Some(0) => usize::MAX,
         Some(restart) => restart,
-        None => (60_000_000 / comm.total(b.len()).max(1)).clamp(30, 300),
+        None => (60_000_000 / starts[comm.size()].max(1)).clamp(30, 300),
     };
     preconditioner.prepare_start(comm, b, x);
     let mut cycle = Cycle {
         comm,
         operator,
+        first_row: starts[comm.rank()],
         preconditioner,
         emphasis,
         plain: memory::zeros(emphasis.map_or(0, <[f64]>::len)),
@@ -130,8 +132,7 @@ fn terms_size<T: Scalar>(
     vectors: &mut [Vec<T>],
 ) -> f64 {
     let [_, signed, image, ..] = vectors else { return f64::NAN };
-    let start = cycle.comm.starts(x.len())[cycle.comm.rank()];
-    vector::update(signed, |i, signed| *signed = x[i].times(scrambled(start + i, 3).signum()));
+    vector::update(signed, |i, signed| *signed = x[i].times(scrambled(cycle.first_row + i, 3).signum()));
     cycle.operator.apply(cycle.comm, signed, image);
     norm(cycle.comm, image, weights) + norm(cycle.comm, b, weights)
 }
