@@ -3,6 +3,8 @@
 mod coarse;
 mod decomposition;
 mod distributed;
+#[cfg(debug_assertions)]
+mod instances;
 mod krylov;
 #[cfg(feature = "laws")]
 pub mod laws;

@@ -132,7 +132,8 @@ fn terms_size<T: Scalar>(
     vectors: &mut [Vec<T>],
 ) -> f64 {
     let [_, signed, image, ..] = vectors else { return f64::NAN };
-    vector::update(signed, |i, signed| *signed = x[i].times(scrambled(cycle.first_row + i, 3).signum()));
+    let start = cycle.first_row;
+    vector::update(signed, |i, signed| *signed = x[i].times(scrambled(start + i, 3).signum()));
     cycle.operator.apply(cycle.comm, signed, image);
     norm(cycle.comm, image, weights) + norm(cycle.comm, b, weights)
 }

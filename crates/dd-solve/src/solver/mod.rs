@@ -270,3 +270,10 @@ impl<T: Scalar> Solver<T> {
         }
     }
 }
+
+/// A debug build reuses the generic code that a dependency has compiled, so tests and examples share this.
+#[cfg(debug_assertions)]
+#[used]
+static INSTANCES: fn() = || {
+    std::hint::black_box([SolverBuilder::<f64>::build as *const (), Solver::<f64>::solve as _]);
+};
