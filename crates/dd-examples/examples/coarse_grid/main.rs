@@ -1,0 +1,41 @@
+//! The experiments of Dubois, Gander, Loisel, St-Cyr and Szyld, *The optimized Schwarz method with a
+//! coarse grid correction* (2012), sections 7 and 8.1.
+//!
+//! `--full` runs the paper's sizes. Names such as `table-7.1` pick experiments.
+
+#[cfg(test)]
+mod claims;
+mod measures;
+mod non_overlapping;
+mod overlapping;
+mod robin_scan;
+mod tables;
+
+use dd_examples::Outcome;
+
+type Experiment = fn(full: bool) -> Outcome;
+
+const EXPERIMENTS: [(&str, Experiment); 7] = [
+    ("table-7.1", tables::table_7_1),
+    ("figure-7.1", tables::figure_7_1),
+    ("table-7.2", tables::table_7_2),
+    ("figure-7.2", robin_scan::figure_7_2),
+    ("figure-7.3", robin_scan::figure_7_3),
+    ("table-8.1", |_| tables::table_8_1()),
+    ("figure-8.1", |_| tables::figure_8_1()),
+];
+
+fn main() -> Outcome {
+    let (full, picked): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(|word| word == "--full");
+    let names = EXPERIMENTS.map(|(name, _)| name);
+    if let Some(word) = picked.iter().find(|word| !names.contains(&word.as_str())) {
+        return Err(format!("unknown argument {word}; give --full, or any of {}", names.join(", ")).into());
+    }
+    println!("Published values are in brackets. Figures go to figures/coarse_grid.");
+    for (name, run) in EXPERIMENTS {
+        if picked.is_empty() || picked.iter().any(|word| word == name) {
+            run(!full.is_empty())?;
+        }
+    }
+    Ok(())
+}
