@@ -21,7 +21,7 @@ pub use coarse::{
 pub use decomposition::{
     CouplingGraph, CrossPoint, Decomposition, MergeTree, Partition, SubdomainGraph, Subdomains,
 };
-pub use distributed::{DistributedMatrix, InProcess};
+pub use distributed::{Counting, DistributedMatrix, InProcess, Redistributed, Redistribution, Traffic};
 pub use krylov::{InnerSolve, Krylov, KrylovMethod, NullSpace, Side};
 pub use splitting::{AugmentedSystem, NeumannMatrices, Reads, RobinWeights, SparseCoupling, SparseSplitting};
 pub use study::IterationOperator;

@@ -13,3 +13,5 @@ pub use dd_algebraic::{
     Complex, CsrMatrix, Error, KrylovMethod, Partition, Scalar, Side, StopReason, nalgebra, nalgebra_sparse,
 };
 pub use dd_discretizations as discretizations;
+#[cfg(feature = "mpi")]
+pub use dd_mpi as mpi;

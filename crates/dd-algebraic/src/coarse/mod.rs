@@ -2,6 +2,7 @@
 
 mod basis;
 mod coarse_correction;
+mod coarse_modes;
 mod correction;
 mod gdsw;
 mod global_vectors;

@@ -6,7 +6,7 @@ use dd_kernels::{Accumulator, Csr};
 use dd_traits::{Communicator, Error, Scalar, Symmetry};
 
 /// The share of |a_ik| that any entry counts for, so that every matrix has a connected graph.
-const WEAK_SHARE: f64 = 1e-3;
+pub(super) const WEAK_SHARE: f64 = 1e-3;
 
 /// The undirected graph that partitioners cut: this process's nodes, with a weight for each pair.
 ///
@@ -14,8 +14,8 @@ const WEAK_SHARE: f64 = 1e-3;
 /// components, plus a thousandth of every entry's size.
 #[derive(Clone, Debug)]
 pub struct CouplingGraph {
-    edges: Csr<f32>,
-    block_size: usize,
+    pub(super) edges: Csr<f32>,
+    pub(super) block_size: usize,
 }
 
 impl CouplingGraph {
@@ -163,10 +163,11 @@ fn typical_size<T: Scalar>(rows: &Csr<T>) -> f64 {
     let mut sizes: Vec<f64> =
         sampled.map(|value| value.magnitude()).filter(|size| size.is_normal()).collect();
     sizes.sort_by(f64::total_cmp);
-    sizes.get(sizes.len() / 2).copied().unwrap_or(1.0)
+    // A power of two rounds nothing, so the groups do not depend on which rows a process has.
+    sizes.get(sizes.len() / 2).map_or(1.0, |size| size.log2().floor().exp2())
 }
 
-fn with_reverse_edges(edges: &Csr<f32>) -> Csr<f32> {
+pub(super) fn with_reverse_edges(edges: &Csr<f32>) -> Csr<f32> {
     let reverse = edges.transpose(edges.rows());
     let fill = |sums: &mut Accumulator<f32>, node: usize, out: &mut Csr<f32>| {
         sums.add_all(edges.row(node));

@@ -19,9 +19,9 @@ const TIE: f32 = 1.001;
 #[derive(Clone, Debug)]
 pub struct MergeTree {
     /// Entry k maps the groups left by k rounds to those left by k + 1.
-    parents: Vec<Vec<u32>>,
-    nodes: usize,
-    block_size: usize,
+    pub(super) parents: Vec<Vec<u32>>,
+    pub(super) nodes: usize,
+    pub(super) block_size: usize,
 }
 
 impl MergeTree {

@@ -1,5 +1,6 @@
 //! From a matrix to subdomains: partitions, overlap, and how the subdomains touch.
 
+mod across_ranks;
 mod bisection;
 mod coupling_graph;
 mod holders;
@@ -13,6 +14,7 @@ mod partition;
 mod subdomain_graph;
 mod subdomains;
 mod touching;
+mod within_parts;
 
 pub use coupling_graph::CouplingGraph;
 pub use index_sets::Decomposition;

@@ -16,9 +16,17 @@ pub(crate) struct Halo {
 
 /// The places in an array that are packed into messages, or unpacked from them.
 #[derive(Debug, Default)]
-struct Side {
+pub(super) struct Side {
     neighbours: Neighbours,
     places: Vec<u32>,
+}
+
+impl Side {
+    /// Appends the message for `rank`, or from it.
+    pub fn push(&mut self, rank: usize, places: impl ExactSizeIterator<Item = u32>) {
+        self.neighbours.push(rank, places.len());
+        self.places.extend(places);
+    }
 }
 
 impl Halo {
@@ -32,12 +40,15 @@ impl Halo {
             requests.push(rank_of(run[0]), run.iter().map(|&ghost| ghosts[ghost as usize] as u64));
         }
         for (rank, wanted) in requests.deliver(comm) {
-            halo.owned.neighbours.push(rank, wanted.len());
             halo.owned
-                .places
-                .extend(wanted.iter().map(|&index| (index as usize - numbering.own().start) as u32));
+                .push(rank, wanted.iter().map(|&index| (index as usize - numbering.own().start) as u32));
         }
         halo
+    }
+
+    /// The exchange between any places of two arrays.
+    pub(super) fn between(owned: Side, ghosts: Side) -> Self {
+        Self { owned, ghosts, buffers: Pool::default() }
     }
 
     /// Fills `ghosts` from their owners, and runs `meanwhile` while the values travel.
@@ -63,6 +74,13 @@ impl Halo {
     pub fn add_back<V: Pod + AddAssign>(&self, comm: &dyn Communicator, ghosts: &[V], owned: &mut [V]) {
         self.swap(comm, (&self.ghosts, ghosts), (&self.owned, owned), &mut || {}, |place, value| {
             *place += value
+        });
+    }
+
+    /// Replaces the owners' values by `ghosts`, of which each value has at most one.
+    pub(super) fn put_back<V: Pod>(&self, comm: &dyn Communicator, ghosts: &[V], owned: &mut [V]) {
+        self.swap(comm, (&self.ghosts, ghosts), (&self.owned, owned), &mut || {}, |place, value| {
+            *place = value
         });
     }
 

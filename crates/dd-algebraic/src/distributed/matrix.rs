@@ -193,6 +193,11 @@ impl<T: Scalar> DistributedMatrix<T> {
             && self.numbering.ghosts() == other.numbering.ghosts()
     }
 
+    /// Takes over what belongs to rows that have come from other processes.
+    pub(super) fn with_origin(self, labels: Vec<usize>, row_weights: Option<Vec<f64>>) -> Self {
+        Self { labels: Some(labels), row_weights, ..self }
+    }
+
     /// The user's index of an owned row.
     #[inline]
     pub(crate) fn label(&self, row: usize) -> usize {

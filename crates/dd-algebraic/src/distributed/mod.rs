@@ -1,15 +1,21 @@
 //! Matrices and vectors whose rows are spread over processes. One process is the special case.
 
+mod counting;
 mod halo;
 mod in_process;
 mod input;
 mod matrix;
 mod messages;
 mod numbering;
+mod redistributed;
+mod redistribution;
 mod symmetry;
 
+pub use counting::{Counting, Traffic};
 pub use in_process::InProcess;
 pub use matrix::DistributedMatrix;
+pub use redistributed::Redistributed;
+pub use redistribution::Redistribution;
 
 pub(crate) use halo::Halo;
 pub(crate) use messages::{Outbox, fetch_rows, merge_rows, send_entries};

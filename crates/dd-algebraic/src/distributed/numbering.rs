@@ -2,6 +2,7 @@
 
 use dd_traits::{Communicator, Error};
 use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -14,7 +15,27 @@ pub(crate) struct Numbering {
     starts: Arc<[usize]>,
     own: Range<usize>,
     ghosts: Vec<usize>,
-    places: HashMap<usize, u32>,
+    places: HashMap<usize, u32, BuildHasherDefault<IndexHasher>>,
+}
+
+/// One multiplication. The usual hasher would take most of a set-up in which most columns are ghosts.
+#[derive(Default)]
+struct IndexHasher(u64);
+
+impl Hasher for IndexHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_usize(byte.into()));
+    }
+
+    #[inline]
+    fn write_usize(&mut self, index: usize) {
+        let product = u128::from(self.0 ^ index as u64) * 0x9E37_79B9_7F4A_7C15;
+        self.0 = product as u64 ^ (product >> 64) as u64;
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
 }
 
 impl Numbering {
@@ -26,11 +47,11 @@ impl Numbering {
             return Err(Error::TooLarge { what: "rows on one process", found, limit: MOST_OWNED });
         }
         let own = starts[comm.rank()]..starts[comm.rank() + 1];
-        Ok(Self { starts: starts.into(), own, ghosts: Vec::new(), places: HashMap::new() })
+        Ok(Self { starts: starts.into(), own, ghosts: Vec::new(), places: HashMap::default() })
     }
 
     pub fn without_ghosts(&self) -> Self {
-        Self { starts: self.starts.clone(), own: self.own(), ghosts: Vec::new(), places: HashMap::new() }
+        Self { starts: self.starts.clone(), own: self.own(), ghosts: Vec::new(), places: HashMap::default() }
     }
 
     /// The global indices that this process owns.

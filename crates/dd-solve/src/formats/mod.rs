@@ -36,12 +36,12 @@ pub(crate) mod xml;
 pub use error::{FileError, Place};
 pub use formula::{Formula, FormulaError};
 pub use gmsh::read_mesh;
-pub use matrix_market::{write_matrix, write_vectors};
+pub use matrix_market::{write_matrix, write_vector_shares, write_vectors};
 pub use output::{check_writable, write_whole};
 pub use share::Share;
 pub use stored::{
     StoredSystem, StoredVectors, read_matrix, read_system, read_system_share, read_vectors,
     read_vectors_share,
 };
-pub use table::read_partition;
+pub use table::{read_partition, visit_partition};
 pub use vtu::{FieldValues, write_vtu};

@@ -16,15 +16,23 @@ const MAX_PARTS: u64 = 1 << 24;
 /// # Errors
 /// If the file is unreadable, has several columns, or holds anything but whole numbers below 2²⁴.
 pub fn read_partition(path: impl AsRef<Path>) -> Result<Vec<usize>, FileError> {
+    let mut parts = Vec::new();
+    visit_partition(path, |part| parts.push(part)).map(|()| parts)
+}
+
+/// Hands each number of a partition to `visit`, for a process that keeps only some of them.
+///
+/// # Errors
+/// As for [`read_partition`].
+pub fn visit_partition(path: impl AsRef<Path>, mut visit: impl FnMut(usize)) -> Result<(), FileError> {
     read_file(path.as_ref(), |source| {
-        let mut parts = Vec::new();
         for_each_row(source, |row, cells| {
             if row > 0 && cells.len() > 1 {
                 return Err(Fault::new("a partition has several columns", "write one part number to a line"));
             }
             for cell in cells {
                 match natural(cell)? {
-                    part @ ..MAX_PARTS => parts.push(part as usize),
+                    part @ ..MAX_PARTS => visit(part as usize),
                     part => {
                         let cause = format!("the part number {part} exceeds the limit of {}", MAX_PARTS - 1);
                         return Err(Fault::new(cause, "number the parts from 0 without large gaps"));
@@ -33,7 +41,7 @@ pub fn read_partition(path: impl AsRef<Path>) -> Result<Vec<usize>, FileError> {
             }
             Ok(())
         })?;
-        Ok(parts)
+        Ok(())
     })
 }
 

@@ -147,7 +147,7 @@ impl<T: Scalar> SolverBuilder<T> {
         Self { space: Space::Named(coarse), ..self }
     }
 
-    /// Any coarse space. Its problem is solved directly.
+    /// Any coarse space. Its problem is solved directly, unless several processes share over 50 000 unknowns.
     pub fn coarse_space(self, space: impl CoarseSpace<T, Subdomains<T>> + 'static) -> Self {
         Self { space: Space::Given(Arc::new(space)), ..self }
     }

@@ -4,6 +4,7 @@ use super::builder::Space;
 use super::choices::usual_correction;
 use super::composer::Composer;
 use super::plan::{DIRECT_SIZE, Sizes};
+use super::ranks::{Gathered, nodes_if_large, shrinks};
 use super::{Coarse, Level};
 use dd_algebraic::*;
 use std::sync::Arc;
@@ -12,9 +13,9 @@ use std::sync::Arc;
 type Solvable<T> = (CoarseProblem<T>, Box<dyn Preconditioner<T>>);
 
 /// What the next aggregates are made from.
-struct Nodes<T: Scalar> {
-    tree: MergeTree,
-    modes: Option<NearNullSpace<T>>,
+pub(super) struct Nodes<T: Scalar> {
+    pub tree: MergeTree,
+    pub modes: Option<NearNullSpace<T>>,
 }
 
 impl<T: Scalar> Composer<'_, T> {
@@ -70,7 +71,7 @@ impl<T: Scalar> Composer<'_, T> {
         self.solvable(fine, &space, correction, Some(above))
     }
 
-    /// With its `nodes`, a large coarse problem is decomposed in turn, and solved by two cycles.
+    /// The coarse problem of `space`, which is solved on fewer processes if it is small.
     fn solvable(
         &mut self,
         fine: &Subdomains<T>,
@@ -82,16 +83,29 @@ impl<T: Scalar> Composer<'_, T> {
         if let Some(level) = self.levels.last_mut() {
             level.coarse_space = Some(format!("{} ({correction})", space.name()));
         }
-        let (matrix, Sizes { subdomain_rounds, overlap, aggregate_rounds, .. }) =
-            (coarse.matrix().clone(), Sizes::COARSE);
-        let shrinks = |Nodes { tree, .. }: &Nodes<T>| {
-            2 * comm.total(tree.groups(aggregate_rounds)) <= comm.total(tree.groups(0))
+        let nodes = if nodes.is_some() { nodes } else { nodes_if_large(comm, &coarse, self.system)? };
+        let matrix = coarse.matrix().clone();
+        let gather = |nodes| Gathered::if_small(comm, &matrix, nodes, self.system.within_parts);
+        let Some(Gathered { moves, matrix, nodes }) = nodes.as_ref().map_or(Ok(None), gather)? else {
+            return Ok((coarse, self.inverse(matrix, nodes)?));
         };
-        let Some(Nodes { tree, modes }) = nodes.filter(|_| matrix.total_rows() > DIRECT_SIZE).filter(shrinks)
+        let inverse = self.inverse(Arc::new(matrix), Some(nodes))?;
+        Ok((coarse, Box::new(Redistributed::new(moves, inverse))))
+    }
+
+    /// With its `nodes`, a large coarse problem is decomposed in turn, and solved by two cycles.
+    fn inverse(
+        &mut self,
+        matrix: Arc<DistributedMatrix<T>>,
+        nodes: Option<Nodes<T>>,
+    ) -> Result<Box<dyn Preconditioner<T>>, Error> {
+        let (comm, Sizes { subdomain_rounds, overlap, .. }) = (self.comm, Sizes::COARSE);
+        let Some(Nodes { tree, modes }) =
+            nodes.filter(|nodes| matrix.total_rows() > DIRECT_SIZE && shrinks(comm, &nodes.tree))
         else {
             let direct = Schwarz::direct(comm, matrix)?;
             self.levels.push(Level::of(comm, &direct, None));
-            return Ok((coarse, Box::new(direct)));
+            return Ok(Box::new(direct));
         };
         let sets = Decomposition::overlapping(comm, &matrix, &tree.partition(subdomain_rounds), overlap)?;
         let problem = LocalProblem::new(Dirichlet, SparseDirect::new(self.plan.precision));
@@ -101,9 +115,6 @@ impl<T: Scalar> Composer<'_, T> {
         let correction = usual_correction(Sweep::COLOURED, self.options.uses_cg());
         let (coarser, inverse) =
             self.aggregated(sweep.subdomains(), &tree, modes.as_ref(), Sizes::COARSE, correction)?;
-        Ok((
-            coarse,
-            Box::new(Repeated::new(matrix, Box::new(TwoLevel::new(sweep, coarser, inverse, correction)), 2)),
-        ))
+        Ok(Box::new(Repeated::new(matrix, Box::new(TwoLevel::new(sweep, coarser, inverse, correction)), 2)))
     }
 }

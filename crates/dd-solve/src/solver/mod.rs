@@ -8,6 +8,7 @@ mod coarse_levels;
 mod composer;
 mod hierarchy;
 mod plan;
+mod ranks;
 mod report;
 mod substructured;
 mod system;

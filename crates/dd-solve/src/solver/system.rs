@@ -3,6 +3,7 @@
 use super::balance::Balance;
 use super::block_size::detect_block_size;
 use super::builder::{Cut, Space};
+use super::ranks::finest_tree;
 use super::{Coarse, Partitioner, SolverBuilder};
 use dd_algebraic::*;
 use dd_kernels::{SharedSlice, memory, vector};
@@ -23,6 +24,8 @@ pub(super) struct System<T> {
     /// If the unknowns are renumbered, the user's index of each.
     order: Option<Vec<u32>>,
     pub tree: MergeTree,
+    /// Whether the tree keeps within the parts of the user's partition.
+    pub within_parts: bool,
     /// Whether the graph is like that of a two-dimensional mesh.
     pub flat: bool,
     /// The parts, if the user has given them or their number.
@@ -50,9 +53,12 @@ impl<T: Scalar> System<T> {
         let mut matrix = matrix.with_block_size(comm, block_size)?;
         let balanced = balanced.map(|balanced| balanced.with_block_size(comm, block_size)).transpose()?;
         let graph = CouplingGraph::new(comm, balanced.as_ref().unwrap_or(&matrix));
-        let mut tree = MergeTree::new(&graph);
+        let method_matrix = balanced.as_ref().unwrap_or(&matrix);
+        let (mut tree, within_parts) = finest_tree(comm, &options.cut, method_matrix, &graph)?;
         let mut cut = [graph.cut_share(&tree.partition(6)) * graph.nodes() as f64, graph.nodes() as f64];
-        comm.sum(&mut cut);
+        if within_parts || comm.size() > 1 {
+            cut = [tree.partition(6).cut_share(comm, method_matrix)?, 1.0];
+        }
         let mut partition = match &options.cut {
             Cut::Parts(parts) => {
                 let parts = own_parts(comm, *parts, graph.nodes())?;
@@ -82,8 +88,17 @@ impl<T: Scalar> System<T> {
                 .transpose()?;
         }
         let (operator, flat) = (Arc::new(matrix), cut[0] < FLAT_CUT_SHARE * cut[1]);
-        let mut system =
-            Self { matrix: operator.clone(), operator, balance, modes, order, tree, flat, partition };
+        let mut system = Self {
+            matrix: operator.clone(),
+            operator,
+            balance,
+            modes,
+            order,
+            tree,
+            within_parts,
+            flat,
+            partition,
+        };
         system.set_values(comm, system.operator.clone());
         Ok(system)
     }

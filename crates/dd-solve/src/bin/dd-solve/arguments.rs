@@ -126,7 +126,7 @@ pub struct Options {
     /// Print the report as one JSON object
     #[arg(long)]
     pub json: bool,
-    /// The threads to use [default: one for each core]
+    /// The threads of each process [default: one for each of its cores]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     pub threads: Option<u16>,
 

@@ -1,16 +1,22 @@
 //! The `dd-solve` command.
 
 mod arguments;
+mod cell_cut;
+mod knowledge;
 mod matrix;
 mod mesh;
 mod model;
 mod output;
+mod placement;
 mod progress;
+mod ranks;
 mod run;
+mod shares;
+mod traffic;
 
 use arguments::{Arguments, Command};
 use clap::Parser;
-use dd_solve::algebraic::{Communicator, Serial};
+use dd_solve::algebraic::Communicator;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -22,25 +28,44 @@ static ALLOCATOR: dd_kernels::memory::Allocator = dd_kernels::memory::Allocator;
 /// Any fault in the user's input.
 type Fault = Box<dyn std::error::Error>;
 
+const BAD_INPUT: u8 = 2;
+
 fn main() -> ExitCode {
     dd_kernels::memory::keep_freed_arrays();
-    match run(&Serial, &Arguments::parse().command) {
-        Ok(converged) => ExitCode::from(u8::from(!converged)),
-        Err(fault) => {
-            // With standard error closed, the exit status is all that can be said.
-            _ = writeln!(std::io::stderr(), "error: {fault}");
-            ExitCode::from(2)
+    // Every rank comes to the same end, and the first one tells it.
+    let launched = ranks::launch(|comm, threads| match Arguments::try_parse() {
+        Ok(Arguments { command }) => match run(comm, threads, &command) {
+            Ok(converged) => ExitCode::from(u8::from(!converged)),
+            Err(fault) if comm.rank() == 0 => refuse(fault),
+            Err(_) => BAD_INPUT.into(),
+        },
+        Err(usage) => {
+            if comm.rank() == 0 {
+                _ = usage.print();
+            }
+            ExitCode::from(if usage.use_stderr() { BAD_INPUT } else { 0 })
         }
-    }
+    });
+    launched.unwrap_or_else(refuse)
+}
+
+fn refuse(fault: Fault) -> ExitCode {
+    // With standard error closed, the exit status is all that can be said.
+    _ = writeln!(std::io::stderr(), "error: {fault}");
+    BAD_INPUT.into()
 }
 
 /// Returns whether every solve converged.
-fn run(comm: &dyn Communicator, command: &Command) -> Result<bool, Fault> {
+fn run(comm: &dyn Communicator, usual_threads: usize, command: &Command) -> Result<bool, Fault> {
     let options = command.options();
     // As one of the pool's threads, this one works on its parallel loops and does not wait for them.
-    let threads = options.threads.map_or(0, usize::from);
-    rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
-    [&options.output, &options.plot].into_iter().flatten().try_for_each(dd_solve::formats::check_writable)?;
+    let threads = options.threads.map_or(usual_threads, usize::from);
+    ranks::agree(
+        comm,
+        rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global(),
+    )?;
+    let mut written = [&options.output, &options.plot].into_iter().flatten().filter(|_| comm.rank() == 0);
+    ranks::agree(comm, written.try_for_each(dd_solve::formats::check_writable))?;
     match command {
         Command::Matrix(arguments) => matrix::solve(comm, arguments),
         Command::Mesh(arguments) => mesh::solve(comm, arguments),

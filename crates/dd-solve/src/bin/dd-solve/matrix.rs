@@ -1,33 +1,40 @@
 //! `dd-solve matrix`.
 
 use crate::arguments::MatrixArguments;
+use crate::placement::Placement;
+use crate::ranks::{agree, check_same};
+use crate::shares::{ANY_BLOCK, Shares};
 use crate::{Fault, output, run};
 use dd_solve::algebraic::Communicator;
-use dd_solve::formats::{StoredSystem, StoredVectors, read_system, read_vectors};
+use dd_solve::formats::{StoredSystem, StoredVectors, read_system_share, read_vectors_share};
 use dd_solve::nalgebra::DMatrix;
 use dd_solve::{Complex, Scalar};
 
 pub fn solve(comm: &dyn Communicator, arguments: &MatrixArguments) -> Result<bool, Fault> {
-    let system = read_system(&arguments.file)?;
-    let sides = arguments.rhs.as_ref().map(|path| read_vectors(path, system.unknowns())).transpose()?;
-    if system.is_complex() || sides.as_ref().is_some_and(StoredVectors::is_complex) {
-        solve_in::<Complex<f64>>(comm, arguments, system, sides)
+    let shares = |total| Shares::new(comm, &arguments.options, total, ANY_BLOCK);
+    let system = agree(comm, read_system_share(&arguments.file, shares(0).share()))?;
+    let shares = shares(system.unknowns());
+    let sides = arguments.rhs.as_ref().map(|path| read_vectors_share(path, shares.total, shares.share()));
+    let sides = agree(comm, sides.transpose())?;
+    let is_complex = system.is_complex() || sides.as_ref().is_some_and(StoredVectors::is_complex);
+    check_same(comm, arguments.file.display(), &[shares.total, is_complex.into()])?;
+    if is_complex {
+        solve_in::<Complex<f64>>(shares, arguments, system, sides)
     } else {
-        solve_in::<f64>(comm, arguments, system, sides)
+        solve_in::<f64>(shares, arguments, system, sides)
     }
 }
 
 fn solve_in<T: Scalar>(
-    comm: &dyn Communicator,
-    arguments: &MatrixArguments,
+    shares: Shares,
+    MatrixArguments { options, .. }: &MatrixArguments,
     system: StoredSystem,
     sides: Option<StoredVectors>,
 ) -> Result<bool, Fault> {
-    let (matrix, own_sides) = system.into_scalar::<T>()?;
-    let sides = sides.map(StoredVectors::into_scalar).transpose()?.or(own_sides);
-    let sides = sides.unwrap_or_else(|| DMatrix::from_element(matrix.nrows(), 1, T::ONE));
-    let builder = run::builder(&arguments.options, matrix.nrows())?;
-    let run::Solved { solutions, reports, .. } =
-        run::solve(comm, &arguments.options, builder, matrix, &sides)?;
-    output::finish(&arguments.options, &reports, |path| dd_solve::formats::write_vectors(path, &solutions))
+    let (comm, (rows, own_sides)) = (shares.comm, agree(shares.comm, system.into_scalar::<T>())?);
+    let sides = agree(comm, sides.map(StoredVectors::into_scalar).transpose())?.or(own_sides);
+    let sides = sides.unwrap_or_else(|| DMatrix::from_element(rows.nrows(), 1, T::ONE));
+    check_same(comm, "the right-hand sides", &[sides.ncols()])?;
+    let system = run::System { shares, rows, sides, placement: Placement::by_graph(comm, options.parts) };
+    output::finish_with_vectors(options, &run::solve(options, run::builder(options), system)?)
 }

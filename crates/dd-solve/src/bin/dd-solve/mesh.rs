@@ -1,15 +1,19 @@
-//! `dd-solve mesh`.
+//! `dd-solve mesh`. Every rank reads the whole mesh, and assembles its share of the rows.
 
-use crate::arguments::{MeshArguments, Options, Setting};
-use crate::{Fault, output, run};
-use dd_solve::algebraic::{Communicator, CouplingGraph, Decomposition, MergeTree, Serial};
+use crate::arguments::{MeshArguments, Setting};
+use crate::placement::Placement;
+use crate::ranks::{agree, check_same, on_first};
+use crate::shares::Shares;
+use crate::{Fault, cell_cut, output, run};
+use dd_solve::CsrMatrix;
+use dd_solve::algebraic::Communicator;
 use dd_solve::discretizations::{Discretization, FiniteElements, Mesh};
 use dd_solve::formats::{FieldValues, read_mesh, write_vtu};
 use dd_solve::nalgebra::DMatrix;
-use dd_solve::{Coarse, Method, Partition, Partitioner, SolverBuilder};
+use std::ops::Range;
 
 pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool, Fault> {
-    let (mesh, options) = (read_mesh(&arguments.file)?, &arguments.options);
+    let (mesh, options) = (agree(comm, read_mesh(&arguments.file))?, &arguments.options);
     let mut elements = FiniteElements::<f64>::new(&mesh);
     macro_rules! set_each {
         ($($name:ident),*) => {$(
@@ -19,54 +23,57 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
         )*};
     }
     set_each!(diffusion, reaction, source, dirichlet, neumann, robin);
-    let problem = elements.discretize()?;
+    let problem = agree(comm, elements.discretize())?;
+    check_same(comm, arguments.file.display(), &[mesh.cell_count(), problem.unknowns().count()])?;
     if options.null_space.is_none() {
-        problem.check_not_floating()?;
+        agree(comm, problem.check_not_floating())?;
     }
-    let (matrix, side) = problem.system()?;
-    let builder = with_neumann_matrices(run::builder(options, side.len())?, options, &mesh, &problem)?;
-    let solved = run::solve(comm, options, builder, matrix, &DMatrix::from_vec(side.len(), 1, side))?;
-    let u = problem.unknowns().extend(solved.solutions.as_slice())?;
-    let parts = problem.cell_parts(&solved.solver.owners())?;
-    output::finish(options, &solved.reports, |path| {
-        write_vtu(
-            path,
-            &mesh,
-            &[("u", FieldValues::Scalars(&u))],
-            &[("subdomain", FieldValues::Labels(&parts))],
-        )
+    let shares = Shares::new(comm, options, problem.unknowns().count(), 1);
+    let (rows, side) = agree(comm, own_rows(&mesh, &problem, shares.own()))?;
+    let (builder, placement) = match cell_cut::is_wanted(options) {
+        true => cell_cut::with_neumann_matrices(shares, options, &mesh, &problem)?,
+        false => (run::builder(options), Placement::by_graph(comm, options.parts)),
+    };
+    let sides = DMatrix::from_vec(side.len(), 1, side);
+    let solved = run::solve(options, builder, run::System { shares, rows, sides, placement })?;
+    output::finish(options, &solved, |path| {
+        let (x, owners) = (on_first(comm, solved.solutions.as_slice()), on_first(comm, &solved.owners()?));
+        if comm.rank() == 0 {
+            let (u, parts) = (problem.unknowns().extend(&x)?, problem.cell_parts(&owners)?);
+            write_vtu(
+                path,
+                &mesh,
+                &[("u", FieldValues::Scalars(&u))],
+                &[("subdomain", FieldValues::Labels(&parts))],
+            )?;
+        }
+        Ok(())
     })
 }
 
-/// Cuts the cells, and not the unknowns, for a method that can use each subdomain's own matrix.
-fn with_neumann_matrices(
-    builder: SolverBuilder<f64>,
-    options: &Options,
+/// The rows `own` of the matrix and the right-hand side, from just the cells at their nodes.
+fn own_rows(
     mesh: &Mesh,
     problem: &Discretization<f64>,
-) -> Result<SolverBuilder<f64>, Fault> {
-    let layers = options.overlap.unwrap_or(usize::from(options.method != Some(Method::TwoLagrange)));
-    let touching = layers == 0 && matches!(options.method, Some(Method::TwoLagrange | Method::Oas));
-    if !(touching || options.coarse == Some(Coarse::Geneo))
-        || options.partition.is_some()
-        || options.partitioner.is_some_and(|given| given != Partitioner::BuiltIn)
-    {
-        return Ok(builder);
+    own: Range<usize>,
+) -> Result<(CsrMatrix<f64>, Vec<f64>), Fault> {
+    let total = problem.unknowns().count();
+    if own.len() == total {
+        return Ok(problem.system()?);
     }
-    let (cells, unknowns) = (mesh.cell_graph(), problem.unknowns().count());
-    let graph =
-        CouplingGraph::from_neighbours((0..cells.major_dim()).map(|cell| cells.lane(cell).iter().copied()))?;
-    let partition = Partition::balanced(
-        &graph,
-        &MergeTree::new(&graph),
-        options.parts.unwrap_or(unknowns.div_ceil(1024).max(1)),
+    let mut is_own = vec![false; problem.nodes().len()];
+    problem.unknowns().free_nodes()[own.clone()].iter().for_each(|&node| is_own[node] = true);
+    let cells = mesh.cells().enumerate().filter(|(_, cell)| cell.nodes.iter().any(|&node| is_own[node]));
+    let piece = problem.neumann_subdomains(&[cells.map(|(index, _)| index).collect()])?.remove(0);
+    let first = piece.unknowns.partition_point(|&unknown| unknown < own.start);
+    let offsets = &piece.matrix.row_offsets()[first..=first + own.len()];
+    let entries = offsets[0]..offsets[own.len()];
+    let rows = CsrMatrix::try_from_csr_data(
+        own.len(),
+        total,
+        offsets.iter().map(|offset| offset - entries.start).collect(),
+        piece.matrix.col_indices()[entries.clone()].iter().map(|&column| piece.unknowns[column]).collect(),
+        piece.matrix.values()[entries].to_vec(),
     )?;
-    let cell_parts: Vec<usize> = (0..graph.nodes()).map(|cell| partition.part_of(cell)).collect();
-    let pieces = problem.neumann_subdomains(&mesh.subdomain_cells(&cell_parts, layers)?)?;
-    let owners = problem.unknown_parts(&cell_parts)?;
-    let sets = Decomposition::from_sets(pieces.iter().map(|piece| piece.unknowns.iter().copied()))
-        .owned_by(|j, i| owners[i] == j);
-    let builder =
-        builder.restriction(if touching { sets.with_equal_weights(&Serial, unknowns)? } else { sets });
-    Ok(builder.neumann_matrices(pieces.into_iter().map(|piece| piece.matrix).collect()))
+    Ok((rows, piece.rhs[first..][..own.len()].to_vec()))
 }

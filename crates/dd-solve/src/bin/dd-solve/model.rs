@@ -1,6 +1,9 @@
 //! `dd-solve model`.
 
 use crate::arguments::{Model, ModelArguments};
+use crate::placement::Placement;
+use crate::ranks::agree;
+use crate::shares::Shares;
 use crate::{Fault, output, run};
 use dd_solve::Error;
 use dd_solve::algebraic::Communicator;
@@ -9,19 +12,48 @@ use dd_solve::nalgebra::DMatrix;
 
 /// Local indices are 32-bit.
 const MOST_UNKNOWNS: usize = i32::MAX as usize;
+/// A slab with this many layers of points has so little surface that a box would not repay the move.
+const THICK_SLAB: usize = 32;
 
 pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool, Fault> {
     let (dimension, usual_size) = if arguments.model == Model::Poisson2d { (2, 512) } else { (3, 64) };
-    let size = arguments.size.unwrap_or(usual_size) as usize;
-    let unknowns = size.pow(dimension);
-    if unknowns > MOST_UNKNOWNS {
-        return Err(Error::TooLarge { what: "unknowns", found: unknowns, limit: MOST_UNKNOWNS }.into());
+    let (size, options) = (arguments.size.unwrap_or(usual_size) as usize, &arguments.options);
+    let (unknowns, limit) = (size.pow(dimension), MOST_UNKNOWNS * comm.size());
+    if unknowns > limit {
+        return Err(Error::TooLarge { what: "unknowns", found: unknowns, limit }.into());
     }
-    let axis = Axis::stretched(0.0, 1.0, size + 1, arguments.stretch)?;
-    let matrix = FiniteDifferences::<f64>::new(Grid::new(vec![axis; dimension as usize])?).matrix()?;
-    let side = DMatrix::from_fn(unknowns, 1, |row, _| dd_kernels::scrambled(row, 7));
-    let builder = run::builder(&arguments.options, unknowns)?;
-    let run::Solved { solutions, reports, .. } =
-        run::solve(comm, &arguments.options, builder, matrix, &side)?;
-    output::finish(&arguments.options, &reports, |path| dd_solve::formats::write_vectors(path, &solutions))
+    let has_slabs = size >= THICK_SLAB * comm.size();
+    let shares = Shares::new(comm, options, unknowns, if has_slabs { unknowns / size } else { 1 });
+    let grid = Grid::new(vec![Axis::stretched(0.0, 1.0, size + 1, arguments.stretch)?; dimension as usize])?;
+    let (own, width) = (shares.own(), options.block_size.unwrap_or(1).max(1));
+    let rows = agree(comm, FiniteDifferences::<f64>::new(grid).matrix_rows(own.clone()))?;
+    let sides = DMatrix::from_fn(own.len(), 1, |row, _| dd_kernels::scrambled(own.start + row, 7));
+    let placement = match Placement::by_graph(comm, options.parts) {
+        Placement::ByGraph(ranks) if ranks > 1 && ranks == comm.size() && options.coordinates.is_none() => {
+            let rank_of = |row| {
+                if has_slabs { comm.rank() } else { box_of(row / width * width, size, dimension, ranks) }
+            };
+            Placement::Given(own.map(rank_of).collect())
+        }
+        other => other,
+    };
+    let solved = run::solve(options, run::builder(options), run::System { shares, rows, sides, placement })?;
+    output::finish_with_vectors(options, &solved)
+}
+
+/// The box that holds the point `row`, if the grid's longest side is cut again and again into `boxes`.
+fn box_of(row: usize, size: usize, dimension: u32, mut boxes: usize) -> usize {
+    let mut point = [0, 1, 2].map(|axis| row / size.pow(axis) % size);
+    let (mut lengths, mut first) = ([0, 1, 2].map(|axis| if axis < dimension { size } else { 1 }), 0);
+    while boxes > 1 {
+        let axis = (0..3).max_by_key(|&axis| lengths[axis]).unwrap_or(0);
+        let (lower, cut) = (boxes / 2, lengths[axis] * (boxes / 2) / boxes);
+        if point[axis] < cut {
+            (boxes, lengths[axis]) = (lower, cut);
+        } else {
+            (first, boxes) = (first + lower, boxes - lower);
+            (point[axis], lengths[axis]) = (point[axis] - cut, lengths[axis] - cut);
+        }
+    }
+    first
 }

@@ -2,39 +2,60 @@
 
 use crate::Fault;
 use crate::arguments::Options;
-use dd_solve::formats::FileError;
+use crate::ranks::agree;
+use crate::run::Solved;
+use dd_solve::formats::write_vector_shares;
 use dd_solve::plot::Figure;
-use dd_solve::{Level, Report};
+use dd_solve::{Level, Report, Scalar};
 use serde_json::{Value, json};
 use std::io::{self, Write};
 use std::path::Path;
 
-/// Writes all that was asked for. Returns whether every solve converged.
-pub fn finish(
+/// [`finish`] with the solutions as a Matrix Market file.
+pub fn finish_with_vectors<T: Scalar>(options: &Options, solved: &Solved<T>) -> Result<bool, Fault> {
+    finish(options, solved, |path| Ok(write_vector_shares(solved.moves.comm, path, &solved.solutions)?))
+}
+
+/// Writes all that was asked for, with all ranks in `write_solution`. Returns whether every solve converged.
+pub fn finish<T: Scalar>(
     options: &Options,
-    reports: &[Report],
-    write_solution: impl FnOnce(&Path) -> Result<(), FileError>,
+    solved: &Solved<T>,
+    write_solution: impl FnOnce(&Path) -> Result<(), Fault>,
 ) -> Result<bool, Fault> {
-    let report = summary(reports).ok_or("there is no right-hand side")?;
-    let (converged, is_finite) =
-        (report.convergence.converged(), report.convergence.relative_residual.is_finite());
-    let output = options.output.as_deref().filter(|_| is_finite);
-    output.map(write_solution).transpose()?;
+    let (comm, report) = (solved.moves.comm, summary(&solved.reports).ok_or("there is no right-hand side")?);
+    let output = options.output.as_deref().filter(|_| report.convergence.relative_residual.is_finite());
+    agree(comm, output.map(write_solution).transpose())?;
+    agree(comm, if comm.rank() == 0 { tell(options, solved, &report, output) } else { Ok(()) })?;
+    Ok(report.convergence.converged())
+}
+
+fn tell<T: Scalar>(
+    options: &Options,
+    solved: &Solved<T>,
+    report: &Report,
+    output: Option<&Path>,
+) -> Result<(), Fault> {
+    let (reports, ranks) = (&solved.reports, solved.moves.comm.size());
     options.plot.as_ref().map(|path| history_figure(reports).save(path)).transpose()?;
-    let text = if options.json { to_json(&report, reports).to_string() } else { report.to_string() };
+    let text = match (ranks, solved.moves.are_needed()) {
+        _ if options.json => to_json(report, solved).to_string(),
+        (1, _) => report.to_string(),
+        (_, false) => format!("ranks: {ranks}\n{report}"),
+        (_, true) => format!("ranks: {ranks}, among which the rows were redistributed\n{report}"),
+    };
     match writeln!(io::stdout(), "{text}") {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             return Err(format!("standard output: {error}").into());
         }
         _ => {}
     }
-    if !converged {
+    if !report.convergence.converged() {
         let kept =
             output.map(|path| format!(" {} holds the last iterate.", path.display())).unwrap_or_default();
         let (reason, advice) = (report.convergence.reason, report.advice().unwrap_or_default());
         _ = writeln!(io::stderr(), "not converged: {reason}; {advice}.{kept}");
     }
-    Ok(converged)
+    Ok(())
 }
 
 /// The last method, with the outcome of the worst right-hand side and the time of all.
@@ -56,7 +77,7 @@ fn history_figure(reports: &[Report]) -> Figure {
     })
 }
 
-fn to_json(report: &Report, columns: &[Report]) -> Value {
+fn to_json<T: Scalar>(report: &Report, solved: &Solved<T>) -> Value {
     let outcome = &report.convergence;
     json!({
         "converged": outcome.converged(),
@@ -66,7 +87,7 @@ fn to_json(report: &Report, columns: &[Report]) -> Value {
         "backward_error": outcome.backward_error,
         "condition_estimate": outcome.condition_estimate,
         "unknowns": report.levels[0].unknowns,
-        "right_hand_sides": columns.len(),
+        "right_hand_sides": solved.reports.len(),
         "method": report.method,
         "krylov": report.krylov.to_string(),
         "subdomains": report.levels[0].subdomains,
@@ -74,6 +95,9 @@ fn to_json(report: &Report, columns: &[Report]) -> Value {
         "setup_seconds": report.setup_seconds,
         "solve_seconds": report.solve_seconds,
         "threads": rayon::current_num_threads(),
+        "ranks": solved.moves.comm.size(),
+        "redistributed": solved.moves.are_needed(),
+        "traffic_per_iteration": solved.traffic,
         "fallbacks": report.fallbacks,
         "notes": report.notes,
         "levels": report.levels.iter().map(level_json).collect::<Value>(),

@@ -33,7 +33,7 @@ pub fn write_matrix<T: Scalar>(path: impl AsRef<Path>, matrix: &CsrMatrix<T>) ->
     })
 }
 
-fn write_banner<T: Scalar>(out: &mut dyn Write, storage: &str) -> io::Result<()> {
+pub(super) fn write_banner<T: Scalar>(out: &mut dyn Write, storage: &str) -> io::Result<()> {
     writeln!(
         out,
         "%%MatrixMarket matrix {storage} {} general",
@@ -41,7 +41,7 @@ fn write_banner<T: Scalar>(out: &mut dyn Write, storage: &str) -> io::Result<()>
     )
 }
 
-fn write_value<T: Scalar>(out: &mut dyn Write, value: T) -> io::Result<()> {
+pub(super) fn write_value<T: Scalar>(out: &mut dyn Write, value: T) -> io::Result<()> {
     match T::IS_COMPLEX {
         true => writeln!(out, "{:e} {:e}", value.re(), value.im()),
         false => writeln!(out, "{:e}", value.re()),

@@ -1,0 +1,110 @@
+//! A graph whose vertices lie on many processes.
+
+use super::cells::Cells;
+use crate::DistributedMatrix;
+use crate::decomposition::coupling_graph::with_reverse_edges;
+use crate::decomposition::{CouplingGraph, bisection};
+use crate::distributed::Outbox;
+use dd_kernels::Csr;
+use dd_traits::{Communicator, LinearOperator, Scalar};
+
+/// Bisection works on about this many cells for each part, which bounds the parts' imbalance.
+const CELLS_PER_PART: usize = 32;
+const FEWEST_CELLS: usize = 4096;
+/// A cell has at most this many vertices in the mean, so that it grows in few rounds of messages.
+const LARGEST_CELL: f64 = 32.0;
+
+/// A vertex's rank, and its number there. Such names need no table of ghosts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Vertex(pub u64);
+
+impl Vertex {
+    pub fn new(rank: usize, index: usize) -> Self {
+        Self((rank as u64) << 32 | index as u64)
+    }
+
+    pub fn rank(self) -> usize {
+        (self.0 >> 32) as usize
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as u32 as usize
+    }
+}
+
+pub(super) struct SpreadGraph {
+    /// The column is the other end's number on its rank, and the value that rank and the weight.
+    pub edges: Csr<[u32; 2]>,
+    pub sizes: Vec<usize>,
+}
+
+impl SpreadGraph {
+    /// The graph of runs of `width` rows.
+    pub fn of_matrix<T: Scalar>(
+        comm: &dyn Communicator,
+        matrix: &DistributedMatrix<T>,
+        width: usize,
+    ) -> Self {
+        let (nodes, starts) = (matrix.owned_rows() / width, comm.starts(matrix.owned_rows() / width));
+        let (numbering, first) = (matrix.numbering(), starts[comm.rank()]);
+        let fill = |others: &mut Vec<usize>, node: usize, out: &mut Csr<[u32; 2]>| {
+            let entries = (node * width..(node + 1) * width).flat_map(|row| matrix.row(row));
+            others.extend(entries.map(|(column, _)| column / width).filter(|&other| other != first + node));
+            others.sort_unstable();
+            others.dedup();
+            for other in others.drain(..) {
+                let rank = numbering.rank_of(other * width);
+                out.push((other - starts[rank]) as u32, [rank as u32, 1]);
+            }
+        };
+        Self { edges: Csr::build(nodes, Vec::new, fill), sizes: vec![1; nodes] }
+    }
+
+    /// The part of each of this process's vertices, after `level` contractions.
+    pub fn cut(self, comm: &dyn Communicator, parts: usize, level: u64) -> Vec<u32> {
+        let (vertices, wanted) = (comm.total(self.sizes.len()), FEWEST_CELLS.max(CELLS_PER_PART * parts));
+        if parts == 1 {
+            return vec![0; self.sizes.len()];
+        } else if vertices <= 2 * wanted {
+            return self.cut_gathered(comm, parts);
+        }
+        let cell_size = (vertices as f64 / wanted as f64).min(LARGEST_CELL);
+        let (cells, coarse) = Cells::grow(comm, self, cell_size, level);
+        let shrank = 10 * comm.total(coarse.sizes.len()) < 9 * vertices;
+        let coarse_parts =
+            if shrank { coarse.cut(comm, parts, level + 1) } else { coarse.cut_gathered(comm, parts) };
+        cells.inherit(comm, &coarse_parts)
+    }
+
+    fn cut_gathered(self, comm: &dyn Communicator, parts: usize) -> Vec<u32> {
+        let (starts, mut outbox) = (comm.starts(self.sizes.len()), Outbox::default());
+        for (vertex, &size) in self.sizes.iter().enumerate() {
+            let edges = self.edges.row(vertex);
+            outbox.push(0, [size as u64, edges.len() as u64]);
+            outbox.push(
+                0,
+                edges.flat_map(|(k, [rank, weight])| [(starts[rank as usize] + k) as u64, weight.into()]),
+            );
+        }
+        let (mut edges, mut sizes, mut replies) = (Csr::default(), Vec::new(), Outbox::default());
+        for (_, words) in outbox.deliver(comm) {
+            let mut pairs = words.chunks(2);
+            while let Some(&[size, degree]) = pairs.next() {
+                pairs
+                    .by_ref()
+                    .take(degree as usize)
+                    .for_each(|edge| edges.push(edge[0] as u32, edge[1] as f32));
+                edges.end_row();
+                sizes.push(size as usize);
+            }
+        }
+        if comm.rank() == 0 {
+            let graph = CouplingGraph { edges: with_reverse_edges(&edges), block_size: 1 };
+            let labels = bisection::cut(&graph, &sizes, parts);
+            for (rank, ends) in starts.windows(2).enumerate() {
+                replies.push(rank, labels[ends[0]..ends[1]].iter().map(|&part| part.into()));
+            }
+        }
+        replies.deliver(comm).into_iter().flat_map(|(_, parts)| parts).map(|part| part as u32).collect()
+    }
+}

@@ -1,0 +1,32 @@
+//! A solver that works on other processes than its vectors lie on.
+
+use super::Redistribution;
+use dd_kernels::memory;
+use dd_traits::{Communicator, Preconditioner, Scalar};
+
+/// Πᵀ M⁻¹ Π, for a [`Redistribution`] Π and a method M⁻¹ that was built on Π A Πᵀ.
+///
+/// With [`Redistribution::onto_fewer`] it gathers a small coarse problem. The processes that are left
+/// without rows send one message and wait for one.
+pub struct Redistributed<T> {
+    moves: Redistribution,
+    method: Box<dyn Preconditioner<T>>,
+    side: Vec<T>,
+    solution: Vec<T>,
+}
+
+impl<T: Scalar> Redistributed<T> {
+    /// Applies `method` to vectors that `moves` has moved.
+    pub fn new(moves: Redistribution, method: Box<dyn Preconditioner<T>>) -> Self {
+        let [side, solution] = [(); 2].map(|()| memory::zeros(moves.rows()));
+        Self { moves, method, side, solution }
+    }
+}
+
+impl<T: Scalar> Preconditioner<T> for Redistributed<T> {
+    fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
+        self.moves.send(comm, r, &mut self.side);
+        self.method.apply(comm, &self.side, &mut self.solution);
+        self.moves.send_back(comm, &self.solution, z);
+    }
+}

@@ -1,0 +1,56 @@
+//! The rows of a file that this rank reads and writes.
+
+use crate::Fault;
+use crate::arguments::Options;
+use crate::ranks::{agree, check_same};
+use dd_solve::algebraic::Communicator;
+use dd_solve::formats::{Share, read_vectors_share};
+use dd_solve::nalgebra::DMatrix;
+use dd_solve::{Error, Scalar};
+use std::ops::Range;
+use std::path::Path;
+
+/// Every block size that the solver finds by itself divides this.
+pub const ANY_BLOCK: usize = 12;
+
+/// Runs of rows of nearly equal length, one for each rank, which cut no node.
+#[derive(Clone, Copy)]
+pub struct Shares<'a> {
+    pub comm: &'a dyn Communicator,
+    pub total: usize,
+    alignment: usize,
+}
+
+impl<'a> Shares<'a> {
+    /// The runs are multiples of `usual_alignment`, unless the options tell of nodes.
+    pub fn new(comm: &'a dyn Communicator, options: &Options, total: usize, usual_alignment: usize) -> Self {
+        let of_coordinates = options.coordinates.as_ref().map(|_| ANY_BLOCK);
+        Self { comm, total, alignment: options.block_size.or(of_coordinates).unwrap_or(usual_alignment) }
+    }
+
+    pub fn share(&self) -> Share {
+        Share::new(self.comm.rank(), self.comm.size()).aligned_to(self.alignment)
+    }
+
+    pub fn own(&self) -> Range<usize> {
+        self.share().rows(self.total)
+    }
+
+    /// The shares of the nodes, which have `width` rows each.
+    pub fn of_nodes(self, width: usize) -> Self {
+        Self { total: self.total / width, alignment: self.alignment / width, ..self }
+    }
+
+    pub fn check_block_size(&self, width: usize) -> Result<(), Error> {
+        let problem =
+            || Error::invalid("block size", format!("{width} does not divide the {} rows", self.total));
+        (width > 0 && self.total.is_multiple_of(width)).then_some(()).ok_or_else(problem)
+    }
+
+    /// This rank's rows of the vectors in a file.
+    pub fn read<T: Scalar>(&self, path: &Path) -> Result<DMatrix<T>, Fault> {
+        let read = read_vectors_share(path, self.total, self.share()).and_then(|stored| stored.into_scalar());
+        let vectors = agree(self.comm, read)?;
+        check_same(self.comm, path.display(), &[vectors.ncols()]).map(|()| vectors)
+    }
+}

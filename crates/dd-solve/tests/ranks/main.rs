@@ -1,0 +1,5 @@
+//! The library on several ranks, which are threads here.
+
+mod moving;
+mod solving;
+mod systems;
