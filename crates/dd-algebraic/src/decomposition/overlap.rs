@@ -105,8 +105,8 @@ impl<'a, T: Scalar> KnownRows<'a, T> {
     /// Gets the rows of all present ghosts' nodes. Their columns become the next ghosts.
     fn fetch_ghosts(&mut self, comm: &dyn Communicator, longest: usize) {
         let (known, block_size) = (self.ghost_rows.rows(), self.matrix.block_size());
-        for ghost in self.numbering.ghosts()[known..].to_vec() {
-            let first = ghost / block_size * block_size;
+        for ghost in known..self.numbering.ghosts().len() {
+            let first = self.numbering.ghosts()[ghost] / block_size * block_size;
             (first..first + block_size).for_each(|unknown| _ = self.numbering.insert(unknown));
         }
         let pattern = |row: usize, entries: &mut Vec<(usize, f32)>| {

@@ -40,8 +40,8 @@ where
     if (0..rows.rows()).into_par_iter().with_min_len(4096).all(is_plain) {
         return Ok(rows);
     }
-    for entry in 0..columns.len() {
-        let (index, limit) = (global(columns[entry]), numbering.total());
+    for (entry, &column) in columns.iter().enumerate() {
+        let (index, limit) = (global(column), numbering.total());
         if index >= limit {
             let row = own.start + rows.offsets().partition_point(|&offset| offset <= entry) - 1;
             return Err(Error::IndexOutOfRange { what: format!("a column of row {row}"), index, limit });
