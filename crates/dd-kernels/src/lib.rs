@@ -6,6 +6,7 @@ pub mod memory;
 mod pool;
 mod shared_slice;
 mod sparse;
+pub mod tensor;
 pub mod vector;
 mod vectorized;
 
