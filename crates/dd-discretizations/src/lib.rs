@@ -10,6 +10,7 @@ mod jagged;
 mod mesh;
 mod neumann_subdomain;
 mod sparse_rows;
+pub mod spectral;
 
 pub use coarse::{CoarseMesh, StripSpace};
 pub use differences::{AxisFactor, FiniteDifferences, Scaling};
