@@ -1,5 +1,8 @@
 //! What the examples share. Run one with `cargo run --release -p dd-examples --example NAME`.
 
+pub mod mhd;
+pub mod spectral;
+
 use rand::{Rng, SeedableRng};
 use std::path::PathBuf;
 
