@@ -28,7 +28,7 @@ pub struct IterationOperator<'a, T> {
 }
 
 impl<'a, T: Scalar> IterationOperator<'a, T> {
-    /// I − M⁻¹ A.
+    /// I − M⁻¹ A, for a `method` that was built for an operator of the same size.
     pub fn of_method(operator: &'a dyn LinearOperator<T>, method: &'a mut dyn Preconditioner<T>) -> Self {
         let mut image = vec![T::ZERO; operator.owned_rows()];
         let map = move |error: &[T], next: &mut [T]| {
@@ -77,8 +77,13 @@ impl<'a, T: Scalar> IterationOperator<'a, T> {
     pub fn spectrum(&mut self) -> Result<Vec<Complex<f64>>, Error> {
         let matrix = self.matrix()?;
         // A sweep forgets all but the interface values, and each such column gives an eigenvalue 0.
-        let negligible = 1e3 * T::EPSILON * matrix.iter().map(|entry| entry.magnitude()).fold(0.0, f64::max);
-        let is_read = |&k: &usize| !matrix.column(k).iter().all(|entry| entry.magnitude() < negligible);
+        // A small column is not negligible beside a large row, which other units for its unknown give.
+        let sizes = matrix.map(|entry| entry.magnitude());
+        let negligible = 1e3 * T::EPSILON * sizes.iter().copied().fold(0.0, f64::max).min(1.0);
+        let is_read = |&k: &usize| {
+            let allowed = negligible / sizes.row(k).max().max(1.0);
+            !sizes.column(k).iter().all(|&size| size < allowed)
+        };
         let read: Vec<usize> = (0..self.size).filter(is_read).collect();
         let mut spectrum = sorted_eigenvalues(&matrix.select_rows(&read).select_columns(&read))?;
         spectrum.resize(self.size, Complex::default());
@@ -86,7 +91,9 @@ impl<'a, T: Scalar> IterationOperator<'a, T> {
     }
 
     /// The largest modulus of an eigenvalue: the contraction factor. It comes from Arnoldi's method,
-    /// which ends when eight digits have settled, or after 500 steps.
+    /// which ends when eight digits have settled, or after 500 steps. For an operator that is far from
+    /// normal, as under strong convection or with unknowns in very different units, it may lie well above
+    /// the true radius. [`spectrum`](Self::spectrum) does not depend on the units.
     ///
     /// # Errors
     /// If a step fails, or gives a value that is not finite.

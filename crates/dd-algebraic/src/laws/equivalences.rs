@@ -122,11 +122,6 @@ struct Trial<T> {
 
 impl<T: Scalar> Trial<T> {
     fn new(reference: &Reference<T>) -> Self {
-        let random = |length: usize, seed: usize| -> Vec<T> {
-            (0..length)
-                .map(|i| T::from_parts(scrambled(i, 2 * seed as u64), scrambled(i, 2 * seed as u64 + 1)))
-                .collect()
-        };
         let subdomains = reference.system.original();
         let solution = random(subdomains.operator().owned_rows(), 0);
         let mut f = solution.clone();
@@ -139,7 +134,7 @@ impl<T: Scalar> Trial<T> {
     }
 }
 
-fn compare<T: Scalar>(
+pub(super) fn compare<T: Scalar>(
     law: &'static str,
     place: &str,
     found: &[T],
@@ -154,4 +149,10 @@ fn compare<T: Scalar>(
             format!("{place} {i}: the method has {:.6e}, where {:.6e} is due", found[i], expected[i]);
         Err(Violation { law, finding, cause: hypotheses.err() })
     })
+}
+
+pub(super) fn random<T: Scalar>(length: usize, seed: usize) -> Vec<T> {
+    (0..length)
+        .map(|i| T::from_parts(scrambled(i, 2 * seed as u64), scrambled(i, 2 * seed as u64 + 1)))
+        .collect()
 }

@@ -1,4 +1,5 @@
-//! The theorems as a test kit for your own restriction, transmission condition or splitting.
+//! The theorems as a test kit for your own restriction, transmission condition, splitting, local
+//! solver or coarse space.
 //!
 //! Each law is one call on one process, meant for systems of up to a few thousand unknowns. It runs
 //! the library's method beside the paper's equations, written out plainly, and gives a [`Violation`]
@@ -20,11 +21,13 @@
 //! Theorem and equation numbers are those of St-Cyr, Gander and Thomas (2007).
 
 mod equivalences;
+mod parts;
 mod reference;
 pub mod strategies;
 mod violation;
 
 pub use equivalences::{oas_equivalence, oms_equivalence, oras_equivalence, two_lagrange_equivalence};
+pub use parts::{coarse_space, local_solver};
 pub use proptest;
 pub use violation::Violation;
 

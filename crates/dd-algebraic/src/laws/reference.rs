@@ -31,7 +31,7 @@ impl<T: Scalar> Reference<T> {
             (entries_of(given.local_operator(j)).into_owned(), SparseCoupling::from_entries(entries))
         };
         let splitting =
-            SparseSplitting::new(subdomains.decomposition(), (0..subdomains.count()).map(copy).collect());
+            SparseSplitting::new(subdomains.decomposition(), (0..subdomains.count()).map(copy).collect())?;
         let system = AugmentedSystem::new(&Serial, &subdomains, splitting.clone(), SparseDirect::default())?;
         let factors =
             (0..subdomains.count()).map(|j| DMatrix::from(splitting.local_operator(j)).lu()).collect();

@@ -140,7 +140,8 @@ impl<T: Scalar> AugmentedSystem<T> {
         )
     }
 
-    /// u_j = R_j x for every subdomain.
+    /// u_j = R_j x for every subdomain. Like a product, this and the next two may panic unless `x` has
+    /// this process's rows of A, and a stacked vector those of Â.
     pub fn stack(&self, comm: &dyn Communicator, x: &[T], u: &mut [T]) {
         self.with_extended(|extended| {
             vector::copy(x, &mut extended[..self.original.numbering().owned()]);

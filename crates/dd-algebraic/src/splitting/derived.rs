@@ -1,5 +1,6 @@
 //! The couplings that make any transmission condition consistent.
 
+use super::sparse::check_operator;
 use super::{SparseCoupling, SparseSplitting};
 use crate::Subdomains;
 use crate::decomposition::Extracted;
@@ -38,7 +39,7 @@ impl<T: Scalar, Op: LocalOperator<T>> SparseSplitting<T, Op> {
             .into_par_iter()
             .map(|j| derive(subdomains, j, condition, reads))
             .collect();
-        Ok(Self::new(subdomains.decomposition(), comm.agree(all.into_iter().collect())?))
+        Ok(Self::of_fitting_parts(subdomains.decomposition(), comm.agree(all.into_iter().collect())?))
     }
 }
 
@@ -51,13 +52,10 @@ fn derive<T: Scalar, C: TransmissionCondition<T>>(
     let Extracted { subdomain, dropped_places } = subdomains.extract(j);
     let (number, count, block) =
         (subdomain.number(), subdomains.total_count(), subdomain.dirichlet_matrix()?);
-    let operator = condition.local_operator(&subdomain).and_then(|operator| {
-        Error::check_length("a column of the local operator", subdomain.size(), operator.size())?;
-        let columns = operator.entries().map_or(operator.size(), CsrMatrix::ncols);
-        Error::check_length("a row of the local operator", subdomain.size(), columns).map(|()| operator)
-    });
-    let operator =
-        operator.map_err(|error| Error::InSubdomain { subdomain: number, error: Box::new(error) })?;
+    let operator = condition
+        .local_operator(&subdomain)
+        .and_then(|operator| check_operator(&operator, subdomain.size()).map(|()| operator))
+        .map_err(|error| Error::InSubdomain { subdomain: number, error: Box::new(error) })?;
     let rounding = |row: usize| {
         64.0 * T::EPSILON * block.row(row).values().iter().map(|value| value.magnitude()).sum::<f64>()
     };

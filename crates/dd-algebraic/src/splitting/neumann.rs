@@ -1,5 +1,6 @@
 //! Each subdomain's own share of the matrix.
 
+use super::sparse::check_finite;
 use crate::Subdomains;
 use dd_traits::{Communicator, CsrMatrix, Error, Scalar};
 use rayon::prelude::*;
@@ -72,6 +73,7 @@ impl<T: Scalar> NeumannMatrices<T> {
                         subdomains.size(j),
                         matrix.ncols(),
                     ))
+                    .and(check_finite("the Neumann matrix", matrix))
                     .and(self.masses.as_ref().map_or(Ok(()), masses));
             fits.map_err(|error| Error::InSubdomain {
                 subdomain: subdomains.numbers().start + j,

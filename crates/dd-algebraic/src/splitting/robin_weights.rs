@@ -1,11 +1,13 @@
 //! Robin parameters for faces, edges and corners.
 
 use crate::Subdomains;
-use dd_traits::Scalar;
+use dd_traits::{CsrMatrix, Scalar};
 use std::collections::HashMap;
 
 /// The share of the global diagonal that a subdomain's diagonal must reach at a cross point.
 const LEAST_DIAGONAL_SHARE: f64 = 0.75;
+/// A diagonal entry below this share of its row counts as zero.
+const NEGLIGIBLE_DIAGONAL: f64 = 1e-12;
 
 /// The Robin parameters of a method without overlap. Each, times the interface mass, is added to the
 /// diagonal of a Neumann matrix.
@@ -46,13 +48,13 @@ impl<T: Scalar> RobinWeights<T> {
         [Some(self.faces), self.edges, self.corners].iter().flatten().all(|p| p.is_finite())
     }
 
-    /// The diagonal of L_j, given that of A_j, and that of A by place.
+    /// The diagonal of L_j, given A_j, and the diagonal of A by place.
     pub(super) fn diagonal(
         &self,
         subdomains: &Subdomains<T>,
         j: usize,
         masses: Option<&[f64]>,
-        own: &[T],
+        matrix: &CsrMatrix<T>,
         global: &[T],
     ) -> Vec<T> {
         let (places, width) =
@@ -69,12 +71,13 @@ impl<T: Scalar> RobinWeights<T> {
                 _ if sharing[holders(i)] > width => self.edges,
                 _ => self.corners,
             };
-            let whole = global[places[i] as usize];
-            // Where the neighbours have no part at all, the copies must still be tied together.
-            let mass =
-                masses.map_or((whole - own[i]).times(0.5) + whole.times(1e-9), |masses| T::of(masses[i]));
+            let (own, whole) = (matrix.index_entry(i, i).into_value(), global[places[i] as usize]);
+            let mass = masses.map_or_else(
+                || algebraic_mass(matrix.row(i).values(), own, whole),
+                |masses| T::of(masses[i]),
+            );
             let weight = given.unwrap_or(self.faces) * mass;
-            let missing = LEAST_DIAGONAL_SHARE - ((own[i] + weight) * whole.reciprocal()).re();
+            let missing = LEAST_DIAGONAL_SHARE - ((own + weight) * whole.reciprocal()).re();
             if given.is_none() && missing > 0.0 && missing.is_finite() {
                 weight + whole.times(missing)
             } else {
@@ -82,5 +85,17 @@ impl<T: Scalar> RobinWeights<T> {
             }
         };
         (0..places.len()).map(weight).collect()
+    }
+}
+
+/// Half of the neighbours' part of the diagonal entry `whole`. It is never 0, which would leave the
+/// copies of the unknown untied.
+fn algebraic_mass<T: Scalar>(row: &[T], own: T, whole: T) -> T {
+    let size: f64 = row.iter().map(|value| value.magnitude()).sum();
+    if whole.magnitude() > NEGLIGIBLE_DIAGONAL * size {
+        (whole - own).times(0.5) + whole.times(1e-9)
+    } else {
+        // The row is a constraint, whose Schur complement is negative.
+        T::of(-0.5 * size)
     }
 }

@@ -1,7 +1,7 @@
 //! A splitting whose couplings are sparse matrices.
 
 use crate::Decomposition;
-use dd_traits::{Coupling, CsrMatrix, LocalOperator, Restriction, Scalar, Splitting};
+use dd_traits::{Coupling, CsrMatrix, Error, LocalOperator, Restriction, Scalar, Splitting};
 
 /// A [`Splitting`] with sparse couplings, which is [derived](Self::derived) from a transmission
 /// condition, made [from Neumann matrices](Self::from_neumann), or [given](Self::new).
@@ -20,12 +20,48 @@ pub struct SparseCoupling<T> {
     entries: Vec<(usize, usize, T)>,
 }
 
-impl<T: Scalar, Op> SparseSplitting<T, Op> {
-    /// From Ã_j and the B̃_jk of each subdomain of `restriction`. Nothing is checked here; see
+impl<T: Scalar, Op: LocalOperator<T>> SparseSplitting<T, Op> {
+    /// From Ã_j and the B̃_jk of each subdomain of `restriction`. For their consistency, see
     /// [`AugmentedSystem::check_consistency`](crate::AugmentedSystem::check_consistency).
-    pub fn new(restriction: Decomposition, subdomains: Vec<(Op, Vec<SparseCoupling<T>>)>) -> Self {
+    ///
+    /// # Errors
+    /// If the parts do not fit the subdomains, or an entry of an Ã_j is not finite.
+    pub fn new(
+        restriction: Decomposition,
+        subdomains: Vec<(Op, Vec<SparseCoupling<T>>)>,
+    ) -> Result<Self, Error> {
+        Error::check_length("the list of local operators", restriction.subdomain_count(), subdomains.len())?;
+        for (j, (operator, couplings)) in subdomains.iter().enumerate() {
+            let limit = restriction.unknowns(j).len();
+            let mut rows = couplings.iter().flat_map(|coupling| &coupling.entries).map(|entry| entry.0);
+            let outside =
+                |index| Err(Error::IndexOutOfRange { what: "a coupling's local row".into(), index, limit });
+            check_operator(operator, limit)
+                .and(rows.find(|&row| row >= limit).map_or(Ok(()), outside))
+                .map_err(|error| Error::InSubdomain { subdomain: j, error: Box::new(error) })?;
+        }
+        Ok(Self::of_fitting_parts(restriction, subdomains))
+    }
+
+    pub(super) fn of_fitting_parts(
+        restriction: Decomposition,
+        subdomains: Vec<(Op, Vec<SparseCoupling<T>>)>,
+    ) -> Self {
         Self { restriction, subdomains }
     }
+}
+
+/// `Ok` if `operator` has `size` rows and columns, and any entries that it shows are finite.
+pub(super) fn check_operator<T: Scalar>(operator: &impl LocalOperator<T>, size: usize) -> Result<(), Error> {
+    Error::check_length("a column of the local operator", size, operator.size())?;
+    let Some(entries) = operator.entries() else { return Ok(()) };
+    Error::check_length("a row of the local operator", size, entries.ncols())?;
+    check_finite("the local operator", entries)
+}
+
+pub(super) fn check_finite<T: Scalar>(what: &'static str, matrix: &CsrMatrix<T>) -> Result<(), Error> {
+    let fault = matrix.triplet_iter().find(|entry| !entry.2.is_finite());
+    fault.map_or(Ok(()), |(row, _, _)| Err(Error::NotFinite { what, row }))
 }
 
 impl<T: Scalar> SparseCoupling<T> {

@@ -16,7 +16,8 @@ impl<T: Scalar> SparseSplitting<T> {
     /// unknown that d subdomains hold: Gander and Kwok (2012), eq. (4). The operator may be matrix-free.
     ///
     /// # Errors
-    /// If the matrices or masses do not fit the subdomains, or a weight is not finite.
+    /// If the matrices or masses do not fit the subdomains, a value is not finite, or all the
+    /// weights at a shared unknown are 0.
     pub fn from_neumann(
         comm: &dyn Communicator,
         subdomains: &Subdomains<T>,
@@ -32,9 +33,14 @@ impl<T: Scalar> SparseSplitting<T> {
         let diagonals: Vec<Vec<T>> = neumann.matrices.par_iter().map(diagonal).collect();
         let places = subdomains.members().columns().iter().map(|&place| place as usize);
         let global = subdomains.summed(comm, places.zip(diagonals.iter().flatten().copied()));
-        let make = |(j, shared): (usize, Vec<Shared<T>>)| {
+        let robin_diagonal = |(j, matrix): (usize, &CsrMatrix<T>)| {
             let masses = neumann.masses.as_ref().map(|masses| &masses[j][..]);
-            let robin = weights.diagonal(subdomains, j, masses, &diagonals[j], &global);
+            weights.diagonal(subdomains, j, masses, matrix, &global)
+        };
+        let robins: Vec<Vec<T>> = neumann.matrices.par_iter().enumerate().map(robin_diagonal).collect();
+        check_ties(comm, subdomains, &robins)?;
+        let make = |(j, shared): (usize, Vec<Shared<T>>)| {
+            let robin = &robins[j];
             let (number, mut rows, mut entries) =
                 (subdomains.numbers().start + j, HashMap::new(), Vec::new());
             for (i, &place) in subdomains.places(j).iter().enumerate() {
@@ -54,8 +60,30 @@ impl<T: Scalar> SparseSplitting<T> {
             (with_terms(&neumann.matrices[j], terms), SparseCoupling::from_entries(entries))
         };
         let shared = shared_rows(comm, subdomains, &neumann.matrices);
-        Ok(Self::new(subdomains.decomposition(), shared.into_par_iter().enumerate().map(make).collect()))
+        Ok(Self::of_fitting_parts(
+            subdomains.decomposition(),
+            shared.into_par_iter().enumerate().map(make).collect(),
+        ))
     }
+}
+
+/// Only the Robin weights make the copies of an unknown agree; with none, the augmented system is singular.
+fn check_ties<T: Scalar>(
+    comm: &dyn Communicator,
+    subdomains: &Subdomains<T>,
+    robins: &[Vec<T>],
+) -> Result<(), Error> {
+    let places = subdomains.members().columns().iter().map(|&place| place as usize);
+    let counts = robins.iter().flatten().map(|&weight| if weight == T::ZERO { T::ZERO } else { T::ONE });
+    let ties = subdomains.summed(comm, places.clone().zip(counts));
+    let loose =
+        places.into_iter().find(|&place| subdomains.holders(place).len() > 1 && ties[place] == T::ZERO);
+    comm.agree(loose.map_or(Ok(()), |place| {
+        let problem = "its Robin weights are all 0, so nothing makes its copies agree; give it a Robin \
+                       parameter and an interface mass that are not 0";
+        let (subdomain, unknown) = (subdomains.holders(place)[0] as usize, subdomains.unknown(place).index);
+        Err(Error::BrokenSplitting { subdomain, unknown, problem: problem.into() })
+    }))
 }
 
 /// For each subdomain, its neighbours' entries in the rows that it shares with them.

@@ -20,6 +20,8 @@ pub struct SubdomainIteration<T> {
     /// f̂, and a zero vector for the homogeneous sweep.
     pub(super) sources: [Vec<T>; 2],
     pub(super) side: Vec<T>,
+    /// Whether the last right-hand side could be taken.
+    pub(super) source_fits: Result<(), Error>,
 }
 
 pub(super) const GIVEN: usize = 0;
@@ -39,7 +41,14 @@ impl<T: Scalar> SubdomainIteration<T> {
             Err(Error::InSubdomain { subdomain, error })
         };
         comm.agree(blocks.regularized().first().map_or(Ok(()), singular))?;
-        Ok(Self { system: system.clone(), blocks, coarse: None, sources: [zeros(), zeros()], side: zeros() })
+        Ok(Self {
+            system: system.clone(),
+            blocks,
+            coarse: None,
+            sources: [zeros(), zeros()],
+            side: zeros(),
+            source_fits: Ok(()),
+        })
     }
 
     /// Adds u_j ← u_j + R_j C r to each step, where C is a [`CoarseCorrection`](crate::CoarseCorrection)
@@ -59,9 +68,13 @@ impl<T: Scalar> SubdomainIteration<T> {
         &self.system
     }
 
-    /// Sets f_j = R_j `b`.
+    /// Sets f_j = R_j `b`. If `b` has the wrong length, sweeps fail with that error until it is replaced.
     pub fn set_source(&mut self, comm: &dyn Communicator, b: &[T]) {
-        self.system.stack(comm, b, &mut self.sources[GIVEN]);
+        let rows = self.system.original().operator().owned_rows();
+        self.source_fits = comm.agree(Error::check_length("the right-hand side", rows, b.len()));
+        if self.source_fits.is_ok() {
+            self.system.stack(comm, b, &mut self.sources[GIVEN]);
+        }
     }
 
     /// Improves `x` until it solves A x = `b`, as [`Krylov::solve_nested`] judges it.
@@ -127,6 +140,7 @@ impl<T: Scalar> SubdomainIteration<T> {
 
     fn step(&mut self, comm: &dyn Communicator, source: usize, old: &[T], u: &mut [T]) -> Result<(), Error> {
         use Correction::{Additive, Balanced, CoarseFirst, CoarseLast, Deflated, Symmetric};
+        self.source_fits.clone()?;
         [old.len(), u.len()]
             .into_iter()
             .try_for_each(|found| Error::check_length("a stacked vector", self.side.len(), found))?;

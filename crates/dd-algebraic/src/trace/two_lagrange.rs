@@ -54,7 +54,7 @@ impl<T: Scalar> TwoLagrange<T> {
         &self.iteration.system
     }
 
-    /// Sets f_j = R_j `b`.
+    /// Sets f_j = R_j `b`, as [`SubdomainIteration::set_source`] does.
     pub fn set_source(&mut self, comm: &dyn Communicator, b: &[T]) {
         self.iteration.set_source(comm, b);
     }
@@ -99,6 +99,7 @@ impl<T: Scalar> TwoLagrange<T> {
 
     fn solve_blocks(&mut self, comm: &dyn Communicator, source: usize, trace: &[T]) -> Result<(), Error> {
         Error::check_length("the trace", self.rows.len(), trace.len())?;
+        self.iteration.source_fits.clone()?;
         let SubdomainIteration { blocks, sources, side, .. } = &mut self.iteration;
         vector::copy(&sources[source], side);
         self.rows.iter().zip(trace).for_each(|(&row, &value)| side[row as usize] += value);

@@ -36,10 +36,10 @@ impl<T: Scalar> TransmissionCondition<T> for SecondOrder<T> {
 
     fn local_operator(&self, subdomain: &Subdomain<T>) -> Result<CsrMatrix<T>, Error> {
         let Self { p, q, h, eta } = *self;
-        if !((p + q + eta).magnitude().is_finite() && h > 0.0) {
+        if !(((p + q + eta).magnitude() + h).is_finite() && h > 0.0) {
             return Err(Error::invalid(
                 "second-order condition",
-                "p, q and η must be finite, and h positive",
+                "p, q and η must be finite, and h finite and positive",
             ));
         }
         let (block, tangential) = (subdomain.dirichlet_matrix()?, T::of(0.5) + q.times(h.recip()));

@@ -15,6 +15,7 @@ fn splitting(equations: &[(f64, f64, usize)]) -> SparseSplitting<f64> {
         Decomposition::from_sets(equations.iter().map(|_| [0])),
         equations.iter().map(subdomain).collect(),
     )
+    .unwrap()
 }
 
 /// The residual sweep, and its and the subdomain iteration's values after `steps` steps from zero.
@@ -85,4 +86,52 @@ fn a_change_that_no_neighbour_can_make_up_for_and_a_missing_source_are_refused()
     assert!(alone.to_string().contains("no other subdomain holds"), "{alone}");
     let missing = laws::consistency(&one(), &splitting(&[(2.0, 1.0, 5)])).unwrap_err();
     assert!(missing.to_string().contains("subdomain 5, which does not hold it"), "{missing}");
+}
+
+/// Divides by the diagonal, which inverts only a diagonal matrix.
+struct Jacobi;
+
+impl SubdomainSolver<f64, CsrMatrix<f64>> for Jacobi {
+    type Factor = CsrMatrix<f64>;
+
+    fn factor(&self, operator: &CsrMatrix<f64>) -> Result<CsrMatrix<f64>, Error> {
+        Ok(operator.diagonal_as_csr())
+    }
+
+    fn solve(&self, diagonal: &mut CsrMatrix<f64>, f: &[f64], u: &mut [f64]) {
+        diagonal.triplet_iter().for_each(|(i, _, entry)| u[i] = f[i] / entry);
+    }
+}
+
+fn two_by_two() -> DistributedMatrix<f64> {
+    let a = nalgebra::DMatrix::from_row_slice(2, 2, &[2.0, -1.0, -0.5, 3.0]);
+    DistributedMatrix::from_rows(&Serial, &CsrMatrix::from(&a)).unwrap()
+}
+
+#[test]
+fn a_local_solver_fails_its_law_only_where_it_is_no_inverse() {
+    let law = |sets| {
+        laws::local_solver(&two_by_two(), &Decomposition::from_sets(sets), Dirichlet, OneByOne::new(Jacobi))
+    };
+    law([0..1, 1..2]).unwrap();
+    assert!(law([0..2, 1..2]).unwrap_err().to_string().contains("at unknown 0"));
+}
+
+/// The rows of P, and of Q.
+struct Rows([[f64; 2]; 2], [[f64; 2]; 2]);
+
+impl<Fine> CoarseSpace<f64, Fine> for Rows {
+    fn basis(&self, _: &dyn Communicator, _: &Fine) -> Result<CoarseBasis<f64>, Error> {
+        let rows = |rows: [[f64; 2]; 2]| rows.into_iter().map(|row| row.into_iter().enumerate()).collect();
+        Ok(CoarseBasis::new(2, rows(self.0)).with_test(rows(self.1)))
+    }
+}
+
+#[test]
+fn a_coarse_space_fails_its_law_if_its_trial_or_test_columns_depend_on_each_other() {
+    let law = |p, q| laws::coarse_space(&two_by_two(), &Decomposition::from_sets([0..1, 1..2]), &Rows(p, q));
+    let (free, dependent) = ([[1.0, 1.0], [0.0, 2.0]], [[1.0, 2.0], [3.0, 6.0]]);
+    law(free, free).unwrap();
+    assert!(law(dependent, free).unwrap_err().to_string().contains("at column 1"));
+    assert!(law(free, dependent).unwrap_err().to_string().contains("in its span"));
 }

@@ -1,5 +1,6 @@
 //! The theorems of the optimized-Schwarz and cross-point papers, and their counter-examples.
 
+mod awkward_input;
 mod counter_examples;
 mod cross_points;
 mod random_cases;
