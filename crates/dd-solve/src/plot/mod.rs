@@ -23,6 +23,7 @@ mod frame;
 mod png;
 mod raster;
 mod scale;
+mod spectrum;
 
 pub use field_map::FieldMap;
 pub use figure::Figure;
