@@ -24,3 +24,13 @@ pub fn random_vector(length: usize, seed: u64) -> Vec<f64> {
     let mut generator = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
     (0..length).map(|_| generator.random_range(-1.0..1.0)).collect()
 }
+
+/// Runs the examples in the manual of the methods.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/methods.md")]
+struct Methods;
+
+/// Runs the examples in the manual of custom methods.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/custom-methods.md")]
+struct CustomMethods;
