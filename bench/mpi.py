@@ -33,9 +33,9 @@ def run(solver: str, ranks: int, line: str, threads: int = 1, wrapper: Sequence[
     """The report of one run. With 0 ranks there is no launcher."""
     launcher = [str(MPIRUN), "-n", str(ranks)] if ranks else []
     command = [*launcher, *wrapper, solver, *line.split(), "--json", "--threads", str(threads)]
-    done = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, check=False)
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False)
     if done.returncode not in (0, 1) or not done.stdout:
-        sys.exit(f"{line} failed on {ranks} ranks")
+        sys.exit(f"{line} failed on {ranks} ranks:\n{done.stderr}")
     return json.loads(done.stdout)
 
 

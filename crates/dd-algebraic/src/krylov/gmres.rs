@@ -10,6 +10,8 @@ use std::ops::ControlFlow;
 
 /// The basis vectors that are made before the first iteration.
 const FIRST_VECTORS: usize = 32;
+/// The same on several processes. Even an unused vector costs each of them a huge page.
+const FIRST_VECTORS_ON_RANKS: usize = 16;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Workspace<T> {
@@ -30,8 +32,9 @@ pub(super) fn cycle<T: Scalar>(
     let Workspace { directions, hessenberg, orthogonalizer } = workspace;
     let kept = |count: usize| if side == Side::Flexible { count } else { 1 };
     let room = restart.min(cycle.max_iterations).min(1000);
-    reserve(basis, room.min(FIRST_VECTORS) + 1, x.len());
-    reserve(directions, kept(room.min(FIRST_VECTORS)), x.len());
+    let first = room.min(if cycle.comm.size() > 1 { FIRST_VECTORS_ON_RANKS } else { FIRST_VECTORS });
+    reserve(basis, first + 1, x.len());
+    reserve(directions, kept(first), x.len());
     provide(directions, 1, x.len());
     hessenberg.restart(room);
     orthogonalizer.restart(room, x.len());
