@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod aitken;
 mod coarse;
 mod decomposition;
 mod distributed;

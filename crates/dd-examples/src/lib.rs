@@ -34,3 +34,8 @@ struct Methods;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/custom-methods.md")]
 struct CustomMethods;
+
+/// Runs the examples in the manual of Aitken–Schwarz.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/aitken-schwarz.md")]
+struct AitkenManual;

@@ -4,6 +4,7 @@ mod eigenvalues;
 mod local;
 pub mod memory;
 mod pool;
+pub mod separable;
 mod shared_slice;
 mod sparse;
 pub mod tensor;

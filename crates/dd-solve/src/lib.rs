@@ -6,7 +6,9 @@ pub mod plot;
 mod solver;
 
 pub use formats::read_matrix;
-pub use solver::{Coarse, Level, Method, Partitioner, Report, SolveError, Solver, SolverBuilder};
+pub use solver::{
+    Coarse, Level, Method, Partitioner, Report, SeparableSolver, SolveError, Solver, SolverBuilder,
+};
 
 pub use dd_algebraic as algebraic;
 pub use dd_algebraic::{

@@ -17,6 +17,7 @@ mod null_space;
 mod richardson;
 
 pub use nested::InnerSolve;
+pub(crate) use nested::MARGIN as INNER_MARGIN;
 pub use null_space::NullSpace;
 
 use dd_traits::{Communicator, Convergence, Error, LinearOperator, Preconditioner, Progress, Scalar};

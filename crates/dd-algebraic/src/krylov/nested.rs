@@ -7,7 +7,7 @@ use dd_traits::{Communicator, Convergence, Error, Identity, LinearOperator, Prog
 use std::ops::ControlFlow;
 
 /// An inner solve aims this far below the tolerance, since its residual is not the true one.
-const MARGIN: f64 = 0.3;
+pub(crate) const MARGIN: f64 = 0.3;
 
 /// What [`Krylov::solve_nested`] asks of an inner solve: an `error` with A `error` ≈ `residual`.
 #[non_exhaustive]

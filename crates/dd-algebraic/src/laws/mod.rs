@@ -24,11 +24,13 @@ mod equivalences;
 mod parts;
 mod reference;
 pub mod strategies;
+mod uncoupled_modes;
 mod violation;
 
 pub use equivalences::{oas_equivalence, oms_equivalence, oras_equivalence, two_lagrange_equivalence};
 pub use parts::{coarse_space, local_solver};
 pub use proptest;
+pub use uncoupled_modes::uncoupled_modes;
 pub use violation::Violation;
 
 use crate::{DistributedMatrix, Reads, SparseSplitting, Subdomains};

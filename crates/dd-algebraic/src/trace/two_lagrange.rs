@@ -68,6 +68,11 @@ impl<T: Scalar> TwoLagrange<T> {
         Ok(&self.u)
     }
 
+    /// The stacked u_j of the last sweep.
+    pub(crate) fn last_solutions(&self) -> &[T] {
+        &self.u
+    }
+
     /// Improves `x` until it solves A x = `b`, as [`Krylov::solve_nested`] judges it.
     ///
     /// # Errors

@@ -3,6 +3,7 @@
 mod axis;
 mod boxes;
 mod lattice;
+mod linear_elements;
 
 pub use axis::Axis;
 pub use boxes::BoxPartition;

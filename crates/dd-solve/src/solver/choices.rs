@@ -24,6 +24,9 @@ pub enum Method {
     /// The 2-Lagrange-multiplier method on Robin traces, by default without overlap.
     #[cfg_attr(feature = "cli", value(name = "2lm"))]
     TwoLagrange,
+    /// Aitken–Schwarz: RAS, extrapolated in a basis that is learnt from its traces. For a separable
+    /// operator, such as a model's, it is a direct solver.
+    Aitken,
 }
 
 impl Method {
@@ -38,12 +41,15 @@ impl Method {
             Self::Ms => "ms",
             Self::Oas => "oas",
             Self::TwoLagrange => "2lm",
+            Self::Aitken => "aitken",
         }
     }
 
     pub(super) fn sweep(self) -> Sweep {
         match self {
-            Self::Oras | Self::Ras | Self::Oas | Self::TwoLagrange => Sweep::RESTRICTED_ADDITIVE,
+            Self::Oras | Self::Ras | Self::Oas | Self::TwoLagrange | Self::Aitken => {
+                Sweep::RESTRICTED_ADDITIVE
+            }
             Self::Soras => Sweep::SYMMETRIC_ADDITIVE,
             Self::As => Sweep::ADDITIVE,
             Self::Oms | Self::Ms => Sweep::COLOURED,
@@ -52,11 +58,11 @@ impl Method {
 
     /// Whether it iterates on the vectors or traces of a splitting, and not on x.
     pub(super) fn is_substructured(self) -> bool {
-        matches!(self, Self::Oas | Self::TwoLagrange)
+        matches!(self, Self::Oas | Self::TwoLagrange | Self::Aitken)
     }
 
     pub(super) fn is_optimized(self) -> bool {
-        !matches!(self, Self::Ras | Self::As | Self::Ms)
+        !matches!(self, Self::Ras | Self::As | Self::Ms | Self::Aitken)
     }
 }
 

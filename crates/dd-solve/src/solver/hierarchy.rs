@@ -9,6 +9,7 @@ pub(super) enum Hierarchy<T> {
     Multilevel(Box<TwoLevel<T>>),
     Augmented(Box<SubdomainIteration<T>>),
     Traces(Box<TwoLagrange<T>>),
+    Learnt(Box<TwoLagrange<T>>, Box<aitken::LearntAitken<T>>),
 }
 
 impl<T: Scalar> Hierarchy<T> {
@@ -26,6 +27,7 @@ impl<T: Scalar> Hierarchy<T> {
             Self::Multilevel(method) => &mut **method,
             Self::Augmented(method) => return method.solve(comm, krylov, b, x, monitor),
             Self::Traces(method) => return method.solve(comm, krylov, b, x, monitor),
+            Self::Learnt(sweep, modes) => return modes.solve(comm, sweep, krylov, (b, x), monitor),
         };
         match &system.balance {
             None => krylov.solve_monitored(comm, &*system.operator, method, b, x, monitor),
@@ -41,7 +43,7 @@ impl<T: Scalar> Hierarchy<T> {
             Self::OneLevel(method) => method.subdomains(),
             Self::Multilevel(method) => method.fine().subdomains(),
             Self::Augmented(method) => method.system().original(),
-            Self::Traces(method) => method.system().original(),
+            Self::Traces(method) | Self::Learnt(method, _) => method.system().original(),
         }
     }
 

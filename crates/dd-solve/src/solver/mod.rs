@@ -7,15 +7,18 @@ mod choices;
 mod coarse_levels;
 mod composer;
 mod hierarchy;
+mod learnt;
 mod plan;
 mod ranks;
 mod report;
+mod separable;
 mod substructured;
 mod system;
 
 pub use builder::SolverBuilder;
 pub use choices::{Coarse, Method, Partitioner};
 pub use report::{Level, Report, SolveError};
+pub use separable::SeparableSolver;
 
 use builder::Local;
 use composer::Composer;
@@ -63,6 +66,7 @@ impl<T: Scalar> Solver<T> {
         started: Instant,
     ) -> Result<Self, Error> {
         options.krylov.check()?;
+        options = options.without_krylov_if_learnt();
         if options.uses_cg() && matrix.symmetry(comm) != Symmetry::Hermitian {
             return Err(Error::invalid(
                 "Krylov method",

@@ -113,7 +113,9 @@ impl Report {
             _ if self.levels[0].subdomains == 1 => {
                 "the matrix may be singular; if so, declare its null space"
             }
-            _ if self.krylov == KrylovMethod::Richardson => "use GMRES, more iterations or more overlap",
+            _ if self.krylov == KrylovMethod::Richardson && self.method != "aitken" => {
+                "use GMRES, more iterations or more overlap"
+            }
             _ => {
                 "try more iterations, more overlap, fewer parts (1 is a direct solve) or the block size; if the \
                  matrix is singular, declare its null space"

@@ -28,6 +28,9 @@ impl<T: Scalar> Composer<'_, T> {
         if let Some(coarse) = coarse {
             method = method.with_coarse(comm, coarse, correction);
         }
+        if self.method() == Method::Aitken {
+            return self.learnt(method);
+        }
         Ok(Hierarchy::Traces(Box::new(method)))
     }
 

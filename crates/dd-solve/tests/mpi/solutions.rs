@@ -29,7 +29,7 @@ fn with_a_partition_file_each_method_takes_the_serial_iterations_on_one_to_four_
         parts[place] = [point % 100 / 25, 4, 4, 4, 5 + point % 100 / 25][point / 2000];
     }
     folder.write_lines("a.part", parts.iter());
-    for method in ["oras", "ras", "soras", "as", "oms", "ms", "oas", "2lm"] {
+    for method in ["oras", "ras", "soras", "as", "oms", "ms", "oas", "2lm", "aitken"] {
         for coarse in ["auto", "none"] {
             let line = format!("matrix a.mtx --partition a.part --method {method} --coarse {coarse}");
             let (serial, reports) = compare(&folder, &[1, 2, 3, 4], &line);
@@ -123,5 +123,15 @@ fn a_mesh_with_shuffled_nodes_gives_its_exact_nodal_values() {
             u.len() == 961 && u.zip(&points).all(|(u, [x, _])| (u - 1.0 - x * (2.0 - x)).abs() < 1e-5),
             "{method}"
         );
+    }
+}
+
+#[test]
+fn the_direct_solver_takes_one_iteration_on_any_number_of_ranks() {
+    let folder = Folder::with(&poisson(2, 2));
+    for options in ["poisson2d --size 50 --overlap 1", "poisson3d --size 9 --parts 2", "poisson2d --size 3"] {
+        let (_, reports) =
+            compare(&folder, &[2, 4], &format!("model {options} --stretch 100 --method aitken"));
+        assert!(reports.iter().all(|report| report["iterations"] == 1), "{options}");
     }
 }

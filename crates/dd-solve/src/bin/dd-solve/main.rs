@@ -2,6 +2,7 @@
 
 mod arguments;
 mod cell_cut;
+mod engine;
 mod knowledge;
 mod matrix;
 mod mesh;

@@ -35,6 +35,7 @@ fn solve_in<T: Scalar>(
     let sides = agree(comm, sides.map(StoredVectors::into_scalar).transpose())?.or(own_sides);
     let sides = sides.unwrap_or_else(|| DMatrix::from_element(rows.nrows(), 1, T::ONE));
     check_same(comm, "the right-hand sides", &[sides.ncols()])?;
-    let system = run::System { shares, rows, sides, placement: Placement::by_graph(comm, options.parts) };
+    let placement = Placement::by_graph(comm, options.parts);
+    let system = run::System { shares, rows, sides, placement, factors: None };
     output::finish_with_vectors(options, &run::solve(options, run::builder(options), system)?)
 }

@@ -35,7 +35,7 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
         false => (run::builder(options), Placement::by_graph(comm, options.parts)),
     };
     let sides = DMatrix::from_vec(side.len(), 1, side);
-    let solved = run::solve(options, builder, run::System { shares, rows, sides, placement })?;
+    let solved = run::solve(options, builder, run::System { shares, rows, sides, placement, factors: None })?;
     output::finish(options, &solved, |path| {
         let (x, owners) = (on_first(comm, solved.solutions.as_slice()), on_first(comm, &solved.owners()?));
         if comm.rank() == 0 {

@@ -5,10 +5,10 @@ use crate::placement::Placement;
 use crate::ranks::agree;
 use crate::shares::Shares;
 use crate::{Fault, output, run};
-use dd_solve::Error;
 use dd_solve::algebraic::Communicator;
 use dd_solve::discretizations::{Axis, FiniteDifferences, Grid};
 use dd_solve::nalgebra::DMatrix;
+use dd_solve::{Error, Method};
 
 /// Local indices are 32-bit.
 const MOST_UNKNOWNS: usize = i32::MAX as usize;
@@ -22,11 +22,14 @@ pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool
     if unknowns > limit {
         return Err(Error::TooLarge { what: "unknowns", found: unknowns, limit }.into());
     }
-    let has_slabs = size >= THICK_SLAB * comm.size();
+    let is_direct = options.method == Some(Method::Aitken);
+    let has_slabs = is_direct || size >= THICK_SLAB * comm.size();
     let shares = Shares::new(comm, options, unknowns, if has_slabs { unknowns / size } else { 1 });
     let grid = Grid::new(vec![Axis::stretched(0.0, 1.0, size + 1, arguments.stretch)?; dimension as usize])?;
     let (own, width) = (shares.own(), options.block_size.unwrap_or(1).max(1));
-    let rows = agree(comm, FiniteDifferences::<f64>::new(grid).matrix_rows(own.clone()))?;
+    let problem = FiniteDifferences::<f64>::new(grid);
+    let rows = agree(comm, problem.matrix_rows(own.clone()))?;
+    let factors = is_direct.then(|| problem.separable_factors()).transpose()?;
     let sides = DMatrix::from_fn(own.len(), 1, |row, _| dd_kernels::scrambled(own.start + row, 7));
     let placement = match Placement::by_graph(comm, options.parts) {
         Placement::ByGraph(ranks) if ranks > 1 && ranks == comm.size() && options.coordinates.is_none() => {
@@ -35,10 +38,13 @@ pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool
             };
             Placement::Given(own.map(rank_of).collect())
         }
+        Placement::ByGraph(ranks) if is_direct && comm.size() > 1 => {
+            Placement::Given(own.map(|row| row / (unknowns / size) * ranks / size).collect())
+        }
         other => other,
     };
-    let solved = run::solve(options, run::builder(options), run::System { shares, rows, sides, placement })?;
-    output::finish_with_vectors(options, &solved)
+    let system = run::System { shares, rows, sides, placement, factors };
+    output::finish_with_vectors(options, &run::solve(options, run::builder(options), system)?)
 }
 
 /// The box that holds the point `row`, if the grid's longest side is cut again and again into `boxes`.

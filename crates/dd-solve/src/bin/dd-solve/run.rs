@@ -2,6 +2,7 @@
 
 use crate::Fault;
 use crate::arguments::Options;
+use crate::engine::Engine;
 use crate::knowledge::Knowledge;
 use crate::placement::{Moves, Placement};
 use crate::progress::ProgressBar;
@@ -9,6 +10,7 @@ use crate::ranks::largest;
 use crate::shares::Shares;
 use crate::traffic::Meter;
 use dd_solve::algebraic::{Counting, DistributedMatrix, Progress};
+use dd_solve::discretizations::AxisFactor;
 use dd_solve::nalgebra::DMatrix;
 use dd_solve::{CsrMatrix, Error, Report, Scalar, SolveError, Solver, SolverBuilder};
 use std::ops::ControlFlow;
@@ -36,11 +38,13 @@ pub struct System<'a, T: Scalar> {
     pub sides: DMatrix<T>,
     /// It yields to a partition file.
     pub placement: Placement,
+    /// Those of a separable matrix, to solve it directly.
+    pub factors: Option<Vec<AxisFactor<T>>>,
 }
 
 /// A solver, and what it gave for each right-hand side.
 pub struct Solved<'a, T: Scalar> {
-    solver: Solver<T>,
+    solver: Engine<T>,
     pub moves: Moves<'a>,
     /// This rank's share.
     pub solutions: DMatrix<T>,
@@ -58,7 +62,7 @@ impl<T: Scalar> Solved<'_, T> {
 pub fn solve<'a, T: Scalar>(
     options: &Options,
     builder: SolverBuilder<T>,
-    System { shares, rows, sides, placement }: System<'a, T>,
+    System { shares, rows, sides, placement, factors }: System<'a, T>,
 ) -> Result<Solved<'a, T>, Fault> {
     let (comm, columns, mut knowledge) = (shares.comm, sides.ncols(), Knowledge::read(shares, options)?);
     let starts = options.initial_guess.as_ref().map(|path| shares.read::<T>(path)).transpose()?;
@@ -74,7 +78,7 @@ pub fn solve<'a, T: Scalar>(
     let (moves, matrix) = of_parts.unwrap_or(placement).apply(comm, matrix)?;
     let (sides, starts) = (moves.columns(sides)?, starts.map(|starts| moves.columns(starts)).transpose()?);
     let (builder, placing_seconds) = (knowledge.tell(builder, &moves)?, started.elapsed().as_secs_f64());
-    let (mut solver, counting) = (builder.build_on(comm, matrix)?, Counting::new(comm));
+    let (mut solver, counting) = (Engine::new(comm, builder, matrix, factors)?, Counting::new(comm));
     let (mut solutions, mut reports, mut traffic) = (Vec::new(), Vec::new(), serde_json::Value::Null);
     for column in 0..columns {
         let (range, mut meter) =

@@ -1,0 +1,116 @@
+//! Damping factors that are fitted to the sweeps themselves: Algorithms 2 and 3.
+
+use super::{Interfaces, ModalInverse};
+use crate::aitken::Extrapolation;
+use dd_traits::{Communicator, Error, Scalar};
+
+/// The sweeps that a fit takes. Each gives the tables of its input and its output.
+const SAMPLES: usize = 3;
+
+/// Aitken's formula with damping factors that are fitted to three sweeps, for each mode and subdomain.
+/// It needs nothing but the traces, and one global reduction for each fit.
+pub struct ModalFit<T> {
+    inverse: ModalInverse<T>,
+    /// The input and the output of the first sweep, if the other two are probes.
+    base: Option<[Vec<T>; 2]>,
+    sweeps: usize,
+    tables: Vec<T>,
+    left_alone: usize,
+}
+
+impl<T: Scalar> ModalFit<T> {
+    /// Algorithm 2, a direct solver for a separable linear problem: three sweeps give the exact trace.
+    ///
+    /// The second and third start from the first one's input plus an irregular trace. Successive
+    /// iterates would not do, since symmetry or a local source can make their changes dependent.
+    /// Later sweeps are extrapolated with the same factors.
+    pub fn by_probes(interfaces: Interfaces<T>) -> Self {
+        let base = Some([0; 2].map(|_| vec![T::ZERO; interfaces.trace_len()]));
+        Self { base, ..Self::in_cycles(interfaces) }
+    }
+
+    /// Algorithm 3, for any problem, nonlinear too: Steffensen cycles of three sweeps, a new fit,
+    /// the extrapolation and one more sweep.
+    ///
+    /// A singular fit is truncated, and a mode whose fitted spectral radius reaches 1 is left alone.
+    pub fn in_cycles(interfaces: Interfaces<T>) -> Self {
+        let tables = vec![T::ZERO; (2 * SAMPLES + 1) * interfaces.table_len()];
+        Self { inverse: ModalInverse::unfitted(interfaces), base: None, sweeps: 0, tables, left_alone: 0 }
+    }
+
+    /// The modes that the last fit did not accelerate.
+    pub fn modes_left_alone(&self) -> usize {
+        self.left_alone
+    }
+
+    /// Fits the samples, and leaves new − old of the sample `start` in the last table.
+    fn fit(&mut self, comm: &dyn Communicator, start: usize) {
+        let size = self.inverse.interfaces.table_len();
+        let (samples, change) = self.tables.split_at_mut(2 * SAMPLES * size);
+        self.inverse.interfaces.share(comm, samples);
+        let largest = largest(samples);
+        for (k, change) in change.iter_mut().enumerate() {
+            *change = samples[(2 * start + 1) * size + k] - samples[2 * start * size + k];
+        }
+        for k in 0..4 * size {
+            samples[k] = samples[k + 2 * size] - samples[k];
+        }
+        let table = |number: usize| &samples[number * size..][..size];
+        self.inverse.system.fit([[table(0), table(1)], [table(2), table(3)]], largest);
+        self.left_alone = self.inverse.system.factor(self.base.is_none());
+    }
+}
+
+impl<T: Scalar> Extrapolation<T> for ModalFit<T> {
+    fn advance(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<bool, Error> {
+        check_traces(self.inverse.trace_len(), old, new)?;
+        let (sample, interfaces) = (self.sweeps, &mut self.inverse.interfaces);
+        if sample == SAMPLES && self.base.is_some() {
+            return self.inverse.advance(comm, old, new);
+        } else if sample == SAMPLES {
+            self.sweeps = 0;
+            return Ok(false);
+        }
+        let size = interfaces.table_len();
+        interfaces.analyse(&|i| old[i], &mut self.tables[2 * sample * size..][..size]);
+        interfaces.analyse(&|i| new[i], &mut self.tables[(2 * sample + 1) * size..][..size]);
+        self.sweeps += 1;
+        match (&mut self.base, self.sweeps == SAMPLES) {
+            (None, false) => return Ok(false),
+            (None, true) => self.fit(comm, sample),
+            (Some([input, output]), false) => {
+                if sample == 0 {
+                    input.copy_from_slice(old);
+                    output.copy_from_slice(new);
+                }
+                let mut size = [largest(&self.tables[..2 * size])];
+                comm.sum(&mut size);
+                new.copy_from_slice(input);
+                interfaces.add_probe(sample == 1, if size[0] > 0.0 { size[0] } else { 1.0 }, new);
+                return Ok(true);
+            }
+            (Some([_, output]), true) => {
+                new.copy_from_slice(output);
+                self.fit(comm, 0);
+            }
+        }
+        self.inverse.add_from(&self.tables[2 * SAMPLES * size..], new);
+        Ok(true)
+    }
+
+    fn restart(&mut self) {
+        self.sweeps = 0;
+    }
+
+    fn expected_len(&self) -> Option<usize> {
+        Some(self.inverse.trace_len())
+    }
+}
+
+fn largest<T: Scalar>(values: &[T]) -> f64 {
+    values.iter().fold(0.0, |largest, value| value.magnitude().max(largest))
+}
+
+pub(super) fn check_traces<T>(expected: usize, old: &[T], new: &[T]) -> Result<(), Error> {
+    [old, new].iter().try_for_each(|trace| Error::check_length("the trace", expected, trace.len()))
+}

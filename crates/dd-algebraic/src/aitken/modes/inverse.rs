@@ -1,0 +1,103 @@
+//! (I − P)⁻¹, mode by mode.
+
+use super::{Interfaces, ModalSystem};
+use crate::aitken::Extrapolation;
+use crate::aitken::separable::BackSubstitution;
+use dd_traits::{AffineTraceOperator, Communicator, Error, Preconditioner, Scalar};
+
+/// Aitken's formula with known damping factors: λ* = λ + (I − P)⁻¹ (T(λ) − λ), where P is taken
+/// to keep modes apart. It costs one global reduction.
+///
+/// If it does, as for a separable operator, one sweep and this [`Extrapolation`] give the exact trace.
+/// If not, it is a [`Preconditioner`] for a Krylov solve of (I − P) λ = T(0).
+pub struct ModalInverse<T> {
+    pub(in crate::aitken) interfaces: Interfaces<T>,
+    pub(in crate::aitken) back_substitution: Option<BackSubstitution<T>>,
+    pub(super) system: ModalSystem<T>,
+    table: Vec<T>,
+}
+
+impl<T: Scalar> ModalInverse<T> {
+    /// Measures all damping factors by two homogeneous sweeps, which carry all modes at once.
+    ///
+    /// # Errors
+    /// Those of the sweep, and if the bases do not fit its trace or a mode has no fixed point.
+    pub fn probed(
+        comm: &dyn Communicator,
+        sweep: &mut dyn AffineTraceOperator<T>,
+        interfaces: Interfaces<T>,
+    ) -> Result<Self, Error> {
+        let (length, mut inverse) = (interfaces.trace_len(), Self::unfitted(interfaces));
+        comm.agree(Error::check_length("the trace that the bases span", sweep.trace_len(), length))?;
+        let (interfaces, size) = (&mut inverse.interfaces, inverse.table.len());
+        let (mut tables, [mut probe, mut image]) =
+            (vec![T::ZERO; 4 * size], [0; 2].map(|_| vec![T::ZERO; length]));
+        for number in 0..2 {
+            probe.fill(T::ZERO);
+            interfaces.add_probe(number == 1, 1.0, &mut probe);
+            sweep.sweep_homogeneous(comm, &probe, &mut image)?;
+            interfaces.analyse(&|i| probe[i], &mut tables[2 * number * size..][..size]);
+            interfaces.analyse(&|i| image[i], &mut tables[(2 * number + 1) * size..][..size]);
+        }
+        interfaces.share(comm, &mut tables);
+        let table = |number: usize| &tables[number * size..][..size];
+        inverse.system.fit([[table(0), table(1)], [table(2), table(3)]], 1.0);
+        match inverse.system.factor(false) {
+            0 => Ok(inverse),
+            modes => {
+                let problem =
+                    format!("{modes} of its modes have no single fixed point; cut the strips elsewhere");
+                Err(Error::invalid("sweep", problem))
+            }
+        }
+    }
+
+    /// The length of this process's slice of the trace vector.
+    pub fn trace_len(&self) -> usize {
+        self.interfaces.trace_len()
+    }
+
+    pub(super) fn unfitted(interfaces: Interfaces<T>) -> Self {
+        let system = ModalSystem::new(interfaces.chain(), interfaces.modes());
+        Self { table: vec![T::ZERO; interfaces.table_len()], interfaces, system, back_substitution: None }
+    }
+
+    /// Adds to `new` what lies between it and the fixed point, given the table of new − old.
+    pub(super) fn add_from(&mut self, change: &[T], new: &mut [T]) {
+        self.table.copy_from_slice(change);
+        self.add_from_table(new);
+    }
+
+    fn add_from_table(&mut self, new: &mut [T]) {
+        let Self { interfaces, back_substitution, system, table } = self;
+        let modes = interfaces.modes();
+        match back_substitution {
+            Some(back_substitution) => back_substitution.extrapolate(system, table),
+            None => (0..modes).for_each(|mode| system.extrapolate(mode, table)),
+        }
+        interfaces.add(&|trace, mode| table[trace * modes + mode], new);
+    }
+}
+
+impl<T: Scalar> Extrapolation<T> for ModalInverse<T> {
+    fn advance(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<bool, Error> {
+        super::fit::check_traces(self.trace_len(), old, new)?;
+        self.interfaces.analyse(&|i| new[i] - old[i], &mut self.table);
+        self.interfaces.share(comm, &mut self.table);
+        self.add_from_table(new);
+        Ok(true)
+    }
+
+    fn expected_len(&self) -> Option<usize> {
+        Some(self.trace_len())
+    }
+}
+
+impl<T: Scalar> Preconditioner<T> for ModalInverse<T> {
+    fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
+        self.interfaces.analyse(&|i| r[i], &mut self.table);
+        self.interfaces.share(comm, &mut self.table);
+        z.copy_from_slice(r);
+        self.add_from_table(z);
+    }
+}

@@ -1,0 +1,10 @@
+//! Aitken–Schwarz, against solutions that are known beforehand.
+
+mod bad_input;
+mod bases;
+mod cases;
+mod cycles;
+mod direct;
+mod learnt;
+mod one_acceleration;
+mod ranks;

@@ -1,0 +1,45 @@
+//! The solver that runs: the general one, or the direct one if the matrix's factors are known.
+
+use dd_solve::algebraic::{Communicator, DistributedMatrix, Progress};
+use dd_solve::discretizations::AxisFactor;
+use dd_solve::{Error, Report, Scalar, SeparableSolver, SolveError, Solver, SolverBuilder};
+use std::ops::ControlFlow;
+
+pub enum Engine<T: Scalar> {
+    General(Box<Solver<T>>),
+    Separable(Box<SeparableSolver<T>>),
+}
+
+impl<T: Scalar> Engine<T> {
+    pub fn new(
+        comm: &dyn Communicator,
+        builder: SolverBuilder<T>,
+        matrix: DistributedMatrix<T>,
+        factors: Option<Vec<AxisFactor<T>>>,
+    ) -> Result<Self, Error> {
+        Ok(match factors {
+            Some(factors) => Self::Separable(Box::new(builder.build_separable(comm, matrix, factors)?)),
+            None => Self::General(Box::new(builder.build_on(comm, matrix)?)),
+        })
+    }
+
+    pub fn solve_on(
+        &mut self,
+        comm: &dyn Communicator,
+        b: &[T],
+        start: Option<&[T]>,
+        monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<(Vec<T>, Report), SolveError<T>> {
+        match self {
+            Self::General(solver) => solver.solve_on(comm, b, start, monitor),
+            Self::Separable(solver) => solver.solve_on(comm, b, start, monitor),
+        }
+    }
+
+    pub fn owners(&self) -> Vec<usize> {
+        match self {
+            Self::General(solver) => solver.owners(),
+            Self::Separable(solver) => solver.owners(),
+        }
+    }
+}
