@@ -32,6 +32,8 @@ impl<'a, T: Scalar> IterationOperator<'a, T> {
     pub fn of_method(operator: &'a dyn LinearOperator<T>, method: &'a mut dyn Preconditioner<T>) -> Self {
         let mut image = vec![T::ZERO; operator.owned_rows()];
         let map = move |error: &[T], next: &mut [T]| {
+            let rows = method.fixed_rows().unwrap_or(error.len());
+            Error::check_length("the preconditioner's vectors", error.len(), rows)?;
             operator.apply(&Serial, error, &mut image);
             method.apply(&Serial, &image, next);
             vector::update_with(next, error, |next, error| *next = error - *next);

@@ -57,6 +57,11 @@ pub trait Preconditioner<T: Scalar>: Send {
     /// z = M⁻¹ r. Whatever `z` held is ignored.
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]);
 
+    /// The length of this process's slice of a vector, if it is fixed. A solve then checks it.
+    fn fixed_rows(&self) -> Option<usize> {
+        None
+    }
+
     /// Moves the start `x` of an iteration for A x = `b`, if the method needs that, as deflation does.
     fn prepare_start(&mut self, _comm: &dyn Communicator, _b: &[T], _x: &mut [T]) {}
 

@@ -94,6 +94,10 @@ impl<T: Scalar, Fine: Smoother<T>> Preconditioner<T> for TwoLevel<T, Fine> {
         }
     }
 
+    fn fixed_rows(&self) -> Option<usize> {
+        self.fine.fixed_rows()
+    }
+
     fn prepare_start(&mut self, comm: &dyn Communicator, b: &[T], x: &mut [T]) {
         if self.correction == Correction::Deflated {
             self.coarse.smooth(comm, Direction::Forward, b, x);

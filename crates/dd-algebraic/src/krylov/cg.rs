@@ -36,19 +36,21 @@ pub(super) fn cycle<T: Scalar>(cycle: &mut Cycle<T>, vectors: &mut Vec<Vec<T>>, 
         });
         if !(rho.is_finite() && curvature.is_finite()) {
             break End::Stop(StopReason::Diverged);
+        } else if rho == 0.0 || beta < 0.0 {
+            break End::Stop(StopReason::IndefinitePreconditioner);
         } else if curvature == 0.0 || last.is_some_and(|(_, earlier)| earlier.signum() != curvature.signum())
         {
             break End::Stop(StopReason::IndefiniteOperator);
-        } else if rho == 0.0 || beta < 0.0 {
-            break End::Stop(StopReason::IndefinitePreconditioner);
         }
         let alpha = rho / curvature;
         last = Some((rho, curvature));
         lanczos.push(alpha.abs(), beta);
         vector::add_scaled(T::of(alpha * cycle.scale), p, x);
         vector::add_scaled(T::of(-alpha), q, r);
-        if let ControlFlow::Break(end) = cycle.step((rr - 2.0 * alpha * rq + alpha * alpha * qq).abs().sqrt())
-        {
+        let square = rr - 2.0 * alpha * rq + alpha * alpha * qq;
+        // If all its digits have cancelled, only the true residual can tell.
+        let remaining = if square < 64.0 * f64::EPSILON * rr { cycle.target } else { square.sqrt() };
+        if let ControlFlow::Break(end) = cycle.step(remaining) {
             break end;
         }
     };

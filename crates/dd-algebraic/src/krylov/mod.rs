@@ -202,7 +202,9 @@ impl<T: Scalar> Krylov<T> {
     ) -> Result<Convergence, Error> {
         self.check()?;
         let check = |what, vector| Error::check_vector(what, operator.owned_rows(), vector);
-        comm.agree(check("the right-hand side", b).and_then(|()| check("the initial guess", x)))?;
+        let fits = |rows| Error::check_length("the preconditioner's vectors", operator.owned_rows(), rows);
+        let fits = preconditioner.fixed_rows().map_or(Ok(()), fits);
+        comm.agree(fits.and(check("the right-hand side", b)).and(check("the initial guess", x)))?;
         let Some(null_space) = self.null_space.clone() else {
             return Ok(driver::run(self, comm, operator, preconditioner, (b, x), monitor, own_cycle));
         };

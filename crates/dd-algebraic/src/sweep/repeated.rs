@@ -5,7 +5,8 @@ use dd_traits::{Communicator, Direction, LinearOperator, Preconditioner, Scalar,
 use std::sync::Arc;
 
 /// Some steps x ← x + M⁻¹ (b − A x) of any preconditioner. Two of them on each coarse level make a
-/// W-cycle, and one makes a [`Smoother`] of a preconditioner that does not know its operator.
+/// W-cycle, and one makes a [`Smoother`] of a preconditioner that does not know its operator. A backward step is
+/// the same as a forward one, so a symmetric cycle needs a symmetric step.
 pub struct Repeated<T> {
     operator: Arc<dyn LinearOperator<T>>,
     step: Box<dyn Preconditioner<T>>,
@@ -31,6 +32,10 @@ impl<T: Scalar> Repeated<T> {
 }
 
 impl<T: Scalar> Preconditioner<T> for Repeated<T> {
+    fn fixed_rows(&self) -> Option<usize> {
+        Some(self.residual.len())
+    }
+
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
         self.step.apply(comm, r, z);
         self.improve(comm, self.times - 1, r, z);

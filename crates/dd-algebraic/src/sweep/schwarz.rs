@@ -218,6 +218,10 @@ impl<T: Scalar> Schwarz<T> {
 }
 
 impl<T: Scalar> Preconditioner<T> for Schwarz<T> {
+    fn fixed_rows(&self) -> Option<usize> {
+        Some(self.subdomains.numbering().owned())
+    }
+
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
         vector::clear(z);
         self.run(comm, Direction::Forward, r, z, true);

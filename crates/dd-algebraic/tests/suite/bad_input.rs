@@ -54,3 +54,15 @@ fn a_coarse_basis_and_the_vectors_of_a_solve_are_checked() {
     assert!(solve(&[1.0; 3]).contains("right-hand side is 3"));
     assert!(solve(&[1.0, 1.0, f64::NAN, 1.0]).contains("row 2"));
 }
+
+#[test]
+fn a_preconditioner_of_another_size_is_refused() {
+    let mut method = schwarz(&grown(&five_point(2, 0.0), &runs(4, 2), 0).0, Dirichlet, Sweep::ADDITIVE);
+    let matrix = DistributedMatrix::from_rows(&Serial, &five_point(3, 0.0)).unwrap();
+    let solved = Krylov::default().solve(&Serial, &matrix, &mut method, &[1.0; 9], &mut [0.0; 9]);
+    assert!(message(solved).contains("preconditioner"));
+    assert!(
+        message(IterationOperator::of_method(&matrix, &mut method).spectral_radius())
+            .contains("preconditioner")
+    );
+}

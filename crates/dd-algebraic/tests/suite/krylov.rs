@@ -149,3 +149,15 @@ fn a_zero_right_hand_side_needs_no_iteration() {
         (vec![0.0; 16], StopReason::Converged, 0, 0.0)
     );
 }
+
+#[test]
+fn cg_with_an_exact_inverse_takes_one_step() {
+    let mut direct =
+        Schwarz::direct(&Serial, DistributedMatrix::from_rows(&Serial, &five_point(12, 0.0)).unwrap())
+            .unwrap();
+    let (operator, mut cg) =
+        (direct.subdomains().operator().clone(), Krylov::new(KrylovMethod::Cg).rtol(1e-12));
+    let outcome =
+        cg.solve(&Serial, &*operator, &mut direct, &random_vector(144, 1), &mut [0.0; 144]).unwrap();
+    assert_eq!((outcome.reason, outcome.iterations), (StopReason::Converged, 1));
+}
