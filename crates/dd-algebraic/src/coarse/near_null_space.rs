@@ -8,7 +8,8 @@ use dd_traits::{Error, Scalar};
 /// They need be neither orthogonal nor independent. Every process must have the same number.
 ///
 /// ```
-/// use dd_algebraic::{NearNullSpace, nalgebra::dmatrix};
+/// use dd_algebraic::NearNullSpace;
+/// use dd_algebraic::nalgebra::{self, dmatrix};
 ///
 /// let modes = NearNullSpace::<f64>::rigid_body_modes(&dmatrix![0.0, 0.0; 2.0, 1.0])?;
 /// assert_eq!(modes.vectors().column(2).as_slice(), [0.0, 0.0, -1.0, 2.0]);

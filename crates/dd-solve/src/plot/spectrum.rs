@@ -15,7 +15,8 @@ impl Figure {
     /// let a = DistributedMatrix::from_rows(&Serial, &(CsrMatrix::identity(3) * 0.5))?;
     /// let eigenvalues = IterationOperator::of_method(&a, &mut Identity).spectrum()?;
     /// Figure::new("I − A").spectrum("Richardson", &eigenvalues).save(&path)?;
-    /// # assert_eq!(std::fs::read_to_string(&path)?.matches("<circle").count(), 3 + 1);
+    /// # // One dot for the triple eigenvalue, and one in the legend.
+    /// # assert_eq!(std::fs::read_to_string(&path)?.matches("<circle").count(), 2);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn spectrum(self, name: impl Into<String>, eigenvalues: &[Complex<f64>]) -> Self {
