@@ -23,7 +23,7 @@ fn solve(folder: &Path, line: &str) -> Outcome<(Value, DMatrix<f64>)> {
     assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
     let report: Value = serde_json::from_slice(&output.stdout)?;
     let rows = report["unknowns"].as_u64().unwrap_or(0) as usize;
-    Ok((report, read_vectors(folder.join("x.mtx"), rows)?.into_scalar()?))
+    Ok((report, read_vectors(folder.join("x.mtx"), rows)?))
 }
 
 #[test]

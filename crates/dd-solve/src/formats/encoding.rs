@@ -7,18 +7,24 @@ use std::io::{self, Cursor, Read};
 pub(super) type Stream = Box<dyn Read + Send>;
 
 /// Containers that are easily mistaken for what they hold: the offset of the signature, and the signature.
-const CONTAINERS: [(usize, &[u8], &str); 7] = [
+const CONTAINERS: [(usize, &[u8], &str); 8] = [
     (257, b"ustar\0", "a tar archive"),
     (257, b"ustar  \0", "a tar archive"),
-    (0, b"PK\x03\x04", "a zip archive"),
+    (0, b"PK\x03\x04", "a zip archive, or a workbook"),
+    (0, b"7z\xBC\xAF", "a 7z archive"),
     (0, b"BZh", "compressed with bzip2"),
     (0, b"\xFD7zXZ", "compressed with xz"),
     (0, b"\x28\xB5\x2F\xFD", "compressed with zstd"),
     (0, b"version https://git-lfs", "a Git LFS pointer"),
 ];
 
-const OTHER_FORMATS: [(&[u8], &str); 3] =
-    [(b"MATLAB", "MATLAB"), (b"\x89HDF", "HDF5"), (b"\x93NUMPY", "NumPy")];
+const OTHER_FORMATS: [(&[u8], &str); 5] = [
+    (b"MATLAB ", "MATLAB"),
+    (b"\x89HDF", "HDF5"),
+    (b"\x93NUMPY", "NumPy"),
+    (b"\xD0\xCF\x11\xE0", "Excel"),
+    (b"Mat Object:", "PETSc text"),
+];
 
 pub(super) fn decoded(mut stream: Stream) -> Result<Stream, Fault> {
     let mut head = read_head(&mut stream)?;
@@ -31,13 +37,22 @@ pub(super) fn decoded(mut stream: Stream) -> Result<Stream, Fault> {
     }
     refuse_foreign(&head)?;
     let resumed = |skipped: usize| Box::new(Cursor::new(head[skipped..].to_vec()).chain(stream));
-    Ok(match head[..] {
+    let mut text: Stream = match head[..] {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
+            return Err(Fault::new("the text is encoded as UTF-32", "save it as UTF-8"));
+        }
         [0xFF, 0xFE, ..] => Box::new(Utf16::new(resumed(2), u16::from_le_bytes)),
         [0xFE, 0xFF, ..] => Box::new(Utf16::new(resumed(2), u16::from_be_bytes)),
         [0xEF, 0xBB, 0xBF, ..] => resumed(3),
-        _ if ends_lines_with_bare_returns(&head) => Box::new(BareReturns(resumed(0))),
+        // Without a mark, the zero bytes of ASCII letters show the order.
+        [1..=127, 0, 1..=127, 0, ..] => Box::new(Utf16::new(resumed(0), u16::from_le_bytes)),
+        [0, 1..=127, 0, 1..=127, ..] => Box::new(Utf16::new(resumed(0), u16::from_be_bytes)),
         _ => resumed(0),
-    })
+    };
+    let head = read_head(&mut text)?;
+    let has_bare_returns = ends_lines_with_bare_returns(&head);
+    let stream = Box::new(Cursor::new(head).chain(text));
+    Ok(if has_bare_returns { Box::new(BareReturns { stream, follows_return: false }) } else { stream })
 }
 
 fn read_head(stream: &mut Stream) -> io::Result<Vec<u8>> {
@@ -64,18 +79,31 @@ fn refuse_foreign(head: &[u8]) -> Result<(), Fault> {
 }
 
 fn ends_lines_with_bare_returns(head: &[u8]) -> bool {
-    // A CR in the last place may be the first half of a CR LF.
-    let has_return = head.split_last().is_some_and(|(_, before)| before.contains(&b'\r'));
-    has_return && !head.contains(&b'\n') && !head.contains(&0)
+    let is_bare = |pair: &[u8]| pair[0] == b'\r' && !b"\r\n".contains(&pair[1]);
+    head.windows(2).any(is_bare) && !head.contains(&0)
 }
 
-struct BareReturns(Stream);
+/// Turns both CR and CR LF into LF, since an edit on another system leaves a mixture.
+struct BareReturns {
+    stream: Stream,
+    follows_return: bool,
+}
 
 impl Read for BareReturns {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(buffer)?;
-        buffer[..count].iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
-        Ok(count)
+        loop {
+            let (count, mut kept) = (self.stream.read(buffer)?, 0);
+            for at in 0..count {
+                let byte = buffer[at];
+                if !(std::mem::replace(&mut self.follows_return, byte == b'\r') && byte == b'\n') {
+                    buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
+                    kept += 1;
+                }
+            }
+            if kept > 0 || count == 0 {
+                return Ok(kept);
+            }
+        }
     }
 }
 
@@ -95,7 +123,11 @@ impl Utf16 {
 impl Read for Utf16 {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.pending.position() == self.pending.get_ref().len() as u64 {
-            let bytes = read_head(&mut self.stream)?;
+            let mut bytes = read_head(&mut self.stream)?;
+            // The two halves of a surrogate pair must be decoded together.
+            if bytes.last_chunk().is_some_and(|&pair| (0xD800..0xDC00).contains(&(self.unit)(pair))) {
+                (&mut self.stream).take(2).read_to_end(&mut bytes)?;
+            }
             let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| (self.unit)(pair)).collect();
             self.pending = Cursor::new(String::from_utf16_lossy(&units));
         }

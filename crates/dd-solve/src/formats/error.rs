@@ -37,7 +37,7 @@ pub enum FileError {
         /// What is wrong.
         cause: String,
         /// What to try.
-        remedy: &'static str,
+        remedy: String,
     },
 }
 
@@ -74,6 +74,8 @@ fn writing_remedy(cause: &io::Error) -> &'static str {
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
             "; free some space, or choose another disk"
         }
+        io::ErrorKind::FileTooLarge => "; raise the limit on file sizes, or choose another disk",
+        io::ErrorKind::BrokenPipe => "; the program that reads it has ended early",
         _ => "",
     }
 }
@@ -133,7 +135,9 @@ impl Fault {
         let path = path.to_owned();
         match self {
             Self::System(cause) => FileError::Read { path, cause },
-            Self::Content { place, cause, remedy } => FileError::Content { path, place, cause, remedy },
+            Self::Content { place, cause, remedy } => {
+                FileError::Content { path, place, cause, remedy: remedy.into() }
+            }
         }
     }
 }

@@ -4,8 +4,8 @@
 //! file appears whole or not at all.
 //!
 //! ```
+//! use dd_solve::CsrMatrix;
 //! use dd_solve::formats::{read_matrix, write_matrix};
-//! use dd_traits::CsrMatrix;
 //!
 //! # let folder = tempfile::tempdir()?;
 //! # let path = folder.path().join("identity.mtx");
@@ -30,18 +30,16 @@ mod share;
 mod source;
 mod stored;
 mod table;
+mod table_rows;
 mod vtu;
 pub(crate) mod xml;
 
 pub use error::{FileError, Place};
 pub use formula::{Formula, FormulaError};
 pub use gmsh::read_mesh;
-pub use matrix_market::{write_matrix, write_vector_shares, write_vectors};
-pub use output::{check_writable, write_whole};
+pub use matrix_market::{write_matrix, write_vectors, write_vectors_on};
+pub use output::{abandon_outputs, check_writable, write_whole};
 pub use share::Share;
-pub use stored::{
-    StoredSystem, StoredVectors, read_matrix, read_system, read_system_share, read_vectors,
-    read_vectors_share,
-};
+pub use stored::{StoredSystem, StoredVectors, read_matrix, read_vectors};
 pub use table::{read_partition, visit_partition};
 pub use vtu::{FieldValues, write_vtu};

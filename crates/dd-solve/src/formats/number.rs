@@ -56,15 +56,20 @@ pub(super) fn any_real(word: &[u8]) -> Option<f64> {
 pub(super) const MEND_THE_WRITER: &str =
     "look for a division by zero or an overflow in the program that wrote it";
 
+pub(super) const NO_GROUPING: &str = "write each number with a decimal point and no thousands separator, and one kind of separator between them";
+
 pub(super) fn real(word: &[u8]) -> Result<f64, Fault> {
     match any_real(word) {
         Some(value) if value.is_finite() => Ok(value),
         Some(_) => Err(Fault::new(format!("the value {} is not finite", quoted(word)), MEND_THE_WRITER)),
         None if word.is_empty() => Err(Fault::new("a cell is empty", "write 0 if that is its value")),
         None => {
-            let remedy = match word.contains(&b',') {
-                true => "write a decimal point, and put spaces between numbers",
-                false => "write numbers like -12, 0.5 or 1.5e-3",
+            let remedy = match word.strip_suffix(b")").unwrap_or(word) {
+                [.., b'0'..=b'9' | b'.', b'i' | b'j'] | [.., b'0'..=b'9', b'i', b'm'] => {
+                    "give complex values in a Matrix Market file, as a real and an imaginary part"
+                }
+                _ if word.contains(&b',') || words(word).count() > 1 => NO_GROUPING,
+                _ => "write numbers like -12, 0.5 or 1.5e-3",
             };
             Err(Fault::new(format!("{} is not a number", quoted(word)), remedy))
         }

@@ -5,6 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Linux gives up on a chain of links at the same length.
 const MAX_LINKS: usize = 40;
@@ -46,6 +47,21 @@ pub fn check_writable(path: impl AsRef<Path>) -> Result<(), FileError> {
         // Opening a pipe would wait for its reader, and closing it would send that reader away.
         _ => Ok(()),
     })
+}
+
+/// Removes the hidden files that [`write_whole`] is filling on any thread, and then calls `end`.
+///
+/// It is for a program that is about to end on Ctrl-C, and must be called on an ordinary thread, not inside
+/// a signal handler. Every other write waits while `end` runs. Should it return, the abandoned writes fail.
+pub fn abandon_outputs(end: impl FnOnce()) {
+    let drafts = open_drafts();
+    drafts.iter().for_each(|path| _ = fs::remove_file(path));
+    end();
+}
+
+fn open_drafts() -> MutexGuard<'static, Vec<PathBuf>> {
+    static OPEN: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    OPEN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 enum Destination {
@@ -119,6 +135,7 @@ impl Draft {
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             Err(error) => return Err(error),
         };
+        let mut drafts = open_drafts();
         loop {
             let name =
                 format!(".dd-solve-{}-{}.tmp", std::process::id(), DRAFTS.fetch_add(1, Ordering::Relaxed));
@@ -131,6 +148,7 @@ impl Draft {
                 // FAT and some network disks have no permissions to set, and are still fit for output.
                 file.set_permissions(permissions).ok();
             }
+            drafts.push(path.clone());
             return Ok((Self { path }, file));
         }
     }
@@ -139,5 +157,6 @@ impl Draft {
 impl Drop for Draft {
     fn drop(&mut self) {
         fs::remove_file(&self.path).ok();
+        open_drafts().retain(|path| *path != self.path);
     }
 }

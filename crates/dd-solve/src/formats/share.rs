@@ -18,6 +18,9 @@ pub struct Share {
 }
 
 impl Share {
+    /// All rows.
+    pub const WHOLE: Self = Self { index: 0, count: 1, block_size: 1 };
+
     /// Share number `index` of `count`, counting from 0.
     ///
     /// # Panics

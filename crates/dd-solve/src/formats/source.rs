@@ -8,6 +8,8 @@ use std::path::Path;
 
 /// Long enough for a row vector of two million numbers.
 const MAX_LINE_BYTES: usize = 64 << 20;
+/// How much of a file's start is searched for the signs of a format.
+pub(super) const HEAD_BYTES: usize = 4096;
 const READ_AHEAD_BYTES: usize = 64 << 10;
 const BLOCK_BYTES: usize = 512 << 10;
 

@@ -4,15 +4,11 @@ use super::entries::{Entries, System};
 use super::error::{Fault, FileError, Place, quoted};
 use super::request::Request;
 use super::share::Share;
-use super::source::{Source, read_file};
+use super::source::{HEAD_BYTES, Source, read_file};
 use super::{assembly, harwell_boeing, matrix_market, petsc, table};
 use dd_traits::{CsrMatrix, Scalar};
 use nalgebra::DMatrix;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
-
-/// How much of a file's start is searched for the signs of a format.
-const HEAD_BYTES: usize = 4096;
 
 /// A square matrix and any right-hand sides from the same file, before a scalar type is chosen.
 #[derive(Debug)]
@@ -23,6 +19,21 @@ pub struct StoredSystem {
 }
 
 impl StoredSystem {
+    /// Reads a file as [`read_matrix`] does, and needs memory only for the rows of `share`.
+    ///
+    /// # Errors
+    /// If the file is unreadable or damaged, or its matrix is not square, has no values or is not finite.
+    /// A fault in a row may be reported only to the share that keeps the row.
+    pub fn read(path: impl AsRef<Path>, share: Share) -> Result<Self, FileError> {
+        let path = path.as_ref();
+        let (matrix, right_hand_sides) = read_file(path, |source| {
+            let system = system_in_any_format(source, Request::Matrix { share })?;
+            assembly::check_one_triangle(&system.0)?;
+            Ok(system)
+        })?;
+        Ok(Self { path: path.to_owned(), matrix, right_hand_sides })
+    }
+
     /// Whether the file holds complex values.
     pub fn is_complex(&self) -> bool {
         self.matrix.layout.is_complex
@@ -31,11 +42,6 @@ impl StoredSystem {
     /// The number of rows, and of columns, of the whole matrix.
     pub fn unknowns(&self) -> usize {
         self.matrix.layout.rows
-    }
-
-    /// The rows that were kept: all of them, unless a [`Share`] was read.
-    pub fn rows(&self) -> Range<usize> {
-        self.matrix.layout.kept.clone()
     }
 
     /// The kept rows of the matrix, with all its columns, and of the right-hand sides if there are any.
@@ -57,6 +63,21 @@ pub struct StoredVectors {
 }
 
 impl StoredVectors {
+    /// Reads a file as [`read_vectors`] does, and keeps the rows of `share` out of all `rows`.
+    ///
+    /// # Errors
+    /// If the file is unreadable or damaged, has another number of rows, or holds a value that is not
+    /// finite. A fault in a row may be reported only to the share that keeps the row.
+    pub fn read(path: impl AsRef<Path>, rows: usize, share: Share) -> Result<Self, FileError> {
+        let path = path.as_ref();
+        let vectors = read_file(path, |source| {
+            let vectors = vectors_in_any_format(source, rows, share)?;
+            assembly::check_one_triangle(&vectors)?;
+            Ok(vectors)
+        })?;
+        Ok(Self { path: path.to_owned(), vectors })
+    }
+
     /// Whether the file holds complex values.
     pub fn is_complex(&self) -> bool {
         self.vectors.layout.is_complex
@@ -76,32 +97,10 @@ impl StoredVectors {
 /// Repeated entries are summed, and a stored triangle is mirrored.
 ///
 /// # Errors
-/// As for [`read_system`] and [`StoredSystem::into_scalar`].
+/// As for [`StoredSystem::read`] and [`StoredSystem::into_scalar`].
 pub fn read_matrix<T: Scalar>(path: impl AsRef<Path>) -> Result<CsrMatrix<T>, FileError> {
-    let system = StoredSystem { right_hand_sides: None, ..read_system(path)? };
+    let system = StoredSystem { right_hand_sides: None, ..StoredSystem::read(path, Share::WHOLE)? };
     Ok(system.into_scalar()?.0)
-}
-
-/// Like [`read_matrix`], but keeps the file's right-hand sides and leaves the scalar type open.
-///
-/// # Errors
-/// If the file is unreadable or damaged, or its matrix is not square, has no values or is not finite.
-pub fn read_system(path: impl AsRef<Path>) -> Result<StoredSystem, FileError> {
-    read_system_share(path, Share::new(0, 1))
-}
-
-/// Like [`read_system`], but keeps only the rows of `share`, and needs memory only for those.
-///
-/// # Errors
-/// As for [`read_system`]. A fault in a row may be reported only to the share that keeps the row.
-pub fn read_system_share(path: impl AsRef<Path>, share: Share) -> Result<StoredSystem, FileError> {
-    let path = path.as_ref();
-    let (matrix, right_hand_sides) = read_file(path, |source| {
-        let system = system_in_any_format(source, Request::Matrix { share })?;
-        assembly::check_one_triangle(&system.0)?;
-        Ok(system)
-    })?;
-    Ok(StoredSystem { path: path.to_owned(), matrix, right_hand_sides })
 }
 
 fn system_in_any_format(source: &mut Source, request: Request) -> Result<System, Fault> {
@@ -112,6 +111,11 @@ fn system_in_any_format(source: &mut Source, request: Request) -> Result<System,
         Ok((matrix_market::read(source, request)?, None))
     } else if harwell_boeing::recognizes(head) {
         harwell_boeing::read(source, request)
+    } else if head.trim_ascii_start().starts_with(b"$MeshFormat") {
+        Err(Fault::new(
+            "the file is a Gmsh mesh, not a matrix",
+            "use `dd-solve mesh`, or `read_mesh` in Rust",
+        ))
     } else {
         let start = quoted(head.split(|&byte| byte == b'\n').next().unwrap_or(head));
         Err(Fault::new(
@@ -128,32 +132,18 @@ fn system_in_any_format(source: &mut Source, request: Request) -> Result<System,
 /// Each column is a vector. A single row of `rows` entries is read as one vector too.
 ///
 /// # Errors
-/// If the file is unreadable or damaged, has another number of rows, or holds a value that is not finite.
-pub fn read_vectors(path: impl AsRef<Path>, rows: usize) -> Result<StoredVectors, FileError> {
-    read_vectors_share(path, rows, Share::new(0, 1))
+/// As for [`StoredVectors::read`] and [`StoredVectors::into_scalar`].
+pub fn read_vectors<T: Scalar>(path: impl AsRef<Path>, rows: usize) -> Result<DMatrix<T>, FileError> {
+    StoredVectors::read(path, rows, Share::WHOLE)?.into_scalar()
 }
 
-/// Like [`read_vectors`], but keeps only the rows of `share`. `rows` still counts all rows of the file.
-///
-/// # Errors
-/// As for [`read_vectors`]. A fault in a row may be reported only to the share that keeps the row.
-pub fn read_vectors_share(
-    path: impl AsRef<Path>,
-    rows: usize,
-    share: Share,
-) -> Result<StoredVectors, FileError> {
-    let (path, request) = (path.as_ref(), Request::Vectors { rows, share });
-    let vectors = read_file(path, |source| {
-        let head = source.peek(HEAD_BYTES)?;
-        let vectors = if petsc::starts_object(head) {
-            petsc::read_vectors(source, request)?
-        } else if matrix_market::recognizes(head) {
-            matrix_market::read(source, request)?
-        } else {
-            table::read_vectors(source, rows, share)?
-        };
-        assembly::check_one_triangle(&vectors)?;
-        Ok(vectors)
-    })?;
-    Ok(StoredVectors { path: path.to_owned(), vectors })
+fn vectors_in_any_format(source: &mut Source, rows: usize, share: Share) -> Result<Entries, Fault> {
+    let (head, request) = (source.peek(HEAD_BYTES)?, Request::Vectors { rows, share });
+    if petsc::starts_object(head) {
+        petsc::read_vectors(source, request)
+    } else if matrix_market::recognizes(head) {
+        matrix_market::read(source, request)
+    } else {
+        table::read_vectors(source, rows, share)
+    }
 }

@@ -32,7 +32,7 @@ impl FieldValues<'_> {
 /// Writes the nodes and cells of `mesh` with named fields on them as a `.vtu` file, at full precision.
 ///
 /// ```
-/// use dd_discretizations::{Mesh, Shape};
+/// use dd_solve::discretizations::{Mesh, Shape};
 /// use dd_solve::formats::{FieldValues, write_vtu};
 ///
 /// # let folder = tempfile::tempdir()?;

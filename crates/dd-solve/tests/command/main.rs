@@ -1,5 +1,7 @@
 //! The `dd-solve` command, as a user runs it.
 
+mod outputs;
+
 use dd_solve::Complex;
 use dd_solve::discretizations::{FiniteDifferences, Grid};
 use dd_solve::formats::{read_vectors, write_matrix, write_vectors};
@@ -56,8 +58,7 @@ fn a_real_matrix_with_two_complex_columns_gives_two_complex_solutions() {
     ] {
         assert!(!report[key].is_null(), "{key}");
     }
-    let x: DMatrix<Complex<f64>> =
-        read_vectors(folder.path().join("x.mtx"), 900).unwrap().into_scalar().unwrap();
+    let x: DMatrix<Complex<f64>> = read_vectors(folder.path().join("x.mtx"), 900).unwrap();
     assert!((x - exact).camax() < 1e-5);
     assert!(fs::read_to_string(folder.path().join("history.svg")).unwrap().contains("column 2"));
     assert_eq!(self::report(&folder, "matrix a.mtx --rhs b.mtx --initial-guess x.mtx")["iterations"], 0);
@@ -101,6 +102,12 @@ fn bad_input_is_status_2_with_its_cause_and_no_file() {
         ("matrix a.mtx --plot nowhere/history.svg", "nowhere"),
         ("model poisson3d --size 100000", "too many"),
         ("model poisson2d --stretch 0", "ratio"),
+        ("matrix a.mtx --rtol -1", "tolerance"),
+        ("matrix a.mtx --coordinates short.part", "nodes with 3 unknowns each: short.part"),
+        ("a.mtx", "dd-solve matrix a.mtx"),
+        ("matrix a.mtx b.mtx", "--rhs"),
+        ("mesh a.mtx", "dd-solve matrix"),
+        ("mesh a.mtx --dirichlet wall", "wall=0"),
     ] {
         let (status, out, error) = run(&folder, &format!("{line} -o x.mtx"));
         assert!(
@@ -146,6 +153,13 @@ fn a_mesh_problem_with_every_kind_of_data_gives_its_exact_nodal_values() {
     fs::write(folder.path().join("square.msh"), square_mesh(30)).unwrap();
     // u = 1 + x² has −2 u″ = −4, and 2 u′ + 3 u = 10 at x = 1.
     let problem = "mesh square.msh --diffusion 3=2 --source -4 --dirichlet left=1+x^2 --robin 2=3 --neumann 2=10 -o u.vtu";
+    let by_node: String = (0..31 * 31).map(|node| format!("{}\n", usize::from(node % 31 > 15))).collect();
+    fs::write(folder.path().join("nodes.part"), by_node).unwrap();
+    let halves = report(&folder, &format!("{problem} --partition nodes.part --overlap 0"));
+    assert_eq!(
+        (&halves["subdomains"], &halves["levels"][0]["largest_subdomain"]),
+        (&2.into(), &(15 * 31).into())
+    );
     for method in [
         "ms",
         "2lm --parts 6 --coarse none --krylov none",

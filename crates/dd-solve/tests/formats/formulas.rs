@@ -1,4 +1,5 @@
 use crate::samples::seeded;
+use crate::soundness::check_formula;
 use dd_solve::formats::Formula;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -40,11 +41,10 @@ fn formulas_mean_what_they_do_on_paper() {
 }
 
 #[test]
-fn a_formula_knows_if_it_is_constant_and_can_be_shared_by_threads() {
-    let [constant, variable] = ["2*pi", "0*y"].map(|text| text.parse::<Formula>().unwrap());
-    let found = std::thread::scope(|scope| scope.spawn(|| constant.constant()).join().unwrap());
-    assert_eq!((found, variable.constant()), (Some(2.0 * PI), None));
-    assert_eq!(variable.to_string(), "0*y");
+fn a_formula_keeps_its_text_and_can_be_shared_by_threads() {
+    let formula: Formula = "2*y".parse().unwrap();
+    let found = std::thread::scope(|scope| scope.spawn(|| formula.at(POINT)).join().unwrap());
+    assert_eq!((found, formula.to_string()), (1.0, "2*y".into()));
 }
 
 #[test]
@@ -137,13 +137,6 @@ proptest! {
     fn any_text_is_a_formula_or_has_an_error_inside_it(
         pieces in vec(select("x|y|1|.|e|2e|-|+|*|^|<|=|(|)|,|sin(|max(| |{|é|\u{0}|\u{A0}".split('|').collect::<Vec<_>>()), 0..7),
     ) {
-        let text = pieces.concat();
-        match text.parse::<Formula>() {
-            Ok(formula) => prop_assert_eq!(formula.constant().is_none(), pieces.contains(&"x") || pieces.contains(&"y")),
-            Err(error) => {
-                prop_assert!(error.position() <= text.chars().count() + 1);
-                prop_assert!(!error.to_string().contains(char::is_control) && !error.to_string().contains("simpler"));
-            }
-        }
+        check_formula(&pieces.concat());
     }
 }

@@ -1,6 +1,7 @@
 use crate::gmsh_files::{flavours, samples};
 use crate::properties::{damage, damaged};
 use crate::samples::{assert_refused, file, gzip, seeded};
+use crate::soundness::check_mesh;
 use dd_discretizations::Mesh;
 use dd_solve::formats::{FileError, read_mesh};
 use proptest::prelude::*;
@@ -40,6 +41,16 @@ fn a_square_reads_the_same_however_it_was_saved() {
         ] {
             assert_eq!(mesh(&form).unwrap(), square, "{}", String::from_utf8_lossy(&form));
         }
+    }
+}
+
+#[test]
+fn a_letter_of_two_utf_16_units_is_read_wherever_it_lies() {
+    let name = "𝛀".repeat(3000);
+    for padding in ["", " "] {
+        let text = format!("\u{FEFF}{padding}{}", SQUARE_2.replace("body", &name));
+        let square = mesh(text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
+        assert!(square.group(2, "7").unwrap().name() == Some(&name));
     }
 }
 
@@ -114,9 +125,6 @@ proptest! {
 
     #[test]
     fn a_damaged_mesh_is_sound_or_gives_a_printable_error(sample in samples(), flavour in flavours(), damage in damage()) {
-        match mesh(damaged(sample.file(flavour), damage)) {
-            Ok(mesh) => prop_assert!(mesh.cell_centres().iter().flatten().all(|x| !x.is_nan())),
-            Err(error) => prop_assert!(!error.to_string().contains(char::is_control), "{error}"),
-        }
+        check_mesh(file(damaged(sample.file(flavour), damage)).path());
     }
 }

@@ -1,5 +1,4 @@
-use crate::samples::{assert_refused, dense, file, matrix};
-use dd_solve::formats::read_system;
+use crate::samples::{assert_refused, dense, matrix, system};
 use nalgebra::dmatrix;
 
 /// A lower triangular 2 × 2 matrix with a Rutherford-Boeing header.
@@ -32,12 +31,30 @@ fn values_are_read_as_their_fortran_format_says() {
 }
 
 #[test]
+fn blank_lines_and_the_title_do_not_matter() {
+    let plain = with_values("(3F5.0)", "1.5 -.25 300");
+    for form in [
+        plain.replace('\n', "\n \n"),
+        plain.replace('\n', "\r\n\u{A0}\r\n"),
+        plain.replace(' ', "\u{A0}"),
+        plain.replace("title\n", ""),
+        plain.replace("title", "\n1 2 3"),
+    ] {
+        assert_eq!(matrix::<f64>(&form).unwrap(), dmatrix![1.5, 0.0; -0.25, 300.0], "{form}");
+    }
+    assert_refused(
+        matrix::<f64>(format!("\n{}", plain.replace("rua 2", "rua 3"))),
+        "line 4: the file declares",
+    );
+}
+
+#[test]
 fn full_and_sparse_right_hand_sides_are_read_and_guesses_are_not() {
     for (description, data) in [("FG  2", "0 7\n8 0\n9 9\n9 9"), ("M  2 2", "1 2 3\n2 1\n7 8")] {
         let content = format!(
             "\n 5 1 1 1 2\nISA 2 2 2\n(3I2)(3I2)(3I2)(2F2.0)\n{description}\n1 3 3\n1 2\n4 5\n{data}"
         );
-        let (a, b) = read_system(file(content)).unwrap().into_scalar::<f64>().unwrap();
+        let (a, b) = system(content).unwrap().into_scalar::<f64>().unwrap();
         assert_eq!(dense(&a), dmatrix![4.0, 5.0; 5.0, 0.0]);
         assert_eq!(b, Some(dmatrix![0.0, 8.0; 7.0, 0.0]));
     }

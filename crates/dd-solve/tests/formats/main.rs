@@ -9,5 +9,6 @@ mod output;
 mod petsc;
 mod properties;
 mod samples;
+mod soundness;
 mod tables;
 mod vtu;

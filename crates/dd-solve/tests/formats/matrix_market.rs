@@ -1,5 +1,5 @@
 use crate::samples::{C64, assert_refused, file, gzip, matrix, vectors};
-use dd_solve::formats::{Place, read_matrix, read_system};
+use dd_solve::formats::{Place, read_matrix};
 use nalgebra::dmatrix;
 use std::collections::BTreeMap;
 
@@ -19,6 +19,12 @@ fn one_matrix_reads_the_same_however_it_was_saved() {
     let forms: Vec<Vec<u8>> = vec![
         plain.replace('\n', "\r\n").into(),
         plain.replace('\n', "\r").into(),
+        plain.replace('\n', "\r\r\n").into(),
+        plain.replacen('\n', "\r", 2).replacen('\n', "\r\n", 1).into(),
+        format!("\u{FEFF}{}", plain.replace('\n', "\r")).into(),
+        plain.replace('\n', "\r").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        plain.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        plain.replace('\n', "\n\u{A0}\n").into(),
         plain.replace(' ', " \t ").trim_end().into(),
         plain.replace('\n', "\n\n% remark\n  ").into(),
         plain.replace(' ', "\u{A0}").replace('-', "\u{2212}").into(),
@@ -89,13 +95,15 @@ fn bad_files_are_refused_with_the_cause_and_the_place() {
         (text("coordinate real skew-symmetric", "2 2 1\n1 1 1\n"), "diagonal"),
         (text("coordinate complex general", "1 1 1\n1 1 1 0\n"), "complex values"),
         ("2 2 1\n1 1 1\n".into(), "banner"),
+        ("$MeshFormat\n".into(), "a Gmsh mesh"),
+        (general("2 2 1\r\r\n3 1 1\r"), "line 3: the row index 3"),
         ("PK\x03\x04".into(), "zip archive"),
         (String::new(), "empty"),
     ];
     for (content, words) in cases {
         assert_refused(matrix::<f64>(content), words);
     }
-    assert_refused(read_system("no-such-file.mtx"), "check the path");
+    assert_refused(read_matrix::<f64>("no-such-file.mtx"), "check the path");
     let overflow = matrix::<f32>(general("2 2 2\n1 1 1\n2 1 1e39\n")).unwrap_err();
     assert_eq!(overflow.place(), Some(Place::Entry { row: 2, column: 1 }));
 }
@@ -143,7 +151,7 @@ fn a_file_of_many_blocks_is_summed_in_its_own_order_on_any_number_of_threads() {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let found = pool.install(|| read_matrix::<f64>(&good)).unwrap();
         assert!(found.triplet_iter().map(|(i, j, &value)| ((i, j), value)).eq(sums.clone()));
-        let error = pool.install(|| read_system(&bad)).unwrap_err();
+        let error = pool.install(|| read_matrix::<f64>(&bad)).unwrap_err();
         assert_eq!(error.place(), Some(Place::Line(COUNT as u64 + 3)));
     }
 }

@@ -1,5 +1,5 @@
-use crate::samples::{C64, PetscBuild, assert_refused, dense, file, gzip, matrix, vectors};
-use dd_solve::formats::{Place, read_system};
+use crate::samples::{C64, PetscBuild, assert_refused, dense, gzip, matrix, system, vectors};
+use dd_solve::formats::Place;
 use dd_traits::Scalar;
 use nalgebra::{DMatrix, dmatrix};
 
@@ -16,8 +16,7 @@ fn every_build_of_petsc_is_told_from_its_file() {
         assert_eq!(matrix::<C64>(gzip(build.matrix(&a))).unwrap(), a, "{build:?}");
 
         let start = build.vector(&[C64::ONE; 5]);
-        let system =
-            read_system(file([build.matrix(&a), build.vector(b.as_slice()), start].concat())).unwrap();
+        let system = system([build.matrix(&a), build.vector(b.as_slice()), start].concat()).unwrap();
         assert_eq!(system.is_complex(), build.complex);
         let (found, right_hand_side) = system.into_scalar::<C64>().unwrap();
         assert_eq!((dense(&found), right_hand_side), (a, Some(b)), "{build:?}");

@@ -1,9 +1,9 @@
 //! Seeded properties: round trips, shares, and files with random damage.
 
 use crate::samples::{C64, PetscBuild, dense, file, gzip, harwell_boeing, matrix_market, seeded};
+use crate::soundness::{check_partition, check_system, check_vectors};
 use dd_solve::formats::{
-    Share, read_matrix, read_partition, read_system, read_system_share, read_vectors, read_vectors_share,
-    write_matrix, write_vectors,
+    Share, StoredSystem, StoredVectors, read_matrix, read_vectors, write_matrix, write_vectors,
 };
 use dd_traits::CsrMatrix;
 use nalgebra::DMatrix;
@@ -65,7 +65,7 @@ proptest! {
         prop_assert_eq!(read_matrix::<C64>(&path).unwrap(), CsrMatrix::from(&a));
         let b = DMatrix::from_vec(6, 3, parts);
         write_vectors(&path, &b).unwrap();
-        prop_assert_eq!(read_vectors(&path, 6).unwrap().into_scalar::<f64>().unwrap(), b);
+        prop_assert_eq!(read_vectors::<f64>(&path, 6).unwrap(), b);
     }
 
     #[test]
@@ -86,15 +86,15 @@ proptest! {
         for share in (0..count).map(|index| Share::new(index, count).aligned_to(block)) {
             let b = a.view_range(share.rows(n), 0..1).into_owned();
             for (content, whole) in files_of(&a) {
-                let system = read_system_share(file(gzip(&content)), share).unwrap();
-                prop_assert_eq!((system.unknowns(), system.rows()), (n, share.rows(n)));
+                let system = StoredSystem::read(file(gzip(&content)), share).unwrap();
+                prop_assert_eq!(system.unknowns(), n);
                 let (rows, right_hand_side) = system.into_scalar::<C64>().unwrap();
                 prop_assert_eq!(dense(&rows), whole.rows_range(share.rows(n)));
                 prop_assert_eq!(right_hand_side.as_ref(), (content[0] != b'%').then_some(&b));
             }
             let row = matrix_market(&DMatrix::from_row_slice(1, n, &a.as_slice()[..n]), "general");
             for content in [row.into(), COMPLEX.vector(&a.as_slice()[..n])] {
-                let kept = read_vectors_share(file(content), n, share).unwrap();
+                let kept = StoredVectors::read(file(content), n, share).unwrap();
                 prop_assert_eq!(&kept.into_scalar::<C64>().unwrap(), &b);
             }
         }
@@ -115,18 +115,12 @@ proptest! {
         files.push(PetscBuild { long_indices: true, ..PetscBuild::USUAL }.matrix(&a));
         files.push(COMPLEX.vector(&a.as_slice()[..a.nrows()]).repeat(2));
         files.push("x,y\n".bytes().chain("1.5,2\n".repeat(a.nrows()).bytes()).collect());
+        let labelled = (0..a.nrows()).map(|row| format!("{row};\"1,5\"\r"));
+        files.push(format!(";x\r{}", labelled.collect::<String>()).into());
         files.push(format!("%%MatrixMarket matrix array real symmetric\n3 3\n{}", "1\n".repeat(6)).into());
         let path = file(damaged(choice.get(&files).clone(), damage));
-        let all_finite = |values: &[C64]| values.iter().all(|z| z.is_finite());
-        for outcome in [
-            read_system(&path).and_then(|system| system.into_scalar()).map(|(a, _)| all_finite(a.values())),
-            read_vectors(&path, a.nrows()).and_then(|b| b.into_scalar()).map(|b| all_finite(b.as_slice())),
-            read_partition(&path).map(|parts| !parts.is_empty()),
-        ] {
-            match outcome {
-                Ok(is_sound) => prop_assert!(is_sound),
-                Err(error) => prop_assert!(!error.to_string().contains(char::is_control), "{error}"),
-            }
-        }
+        check_system(path.path());
+        check_vectors(path.path(), a.nrows());
+        check_partition(path.path());
     }
 }

@@ -1,6 +1,6 @@
 //! Test files, and writers for them that share no code with the readers.
 
-use dd_solve::formats::{FileError, read_matrix, read_vectors};
+use dd_solve::formats::{FileError, Share, StoredSystem, read_matrix, read_vectors};
 use dd_traits::{Complex, CsrMatrix, Scalar};
 use nalgebra::DMatrix;
 use proptest::test_runner::{Config, RngSeed};
@@ -11,8 +11,6 @@ use tempfile::NamedTempFile;
 pub type C64 = Complex<f64>;
 
 pub fn seeded(cases: u32) -> Config {
-    // `PROPTEST_CASES` turns the same properties into a long fuzzing run.
-    let cases = std::env::var("PROPTEST_CASES").map_or(cases, |text| text.parse().unwrap());
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
@@ -36,8 +34,12 @@ pub fn matrix<T: Scalar>(content: impl AsRef<[u8]>) -> Result<DMatrix<T>, FileEr
     read_matrix(file(content)).map(|matrix| dense(&matrix))
 }
 
+pub fn system(content: impl AsRef<[u8]>) -> Result<StoredSystem, FileError> {
+    StoredSystem::read(file(content), Share::WHOLE)
+}
+
 pub fn vectors<T: Scalar>(content: impl AsRef<[u8]>, rows: usize) -> Result<DMatrix<T>, FileError> {
-    read_vectors(file(content), rows)?.into_scalar()
+    read_vectors(file(content), rows)
 }
 
 #[track_caller]

@@ -52,7 +52,7 @@ impl Folder {
     /// The report and the solutions.
     pub fn solve(&self, ranks: usize, line: &str) -> (Value, DMatrix<Complex<f64>>) {
         let report = self.report(ranks, &format!("{line} -o x.mtx"));
-        let x = read_vectors(self.path("x.mtx"), count(&report["unknowns"])).unwrap().into_scalar().unwrap();
+        let x = read_vectors(self.path("x.mtx"), count(&report["unknowns"])).unwrap();
         std::fs::remove_file(self.path("x.mtx")).unwrap();
         (report, x)
     }

@@ -1,15 +1,33 @@
 //! The command line.
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use dd_solve::discretizations::Region;
-use dd_solve::formats::{Formula, FormulaError};
+use dd_solve::formats::Formula;
 use dd_solve::{Coarse, KrylovMethod, Method, Partitioner, Side};
 use std::path::PathBuf;
 use std::str::FromStr;
 
+pub const STANDARD_OUTPUT: &str = "/dev/stdout";
+
+const EXAMPLES: &str = "\
+Examples:
+  dd-solve model poisson3d --size 50
+  dd-solve matrix A.mtx --rhs b.mtx --output x.mtx
+  dd-solve mesh part.msh --dirichlet wall=0 --source 'sin(pi*x)' --output u.vtu
+
+`dd-solve COMMAND --help` lists the options.
+Exit status: 0 converged, 1 not converged, 2 bad input.";
+
+/// A path, where `-` stands for `stream`.
+fn path_or(stream: &'static str) -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new()
+        .map(move |path| if cfg!(unix) && path.as_os_str() == "-" { stream.into() } else { path })
+}
+
 /// Solves sparse linear systems by Schwarz methods. With no option, it picks a good method itself.
 #[derive(Parser)]
-#[command(name = "dd-solve", version, after_help = "Exit status: 0 converged, 1 not converged, 2 bad input.")]
+#[command(name = "dd-solve", version, after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -33,14 +51,29 @@ impl Command {
             Self::Model(arguments) => &arguments.options,
         }
     }
+
+    /// The files that define the problem. An initial guess is not one, since the solution may replace it.
+    pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        let own = match self {
+            Self::Matrix(arguments) => [Some(&arguments.file), arguments.rhs.as_ref()],
+            Self::Mesh(arguments) => [Some(&arguments.file), None],
+            Self::Model(_) => [None, None],
+        };
+        let Options { partition, coordinates, near_null_space, null_space, .. } = self.options();
+        own.into_iter()
+            .chain([partition, coordinates, near_null_space, null_space].map(Option::as_ref))
+            .flatten()
+    }
 }
 
 #[derive(Args)]
 pub struct MatrixArguments {
-    /// The matrix, which may be gzipped
+    /// The matrix, which may be gzipped, or - for standard input
+    #[arg(value_parser = path_or("/dev/stdin"))]
     pub file: PathBuf,
-    /// The right-hand sides, one to a column [default: the file's own, or else all ones]
-    #[arg(long, value_name = "FILE")]
+    /// The right-hand sides, one to a column, as Matrix Market, PETSc or a text table [default: the file's
+    /// own, or else all ones]
+    #[arg(long, value_name = "FILE", value_parser = path_or("/dev/stdin"))]
     pub rhs: Option<PathBuf>,
     #[command(flatten)]
     pub options: Options,
@@ -50,7 +83,8 @@ pub struct MatrixArguments {
 #[command(after_help = "A GROUP is a physical group's name or number, and an EXPR a formula in x, y and z. \
     Without GROUP=, a setting holds on all cells or on the whole boundary. Later settings replace earlier ones.")]
 pub struct MeshArguments {
-    /// The mesh, in Gmsh's format 2.2 or 4.1
+    /// The mesh, in Gmsh's format 2.2 or 4.1, or - for standard input
+    #[arg(value_parser = path_or("/dev/stdin"))]
     pub file: PathBuf,
     /// The coefficient a [default: 1]
     #[arg(long, value_name = "GROUP=EXPR", allow_hyphen_values = true)]
@@ -64,10 +98,10 @@ pub struct MeshArguments {
     /// The value of u on a boundary
     #[arg(long, value_name = "GROUP=EXPR", allow_hyphen_values = true)]
     pub dirichlet: Vec<Setting>,
-    /// The g of a ∂u/∂n + α u = g on a boundary [default: 0]
+    /// The flux g in the boundary condition a ∂u/∂n + α u = g [default: 0]
     #[arg(long, value_name = "GROUP=EXPR", allow_hyphen_values = true)]
     pub neumann: Vec<Setting>,
-    /// The α of that condition [default: 0]
+    /// The coefficient α in that condition [default: 0]
     #[arg(long, value_name = "GROUP=EXPR", allow_hyphen_values = true)]
     pub robin: Vec<Setting>,
     #[command(flatten)]
@@ -82,16 +116,24 @@ pub struct Setting {
 }
 
 impl FromStr for Setting {
-    type Err = FormulaError;
+    type Err = String;
 
-    fn from_str(text: &str) -> Result<Self, FormulaError> {
+    fn from_str(text: &str) -> Result<Self, String> {
         // A formula may compare, as in x <= 1.
         let named = text
             .split_once('=')
             .filter(|(group, rest)| !group.ends_with(['<', '>', '!']) && !rest.starts_with('='));
         let (region, formula) =
             named.map_or((Region::All, text), |(group, rest)| (group.trim().into(), rest));
-        Ok(Self { region, formula: formula.parse()? })
+        let is_name =
+            named.is_none() && text.chars().all(|letter| letter.is_alphabetic() || "_ ".contains(letter));
+        match formula.parse() {
+            Ok(formula) => Ok(Self { region, formula }),
+            Err(error) if is_name => {
+                Err(format!("if this is a group, give it a value, as in `{text}=0`; else {error}"))
+            }
+            Err(error) => Err(error.to_string()),
+        }
     }
 }
 
@@ -111,17 +153,19 @@ pub struct ModelArguments {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Model {
+    /// −Δu = f by five-point differences
     Poisson2d,
+    /// −Δu = f by seven-point differences
     Poisson3d,
 }
 
 #[derive(Args)]
 pub struct Options {
-    /// Where to write the solution
-    #[arg(long, short, value_name = "FILE")]
+    /// Write the solution: as Matrix Market (.mtx), or on a mesh as VTK (.vtu); - is standard output
+    #[arg(long, short, value_name = "FILE", value_parser = path_or(STANDARD_OUTPUT))]
     pub output: Option<PathBuf>,
     /// Draw the residual history
-    #[arg(long, value_name = "FILE.svg")]
+    #[arg(long, value_name = "FILE.svg", value_parser = path_or(STANDARD_OUTPUT))]
     pub plot: Option<PathBuf>,
     /// Print the report as one JSON object
     #[arg(long)]
@@ -130,22 +174,22 @@ pub struct Options {
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     pub threads: Option<u16>,
 
-    /// The finest level's method
+    /// The Schwarz method on the finest level [default: ms]
     #[arg(long, help_heading = "Method")]
     pub method: Option<Method>,
-    /// The number of subdomains
+    /// The number of subdomains [default: by size]
     #[arg(long, value_name = "N", help_heading = "Method", conflicts_with = "partition")]
     pub parts: Option<usize>,
-    /// What cuts those parts
+    /// What cuts the matrix into that many parts [default: built-in]
     #[arg(long, help_heading = "Method", requires = "parts")]
     pub partitioner: Option<Partitioner>,
     /// A METIS partition file: one part number for each row or node
     #[arg(long, value_name = "FILE", help_heading = "Method")]
     pub partition: Option<PathBuf>,
-    /// The layers added on each side of a part
+    /// The layers added on each side of a part [default: 0 or 1, by method]
     #[arg(long, value_name = "K", help_heading = "Method")]
     pub overlap: Option<usize>,
-    /// The coarse space
+    /// The coarse space [default: auto]
     #[arg(long, help_heading = "Method")]
     pub coarse: Option<Coarse>,
     /// The Robin parameter times the mesh size, in place of the automatic one: 0 is Neumann, 1 Dirichlet

@@ -67,13 +67,16 @@ impl<T: Scalar> Knowledge<T> {
 }
 
 impl Parts {
-    /// The file has a number for each row, or for each node of `width` rows.
+    /// The file has a number for each row, for each node of `width` rows, or for each node of the mesh.
     fn read(shares: Shares, path: &Path, width: usize) -> Result<Self, Fault> {
         let (comm, rows, nodes) = (shares.comm, shares.own(), shares.of_nodes(width).own());
         let (mut found, mut sizes, mut labels, mut of_nodes) = (0, BTreeMap::new(), Vec::new(), Vec::new());
+        let (own_mesh_nodes, mut of_mesh) =
+            (shares.mesh_nodes.map_or(&[][..], |mesh| &mesh.of_rows[rows.clone()]), Vec::new());
         let read = visit_partition(path, |part| {
             labels.extend(rows.contains(&found).then_some(part));
             of_nodes.extend(nodes.contains(&found).then_some(part));
+            of_mesh.extend((own_mesh_nodes.get(of_mesh.len()) == Some(&found)).then_some(part));
             *sizes.entry(part).or_insert(0) += 1;
             found += 1;
         });
@@ -81,9 +84,19 @@ impl Parts {
         check_same(comm, path.display(), &[found, sizes.len()])?;
         if found * width == shares.total {
             labels = of_nodes.into_iter().flat_map(|part| std::iter::repeat_n(part, width)).collect();
+        } else if shares.mesh_nodes.is_some_and(|mesh| mesh.count == found) {
+            labels = of_mesh;
         } else if found != shares.total {
-            let (path, rows) = (path.display(), shares.total);
-            return Err(format!("{path}: it has {found} part numbers, but the matrix has {rows} rows").into());
+            let wanted = match shares.mesh_nodes {
+                Some(mesh) => {
+                    format!("the mesh has {} nodes; give one for each node, not for each cell", mesh.count)
+                }
+                None => format!(
+                    "the matrix has {} rows; give one for each, or for each node with --block-size",
+                    shares.total
+                ),
+            };
+            return Err(format!("{}: it has {found} part numbers, but {wanted}", path.display()).into());
         }
         let ranks = ranks_of_parts(sizes.values().copied(), comm.size());
         let ranks: BTreeMap<usize, usize> = sizes.into_keys().zip(ranks).collect();
@@ -113,11 +126,18 @@ fn rigid_body_modes<T: Scalar>(
     block_size: Option<usize>,
 ) -> Result<(usize, DMatrix<T>), Fault> {
     let widths = block_size.map_or(vec![3, 2], |given| vec![given]);
-    let read = |width: usize| Ok::<_, Fault>((width, shares.of_nodes(width).read::<f64>(path)?));
+    let read = |width: usize| match shares.of_nodes(width).read::<f64>(path) {
+        Ok(coordinates) => Ok((width, coordinates)),
+        Err(fault) => Err(format!("as coordinates of nodes with {width} unknowns each: {fault}")),
+    };
     let tries = widths.into_iter().filter(|&width| shares.total.is_multiple_of(width)).map(read);
+    // Which of two faults is the real one depends on what the user meant.
+    let either = |first: Result<_, String>, second: Result<_, String>| {
+        first.or_else(|one| second.map_err(|other| format!("{one}\n       {other}")))
+    };
     let unfit =
         || format!("{}: coordinates serve elasticity, with 2 or 3 unknowns for each node", path.display());
-    let (width, coordinates) = tries.reduce(Result::or).ok_or_else(unfit)??;
+    let (width, coordinates) = tries.reduce(either).ok_or_else(unfit)??;
     if !(2..=coordinates.ncols()).contains(&width) {
         return Err(unfit().into());
     }

@@ -2,7 +2,9 @@
 
 mod arguments;
 mod cell_cut;
+mod destinations;
 mod engine;
+mod interrupt;
 mod knowledge;
 mod matrix;
 mod mesh;
@@ -14,9 +16,9 @@ mod ranks;
 mod run;
 mod shares;
 mod traffic;
+mod usage;
 
 use arguments::{Arguments, Command};
-use clap::Parser;
 use dd_solve::algebraic::Communicator;
 use std::io::Write;
 use std::process::ExitCode;
@@ -34,7 +36,7 @@ const BAD_INPUT: u8 = 2;
 fn main() -> ExitCode {
     dd_kernels::memory::keep_freed_arrays();
     // Every rank comes to the same end, and the first one tells it.
-    let launched = ranks::launch(|comm, threads| match Arguments::try_parse() {
+    let launched = ranks::launch(|comm, threads| match usage::parse() {
         Ok(Arguments { command }) => match run(comm, threads, &command) {
             Ok(converged) => ExitCode::from(u8::from(!converged)),
             Err(fault) if comm.rank() == 0 => refuse(fault),
@@ -65,8 +67,7 @@ fn run(comm: &dyn Communicator, usual_threads: usize, command: &Command) -> Resu
         comm,
         rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global(),
     )?;
-    let mut written = [&options.output, &options.plot].into_iter().flatten().filter(|_| comm.rank() == 0);
-    ranks::agree(comm, written.try_for_each(dd_solve::formats::check_writable))?;
+    ranks::agree(comm, if comm.rank() == 0 { destinations::check(command) } else { Ok(()) })?;
     match command {
         Command::Matrix(arguments) => matrix::solve(comm, arguments),
         Command::Mesh(arguments) => mesh::solve(comm, arguments),

@@ -3,8 +3,8 @@
 use crate::arguments::{MeshArguments, Setting};
 use crate::placement::Placement;
 use crate::ranks::{agree, check_same, on_first};
-use crate::shares::Shares;
-use crate::{Fault, cell_cut, output, run};
+use crate::shares::{MeshNodes, Shares};
+use crate::{Fault, cell_cut, output, progress, run};
 use dd_solve::CsrMatrix;
 use dd_solve::algebraic::Communicator;
 use dd_solve::discretizations::{Discretization, FiniteElements, Mesh};
@@ -13,7 +13,8 @@ use dd_solve::nalgebra::DMatrix;
 use std::ops::Range;
 
 pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool, Fault> {
-    let (mesh, options) = (agree(comm, read_mesh(&arguments.file))?, &arguments.options);
+    let mesh = agree(comm, progress::during(comm, "reading the mesh", || read_mesh(&arguments.file)))?;
+    let options = &arguments.options;
     let mut elements = FiniteElements::<f64>::new(&mesh);
     macro_rules! set_each {
         ($($name:ident),*) => {$(
@@ -28,8 +29,11 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
     if options.null_space.is_none() {
         agree(comm, problem.check_not_floating())?;
     }
-    let shares = Shares::new(comm, options, problem.unknowns().count(), 1);
-    let (rows, side) = agree(comm, own_rows(&mesh, &problem, shares.own()))?;
+    let mut shares = Shares::new(comm, options, problem.unknowns().count(), 1);
+    shares.mesh_nodes =
+        Some(MeshNodes { count: mesh.nodes().len(), of_rows: problem.unknowns().free_nodes() });
+    let (rows, side) =
+        agree(comm, progress::during(comm, "assembling", || own_rows(&mesh, &problem, shares.own())))?;
     let (builder, placement) = match cell_cut::is_wanted(options) {
         true => cell_cut::with_neumann_matrices(shares, options, &mesh, &problem)?,
         false => (run::builder(options), Placement::by_graph(comm, options.parts)),

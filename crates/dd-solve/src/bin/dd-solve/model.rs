@@ -4,7 +4,7 @@ use crate::arguments::{Model, ModelArguments};
 use crate::placement::Placement;
 use crate::ranks::agree;
 use crate::shares::Shares;
-use crate::{Fault, output, run};
+use crate::{Fault, output, progress, run};
 use dd_solve::algebraic::Communicator;
 use dd_solve::discretizations::{Axis, FiniteDifferences, Grid};
 use dd_solve::nalgebra::DMatrix;
@@ -22,13 +22,14 @@ pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool
     if unknowns > limit {
         return Err(Error::TooLarge { what: "unknowns", found: unknowns, limit }.into());
     }
+    agree(comm, check_memory(unknowns / comm.size(), dimension))?;
     let is_direct = options.method == Some(Method::Aitken);
     let has_slabs = is_direct || size >= THICK_SLAB * comm.size();
     let shares = Shares::new(comm, options, unknowns, if has_slabs { unknowns / size } else { 1 });
     let grid = Grid::new(vec![Axis::stretched(0.0, 1.0, size + 1, arguments.stretch)?; dimension as usize])?;
     let (own, width) = (shares.own(), options.block_size.unwrap_or(1).max(1));
     let problem = FiniteDifferences::<f64>::new(grid);
-    let rows = agree(comm, problem.matrix_rows(own.clone()))?;
+    let rows = agree(comm, progress::during(comm, "assembling", || problem.matrix_rows(own.clone())))?;
     let factors = is_direct.then(|| problem.separable_factors()).transpose()?;
     let sides = DMatrix::from_fn(own.len(), 1, |row, _| dd_kernels::scrambled(own.start + row, 7));
     let placement = match Placement::by_graph(comm, options.parts) {
@@ -45,6 +46,24 @@ pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool
     };
     let system = run::System { shares, rows, sides, placement, factors };
     output::finish_with_vectors(options, &run::solve(options, run::builder(options), system)?)
+}
+
+/// Refuses a size at which the system would kill the process. Only Linux tells its memory this way.
+fn check_memory(rows: usize, dimension: u32) -> Result<(), String> {
+    // The matrix is held twice for a while, with 64-bit and with 32-bit indices.
+    const BYTES_PER_ENTRY: f64 = 28.0;
+    let facts = std::fs::read_to_string("/proc/meminfo").unwrap_or_default();
+    let gigabytes = |name: &str| {
+        let kibibytes = facts.lines().find_map(|line| line.strip_prefix(name)?.strip_suffix("kB"))?;
+        Some(kibibytes.trim().parse::<f64>().ok()? * 1024e-9)
+    };
+    let needed = rows as f64 * f64::from(2 * dimension + 1) * BYTES_PER_ENTRY * 1e-9;
+    match gigabytes("MemTotal:").map(|memory| memory + gigabytes("SwapTotal:").unwrap_or(0.0)) {
+        Some(present) if needed > present => Err(format!(
+            "the matrix alone needs {needed:.0} GB, but this machine has {present:.0} GB; choose a smaller --size"
+        )),
+        _ => Ok(()),
+    }
 }
 
 /// The box that holds the point `row`, if the grid's longest side is cut again and again into `boxes`.

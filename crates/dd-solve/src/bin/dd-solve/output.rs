@@ -1,10 +1,10 @@
 //! The solution file, the figure and the report.
 
-use crate::Fault;
-use crate::arguments::Options;
+use crate::arguments::{Options, STANDARD_OUTPUT};
 use crate::ranks::agree;
 use crate::run::Solved;
-use dd_solve::formats::write_vector_shares;
+use crate::{Fault, interrupt};
+use dd_solve::formats::write_vectors_on;
 use dd_solve::plot::Figure;
 use dd_solve::{Level, Report, Scalar};
 use serde_json::{Value, json};
@@ -13,7 +13,7 @@ use std::path::Path;
 
 /// [`finish`] with the solutions as a Matrix Market file.
 pub fn finish_with_vectors<T: Scalar>(options: &Options, solved: &Solved<T>) -> Result<bool, Fault> {
-    finish(options, solved, |path| Ok(write_vector_shares(solved.moves.comm, path, &solved.solutions)?))
+    finish(options, solved, |path| Ok(write_vectors_on(solved.moves.comm, path, &solved.solutions)?))
 }
 
 /// Writes all that was asked for, with all ranks in `write_solution`. Returns whether every solve converged.
@@ -24,6 +24,9 @@ pub fn finish<T: Scalar>(
 ) -> Result<bool, Fault> {
     let (comm, report) = (solved.moves.comm, summary(&solved.reports).ok_or("there is no right-hand side")?);
     let output = options.output.as_deref().filter(|_| report.convergence.relative_residual.is_finite());
+    if comm.rank() == 0 && (output.is_some() || options.plot.is_some()) {
+        interrupt::guard_outputs();
+    }
     agree(comm, output.map(write_solution).transpose())?;
     agree(comm, if comm.rank() == 0 { tell(options, solved, &report, output) } else { Ok(()) })?;
     Ok(report.convergence.converged())
@@ -43,9 +46,17 @@ fn tell<T: Scalar>(
         (_, false) => format!("ranks: {ranks}\n{report}"),
         (_, true) => format!("ranks: {ranks}, among which the rows were redistributed\n{report}"),
     };
-    match writeln!(io::stdout(), "{text}") {
+    let hint = if options.json || options.output.is_some() {
+        ""
+    } else {
+        "\nto save the solution, add --output FILE"
+    };
+    let is_taken =
+        [&options.output, &options.plot].into_iter().flatten().any(|path| path == Path::new(STANDARD_OUTPUT));
+    let sink: &mut dyn Write = if is_taken { &mut io::stderr() } else { &mut io::stdout() };
+    match writeln!(sink, "{text}{hint}") {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            return Err(format!("standard output: {error}").into());
+            return Err(format!("cannot print the report: {error}").into());
         }
         _ => {}
     }

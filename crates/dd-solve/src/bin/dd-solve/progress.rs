@@ -1,9 +1,28 @@
 //! The bar on a terminal. Elsewhere it draws nothing.
 
-use dd_solve::algebraic::Progress;
+use dd_solve::algebraic::{Communicator, Progress};
 use indicatif::{ProgressFinish, ProgressStyle};
+use std::time::Duration;
 
 const STEPS: f64 = 1000.0;
+
+/// Shows on the first rank what is going on, and for how long, while `work` runs.
+pub fn during<V>(comm: &dyn Communicator, activity: &'static str, work: impl FnOnce() -> V) -> V {
+    let _line = (comm.rank() == 0).then(|| line("{elapsed:>4} {wide_msg}", activity));
+    work()
+}
+
+/// A line that is cleared when it is dropped.
+fn line(template: &str, message: &'static str) -> indicatif::ProgressBar {
+    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = indicatif::ProgressBar::new(STEPS as u64).with_style(style.progress_chars("=> "));
+    let bar = bar.with_finish(ProgressFinish::AndClear).with_message(message);
+    if !bar.is_hidden() {
+        // A set-up reports nothing, and must not look like a hang.
+        bar.enable_steady_tick(Duration::from_millis(100));
+    }
+    bar
+}
 
 /// Fills as the residual's logarithm falls to the tolerance's.
 pub struct ProgressBar {
@@ -14,11 +33,7 @@ pub struct ProgressBar {
 
 impl ProgressBar {
     pub fn new(rtol: f64, columns: usize) -> Self {
-        let style =
-            ProgressStyle::with_template("[{bar:30}] {msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = indicatif::ProgressBar::new(STEPS as u64).with_style(style.progress_chars("=> "));
-        let bar = bar.with_finish(ProgressFinish::AndClear);
-        bar.set_message("setting up");
+        let bar = line("{elapsed:>4} [{bar:30}] {wide_msg}", "setting up");
         Self { bar, digits: rtol.max(f64::EPSILON).log10(), columns }
     }
 

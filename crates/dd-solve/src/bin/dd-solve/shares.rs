@@ -4,7 +4,7 @@ use crate::Fault;
 use crate::arguments::Options;
 use crate::ranks::{agree, check_same};
 use dd_solve::algebraic::Communicator;
-use dd_solve::formats::{Share, read_vectors_share};
+use dd_solve::formats::{Share, StoredVectors};
 use dd_solve::nalgebra::DMatrix;
 use dd_solve::{Error, Scalar};
 use std::ops::Range;
@@ -18,14 +18,28 @@ pub const ANY_BLOCK: usize = 12;
 pub struct Shares<'a> {
     pub comm: &'a dyn Communicator,
     pub total: usize,
+    pub mesh_nodes: Option<MeshNodes<'a>>,
     alignment: usize,
+}
+
+/// The nodes of the mesh that the rows come from. One with a Dirichlet value has no row.
+#[derive(Clone, Copy)]
+pub struct MeshNodes<'a> {
+    pub count: usize,
+    /// In ascending order.
+    pub of_rows: &'a [usize],
 }
 
 impl<'a> Shares<'a> {
     /// The runs are multiples of `usual_alignment`, unless the options tell of nodes.
     pub fn new(comm: &'a dyn Communicator, options: &Options, total: usize, usual_alignment: usize) -> Self {
         let of_coordinates = options.coordinates.as_ref().map(|_| ANY_BLOCK);
-        Self { comm, total, alignment: options.block_size.or(of_coordinates).unwrap_or(usual_alignment) }
+        Self {
+            comm,
+            total,
+            mesh_nodes: None,
+            alignment: options.block_size.or(of_coordinates).unwrap_or(usual_alignment),
+        }
     }
 
     pub fn share(&self) -> Share {
@@ -49,7 +63,7 @@ impl<'a> Shares<'a> {
 
     /// This rank's rows of the vectors in a file.
     pub fn read<T: Scalar>(&self, path: &Path) -> Result<DMatrix<T>, Fault> {
-        let read = read_vectors_share(path, self.total, self.share()).and_then(|stored| stored.into_scalar());
+        let read = StoredVectors::read(path, self.total, self.share()).and_then(StoredVectors::into_scalar);
         let vectors = agree(self.comm, read)?;
         check_same(self.comm, path.display(), &[vectors.ncols()]).map(|()| vectors)
     }

@@ -62,11 +62,6 @@ impl Formula {
         values.iter_mut().zip(&self.axes).for_each(|(value, &axis)| *value = point[axis]);
         self.expression.eval(&values[..self.axes.len()]).expect("there is one value for each variable")
     }
-
-    /// The value, if the formula names no coordinate.
-    pub fn constant(&self) -> Option<f64> {
-        self.axes.is_empty().then(|| self.at([0.0; 3]))
-    }
 }
 
 impl FromStr for Formula {

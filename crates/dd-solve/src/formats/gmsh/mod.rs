@@ -75,6 +75,7 @@ fn read_sections(fields: &mut Fields<'_>) -> Result<Draft, Fault> {
 fn not_a_mesh(line: &[u8]) -> Fault {
     let remedy = match line {
         _ if line.starts_with(b"$NOD") => SAVE_AS_SUPPORTED,
+        [b'%', ..] => "this may be a Matrix Market file, which `dd-solve matrix` and `read_matrix` take",
         [b'(', ..] => "this may be a Fluent mesh, so convert it to Gmsh's format 4.1 or 2.2",
         _ => "give a mesh in Gmsh's format 4.1 or 2.2; `gmsh -2` or `gmsh -3` makes one from a geometry",
     };

@@ -2,7 +2,7 @@
 
 use super::fortran_format::{Field, Format};
 use crate::formats::error::{COPY_AGAIN, Fault};
-use crate::formats::number::{any_real, exponent_start, real, words};
+use crate::formats::number::{after_spaces, any_real, exponent_start, real, words};
 use crate::formats::source::Source;
 
 /// Hands the next `count` fields to `visit`, without their blanks. The list starts on a new line.
@@ -20,7 +20,7 @@ pub(super) fn read_fields(
         format.next_line(&mut fields);
         fields.truncate(remaining.try_into().unwrap_or(usize::MAX));
         let (mut line, mut place) = source.required_line(part)?;
-        while line.is_empty() && !fields.is_empty() {
+        while after_spaces(line).is_empty() && !fields.is_empty() {
             (line, place) = source.required_line(part)?;
         }
         // Some writers, SciPy among them, do not keep to the widths that they declare.

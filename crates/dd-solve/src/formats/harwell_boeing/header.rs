@@ -2,12 +2,10 @@
 
 use super::fortran_format::Format;
 use crate::formats::entries::Mirror;
-use crate::formats::error::{EXPORT_AGAIN, Fault, quoted};
-use crate::formats::number::{natural, words};
+use crate::formats::error::{EXPORT_AGAIN, Fault, Place, quoted};
+use crate::formats::number::{after_spaces, natural, words};
 use crate::formats::request::{Declared, pattern_only};
-use crate::formats::source::Source;
-
-const PART: &str = "the header";
+use crate::formats::source::{HEAD_BYTES, Source};
 
 pub(super) struct Formats {
     pub pointers: Format,
@@ -18,42 +16,59 @@ pub(super) struct Formats {
 /// A matrix or the right-hand sides: their sizes, and how they are written.
 pub(super) struct Section {
     pub declared: Declared,
+    pub sizes_at: Place,
     pub formats: Formats,
 }
 
-/// The title is free text, so the sign is a type such as `RUA` on line 3 and a format on line 4.
 pub fn recognizes(head: &[u8]) -> bool {
-    let mut lines = head.split(|&byte| byte == b'\n').skip(2).map(<[u8]>::trim_ascii_start);
-    let kind = lines.next().and_then(|line| line.get(..3));
-    kind.is_some_and(|kind| kind.iter().all(u8::is_ascii_alphabetic))
-        && lines.next().is_some_and(|line| line.starts_with(b"("))
+    has_title(head).is_some()
+}
+
+/// The title is free text and may be blank, so the sign is a type such as `RUA` above a line of formats.
+fn has_title(head: &[u8]) -> Option<bool> {
+    let lines = head.split(|&byte| byte == b'\n').map(after_spaces).filter(|line| !line.is_empty());
+    let lines: Vec<_> = lines.take(4).collect();
+    let is_type = |line: &[u8]| line.get(..3).is_some_and(|kind| kind.iter().all(u8::is_ascii_alphabetic));
+    let has_type_at = |at: usize| lines.get(at + 1).is_some_and(|next| next[0] == b'(') && is_type(lines[at]);
+    [true, false].into_iter().find(|&has_title| has_type_at(1 + usize::from(has_title)))
+}
+
+fn next_line(source: &mut Source) -> Result<(Vec<u8>, Place), Fault> {
+    loop {
+        let (line, place) = source.required_line("the header")?;
+        if !after_spaces(line).is_empty() {
+            return Ok((after_spaces(line).to_vec(), place));
+        }
+    }
 }
 
 pub(super) fn read(source: &mut Source) -> Result<(Section, Option<Section>), Fault> {
-    source.required_line(PART)?;
-    let (line, place) = source.required_line(PART)?;
-    let line_counts = counts(line).map_err(|fault| fault.at(place))?;
+    if has_title(source.peek(HEAD_BYTES)?) == Some(true) {
+        next_line(source)?;
+    }
+    let (line, place) = next_line(source)?;
+    let line_counts = counts(&line).map_err(|fault| fault.at(place))?;
     let has_right_hand_sides = line_counts.get(4).is_some_and(|&lines| lines > 0);
 
-    let (line, place) = source.required_line(PART)?;
-    let declared = parse_matrix_line(line).map_err(|fault| fault.at(place))?;
+    let (line, sizes_at) = next_line(source)?;
+    let declared = parse_matrix_line(&line).map_err(|fault| fault.at(sizes_at))?;
 
-    let (line, place) = source.required_line(PART)?;
-    let texts = outermost_groups(line);
+    let (line, place) = next_line(source)?;
+    let texts = outermost_groups(&line);
     let format = |position: usize| match texts.get(position) {
         Some(text) => Format::parse(text),
         None => Err(Fault::new("a Fortran format is missing or lacks a parenthesis", EXPORT_AGAIN)),
     };
     let formats = |values| Ok(Formats { pointers: format(0)?, indices: format(1)?, values: format(values)? });
-    let matrix = Section { declared, formats: formats(2).map_err(|fault: Fault| fault.at(place))? };
+    let matrix = Section { declared, sizes_at, formats: formats(2).map_err(|fault: Fault| fault.at(place))? };
     if !has_right_hand_sides {
         return Ok((matrix, None));
     }
     let formats = formats(3).map_err(|fault| fault.at(place))?;
 
-    let (line, place) = source.required_line(PART)?;
-    let declared = parse_right_hand_side_line(line, &declared).map_err(|fault| fault.at(place))?;
-    Ok((matrix, (declared.columns > 0).then_some(Section { declared, formats })))
+    let (line, place) = next_line(source)?;
+    let declared = parse_right_hand_side_line(&line, &declared).map_err(|fault| fault.at(place))?;
+    Ok((matrix, (declared.columns > 0).then_some(Section { declared, sizes_at: place, formats })))
 }
 
 fn counts(text: &[u8]) -> Result<Vec<u64>, Fault> {
@@ -62,9 +77,8 @@ fn counts(text: &[u8]) -> Result<Vec<u64>, Fault> {
 
 /// The letters that a line starts with, in upper case, and the counts after them.
 fn kind_and_counts(line: &[u8]) -> Result<(Vec<u8>, Vec<u64>), Fault> {
-    let line = line.trim_ascii_start();
     let (kind, rest) = line.split_at(line.iter().position(u8::is_ascii_digit).unwrap_or(line.len()));
-    Ok((kind.trim_ascii_end().to_ascii_uppercase(), counts(rest)?))
+    Ok((words(kind).flatten().map(u8::to_ascii_uppercase).collect(), counts(rest)?))
 }
 
 fn parse_matrix_line(line: &[u8]) -> Result<Declared, Fault> {

@@ -5,7 +5,7 @@ mod fortran_format;
 mod header;
 
 use super::entries::{Entries, Layout, Run, System, Value, index_from_one};
-use super::error::{EXPORT_AGAIN, Fault, Place};
+use super::error::{EXPORT_AGAIN, Fault};
 use super::number::natural;
 use super::request::Request;
 use super::source::Source;
@@ -17,18 +17,18 @@ pub(super) use header::recognizes;
 /// Starting guesses and exact solutions, which may follow the right-hand sides, are left unread.
 pub(super) fn read(source: &mut Source, request: Request) -> Result<System, Fault> {
     let (matrix, right_hand_sides) = header::read(source)?;
-    let layout = request.layout(matrix.declared).map_err(|fault| fault.at(Place::Line(3)))?;
+    let layout = request.layout(matrix.declared).map_err(|fault| fault.at(matrix.sizes_at))?;
     let request = request.vectors(layout.rows);
     let matrix = read_section(source, &matrix, layout)?;
     let right_hand_sides = right_hand_sides.map(|section| {
-        let layout = request.layout(section.declared).map_err(|fault| fault.at(Place::Line(5)))?;
+        let layout = request.layout(section.declared).map_err(|fault| fault.at(section.sizes_at))?;
         read_section(source, &section, layout)
     });
     Ok((matrix, right_hand_sides.transpose()?))
 }
 
 fn read_section(source: &mut Source, section: &Section, layout: Layout) -> Result<Entries, Fault> {
-    let Section { declared, formats } = section;
+    let Section { declared, formats, .. } = section;
     let mut run = Run::default();
     if let Some(count) = declared.sparse_entries {
         let mut kept = read_kept_positions(source, section, count, &layout)?.into_iter().peekable();

@@ -2,7 +2,7 @@
 
 use crate::formats::entries::Mirror;
 use crate::formats::error::{Fault, quoted};
-use crate::formats::number::{natural, words};
+use crate::formats::number::{after_spaces, natural, words};
 use crate::formats::request::{Declared, pattern_only};
 use crate::formats::source::Source;
 
@@ -10,7 +10,7 @@ const BANNER_FORM: &str = "write a banner like `%%MatrixMarket matrix coordinate
 
 /// The words after `%%MatrixMarket`. A C format string turns `%%` into `%`, so one sign is enough.
 fn banner_words(line: &[u8]) -> Option<impl Iterator<Item = &[u8]>> {
-    let line = line.trim_ascii_start().strip_prefix(b"%")?;
+    let line = after_spaces(line).strip_prefix(b"%")?;
     let mut words = words(line.strip_prefix(b"%").unwrap_or(line));
     words.next()?.eq_ignore_ascii_case(b"MatrixMarket").then_some(words)
 }
@@ -18,7 +18,7 @@ fn banner_words(line: &[u8]) -> Option<impl Iterator<Item = &[u8]>> {
 /// Whether a line holds nothing but white space or a comment.
 #[inline]
 pub(super) fn is_remark(line: &[u8]) -> bool {
-    matches!(line.trim_ascii_start(), [] | [b'%' | b'#', ..])
+    matches!(after_spaces(line), [] | [b'%' | b'#', ..])
 }
 
 pub fn recognizes(head: &[u8]) -> bool {

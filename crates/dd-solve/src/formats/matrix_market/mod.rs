@@ -8,4 +8,4 @@ mod write_shares;
 pub(super) use body::read;
 pub(super) use header::recognizes;
 pub use write::{write_matrix, write_vectors};
-pub use write_shares::write_vector_shares;
+pub use write_shares::write_vectors_on;

@@ -12,7 +12,7 @@ use std::path::Path;
 ///
 /// # Errors
 /// As for [`write_whole`], on rank 0 alone. The others never wait in vain.
-pub fn write_vector_shares<T: Scalar>(
+pub fn write_vectors_on<T: Scalar>(
     comm: &dyn Communicator,
     path: impl AsRef<Path>,
     own_rows: &DMatrix<T>,
