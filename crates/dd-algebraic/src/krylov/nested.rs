@@ -24,7 +24,8 @@ pub struct InnerSolve<'a, T> {
 
 impl<T: Scalar> Krylov<T> {
     /// Solves A x = b by a method that iterates on traces or on subdomain vectors, and judges it on
-    /// b − A x all the same. `inner` is called again on the new residual until that is small enough.
+    /// b − A x all the same. `inner` is called again on the new residual until that is small enough,
+    /// and is asked for as much more as its own residual has understated the true one.
     /// The iterations are those that it reports to its monitor.
     ///
     /// # Errors
@@ -39,15 +40,24 @@ impl<T: Scalar> Krylov<T> {
         inner: &mut dyn FnMut(InnerSolve<T>) -> Result<Convergence, Error>,
     ) -> Result<Convergence, Error> {
         let (mut krylov, mut failure) = (Self { restart: self.restart, ..Self::new(self.method) }, None);
+        // The most by which an inner residual has understated the true one, and what the last one claimed.
+        let (mut shortfall, mut claimed) = (1.0f64, f64::INFINITY);
         let mut own_cycle = |cycle: &mut Cycle<T>, vectors: &mut Vec<Vec<T>>, x: &mut [T]| {
             let ([residual, error], mut end) = (first(vectors, x.len()), None);
             if let Some(emphasis) = cycle.emphasis {
                 vector::update_with(residual, emphasis, |r, factor| *r = r.times(factor.recip()));
             }
             cycle.target *= MARGIN;
-            (krylov.rtol, krylov.max_iterations) = (cycle.target, cycle.max_iterations);
+            shortfall = (shortfall * (cycle.scale / claimed).max(1.0)).min(T::EPSILON.recip());
+            // Below rounding an inner residual says nothing.
+            let factor = shortfall.min(cycle.target / T::EPSILON.powf(0.85)).max(1.0);
+            (krylov.rtol, krylov.max_iterations) = (cycle.target / factor, cycle.max_iterations);
             let monitor = &mut |progress: Progress| {
-                cycle.step(progress.relative_residual).map_break(|how| end = Some(how))
+                let inner = progress.relative_residual;
+                claimed = shortfall * inner * cycle.scale;
+                cycle
+                    .step(if inner < 1.0 { (factor * inner).min(1.0) } else { inner })
+                    .map_break(|how| end = Some(how))
             };
             match inner(InnerSolve { krylov: &mut krylov, residual, error, monitor }) {
                 Ok(outcome) => {
