@@ -7,7 +7,7 @@ mod range;
 mod two_subdomains;
 
 pub use coarse_grid::{CirculantPair, CostModel, Cylinder, TwoLevelMethod};
-pub use cross_point::{CrossPointRobin, WedgeIteration, Wedges, three_quarters_rule};
+pub use cross_point::{CrossPointRobin, WedgeIteration, Wedges};
 pub use min_max::{Frequencies, MinMax, Optimum, Peak};
 pub use two_subdomains::{
     ClosedForm, CoefficientJump, ConvectionDiffusion, Equation, Family, Helmholtz, Interface, Mode,

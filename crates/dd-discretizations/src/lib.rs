@@ -13,11 +13,11 @@ mod sparse_rows;
 pub mod spectral;
 
 pub use coarse::{CoarseMesh, StripSpace};
-pub use differences::{AxisFactor, FiniteDifferences, Scaling};
+pub use differences::{FiniteDifferences, Scaling};
 pub use elements::{BackwardEuler, Degree, Discretization, Elasticity, FiniteElements, Region, Unknowns};
 pub use error::Error;
 pub use field::Point;
-pub use grid::{Axis, BoxPartition, Grid, Lattice, Side};
+pub use grid::{Axis, AxisFactor, BoxPartition, BoxSide, Grid, Lattice};
 pub use mesh::{Element, Group, Mesh, MeshBuilder, Shape};
 pub use neumann_subdomain::NeumannSubdomain;
 

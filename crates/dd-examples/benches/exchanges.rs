@@ -5,7 +5,7 @@
 //! that are threads. The times are a model: the one-thread time over the ranks, plus one latency for each
 //! exchange with neighbours, and ⌈log₂ ranks⌉ for each collective call.
 
-use dd_algebraic::aitken::{AitkenDirect, AxisOperator, SeparableOperator};
+use dd_algebraic::aitken::{AitkenDirect, SeparableOperator};
 use dd_algebraic::{Communicator, Counting, DistributedMatrix, InProcess, Serial};
 use dd_discretizations::{Axis, FiniteDifferences, Grid};
 use dd_examples::{Outcome, figure_path, random_vector};
@@ -41,10 +41,8 @@ const METHODS: [(&str, Method); 3] = [
 ];
 
 fn aitken(comm: &Counting, problem: &FiniteDifferences<f64>, b: &[f64]) -> Outcome<([Calls; 2], f64)> {
-    let (started, factors) = (Instant::now(), problem.separable_factors()?.into_iter());
-    let axes: Result<Vec<_>, _> =
-        factors.map(|axis| AxisOperator::with_widths(axis.operator, &axis.widths)).collect();
-    let operator = SeparableOperator::new(axes?)?;
+    let started = Instant::now();
+    let operator = SeparableOperator::new(problem.separable_factors()?)?;
     let mut solver = AitkenDirect::new(comm, &operator, &operator.strips(comm.size().max(2))?)?;
     let (setup, b) = (take(comm), &b[solver.own_rows()]);
     solver.solve(comm, b, &mut b.to_vec())?;

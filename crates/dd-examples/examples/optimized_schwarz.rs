@@ -7,7 +7,7 @@
 use dd_algebraic::*;
 use dd_continuous::{ClosedForm, Interface};
 use dd_discretizations::{FiniteDifferences, Grid, Scaling};
-use dd_examples::{Outcome, figure_path, random_vector};
+use dd_examples::{Outcome, figure_path, random_fractions};
 use dd_solve::plot::Figure;
 use std::f64::consts::PI;
 
@@ -54,12 +54,12 @@ fn experiments() -> [Experiment; 5] {
     let oms = [0.491181, 0.351103, 0.226947, 0.093082, 0.015827];
     let touching = [0.622917, 0.953868, 0.827981, 0.441363, 0.068902];
     [
-        ("Figure 4.2: ORAS, overlap h", "figure-4-2.svg", Oras, OneStep, oras),
-        ("Figure 4.3, top: OMS, overlap h", "figure-4-3-top.svg", Oms, OneStep, oms),
-        ("Figure 4.3, bottom: OMS, no overlap", "figure-4-3-bottom.svg", Oms, Zero, touching),
+        ("Figure 4.2: ORAS, overlap h", "figure_4_2.svg", Oras, OneStep, oras),
+        ("Figure 4.3, top: OMS, overlap h", "figure_4_3_top.svg", Oms, OneStep, oms),
+        ("Figure 4.3, bottom: OMS, no overlap", "figure_4_3_bottom.svg", Oms, Zero, touching),
         // On two subdomains, one sequential sweep is worth two parallel ones.
-        ("OAS, overlap h", "oas-overlap.svg", Oas, OneStep, oms.map(f64::sqrt)),
-        ("OAS, no overlap", "oas-no-overlap.svg", Oas, Zero, touching.map(f64::sqrt)),
+        ("OAS, overlap h", "oas_overlap.svg", Oas, OneStep, oms.map(f64::sqrt)),
+        ("OAS, no overlap", "oas_no_overlap.svg", Oas, Zero, touching.map(f64::sqrt)),
     ]
     .map(|(title, file, method, overlap, reference)| Experiment {
         title,
@@ -112,7 +112,7 @@ fn contraction_factor(sweep: &mut Schwarz<f64>) -> Outcome<f64> {
 /// The largest error after each step, for f = 0 and a random start in [0, 1).
 fn errors(sweep: &mut Schwarz<f64>) -> Vec<f64> {
     let zero = vec![0.0; sweep.subdomains().operator().owned_rows()];
-    let mut error: Vec<f64> = random_vector(zero.len(), 1).into_iter().map(f64::abs).collect();
+    let mut error = random_fractions(zero.len(), 1);
     let step = |_| {
         let largest = error.iter().map(|value| value.abs()).fold(0.0, f64::max);
         sweep.smooth(&Serial, Direction::Forward, &zero, &mut error);

@@ -25,6 +25,11 @@ pub fn random_vector(length: usize, seed: u64) -> Vec<f64> {
     (0..length).map(|_| generator.random_range(-1.0..1.0)).collect()
 }
 
+/// Numbers that are uniform in [0, 1), as the papers take them, and the same for the same `seed`.
+pub fn random_fractions(length: usize, seed: u64) -> Vec<f64> {
+    random_vector(length, seed).into_iter().map(|value| 0.5 * (1.0 + value)).collect()
+}
+
 /// Runs the examples in the manual of the methods.
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/methods.md")]
@@ -39,3 +44,18 @@ struct CustomMethods;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/aitken-schwarz.md")]
 struct AitkenManual;
+
+/// Runs the examples in the guide.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/guide.md")]
+struct Guide;
+
+/// Runs the examples in the manual of the coarse spaces.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/coarse-spaces.md")]
+struct CoarseSpaces;
+
+/// Runs the examples in the manual of the discretizations.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/discretizations.md")]
+struct Discretizations;

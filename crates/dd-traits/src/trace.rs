@@ -1,7 +1,6 @@
 //! Schwarz iterations seen from the interfaces.
 
 use crate::{Communicator, Error, Scalar};
-use std::ops::Range;
 
 /// One sweep as a map of interface data, λ ↦ T(λ). It may be nonlinear, and needs no global matrix.
 ///
@@ -33,11 +32,6 @@ use std::ops::Range;
 pub trait TraceOperator<T: Scalar>: Send {
     /// The length of this process's slice of λ.
     fn trace_len(&self) -> usize;
-
-    /// Where each interface lies in that slice. By default it is all one.
-    fn interfaces(&self) -> Vec<Range<usize>> {
-        std::iter::once(0..self.trace_len()).collect()
-    }
 
     /// `new` = T(`old`): solves the subdomains with the data `old`, and reads their new traces.
     fn sweep(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<(), Error>;

@@ -1,13 +1,10 @@
 //! Aitken's formula in a basis that is learnt from the traces.
 
+use super::Extrapolation;
 use super::sums::sum_scalars;
-use super::{Extrapolation, Steffensen};
-use crate::krylov::INNER_MARGIN;
-use crate::{InnerSolve, Krylov, TwoLagrange};
 use dd_kernels::vector::{self, Projector};
 use dd_traits::nalgebra::DMatrix;
-use dd_traits::{Communicator, Convergence, Error, Progress, Scalar, StopReason, TraceOperator};
-use std::ops::ControlFlow;
+use dd_traits::{Communicator, Error, Scalar};
 
 /// By default the modes and their responses hold about this many numbers.
 const ROOM: usize = 60_000_000;
@@ -21,7 +18,8 @@ const NOISE_UNITS: f64 = 100.0;
 /// exact within the modes. When they fill their room, the dominant half of the singular value
 /// decomposition of Z Uᴴ stays: the modes that the sweep damps least.
 ///
-/// The modes outlast a solve, so that later right-hand sides take fewer sweeps.
+/// The modes outlast a solve, so that later right-hand sides take fewer sweeps. For a bare matrix, give it
+/// to [`TwoLagrange::solve_extrapolated`](crate::TwoLagrange::solve_extrapolated).
 #[derive(Clone, Debug, Default)]
 pub struct LearntAitken<T> {
     capacity: Option<usize>,
@@ -46,48 +44,6 @@ impl<T: Scalar> LearntAitken<T> {
     /// The modes that it holds.
     pub fn modes(&self) -> usize {
         self.modes.len()
-    }
-
-    /// Improves `x` until it solves A x = `b` by the extrapolated `sweep`, as [`Krylov::solve_nested`]
-    /// judges it with the tolerances of `krylov`. Each sweep counts as an iteration.
-    ///
-    /// # Errors
-    /// As for [`Krylov::solve`].
-    pub fn solve(
-        &mut self,
-        comm: &dyn Communicator,
-        sweep: &mut TwoLagrange<T>,
-        krylov: &mut Krylov<T>,
-        (b, x): (&[T], &mut [T]),
-        monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<Convergence, Error> {
-        let (system, mut trace) = (sweep.system().clone(), vec![T::ZERO; sweep.trace_len()]);
-        let (operator, mut rest) = (&**system.original().operator(), vec![T::ZERO; x.len()]);
-        let norm = |values: &[T]| {
-            let mut square = [vector::norm_squared(values)];
-            comm.sum(&mut square);
-            square[0].sqrt()
-        };
-        let inner = &mut |InnerSolve { krylov, residual, error, monitor }: InnerSolve<T>| {
-            sweep.set_source(comm, residual);
-            vector::clear(&mut trace);
-            // Each sweep is judged on the true residual, which needs no margin.
-            let (size, goal) = (norm(residual), krylov.relative_tolerance() / INNER_MARGIN);
-            let judge = &mut |step: Progress, sweep: &TwoLagrange<T>| {
-                system.glue(comm, sweep.last_solutions(), error);
-                operator.residual(comm, residual, error, &mut rest);
-                let remaining = norm(&rest) / size;
-                monitor(Progress::new(step.iteration, remaining))?;
-                if remaining <= goal { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            };
-            let cycles = Steffensen::default().rtol(0.0).max_sweeps(usize::MAX);
-            let mut outcome = cycles.solve_monitored(comm, sweep, self, &mut trace, judge)?;
-            if outcome.reason == StopReason::StoppedByMonitor {
-                outcome.reason = StopReason::Converged;
-            }
-            Ok(outcome)
-        };
-        krylov.solve_nested(comm, operator, b, x, monitor, inner)
     }
 
     /// Adds the modes with the `weights` to `change`, and makes its negated products with them the

@@ -24,6 +24,7 @@ pub fn runner(cases: u32, seed: u64) -> TestRunner {
 
 /// Whether a case meets Assumption 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Overlap {
     /// Each subdomain holds all neighbours of what it owns, and its blocks change nothing that it owns.
     Sufficient,

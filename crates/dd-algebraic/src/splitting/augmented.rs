@@ -110,7 +110,8 @@ impl<T: Scalar> AugmentedSystem<T> {
         &self.original
     }
 
-    /// Â with its blocks as subdomains: for a coarse space of stacked vectors, which may jump.
+    /// Â with its blocks as subdomains. A [`CoarseProblem`](crate::CoarseProblem) on these has functions that
+    /// may jump between subdomains, and costs one product with Â for each of them to set up.
     pub fn blocks(&self) -> &Subdomains<T> {
         &self.blocks
     }
@@ -163,7 +164,7 @@ impl<T: Scalar> AugmentedSystem<T> {
     }
 
     /// f_j += Σ_k B̃_jk u_k.
-    pub fn add_couplings(&self, comm: &dyn Communicator, u: &[T], f: &mut [T]) {
+    pub(crate) fn add_couplings(&self, comm: &dyn Communicator, u: &[T], f: &mut [T]) {
         self.stacked.add_couplings(comm, T::ONE, u, f, &|_| {});
     }
 

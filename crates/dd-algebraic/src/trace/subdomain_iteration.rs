@@ -7,7 +7,7 @@ use dd_traits::{
     AffineTraceOperator, Communicator, Convergence, Direction, Error, Identity, LinearOperator,
     Preconditioner, Progress, Scalar, Smoother, TraceOperator,
 };
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 
 /// Ã_j u_j = f_j + Σ_k B̃_jk u_k for all j, from the old u_k or from the newest: St-Cyr, Gander and
 /// Thomas (2007), eqs. (3.3) and (3.12). Its "trace" is the whole stacked vector û.
@@ -54,6 +54,9 @@ impl<T: Scalar> SubdomainIteration<T> {
     /// Adds u_j ← u_j + R_j C r to each step, where C is a [`CoarseCorrection`](crate::CoarseCorrection)
     /// of the original system. Under Assumption 1, r = b − A Σ R_jᵀ D_j u_j. Otherwise r is the glued
     /// residual of Â, which with equal weights is the jump of the flux.
+    ///
+    /// All copies of an unknown get the same correction. Without overlap, a space whose functions jump
+    /// belongs on [`AugmentedSystem::blocks`] instead.
     pub fn with_coarse(
         self,
         comm: &dyn Communicator,
@@ -82,6 +85,20 @@ impl<T: Scalar> SubdomainIteration<T> {
     /// # Errors
     /// As for [`Krylov::solve`].
     pub fn solve(
+        &mut self,
+        comm: &dyn Communicator,
+        krylov: &mut Krylov<T>,
+        b: &[T],
+        x: &mut [T],
+    ) -> Result<Convergence, Error> {
+        self.solve_monitored(comm, krylov, b, x, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`solve`](Self::solve), with a monitor as for [`Krylov::solve_monitored`].
+    ///
+    /// # Errors
+    /// As for [`Krylov::solve`].
+    pub fn solve_monitored(
         &mut self,
         comm: &dyn Communicator,
         krylov: &mut Krylov<T>,
@@ -167,10 +184,6 @@ impl<T: Scalar> SubdomainIteration<T> {
 impl<T: Scalar> TraceOperator<T> for SubdomainIteration<T> {
     fn trace_len(&self) -> usize {
         self.side.len()
-    }
-
-    fn interfaces(&self) -> Vec<Range<usize>> {
-        self.system.original().members().offsets().windows(2).map(|ends| ends[0]..ends[1]).collect()
     }
 
     fn sweep(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<(), Error> {

@@ -8,7 +8,7 @@ use dd_traits::{
     AffineTraceOperator, Communicator, Convergence, Direction, Error, Identity, LinearOperator,
     Preconditioner, Progress, Scalar, TraceOperator,
 };
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 
 /// The parallel subdomain iteration, seen from its interface data λ_j = Σ_k B̃_jk u_k:
 /// T(λ) = B̃ Ã⁻¹ (f̂ + λ). No Schur complement is formed.
@@ -83,6 +83,20 @@ impl<T: Scalar> TwoLagrange<T> {
         krylov: &mut Krylov<T>,
         b: &[T],
         x: &mut [T],
+    ) -> Result<Convergence, Error> {
+        self.solve_monitored(comm, krylov, b, x, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`solve`](Self::solve), with a monitor as for [`Krylov::solve_monitored`].
+    ///
+    /// # Errors
+    /// As for [`Krylov::solve`].
+    pub fn solve_monitored(
+        &mut self,
+        comm: &dyn Communicator,
+        krylov: &mut Krylov<T>,
+        b: &[T],
+        x: &mut [T],
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Convergence, Error> {
         let (system, mut trace) = (self.system().clone(), memory::zeros(self.rows.len()));
@@ -136,12 +150,6 @@ impl<T: Scalar> TwoLagrange<T> {
 impl<T: Scalar> TraceOperator<T> for TwoLagrange<T> {
     fn trace_len(&self) -> usize {
         self.rows.len()
-    }
-
-    /// One for each subdomain.
-    fn interfaces(&self) -> Vec<Range<usize>> {
-        let position = |stacked: usize| self.rows.partition_point(|&row| (row as usize) < stacked);
-        self.iteration.interfaces().into_iter().map(|run| position(run.start)..position(run.end)).collect()
     }
 
     fn sweep(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<(), Error> {

@@ -21,6 +21,7 @@ fn strips_that_cannot_be_cut_are_refused() -> Outcome {
     refuses(Strips::cut_at(&[4, 6], &[3, 3]), "ascend");
     refuses(Strips::new(&[4, 6], 3)?.overlap(4), "allow 1 to 3");
     refuses(Strips::new(&[4, 6], 3)?.condition(StripCondition::Robin(0.0)), "above 0");
+    refuses(Strips::new(&[4, 6], 3)?.condition(StripCondition::Robin(2.0)), "up to 1");
     refuses(Strips::new(&[4, 2], 2)?.ring(), "3 planes");
     Ok(())
 }
@@ -32,8 +33,8 @@ fn a_problem_that_does_not_fit_its_strips_is_refused() -> Outcome {
     refuses(turned.linear_sweep(&Serial, &case.matrix, &case.rhs), "not on a neighbouring plane");
     refuses(AitkenDirect::new(&Serial, &case.operator, &turned), "a plane of the strips");
     refuses(strips.linear_sweep(&Serial, &case.matrix, &case.rhs[1..]), "is 23, but 24");
-    refuses(Interfaces::<f64>::on_strips(&Serial, &strips, |_| ModalBasis::sine(5)), "basis vector");
-    refuses(Interfaces::<f64>::new(&Serial, Chain::ring(2), [ModalBasis::sine(5)?]), "list of bases");
+    refuses(TraceBases::<f64>::on_strips(&Serial, &strips, |_| ModalBasis::sine(5)), "basis vector");
+    refuses(TraceBases::<f64>::new(&Serial, Chain::ring(2), [ModalBasis::sine(5)?]), "list of bases");
     let sweep = &mut strips.linear_sweep(&Serial, &case.matrix, &case.rhs)?;
     refuses(Steffensen::default().solve(&Serial, sweep, &mut Identity, &mut [0.0; 3]), "first trace");
     refuses(sweep.sweep(&Serial, &[0.0; 3], &mut [0.0; 12]), "the trace");
@@ -46,14 +47,15 @@ fn a_problem_that_does_not_fit_its_strips_is_refused() -> Outcome {
 
 #[test]
 fn an_axis_with_no_modes_is_refused() -> Outcome {
-    let identity = CsrMatrix::<f64>::identity(3);
-    refuses(AxisOperator::with_widths(identity.clone(), &[1.0; 2]), "mass matrix");
-    refuses(AxisOperator::with_widths(identity.clone(), &[1.0, f64::NAN, 1.0]), "not finite in row 1");
-    refuses(
-        ModalBasis::of_axis(&AxisOperator::with_widths(identity.clone(), &[1.0, -1.0, 1.0])?),
-        "definite",
-    );
-    refuses(ModalBasis::of_axis(&AxisOperator::with_widths(identity, &[0.0; 3])?), "mass matrix");
+    let with_widths = |widths: &[f64]| {
+        let mut mass = CsrMatrix::identity(widths.len());
+        mass.values_mut().copy_from_slice(widths);
+        ModalBasis::of_axis((CsrMatrix::identity(3), mass))
+    };
+    refuses(with_widths(&[1.0; 2]), "mass matrix");
+    refuses(with_widths(&[1.0, f64::NAN, 1.0]), "not finite in row 1");
+    refuses(with_widths(&[1.0, -1.0, 1.0]), "definite");
+    refuses(with_widths(&[0.0; 3]), "mass matrix");
     refuses(ModalBasis::<f64>::sine(0), "one point");
     refuses(LearntBasis::<f64>::from_traces(&[], 1e-8), "at least one");
     refuses(SeparableOperator::<f64>::new([]), "needs an axis");
@@ -98,6 +100,23 @@ fn an_iteration_that_cannot_converge_says_why() -> Outcome {
         assert_eq!(
             Steffensen::default().rtol(0.0).solve(&Serial, &mut sweep, &mut Identity, &mut [0.0])?.reason,
             reason
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn as_preconditioners_of_another_size_they_are_refused() -> Outcome {
+    let (small, large) = (Case::of(&poisson(&[4, 6])?)?, Case::of(&poisson(&[5, 6])?)?);
+    let (strips, matrix) = (small.operator.strips(2)?, DistributedMatrix::from_rows(&Serial, &large.matrix)?);
+    let methods: [&mut dyn Preconditioner<f64>; 2] = [
+        &mut AitkenDirect::new(&Serial, &small.operator, &strips)?,
+        &mut ModalInverse::separable(&Serial, &small.operator, &strips)?,
+    ];
+    for method in methods {
+        refuses(
+            Krylov::default().solve(&Serial, &matrix, method, &large.rhs, &mut [0.0; 30]),
+            "preconditioner",
         );
     }
     Ok(())

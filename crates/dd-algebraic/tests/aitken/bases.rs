@@ -43,6 +43,9 @@ fn sines_and_fourier_modes_follow_their_formulas() -> Outcome {
 fn a_tensor_product_keeps_its_lowest_modes() -> Outcome {
     let product = ModalBasis::sine(3)?.tensor(ModalBasis::sine(130)?);
     check(product.clone(), |j, k| sine(3, j % 3, k % 3) * sine(130, j / 3, k / 3));
+    let of_lowest = ModalBasis::sine(3)?.lowest(2).tensor(ModalBasis::sine(7)?.lowest(3));
+    assert_eq!((of_lowest.modes(), of_lowest.clone().lowest(9).modes()), (6, 6));
+    check(of_lowest, |j, k| sine(3, j % 3, k % 2) * sine(7, j / 3, k / 2));
     check(product.lowest(5), |j, k| sine(3, j % 3, 0) * sine(130, j / 3, k));
     Ok(())
 }

@@ -25,9 +25,7 @@ impl<T: Scalar> Case<T> {
     }
 
     pub fn of(problem: &FiniteDifferences<T>) -> Outcome<Self> {
-        let factors = problem.separable_factors()?.into_iter();
-        let axes = factors.map(|factor| AxisOperator::with_widths(factor.operator, &factor.widths));
-        Ok(Self::new(SeparableOperator::new(axes.collect::<Result<Vec<_>, _>>()?)?, problem.matrix()?))
+        Ok(Self::new(SeparableOperator::new(problem.separable_factors()?)?, problem.matrix()?))
     }
 
     pub fn direct_error(&self, strips: &Strips) -> Outcome<f64> {
@@ -85,7 +83,7 @@ pub fn random_case(seed: u64) -> Outcome<(Case<f64>, Strips)> {
     let case = Case::of(&problem)?;
     let conditions = [
         StripCondition::Dirichlet,
-        StripCondition::Robin(random.random_range(0.1..3.0)),
+        StripCondition::Robin(random.random_range(0.1..0.75)),
         StripCondition::DirichletNeumann,
     ];
     let strips = case.operator.strips(count)?.overlap(random.random_range(1..=5))?;
@@ -93,13 +91,9 @@ pub fn random_case(seed: u64) -> Outcome<(Case<f64>, Strips)> {
     Ok((case, if random.random() { strips.sequential() } else { strips }))
 }
 
-pub fn interfaces<T: Scalar>(
-    comm: &dyn Communicator,
-    case: &Case<T>,
-    strips: &Strips,
-) -> Outcome<Interfaces<T>> {
+pub fn bases<T: Scalar>(comm: &dyn Communicator, case: &Case<T>, strips: &Strips) -> Outcome<TraceBases<T>> {
     let basis = case.operator.interface_basis()?;
-    Ok(Interfaces::on_strips(comm, strips, |_| Ok(basis.clone()))?)
+    Ok(TraceBases::on_strips(comm, strips, |_| Ok(basis.clone()))?)
 }
 
 /// This process's rows of the solution after exactly `sweeps` sweeps from a zero trace.

@@ -39,7 +39,7 @@ fn steffensen_cycles_speed_up_nonlinear_schwarz() -> Outcome {
     let case = cubic_case()?;
     for strips in [case.operator.strips(4)?, case.operator.strips(3)?.sequential()] {
         let mut counts = Vec::new();
-        let fit = &mut ModalFit::in_cycles(interfaces(&Serial, &case, &strips)?);
+        let fit = &mut ModalFit::in_cycles(bases(&Serial, &case, &strips)?);
         for extrapolation in [&mut Identity as &mut dyn Extrapolation<f64>, fit, &mut LearntAitken::default()]
         {
             let mut sweep =
@@ -67,16 +67,16 @@ fn a_learnt_basis_on_an_interface_speeds_up_the_cycles() -> Outcome {
         old = new;
     }
     let basis = LearntBasis::from_traces(&changes, 1e-8)?;
-    let fit = &mut ModalFit::in_cycles(Interfaces::on_strips(&Serial, &strips, |_| Ok(basis.clone()))?);
+    let fit = &mut ModalFit::in_cycles(TraceBases::on_strips(&Serial, &strips, |_| Ok(basis.clone()))?);
     let plain = Steffensen::default().solve(&Serial, &mut sweep, &mut Identity, &mut old.clone())?;
     let learnt = Steffensen::default().solve(&Serial, &mut sweep, fit, &mut old)?;
     assert!(learnt.converged() && 2 * learnt.iterations < plain.iterations, "{learnt} against {plain}");
     Ok(())
 }
 
-fn one_point(chain: Chain) -> Outcome<Interfaces<f64>> {
+fn one_point(chain: Chain) -> Outcome<TraceBases<f64>> {
     let bases = vec![ModalBasis::sine(1)?; chain.traces()];
-    Ok(Interfaces::new(&Serial, chain, bases)?)
+    Ok(TraceBases::new(&Serial, chain, bases)?)
 }
 
 #[test]
@@ -151,11 +151,11 @@ pub fn overset_line() -> Outcome<(Vec<LinearPatch<f64>>, Links)> {
 fn overset_grids_reproduce_a_linear_function() -> Outcome {
     for is_sequential in [false, true] {
         let (patches, links) = overset_line()?;
-        let (mut sweep, chain) = match is_sequential {
-            true => (PatchSweep::sequential(&Serial, patches, &links)?, Chain::single()),
-            false => (PatchSweep::parallel(&Serial, patches, &links)?, Chain::strips(2)),
+        let (mut sweep, traces) = match is_sequential {
+            true => (PatchSweep::sequential(&Serial, patches, &links)?, 1),
+            false => (PatchSweep::parallel(&Serial, patches, &links)?, 2),
         };
-        assert_eq!(sweep.interfaces().len(), chain.traces());
+        assert_eq!(sweep.trace_len(), traces);
         let mut trace = vec![0.0; sweep.trace_len()];
         let fit = &mut LearntAitken::default();
         assert!(Steffensen::default().solve(&Serial, &mut sweep, fit, &mut trace)?.iterations <= 4);

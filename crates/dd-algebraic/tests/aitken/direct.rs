@@ -3,7 +3,7 @@
 use crate::cases::*;
 use dd_algebraic::aitken::*;
 use dd_algebraic::*;
-use dd_discretizations::{Axis, FiniteDifferences, Grid, Side};
+use dd_discretizations::{Axis, BoxSide, FiniteDifferences, Grid};
 
 #[test]
 fn it_solves_from_one_to_three_dimensions_and_down_to_one_point() -> Outcome {
@@ -46,7 +46,7 @@ fn a_schur_basis_solves_convection_along_the_interfaces_at_any_speed() -> Outcom
     let periodic = Axis::uniform(0.0, 1.0, 12)?.periodic()?;
     let grid = Grid::new([periodic.clone(), Axis::stretched(0.0, 1.0, 8, 5.0)?, periodic])?;
     let case = Case::of(&FiniteDifferences::<f64>::new(grid).convection([30.0, -20.0, 2.0]))?;
-    assert!(case.direct_error(&case.operator.strips(3)?.condition(StripCondition::Robin(1.0))?)? < 1e-12);
+    assert!(case.direct_error(&case.operator.strips(3)?.condition(StripCondition::Robin(0.5))?)? < 1e-12);
     Ok(())
 }
 
@@ -59,7 +59,7 @@ fn a_schur_basis_serves_elements_whose_mass_matrix_couples_planes() -> Outcome {
     });
     let dense = nalgebra::DMatrix::from;
     let matrix = dense(&across.1).kronecker(&dense(&along.0)) + dense(&across.0).kronecker(&dense(&along.1));
-    let axes = [AxisOperator::new(along.0, along.1)?, AxisOperator::new(across.0, across.1)?];
+    let axes = [along, across];
     let case = Case::new(SeparableOperator::new(axes)?, CsrMatrix::from(&matrix));
     assert!((nalgebra::DMatrix::from(&case.operator.rows(0..matrix.nrows())?) - &matrix).amax() < 1e-13);
     for condition in [StripCondition::Dirichlet, StripCondition::Robin(0.3)] {
@@ -75,7 +75,7 @@ fn it_solves_waves_with_absorbing_sides_and_a_complex_shift() -> Outcome {
     let waves = |first: Axis| -> Outcome<_> {
         Ok(FiniteDifferences::new(Grid::new([first, axis.clone()])?).reaction(Complex::new(-100.0, -5.0)))
     };
-    let absorbing = [Side::XMin, Side::XMax, Side::YMax]
+    let absorbing = [BoxSide::XMin, BoxSide::XMax, BoxSide::YMax]
         .into_iter()
         .fold(waves(axis.clone())?, |problem, side| problem.robin(side, Complex::new(0.0, -10.0), zero));
     for problem in [absorbing, waves(Axis::uniform(0.0, 1.0, 140)?)?, waves(axis.clone().periodic()?)?] {

@@ -17,10 +17,10 @@ fn it_needs_few_sweeps_even_with_little_room_and_fewer_the_second_time() -> Outc
     let (sweep, krylov) =
         (&mut TwoLagrange::new(&Serial, &system)?, &mut Krylov::new(KrylovMethod::Richardson).rtol(1e-12));
     let go_on = &mut |_| ControlFlow::Continue(());
-    let plain = sweep.solve(&Serial, krylov, &case.rhs, &mut vec![0.0; 48 * 48], go_on)?.iterations;
+    let plain = sweep.solve(&Serial, krylov, &case.rhs, &mut vec![0.0; 48 * 48])?.iterations;
     let mut count = |aitken: &mut LearntAitken<f64>| -> Outcome<usize> {
         let mut x = vec![0.0; 48 * 48];
-        let outcome = aitken.solve(&Serial, sweep, krylov, (&case.rhs, &mut x), go_on)?;
+        let outcome = sweep.solve_extrapolated(&Serial, aitken, krylov, &case.rhs, &mut x, go_on)?;
         assert!(outcome.converged() && error(&x, &case.solution) < 1e-9, "{outcome}");
         Ok(outcome.iterations)
     };

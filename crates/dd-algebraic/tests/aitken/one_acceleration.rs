@@ -13,9 +13,9 @@ fn one_acceleration_solves_random_separable_problems() -> Outcome {
     for seed in 0..120 {
         let (case, strips) = random_case(seed)?;
         let sweep = &mut strips.linear_sweep(&Serial, &case.matrix, &case.rhs)?;
-        let probed = &mut ModalInverse::probed(&Serial, sweep, interfaces(&Serial, &case, &strips)?)?;
+        let probed = &mut ModalInverse::probed(&Serial, sweep, bases(&Serial, &case, &strips)?)?;
         let computed = &mut ModalInverse::separable(&Serial, &case.operator, &strips)?;
-        let fitted = &mut ModalFit::by_probes(interfaces(&Serial, &case, &strips)?);
+        let fitted = &mut ModalFit::by_probes(bases(&Serial, &case, &strips)?);
         let mut error_of = |sweeps, extrapolation: &mut dyn Extrapolation<f64>| -> Outcome<f64> {
             Ok(error(&after_sweeps(&Serial, sweeps, (&strips, sweep), extrapolation)?, &case.solution))
         };
@@ -33,7 +33,7 @@ fn the_sweep_has_one_block_for_each_mode() -> Outcome {
     for seed in 0..20 {
         let (case, strips) = random_case(seed * 15 + seed % 5)?;
         let sweep = &mut strips.linear_sweep(&Serial, &case.matrix, &case.rhs)?;
-        laws::uncoupled_modes(sweep, &mut interfaces(&Serial, &case, &strips)?)?;
+        laws::uncoupled_modes(sweep, &mut bases(&Serial, &case, &strips)?)?;
     }
     Ok(())
 }
@@ -44,9 +44,9 @@ fn the_law_fails_in_sines_on_a_stretched_grid_and_for_the_wrong_chain() -> Outco
     let case = Case::of(&FiniteDifferences::<f64>::new(grid))?;
     let strips = case.operator.strips(4)?;
     let sweep = &mut strips.clone().sequential().linear_sweep(&Serial, &case.matrix, &case.rhs)?;
-    let sines = Interfaces::on_strips(&Serial, &strips.clone().sequential(), |_| ModalBasis::sine(11))?;
-    for (mut interfaces, why) in [(sines, "eigenvectors"), (interfaces(&Serial, &case, &strips)?, "chain")] {
-        let violation = laws::uncoupled_modes(sweep, &mut interfaces).unwrap_err();
+    let sines = TraceBases::on_strips(&Serial, &strips.clone().sequential(), |_| ModalBasis::sine(11))?;
+    for (mut bases, why) in [(sines, "eigenvectors"), (bases(&Serial, &case, &strips)?, "chain")] {
+        let violation = laws::uncoupled_modes(sweep, &mut bases).unwrap_err();
         assert!(violation.to_string().contains(why), "{violation}");
     }
     Ok(())
@@ -96,12 +96,8 @@ fn a_singular_fit_does_no_harm() -> Outcome {
         let sweep = &mut strips.linear_sweep(&Serial, &case.matrix, &rhs)?;
         let kinds: [(fn(_) -> _, usize); 2] = [(ModalFit::by_probes, 4), (ModalFit::in_cycles, 16)];
         for (fit, sweeps) in kinds {
-            let x = after_sweeps(
-                &Serial,
-                sweeps,
-                (&strips, sweep),
-                &mut fit(interfaces(&Serial, &case, &strips)?),
-            )?;
+            let x =
+                after_sweeps(&Serial, sweeps, (&strips, sweep), &mut fit(bases(&Serial, &case, &strips)?))?;
             assert!(
                 error(&x, truth.as_slice()) < 1e-11,
                 "{sweeps} sweeps: {:e}",
@@ -122,8 +118,7 @@ fn bilinear_elements_are_solved_through_the_generalized_eigenproblem() -> Outcom
         let (matrix, _) = problem.dirichlet("boundary", |_| 0.0).discretize()?.system()?;
         let mut factors = Vec::new();
         for (axis, slope) in axes.iter().zip([0.0, 7.0]) {
-            let (stiffness, mass) = axis.element_matrices(|y| [1.0, 0.0, slope * y])?;
-            factors.push(AxisOperator::new(stiffness, mass)?);
+            factors.push(axis.element_matrices(|y| [1.0, 0.0, slope * y])?);
         }
         let case = Case::new(SeparableOperator::new(factors)?, matrix);
         let strips = case.operator.strips(5)?.overlap(2)?.condition(StripCondition::Robin(0.5))?;
@@ -144,6 +139,29 @@ fn nested_strips_solve_on_a_grid_of_subdomains() -> Outcome {
         let inverse = &mut ModalInverse::separable(&Serial, &case.operator, &strips)?;
         let found = error(&after_sweeps(&Serial, 2, (&strips, sweep), inverse)?, &case.solution);
         assert!(found < 1e-10, "seed {seed}: {found:e}");
+    }
+    Ok(())
+}
+
+/// With a source in one strip alone, each trace changes only in every other sweep.
+#[test]
+fn one_cycle_solves_two_strips_wherever_the_source_lies() -> Outcome {
+    let case = Case::of(&poisson(&[9, 20])?)?;
+    let (strips, inverse) = (case.operator.strips(2)?, nalgebra::DMatrix::from(&case.matrix).lu());
+    let patch = |strip: &Strip| {
+        let (local, coupling) = strip.split(&case.matrix)?;
+        LinearPatch::with_solver(&SparseDirect::default(), local, coupling, vec![0.0; strip.unknowns()])
+    };
+    let sweep = &mut PatchSweep::on_strips(&Serial, &strips, patch)?;
+    for support in [0..90, 90..180, 0..180] {
+        let rhs =
+            nalgebra::DVector::from_fn(180, |i, _| if support.contains(&i) { case.rhs[i] } else { 0.0 });
+        for (strip, patch) in strips.iter().zip(sweep.patches_mut()) {
+            patch.source_mut().copy_from_slice(&strip.restrict(rhs.as_slice())?);
+        }
+        let fit = &mut ModalFit::in_cycles(bases(&Serial, &case, &strips)?);
+        let x = after_sweeps(&Serial, 4, (&strips, sweep), fit)?;
+        assert!(error(&x, inverse.solve(&rhs).unwrap().as_slice()) < 1e-12, "{support:?}");
     }
     Ok(())
 }

@@ -22,12 +22,7 @@ fn algorithms_1_and_2_are_direct_on_any_number_of_ranks() -> Outcome {
         let ((case, strips), ranks) = (random_case(seed)?, [2, 3, 5, 2][seed as usize % 4]);
         let fitted = glued(ranks, |comm| {
             let sweep = &mut strips.linear_sweep(comm, &case.matrix, &case.rhs)?;
-            after_sweeps(
-                comm,
-                4,
-                (&strips, sweep),
-                &mut ModalFit::by_probes(interfaces(comm, &case, &strips)?),
-            )
+            after_sweeps(comm, 4, (&strips, sweep), &mut ModalFit::by_probes(bases(comm, &case, &strips)?))
         })?;
         for x in [fitted, glued(ranks, |comm| direct(comm, &case, &strips))?] {
             assert!(error(&x, &case.solution) < 1e-10, "seed {seed}");
@@ -69,7 +64,7 @@ fn nonlinear_cycles_and_the_learnt_basis_run_on_ranks() -> Outcome {
                 cubic_patch(strip, &case.matrix, &case.rhs)
             })?;
             let (fit, learnt) = (
-                &mut ModalFit::in_cycles(interfaces(comm, &case, &strips)?),
+                &mut ModalFit::in_cycles(bases(comm, &case, &strips)?),
                 &mut LearntAitken::with_capacity(16),
             );
             after_sweeps(comm, 60, (&strips, sweep), if is_learnt { learnt } else { fit })
@@ -87,10 +82,10 @@ fn overset_grids_may_lie_on_different_ranks() -> Outcome {
             patches.into_iter().zip([0, 2]).filter(|&(_, rank)| rank == comm.rank()).map(|(patch, _)| patch);
         let mut sweep = PatchSweep::sequential(comm, own.collect(), &links)?;
         let mut trace = vec![0.0; sweep.trace_len()];
-        let interfaces = Interfaces::new(comm, Chain::single(), vec![ModalBasis::sine(1)?; trace.len()])?;
+        let bases = TraceBases::new(comm, Chain::single(), vec![ModalBasis::sine(1)?; trace.len()])?;
         assert!(
             Steffensen::default()
-                .solve(comm, &mut sweep, &mut ModalFit::in_cycles(interfaces), &mut trace)?
+                .solve(comm, &mut sweep, &mut ModalFit::in_cycles(bases), &mut trace)?
                 .converged()
         );
         Ok(sweep.solutions().flatten().copied().collect())

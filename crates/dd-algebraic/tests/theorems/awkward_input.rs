@@ -3,7 +3,6 @@
 use dd_algebraic::laws::strategies::{Overlap, cases, runner};
 use dd_algebraic::nalgebra::{DMatrix, DVector};
 use dd_algebraic::*;
-use std::ops::ControlFlow;
 
 const N: usize = 9;
 
@@ -33,12 +32,11 @@ fn assert_both_methods_solve<T: Scalar>(
     tolerance: f64,
 ) -> Result<(), Error> {
     let (system, exact) = (robin_system(a, sets)?, DVector::from_fn(N, |i, _| T::of((i as f64).cos())));
-    let (b, mut krylov, monitor) = (a * &exact, Krylov::default(), &mut |_| ControlFlow::Continue(()));
+    let (b, mut krylov) = (a * &exact, Krylov::default());
     let [mut x, mut y] = [[T::ZERO; N]; 2];
-    let traces =
-        TwoLagrange::new(&Serial, &system)?.solve(&Serial, &mut krylov, b.as_slice(), &mut x, monitor)?;
+    let traces = TwoLagrange::new(&Serial, &system)?.solve(&Serial, &mut krylov, b.as_slice(), &mut x)?;
     let mut oas = SubdomainIteration::new(&Serial, &system, Order::InOrder)?;
-    let pieces = oas.solve(&Serial, &mut krylov, b.as_slice(), &mut y, monitor)?;
+    let pieces = oas.solve(&Serial, &mut krylov, b.as_slice(), &mut y)?;
     assert!(traces.converged() && pieces.converged(), "{traces}; {pieces}");
     assert!((0..N).all(|i| (x[i] - exact[i]).magnitude() + (y[i] - exact[i]).magnitude() < tolerance));
     Ok(())

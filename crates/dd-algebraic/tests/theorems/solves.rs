@@ -1,8 +1,8 @@
 //! OAS and 2LM on a bare matrix, with and without overlap and a coarse space, on one rank and three.
 
 use dd_algebraic::*;
-use dd_discretizations::{FiniteDifferences, Grid, Scaling, Side as Boundary};
-use std::ops::{ControlFlow, Range};
+use dd_discretizations::{BoxSide, FiniteDifferences, Grid, Scaling};
+use std::ops::Range;
 
 #[derive(Clone, Copy, Debug)]
 struct Choice {
@@ -51,22 +51,20 @@ fn solve(
     let (mut b, mut x, mut krylov) =
         (exact.clone(), vec![0.0; exact.len()], Krylov::new(method).max_iterations(3000));
     subdomains.operator().apply(comm, &exact, &mut b);
-    let monitor = &mut |_| ControlFlow::Continue(());
     let outcome = match (traces, correction) {
-        (true, None) => TwoLagrange::new(comm, &system)?.solve(comm, &mut krylov, &b, &mut x, monitor),
+        (true, None) => TwoLagrange::new(comm, &system)?.solve(comm, &mut krylov, &b, &mut x),
         (true, Some(how)) => TwoLagrange::new(comm, &system)?.with_coarse(comm, coarse, how).solve(
             comm,
             &mut krylov,
             &b,
             &mut x,
-            monitor,
         ),
         (false, _) => {
             let mut oas = SubdomainIteration::new(comm, &system, Order::Parallel)?;
             if let Some(how) = correction {
                 oas = oas.with_coarse(comm, coarse, how);
             }
-            oas.solve(comm, &mut krylov, &b, &mut x, monitor)
+            oas.solve(comm, &mut krylov, &b, &mut x)
         }
     }?;
     assert!(outcome.converged(), "{outcome}");
@@ -113,6 +111,34 @@ fn with_any_coarse_correction_the_count_stays_flat() {
     }
 }
 
+/// Under a weak Robin condition and a high contrast, the residual of the traces is far below b − A x.
+#[test]
+fn a_solve_goes_on_where_its_own_residual_understates_the_true_one() -> Result<(), Box<dyn std::error::Error>>
+{
+    let problem = FiniteDifferences::<f64>::new(Grid::unit(2, 33)?)
+        .variable_diffusion(|[x, y, _]| 1e3f64.powf((37.0 * x).sin() * (29.0 * y).sin()));
+    let (a, b) = (problem.matrix()?, nalgebra::DVector::repeat(32 * 32, 1.0));
+    let (matrix, boxes) = (DistributedMatrix::from_rows(&Serial, &a)?, problem.lattice().boxes(&[2, 2])?);
+    let sets = Decomposition::touching(&Serial, &matrix, &Partition::new(&boxes.parts()))?;
+    let subdomains = Subdomains::new(&Serial, matrix, &sets)?;
+    let neumann = NeumannMatrices::algebraic(&Serial, &subdomains)?;
+    for theta in [0.01, 0.05] {
+        let splitting =
+            SparseSplitting::from_neumann(&Serial, &subdomains, &neumann, RobinWeights::new(theta))?;
+        let system = AugmentedSystem::new(&Serial, &subdomains, splitting, SparseDirect::default())?;
+        let ([mut x, mut y], krylov) = ([&b * 0.0, &b * 0.0], &mut Krylov::default());
+        let mut oas = SubdomainIteration::new(&Serial, &system, Order::Parallel)?;
+        let outcomes = [
+            oas.solve(&Serial, krylov, b.as_slice(), x.as_mut_slice())?,
+            TwoLagrange::new(&Serial, &system)?.solve(&Serial, krylov, b.as_slice(), y.as_mut_slice())?,
+        ];
+        for (outcome, x) in outcomes.iter().zip([x, y]) {
+            assert!(outcome.converged() && (&b - &a * x).norm() <= 1e-8 * b.norm(), "θ = {theta}: {outcome}");
+        }
+    }
+    Ok(())
+}
+
 #[test]
 fn on_a_helmholtz_problem_oras_takes_at_most_half_the_iterations_of_ras() {
     // Ten points for each wavelength.
@@ -121,7 +147,7 @@ fn on_a_helmholtz_problem_oras_takes_at_most_half_the_iterations_of_ras() {
     let mut problem = FiniteDifferences::new(Grid::unit(2, cells).unwrap())
         .reaction(Complex::from(-k * k))
         .scaling(Scaling::UnitStencil);
-    for side in &Boundary::ALL[..4] {
+    for side in &BoxSide::ALL[..4] {
         problem = problem.robin(*side, Complex::new(0.0, -k), |_| Complex::default());
     }
     let matrix = DistributedMatrix::from_rows(&Serial, &problem.matrix().unwrap()).unwrap();

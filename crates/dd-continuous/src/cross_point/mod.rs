@@ -2,10 +2,8 @@
 //! parameters for optimized Schwarz methods at cross points*.
 
 mod iteration;
-mod three_quarters;
 mod unit_square;
 mod wedges;
 
 pub use iteration::WedgeIteration;
-pub use three_quarters::three_quarters_rule;
 pub use wedges::{CrossPointRobin, Wedges};

@@ -53,7 +53,6 @@ fn bad_wedges_are_named() -> Result<(), Error> {
     assert_names(wedges(dmatrix![1.0, 0.0, 0.0; 0.0, 2.0, 0.0; 0.0, 0.0, 1.0], 1), "mirror");
     assert_names(Wedges::new(1, 0.1, &DMatrix::identity(3, 3), 1), "number of wedges");
     assert_names(Wedges::unit_square(15, 0.0), "even");
-    assert_names(three_quarters_rule(4.0, -1.0, 0.1), "Neumann diagonal");
     let squares = Wedges::unit_square(4, 0.0)?;
     assert_names(squares.graded_iteration(&[1.0, 1.0], 1.0), "length");
     assert_names(squares.graded_iteration(&[0.0], 1.0), "edge parameter");

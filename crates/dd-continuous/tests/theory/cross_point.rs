@@ -1,6 +1,6 @@
 //! The block-circulant reduction against reference values and the iteration (3) itself.
 
-use dd_continuous::{CrossPointRobin, Error, Wedges, nalgebra::DMatrix, three_quarters_rule};
+use dd_continuous::{CrossPointRobin, Error, Wedges, nalgebra::DMatrix};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -92,7 +92,8 @@ fn random_wedges_converge_exactly_above_the_threshold() -> Result<(), Error> {
 
         let wedges = Wedges::new(count, h, &matrix, m)?;
         let centre = matrix[(size - 1, size - 1)];
-        assert!(three_quarters_rule(count as f64 * centre, centre, h)? > wedges.corner_threshold());
+        // The parameter of the three-quarters rule is always enough.
+        assert!((0.75 * count as f64 - 1.0) * centre / h > wedges.corner_threshold());
         for ratio in [0.3, 0.999, 1.001, 5.0] {
             let corner = ratio * wedges.corner_threshold();
             let weight =

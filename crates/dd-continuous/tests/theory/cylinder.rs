@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use dd_continuous::{ClosedForm, Complex, Cylinder, Error, Interface, nalgebra::DMatrix};
+use dd_continuous::{CirculantPair, ClosedForm, Complex, Cylinder, Error, Interface, nalgebra::DMatrix};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -175,5 +175,20 @@ fn the_one_level_parameter_makes_many_strips_diverge() -> Result<(), Error> {
     assert_close(two_level, one_level * width.powf(-2.0 / 3.0), 1e-14);
     let cylinder = Cylinder::overlapping(width, h)?.with_height(1.0)?;
     assert!(cylinder.worst_factor(one_level)? > 1.0 && cylinder.worst_factor(two_level)? < 0.6);
+    Ok(())
+}
+
+#[test]
+fn the_bound_of_corollary_3_8_holds() -> Result<(), Error> {
+    for seed in 0..100 {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let [a_below, a_above] = [(); 2].map(|()| rng.random_range(-2.0..2.0f64));
+        let b_below = rng.random_range(0.2..2.0);
+        let b_above = a_below * a_above / b_below;
+        let pair = CirculantPair::new([a_below, 0.0, a_above], [b_below, 0.0, b_above])?;
+        let bound = (a_below + a_above).abs() + (b_below + b_above).abs();
+        let eigenvalues = pair.eigenvalues(rng.random_range(3..12))?;
+        assert!(eigenvalues.iter().all(|value| value.norm() <= bound + 1e-7), "seed {seed}");
+    }
     Ok(())
 }

@@ -3,16 +3,16 @@
 use super::axis_basis::AxisBasis;
 use super::tensor_basis::TensorBasis;
 use crate::grid::split_index;
-use crate::sparse_rows::SparseRows;
 use crate::{BoxPartition, Error, Lattice};
-use dd_traits::{CoarseBasis, CoarseSpace, Communicator, CsrMatrix, Scalar};
+use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Restriction, Scalar};
 use std::ops::Range;
 
 /// Functions that are linear across each strip, piecewise linear along it, and jump between strips:
 /// section 8.1 of Dubois, Gander, Loisel, St-Cyr and Szyld (2012).
 ///
-/// Strip j has its own basis Q_j, which [`local_basis`](Self::local_basis) returns. As a
-/// [`CoarseSpace`] they are glued, P = Σ R̃_jᵀ Q_j: an unknown takes its owner's values.
+/// Strip j has its own basis Q_j. For overlapping strips they are glued to the [`CoarseSpace`]
+/// P = Σ R̃_jᵀ Q_j, in which an unknown takes its owner's values. Strips that only touch need
+/// [`stacked_basis`](Self::stacked_basis), which keeps the jumps.
 ///
 /// A strip that owns a single grid line has one function across, so that P keeps its full rank.
 ///
@@ -93,30 +93,33 @@ impl StripSpace {
         self.functions.dimension()
     }
 
-    /// Q_j for j = `strip`, with a row for each of the `unknowns` and the columns of P.
+    /// Q̄ = diag(Q_j), a basis for the stacked vectors of an augmented system on `strips`. Each process
+    /// gives its own strips, which are numbered rank by rank.
     ///
-    /// Its functions continue linearly beyond the lines that the strip owns. So Q_j z corrects the
-    /// strip's own iterate in an augmented method, interface included.
+    /// A strip's functions continue linearly beyond the lines that it owns, so they correct its own copy
+    /// of the interface too.
     ///
     /// # Errors
-    /// If the strip or an unknown does not exist.
-    pub fn local_basis<T: Scalar>(&self, strip: usize, unknowns: &[usize]) -> Result<CsrMatrix<T>, Error> {
-        let missing =
-            |what: &str, index, limit| dd_traits::Error::IndexOutOfRange { what: what.into(), index, limit };
-        let profile =
-            self.profiles.get(strip).ok_or_else(|| missing("the strip", strip, self.profiles.len()))?;
-        let mut basis = SparseRows::with_capacity(unknowns.len(), 4 * unknowns.len())?;
-        for &unknown in unknowns {
-            if unknown >= self.functions.size() {
-                return Err(missing("an unknown of the strip", unknown, self.functions.size()).into());
-            }
+    /// If the strips are not as many as those of the space, or an unknown does not exist.
+    pub fn stacked_basis<T: Scalar>(
+        &self,
+        comm: &dyn Communicator,
+        strips: &dyn Restriction,
+    ) -> Result<CoarseBasis<T>, dd_traits::Error> {
+        let (starts, limit) = (comm.starts(strips.subdomain_count()), self.functions.size());
+        dd_traits::Error::check_length("the list of strips", self.profiles.len(), starts[comm.size()])?;
+        let own = self.profiles[starts[comm.rank()]..starts[comm.rank() + 1]].iter().enumerate();
+        let copies = own.flat_map(|(j, profile)| strips.unknowns(j).iter().map(move |&i| (profile, i)));
+        comm.agree(copies.clone().find(|copy| copy.1 >= limit).map_or(Ok(()), |(_, index)| {
+            Err(dd_traits::Error::IndexOutOfRange { what: "an unknown of a strip".into(), index, limit })
+        }))?;
+        let row = |(profile, unknown): (&Profile, usize)| {
             let across = profile.at(self.coordinate_near(profile, unknown));
             let mut factors = self.functions.factors(unknown);
             factors[self.axis] = &across;
-            self.functions.products(factors).for_each(|(column, value)| basis.push(column, value));
-            basis.end_row();
-        }
-        Ok(basis.finish(self.dimension()))
+            self.functions.products(factors).collect::<Vec<_>>()
+        };
+        Ok(CoarseBasis::new(self.functions.owned_columns(comm), copies.map(row).collect()))
     }
 
     /// An unknown's coordinate across the strips; on a periodic axis, its image nearest to a strip.

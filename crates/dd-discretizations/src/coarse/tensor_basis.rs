@@ -67,14 +67,18 @@ impl TensorBasis {
     }
 
     /// The coarse unknowns are shared evenly among the processes.
+    pub fn owned_columns(&self, comm: &dyn Communicator) -> usize {
+        let start = |rank: usize| rank * self.dimension() / comm.size();
+        start(comm.rank() + 1) - start(comm.rank())
+    }
+
     pub fn basis<T: Scalar>(&self, comm: &dyn Communicator) -> Result<CoarseBasis<T>, dd_traits::Error> {
         if self.owned.is_none() && comm.size() > 1 {
             let problem = "on several processes it must know the rows of each; call `with_owned_rows`";
             return Err(dd_traits::Error::invalid("coarse space", problem));
         }
         let rows = self.owned.clone().unwrap_or(0..self.size());
-        let start = |rank: usize| rank * self.dimension() / comm.size();
         let trial = rows.map(|unknown| self.products(self.factors(unknown))).collect();
-        Ok(CoarseBasis::new(start(comm.rank() + 1) - start(comm.rank()), trial))
+        Ok(CoarseBasis::new(self.owned_columns(comm), trial))
     }
 }

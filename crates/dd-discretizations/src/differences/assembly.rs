@@ -5,7 +5,7 @@ use super::{Condition, FiniteDifferences, Scaling};
 use crate::error::reserve;
 use crate::grid::split_index;
 use crate::sparse_rows::SparseRows;
-use crate::{Error, Lattice, Point, Side};
+use crate::{BoxSide, Error, Lattice, Point};
 use dd_traits::{CsrMatrix, Scalar};
 use std::ops::Range;
 
@@ -68,9 +68,9 @@ impl<'p, 'a, T: Scalar> Assembler<'p, 'a, T> {
         owned: [Range<usize>; 3],
     ) -> Result<Self, Error> {
         let axes = problem.grid.axes();
-        let is_missing = |side: Side| axes.get(side.axis()).is_none_or(|axis| axis.is_periodic());
-        let is_set = |side: Side| problem.conditions[side as usize].is_some();
-        if let Some(side) = Side::ALL.into_iter().find(|&side| is_set(side) && is_missing(side)) {
+        let is_missing = |side: BoxSide| axes.get(side.axis()).is_none_or(|axis| axis.is_periodic());
+        let is_set = |side: BoxSide| problem.conditions[side as usize].is_some();
+        if let Some(side) = BoxSide::ALL.into_iter().find(|&side| is_set(side) && is_missing(side)) {
             let problem = format!("the grid has no side {}: that axis is periodic or absent", side.name());
             return Err(Error::invalid("boundary condition", problem));
         }

@@ -5,10 +5,8 @@ mod separable;
 mod span;
 mod subdomains;
 
-pub use separable::AxisFactor;
-
 use crate::field::Field;
-use crate::{Error, Grid, Lattice, Point, Side};
+use crate::{BoxSide, Error, Grid, Lattice, Point};
 use assembly::Assembler;
 use dd_traits::{CsrMatrix, Scalar};
 use std::ops::Range;
@@ -107,18 +105,18 @@ impl<'a, T: Scalar> FiniteDifferences<'a, T> {
     }
 
     /// u = g on a side.
-    pub fn dirichlet(mut self, side: Side, g: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
+    pub fn dirichlet(mut self, side: BoxSide, g: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
         self.conditions[side as usize] = Some(Condition::Dirichlet(Field::variable("Dirichlet value", g)));
         self
     }
 
     /// a ∂u/∂n = g on a side, with n pointing outwards.
-    pub fn neumann(self, side: Side, g: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
+    pub fn neumann(self, side: BoxSide, g: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
         self.robin(side, T::ZERO, g)
     }
 
     /// a ∂u/∂n + α u = g on a side. With α = −ik, it absorbs waves.
-    pub fn robin(mut self, side: Side, alpha: T, g: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
+    pub fn robin(mut self, side: BoxSide, alpha: T, g: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
         let coefficient = Field::constant("Robin coefficient", alpha);
         let data = Field::variable("boundary flux", g);
         self.conditions[side as usize] = Some(Condition::Robin { coefficient, data });
@@ -133,8 +131,8 @@ impl<'a, T: Scalar> FiniteDifferences<'a, T> {
     /// The unknowns, with their coordinates and partitions.
     pub fn lattice(&self) -> Lattice {
         let is_fixed =
-            |side: &Side| !matches!(self.conditions[*side as usize], Some(Condition::Robin { .. }));
-        Lattice::new(self.grid.clone(), &Side::ALL.into_iter().filter(is_fixed).collect::<Vec<_>>())
+            |side: &BoxSide| !matches!(self.conditions[*side as usize], Some(Condition::Robin { .. }));
+        Lattice::new(self.grid.clone(), &BoxSide::ALL.into_iter().filter(is_fixed).collect::<Vec<_>>())
     }
 
     /// The matrix A.

@@ -2,26 +2,18 @@
 
 use super::FiniteDifferences;
 use super::assembly::{Assembler, AxisStencil, Site};
-use crate::Error;
 use crate::sparse_rows::SparseRows;
-use dd_traits::{CsrMatrix, Scalar};
+use crate::{AxisFactor, Error};
+use dd_traits::Scalar;
 
 /// The relative difference up to which two coefficients count as the same.
 const TOLERANCE: f64 = 1e-13;
 
-/// One axis's factors in A = W_z ⊗ W_y ⊗ K_x + W_z ⊗ K_y ⊗ W_x + K_z ⊗ W_y ⊗ W_x.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct AxisFactor<T> {
-    /// K: tridiagonal, with two corner entries on a periodic axis. K_x holds a constant reaction.
-    pub operator: CsrMatrix<T>,
-    /// The diagonal of W: each point's cell width over the mean step. On a uniform axis it is 1,
-    /// but ½ on a Neumann or Robin side.
-    pub widths: Vec<f64>,
-}
-
 impl<T: Scalar> FiniteDifferences<'_, T> {
     /// The factors of the matrix, one for each axis, without assembling it.
+    ///
+    /// K is tridiagonal, with two corner entries on a periodic axis, and K_x holds a constant reaction.
+    /// W is diagonal, with each point's cell width over the mean step.
     ///
     /// # Errors
     /// [`Error::NotSeparable`] unless a_x and b_x depend on x alone, and so on, and η is a sum of
@@ -66,6 +58,7 @@ impl<T: Scalar> Line<T> {
     fn factor(&self, assembler: &Assembler<'_, '_, T>, axis: usize) -> Result<AxisFactor<T>, Error> {
         let stations = &assembler.spans[axis];
         let mut operator = SparseRows::with_capacity(stations.len(), 3 * stations.len())?;
+        let mut widths = SparseRows::with_capacity(stations.len(), stations.len())?;
         for (place, (station, stencil)) in stations.iter().zip(&self.stencils).enumerate() {
             let reaction = self.reactions[place].times(assembler.volume_scale * station.width);
             operator.push(place, stencil.centre + reaction);
@@ -75,9 +68,10 @@ impl<T: Scalar> Line<T> {
                 }
             }
             operator.end_row();
+            widths.push(place, T::of(station.width));
+            widths.end_row();
         }
-        let widths = stations.iter().map(|station| station.width).collect();
-        Ok(AxisFactor { operator: operator.finish(stations.len()), widths })
+        Ok((operator.finish(stations.len()), widths.finish(stations.len())))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The grid points that carry unknowns.
 
-use super::{BoxPartition, Grid, Side};
+use super::{BoxPartition, BoxSide, Grid};
 use crate::{Error, Point};
 use std::ops::Range;
 
@@ -28,8 +28,8 @@ pub(crate) fn join_index([i, j, k]: [usize; 3], shape: [usize; 3]) -> usize {
 
 impl Lattice {
     /// The points of `grid` that are not on the `fixed` sides. Sides that it lacks are ignored.
-    pub fn new(grid: Grid, fixed: &[Side]) -> Self {
-        let is_fixed = |side: usize| usize::from(fixed.contains(&Side::ALL[side]));
+    pub fn new(grid: Grid, fixed: &[BoxSide]) -> Self {
+        let is_fixed = |side: usize| usize::from(fixed.contains(&BoxSide::ALL[side]));
         let points = grid.axes().iter().enumerate().map(|(direction, axis)| match axis.is_periodic() {
             true => 0..axis.steps(),
             false => is_fixed(2 * direction)..axis.steps() + 1 - is_fixed(2 * direction + 1),

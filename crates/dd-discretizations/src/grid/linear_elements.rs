@@ -1,6 +1,6 @@
 //! Linear finite elements on one axis.
 
-use super::Axis;
+use super::{Axis, AxisFactor};
 use crate::Error;
 use dd_traits::CsrMatrix;
 use dd_traits::nalgebra_sparse::CooMatrix;
@@ -14,10 +14,7 @@ impl Axis {
     ///
     /// # Errors
     /// If there is no unknown, or a coefficient is not finite.
-    pub fn element_matrices(
-        &self,
-        coefficients: impl Fn(f64) -> [f64; 3],
-    ) -> Result<(CsrMatrix<f64>, CsrMatrix<f64>), Error> {
+    pub fn element_matrices(&self, coefficients: impl Fn(f64) -> [f64; 3]) -> Result<AxisFactor<f64>, Error> {
         let size = self.steps() - usize::from(!self.is_periodic());
         if size == 0 {
             return Err(Error::invalid(

@@ -57,9 +57,13 @@ impl Grid {
     }
 }
 
+/// One axis's stiffness matrix K and mass matrix W in the separable operator
+/// A = W_z ⊗ W_y ⊗ K_x + W_z ⊗ K_y ⊗ W_x + K_z ⊗ W_y ⊗ W_x.
+pub type AxisFactor<T> = (dd_traits::CsrMatrix<T>, dd_traits::CsrMatrix<T>);
+
 /// A side of a rectangle or a box.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
+pub enum BoxSide {
     /// Where x is smallest.
     XMin,
     /// Where x is largest.
@@ -74,7 +78,7 @@ pub enum Side {
     ZMax,
 }
 
-impl Side {
+impl BoxSide {
     /// All six. A rectangle has the first four.
     pub const ALL: [Self; 6] = [Self::XMin, Self::XMax, Self::YMin, Self::YMax, Self::ZMin, Self::ZMax];
 

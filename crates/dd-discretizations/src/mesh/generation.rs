@@ -4,7 +4,7 @@ use super::element::ElementList;
 use super::{Group, Mesh, Shape};
 use crate::error::reserve;
 use crate::grid::{join_index, split_index};
-use crate::{Axis, Error, Grid, Lattice, Side};
+use crate::{Axis, BoxSide, Error, Grid, Lattice};
 
 impl Mesh {
     /// The unit square or cube with `steps` steps along each side, as [`from_grid`](Self::from_grid)
@@ -19,7 +19,7 @@ impl Mesh {
     /// One quadrilateral or hexahedron, two triangles or six tetrahedra in each box of a grid.
     ///
     /// Nodes and boxes are numbered with x running fastest. The cells form the group `"domain"`.
-    /// The sides are the groups 1 to 6, named as in [`Side::name`], and `"boundary"` = 7 is all of them.
+    /// The sides are the groups 1 to 6, named as in [`BoxSide::name`], and `"boundary"` = 7 is all of them.
     ///
     /// # Errors
     /// If the grid and the shape differ in dimension, or an axis is periodic.
@@ -90,7 +90,7 @@ fn groups(dimension: usize, sides: Vec<Vec<usize>>, elements: &[ElementList; 4])
     let whole = |dimension: usize, number, name| {
         group(dimension, number, name, (0..elements[dimension].len()).collect())
     };
-    let named = Side::ALL.into_iter().zip(sides);
+    let named = BoxSide::ALL.into_iter().zip(sides);
     let sides = named.map(|(side, members)| group(dimension - 1, side as i32 + 1, side.name(), members));
     sides.chain([whole(dimension - 1, 7, "boundary"), whole(dimension, 1, "domain")]).collect()
 }

@@ -3,11 +3,11 @@
 use crate::dense::{dense, largest_gap, message};
 use crate::sample_meshes::box_parts;
 use dd_discretizations::{
-    Axis, CoarseMesh, Error, FiniteDifferences, FiniteElements, Grid, Lattice, Mesh, Point, Shape, Side,
+    Axis, BoxSide, CoarseMesh, Error, FiniteDifferences, FiniteElements, Grid, Lattice, Mesh, Point, Shape,
     StripSpace,
 };
 use dd_traits::nalgebra::{DMatrix, DVector};
-use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Neighbours, Serial};
+use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Neighbours, Restriction, Serial};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -23,6 +23,25 @@ fn rows_of(basis: &CoarseBasis<f64>, columns: usize) -> DMatrix<f64> {
 fn prolongation(space: &impl CoarseSpace<f64, ()>) -> Result<DMatrix<f64>, Error> {
     let basis = space.basis(&Serial, &())?;
     Ok(rows_of(&basis, basis.owned_columns))
+}
+
+/// The unknowns of each strip. A stacked basis does not ask for their owners.
+struct Held(Vec<Vec<usize>>);
+
+impl Restriction for Held {
+    fn subdomain_count(&self) -> usize {
+        self.0.len()
+    }
+    fn unknowns(&self, j: usize) -> &[usize] {
+        &self.0[j]
+    }
+    fn owned(&self, _: usize) -> &[bool] {
+        &[]
+    }
+}
+
+fn stacked_prolongation(space: &StripSpace, strips: Vec<Vec<usize>>) -> Result<DMatrix<f64>, Error> {
+    Ok(rows_of(&space.stacked_basis(&Serial, &Held(strips))?, space.dimension()))
 }
 
 /// The coefficients that come nearest to `f`, and what they miss.
@@ -84,7 +103,7 @@ fn the_strip_space_gives_the_known_rates_without_overlap() -> Result<(), Error> 
         let problem = FiniteElements::new(&mesh).dirichlet("boundary", |_| 0.0).discretize()?;
         let parts: Vec<usize> = box_parts(&mesh, 4).iter().map(|part| part % 4).collect();
         let subdomains = problem.neumann_subdomains(&mesh.subdomain_cells(&parts, 0)?)?;
-        let strips = Lattice::new(Grid::unit(2, steps)?, &Side::ALL).strips(0, 4)?;
+        let strips = Lattice::new(Grid::unit(2, steps)?, &BoxSide::ALL).strips(0, 4)?;
         let (space, a, owners) = (StripSpace::new(&strips, 4)?, problem.system()?.0, strips.parts());
         let (p, robin) = (prolongation(&space)?, 8.0 * (steps as f64).sqrt());
         let coarse = p.tr_mul(&(&a * &p)).lu();
@@ -97,6 +116,7 @@ fn the_strip_space_gives_the_known_rates_without_overlap() -> Result<(), Error> 
             .iter()
             .map(|own| (dense(&own.matrix) + dense(&own.interface_mass) * robin).lu())
             .collect();
+        let q = stacked_prolongation(&space, subdomains.iter().map(|own| own.unknowns.clone()).collect())?;
         let rate = contraction(stacked.len(), 200, |old| {
             let (mut new, mut glued) = (Vec::new(), DVector::zeros(a.nrows()));
             for (j, own) in subdomains.iter().enumerate() {
@@ -116,10 +136,7 @@ fn the_strip_space_gives_the_known_rates_without_overlap() -> Result<(), Error> 
                 .filter(|&(&(j, k), _)| owners[k] == j)
                 .for_each(|(&(_, k), &v)| glued[k] = v);
             let z = coarse.solve(&p.tr_mul(&(&a * glued))).expect("a regular coarse matrix");
-            let correction = |j: usize| {
-                Vec::from((&space.local_basis::<f64>(j, &subdomains[j].unknowns).unwrap() * &z).data)
-            };
-            DVector::from(new) - DVector::from((0..4).flat_map(correction).collect::<Vec<_>>())
+            DVector::from(new) - &q * z
         });
         assert!((rate - expected).abs() < 2e-3, "{rate} for {expected}");
     }
@@ -133,7 +150,7 @@ fn hats_hold_trilinear_functions_and_are_constant_around_a_ring() -> Result<(), 
         Axis::uniform(1.0, 2.0, 6)?,
         Axis::uniform(0.0, 1.0, 7)?.periodic()?,
     ];
-    let lattice = Lattice::new(Grid::new(axes)?, &[Side::XMin]);
+    let lattice = Lattice::new(Grid::new(axes)?, &[BoxSide::XMin]);
     let boxes = lattice.boxes(&[2, 3, 2])?;
     for (space, dimension) in
         [(CoarseMesh::on_cuts(&boxes)?, 2 * 4 * 2), (CoarseMesh::beside_cuts(&boxes)?, 3 * 6 * 4)]
@@ -155,7 +172,8 @@ fn every_small_decomposition_gives_independent_functions() -> Result<(), Error> 
             if rng.random_ratio(1, 3) { axis.periodic() } else { Ok(axis) }
         };
         let grid = Grid::new([axis()?, axis()?])?;
-        let lattice = Lattice::new(grid, &Side::ALL.into_iter().filter(|_| rng.random()).collect::<Vec<_>>());
+        let lattice =
+            Lattice::new(grid, &BoxSide::ALL.into_iter().filter(|_| rng.random()).collect::<Vec<_>>());
         let counts = [0, 1].map(|axis| rng.random_range(2..=lattice.shape()[axis]));
         let (boxes, strips) = (lattice.boxes(&counts)?, lattice.strips(case % 2, counts[case % 2])?);
         for p in [
@@ -172,7 +190,7 @@ fn every_small_decomposition_gives_independent_functions() -> Result<(), Error> 
 #[test]
 fn strip_functions_jump_and_continue_beyond_their_strip() -> Result<(), Error> {
     let grid = Grid::new([Axis::uniform(0.0, 1.0, 6)?, Axis::uniform(0.0, 3.0, 9)?.periodic()?])?;
-    let lattice = Lattice::new(grid, &Side::ALL);
+    let lattice = Lattice::new(grid, &BoxSide::ALL);
     let strips = lattice.strips(1, 3)?;
     let (space, points) = (StripSpace::new(&strips, 2)?, lattice.coordinates().collect::<Vec<_>>());
     let on_strip = |strip: f64, [x, y, _]: Point| x.min(1.0 - x) * (strip + (2.0 - 3.0 * strip) * y);
@@ -181,7 +199,8 @@ fn strip_functions_jump_and_continue_beyond_their_strip() -> Result<(), Error> {
     let held = &strips.overlapping(1)[2];
     let unwrapped = |[x, y, z]: Point| [x, if y < 1.0 { y + 3.0 } else { y }, z];
     let expected: Vec<f64> = held.iter().map(|&k| on_strip(2.0, unwrapped(points[k]))).collect();
-    assert!(largest_gap((&space.local_basis::<f64>(2, held)? * z).as_slice(), &expected) < 1e-12);
+    let last = stacked_prolongation(&space, vec![vec![], vec![], held.clone()])?;
+    assert!(largest_gap((last * z).as_slice(), &expected) < 1e-12);
     Ok(())
 }
 
@@ -208,7 +227,7 @@ impl Communicator for OneOfTwo {
 
 #[test]
 fn two_processes_share_the_rows_and_the_columns() -> Result<(), Error> {
-    let space = CoarseMesh::on_cuts(&Lattice::new(Grid::unit(2, 9)?, &Side::ALL).boxes(&[4, 4])?)?;
+    let space = CoarseMesh::on_cuts(&Lattice::new(Grid::unit(2, 9)?, &BoxSide::ALL).boxes(&[4, 4])?)?;
     let whole = prolongation(&space)?;
     for (rank, rows, columns) in [(0, 0..20, 4), (1, 20..64, 5)] {
         let share = space.clone().with_owned_rows(rows.clone())?.basis(&OneOfTwo(rank), &())?;
@@ -222,13 +241,14 @@ fn two_processes_share_the_rows_and_the_columns() -> Result<(), Error> {
 
 #[test]
 fn spaces_that_do_not_fit_the_boxes_are_refused() -> Result<(), Error> {
-    let lattice = Lattice::new(Grid::unit(2, 8)?, &Side::ALL);
+    let lattice = Lattice::new(Grid::unit(2, 8)?, &BoxSide::ALL);
     let strips = lattice.strips(0, 2)?;
     assert!(message(CoarseMesh::on_cuts(&strips)).contains("no node between the Dirichlet sides of axis 1"));
     assert!(message(StripSpace::new(&lattice.boxes(&[2, 2])?, 2)).contains("not strips"));
     assert!(message(StripSpace::new(&strips, 1)).contains("two intervals"));
     assert!(message(StripSpace::new(&strips, 9)).contains("8 steps"));
-    assert!(message(StripSpace::new(&strips, 2)?.local_basis::<f64>(2, &[])).contains("range 0..2"));
-    assert!(message(StripSpace::new(&strips, 2)?.local_basis::<f64>(1, &[49])).contains("range 0..49"));
+    let space = StripSpace::new(&strips, 2)?;
+    assert!(message(stacked_prolongation(&space, vec![vec![]; 3])).contains("list of strips"));
+    assert!(message(stacked_prolongation(&space, vec![vec![], vec![49]])).contains("range 0..49"));
     Ok(())
 }

@@ -2,8 +2,8 @@
 
 use crate::dense::*;
 use crate::manufactured::*;
-use dd_discretizations::{Axis, Complex, Error, FiniteDifferences, Grid, Scaling, Side};
-use dd_traits::nalgebra::{DMatrix, DVector};
+use dd_discretizations::{Axis, BoxSide, Complex, Error, FiniteDifferences, Grid, Scaling};
+use dd_traits::nalgebra::DMatrix;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use std::f64::consts::PI;
@@ -15,7 +15,7 @@ fn problem(grid: Grid, solution: Solution, sides: &str) -> FiniteDifferences<'st
         .variable_convection(velocity)
         .variable_reaction(reaction)
         .source(move |p| solution.source(p));
-    Side::ALL.into_iter().zip(sides.chars()).fold(problem, |problem, (side, kind)| match kind {
+    BoxSide::ALL.into_iter().zip(sides.chars()).fold(problem, |problem, (side, kind)| match kind {
         'D' => problem.dirichlet(side, solution.u),
         'N' => problem.neumann(side, move |p| solution.robin_data(side, 0.0, p)),
         'R' => problem.robin(side, 3.0, move |p| solution.robin_data(side, 3.0, p)),
@@ -68,8 +68,8 @@ fn an_absorbing_side_lets_a_plane_wave_leave() {
         ];
         let problem = FiniteDifferences::new(Grid::new(axes).unwrap())
             .reaction(ik * ik)
-            .dirichlet(Side::XMin, |_| Complex::new(1.0, 0.0))
-            .robin(Side::XMax, -ik, |_| Complex::default());
+            .dirichlet(BoxSide::XMin, |_| Complex::new(1.0, 0.0))
+            .robin(BoxSide::XMax, -ik, |_| Complex::default());
         let exact: Vec<_> = problem.lattice().coordinates().map(|[x, ..]| (ik * x).exp()).collect();
         largest_gap(&solve(&problem.matrix().unwrap(), &problem.rhs().unwrap()), &exact)
     });
@@ -153,7 +153,7 @@ fn a_box_with_its_interface_mass_is_the_robin_problem_on_that_box() -> Result<()
             FiniteDifferences::new(Grid::unit(dimension, 8)?).reaction(2.0).scaling(Scaling::UnitStencil);
         let first = &whole.neumann_subdomains(&whole.lattice().boxes(&vec![2; dimension])?)?[0];
         let alone = FiniteDifferences::new(Grid::new(vec![Axis::uniform(0.0, 0.5, 4)?; dimension])?);
-        let cuts = [Side::XMax, Side::YMax, Side::ZMax].into_iter().take(dimension);
+        let cuts = [BoxSide::XMax, BoxSide::YMax, BoxSide::ZMax].into_iter().take(dimension);
         let robin = cuts.fold(alone, |problem, side| problem.robin(side, 5.0, |_| 0.0));
         let expected = dense(&robin.reaction(2.0).scaling(Scaling::UnitStencil).matrix()?);
         assert!((dense(&first.matrix) + dense(&first.interface_mass) * 5.0 - expected).amax() < 1e-13);
@@ -170,9 +170,9 @@ fn the_factors_of_a_separable_operator_multiply_out_to_its_matrix() -> Result<()
             .variable_convection(|[x, y, _]| [x, y * y, 1.0])
             .variable_reaction(|[x, y, z]| 1.0 + x.sin() + y * y - z);
         let (mut sum, mut widths) = (DMatrix::zeros(1, 1), DMatrix::identity(1, 1));
-        for factor in problem.separable_factors()? {
-            let w = DMatrix::from_diagonal(&DVector::from_vec(factor.widths));
-            sum = w.kronecker(&sum) + dense(&factor.operator).kronecker(&widths);
+        for (stiffness, mass) in problem.separable_factors()? {
+            let w = dense(&mass);
+            sum = w.kronecker(&sum) + dense(&stiffness).kronecker(&widths);
             widths = w.kronecker(&widths);
         }
         assert!((sum - dense(&problem.matrix()?)).amax() < 1e-12, "seed {seed}");
@@ -190,13 +190,14 @@ fn bad_problems_are_refused_with_their_cause() -> Result<(), Error> {
             .contains("source is not finite at [0.5, 0.25")
     );
     assert!(message(square().diffusion(f64::NAN).matrix()).contains("diffusion"));
-    assert!(message(square().neumann(Side::ZMax, |_| 0.0).matrix()).contains("no side zmax"));
+    assert!(message(square().neumann(BoxSide::ZMax, |_| 0.0).matrix()).contains("no side zmax"));
     assert!(message(square().matrix_rows(3..10)).contains("0..9"));
     assert!(message(FiniteDifferences::<f64>::new(Grid::unit(2, 1)?).matrix()).contains("no unknown"));
     assert!(message(FiniteDifferences::<f64>::new(Grid::unit(3, 300_000)?).matrix()).contains("memory"));
     let boxes = square().lattice().strips(0, 2)?;
     assert!(
-        message(square().neumann(Side::XMin, |_| 0.0).neumann_subdomains(&boxes)).contains("another lattice")
+        message(square().neumann(BoxSide::XMin, |_| 0.0).neumann_subdomains(&boxes))
+            .contains("another lattice")
     );
     Ok(())
 }

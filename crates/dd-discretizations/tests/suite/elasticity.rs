@@ -3,7 +3,7 @@
 use crate::dense::{ascending_eigenvalues, assert_sum_is_whole, dense, largest_gap, solve_definite};
 use crate::manufactured::{assert_order, derivative, outward_sign, smooth};
 use crate::sample_meshes::{CELL_SHAPES, all_elements, bent, box_parts, mean_gap, scrambled};
-use dd_discretizations::{Discretization, Elasticity, Error, Mesh, Point, Region, Side};
+use dd_discretizations::{BoxSide, Discretization, Elasticity, Error, Mesh, Point, Region};
 use dd_traits::nalgebra::DVector;
 
 fn displacement([x, y, z]: Point) -> [f64; 3] {
@@ -38,8 +38,8 @@ fn manufactured(mesh: &Mesh) -> Elasticity<'_, f64> {
         })
     };
     let body = Elasticity::new(mesh).lame(Region::All, lame).body_force(Region::All, force);
-    Side::ALL[..2 * dimension].iter().fold(body, |body, &side| match side {
-        Side::XMin | Side::YMin => body.displacement(side.name(), displacement),
+    BoxSide::ALL[..2 * dimension].iter().fold(body, |body, &side| match side {
+        BoxSide::XMin | BoxSide::YMin => body.displacement(side.name(), displacement),
         _ => body.traction(side.name(), move |point| {
             [0, 1, 2].map(|i| outward_sign(side) * stress(dimension, [i, side.axis()], point))
         }),

@@ -4,8 +4,8 @@ use crate::dense::{dense, largest_gap, solve, solve_definite};
 use crate::manufactured::{Solution, assert_order, diffusion, reaction, smooth};
 use crate::sample_meshes::{CELL_SHAPES, all_elements, bent, mean_gap, scrambled, values_at};
 use dd_discretizations::{
-    Complex, Degree, Discretization, Error, FiniteDifferences, FiniteElements, Grid, Mesh, Point, Region,
-    Shape, Side,
+    BoxSide, Complex, Degree, Discretization, Error, FiniteDifferences, FiniteElements, Grid, Mesh, Point,
+    Region, Shape,
 };
 use dd_traits::nalgebra::DVector;
 
@@ -22,7 +22,7 @@ fn with_data_of(
         .reaction(Region::All, reaction)
         .source(Region::All, move |point| solution.source_at_rest(point))
         .dirichlet("xmin", solution.u);
-    for &side in &Side::ALL[1..2 * solution.dimension] {
+    for &side in &BoxSide::ALL[1..2 * solution.dimension] {
         let is_upper = side.name().ends_with("max");
         let alpha = move |[x, y, _]: Point| if is_upper { 1.0 + x + y } else { 0.0 };
         problem = problem.neumann(side.name(), move |point| solution.robin_data(side, alpha(point), point));

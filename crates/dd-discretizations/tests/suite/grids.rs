@@ -1,7 +1,7 @@
 //! Axes, lattices and boxes.
 
 use crate::dense::message;
-use dd_discretizations::{Axis, Error, Grid, Lattice, Side};
+use dd_discretizations::{Axis, BoxSide, Error, Grid, Lattice};
 
 #[test]
 fn a_stretched_axis_has_the_ratio_that_was_asked_for() -> Result<(), Error> {
@@ -14,7 +14,7 @@ fn a_stretched_axis_has_the_ratio_that_was_asked_for() -> Result<(), Error> {
 
 #[test]
 fn two_strips_with_one_layer_are_those_of_st_cyr_gander_and_thomas() -> Result<(), Error> {
-    let lattice = Lattice::new(Grid::unit(2, 30)?, &Side::ALL);
+    let lattice = Lattice::new(Grid::unit(2, 30)?, &BoxSide::ALL);
     let strips = lattice.strips(0, 2)?;
     assert_eq!(
         strips.overlapping(1),
@@ -28,7 +28,7 @@ fn two_strips_with_one_layer_are_those_of_st_cyr_gander_and_thomas() -> Result<(
 fn a_grown_box_holds_the_points_within_that_many_steps_in_every_direction() -> Result<(), Error> {
     let axes =
         [Axis::uniform(0.0, 7.0, 7)?.periodic()?, Axis::uniform(0.0, 6.0, 6)?, Axis::uniform(0.0, 3.0, 3)?];
-    let lattice = Lattice::new(Grid::new(axes)?, &[Side::YMin]);
+    let lattice = Lattice::new(Grid::new(axes)?, &[BoxSide::YMin]);
     let boxes = lattice.boxes(&[3, 2, 2])?;
     let (points, parts): (Vec<_>, _) = (lattice.coordinates().collect(), boxes.parts());
     assert_eq!(lattice.coordinates().nth(100), Some(points[100]));
@@ -54,7 +54,7 @@ fn bad_grids_and_cuts_are_refused() -> Result<(), Error> {
     assert!(message(Axis::stretched(0.0, 1.0, 4, 0.5)).contains("at least 1"));
     assert!(message(Axis::uniform(0.0, 1.0, 2)?.periodic()).contains("3 steps"));
     assert!(message(Grid::unit(4, 3)).contains("axes"));
-    let lattice = Lattice::new(Grid::unit(2, 4)?, &Side::ALL);
+    let lattice = Lattice::new(Grid::unit(2, 4)?, &BoxSide::ALL);
     assert!(message(lattice.boxes(&[4, 1])).contains("3 unknowns"));
     assert!(message(lattice.strips(2, 1)).contains("no axis 2"));
     assert!(message(lattice.cut_at(&[vec![2, 1], vec![]])).contains("ascend"));

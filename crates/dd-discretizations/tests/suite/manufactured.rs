@@ -1,6 +1,6 @@
 //! Smooth solutions and coefficients, and the data that they imply, by numerical differentiation.
 
-use dd_discretizations::{Point, Side};
+use dd_discretizations::{BoxSide, Point};
 use std::f64::consts::TAU;
 
 pub fn derivative(f: impl Fn(Point) -> f64, axis: usize, point: Point) -> f64 {
@@ -8,7 +8,7 @@ pub fn derivative(f: impl Fn(Point) -> f64, axis: usize, point: Point) -> f64 {
     (shifted(1e-4) - shifted(-1e-4)) / 2e-4
 }
 
-pub fn outward_sign(side: Side) -> f64 {
+pub fn outward_sign(side: BoxSide) -> f64 {
     if side.name().ends_with("min") { -1.0 } else { 1.0 }
 }
 
@@ -66,7 +66,7 @@ impl Solution {
     }
 
     /// a ∂u/∂n + α u.
-    pub fn robin_data(self, side: Side, alpha: f64, point: Point) -> f64 {
+    pub fn robin_data(self, side: BoxSide, alpha: f64, point: Point) -> f64 {
         outward_sign(side) * self.flux(side.axis(), point) + alpha * (self.u)(point)
     }
 }

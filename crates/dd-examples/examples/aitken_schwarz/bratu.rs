@@ -1,11 +1,11 @@
 //! Figure 10: −Δu = λ eᵘ with Newton's method in each strip, accelerated in sines.
 
 use crate::history::*;
-use dd_algebraic::aitken::{Interfaces, ModalBasis, ModalFit, NewtonPatch, Patch, PatchSweep, Strip, Strips};
+use dd_algebraic::aitken::{ModalBasis, ModalFit, NewtonPatch, Patch, PatchSweep, Strip, Strips, TraceBases};
 use dd_algebraic::nalgebra::DVectorView;
 use dd_algebraic::{CsrMatrix, Error, Serial};
 use dd_discretizations::{Axis, FiniteDifferences, Grid, Scaling};
-use dd_examples::{Outcome, figure_path, random_vector};
+use dd_examples::{Outcome, figure_path, random_fractions};
 use dd_solve::plot::Figure;
 
 const LAMBDA: f64 = 6.0;
@@ -57,13 +57,13 @@ impl Bratu {
         let (strips, mut totals) = (Strips::new(&self.shape, count)?.overlap(overlap)?, [0; 2]);
         for seed in 0..runs {
             let start: Vec<f64> =
-                random_vector(self.solution.len(), seed).iter().map(|x| 0.05 * (x + 1.0)).collect();
+                random_fractions(self.solution.len(), seed).iter().map(|x| 0.1 * x).collect();
             let planes = strips.iter().flat_map(|strip| strip.trace_planes());
             let trace =
                 planes.flat_map(|plane| &start[plane * self.shape[0]..][..self.shape[0]]).copied().collect();
             let mut sweep =
                 PatchSweep::on_strips(&Serial, &strips, |strip| patch(strip, &self.laplacian, &start))?;
-            let sines = Interfaces::on_strips(&Serial, &strips, |_| ModalBasis::sine(self.shape[0]))?;
+            let sines = TraceBases::on_strips(&Serial, &strips, |_| ModalBasis::sine(self.shape[0]))?;
             let errors =
                 errors((&mut sweep, trace), &mut ModalFit::in_cycles(sines), (400, GOAL), |sweep| {
                     strips.glue(&Serial, sweep).map_or(f64::NAN, |u| largest_gap(&u, &self.solution))

@@ -1,8 +1,6 @@
 //! Errors against the discrete solution, sweep by sweep.
 
-use dd_algebraic::aitken::{
-    AxisOperator, Extrapolation, LinearPatch, ModalBasis, Patch, PatchSweep, Steffensen, Strips,
-};
+use dd_algebraic::aitken::{Extrapolation, LinearPatch, ModalBasis, Patch, PatchSweep, Steffensen, Strips};
 use dd_algebraic::{CsrMatrix, Serial, TraceOperator};
 use dd_discretizations::{Axis, FiniteDifferences, Grid, Point};
 use dd_examples::{Outcome, figure_path, random_vector};
@@ -39,8 +37,7 @@ pub fn polynomial_source([y, x, _]: Point) -> f64 {
 /// The eigenvectors of −∂yy + c(y) in finite differences.
 pub fn difference_basis(axis: &Axis, c: impl Fn(f64) -> f64 + Send + Sync) -> Outcome<ModalBasis<f64>> {
     let line = FiniteDifferences::new(Grid::new([axis.clone()])?).variable_reaction(|[y, ..]| c(y));
-    let factor = line.separable_factors()?.remove(0);
-    Ok(ModalBasis::of_axis(&AxisOperator::with_widths(factor.operator, &factor.widths)?)?)
+    Ok(ModalBasis::of_axis(line.separable_factors()?.remove(0))?)
 }
 
 pub fn largest_gap(x: &[f64], truth: &[f64]) -> f64 {

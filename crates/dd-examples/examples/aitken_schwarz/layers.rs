@@ -1,10 +1,8 @@
 //! Figures 6 and 7: −∇·(a ∇u) = f, where a jumps by a factor of 10 along the interface or across it.
 
 use crate::history::*;
-use dd_algebraic::aitken::{
-    AxisOperator, Interfaces, ModalBasis, ModalFit, ModalInverse, SeparableOperator, Strips,
-};
-use dd_algebraic::{Identity, Krylov, Preconditioner, Serial, TraceOperator};
+use dd_algebraic::aitken::{ModalBasis, ModalFit, ModalInverse, SeparableOperator, Strips, TraceBases};
+use dd_algebraic::{CsrMatrix, Identity, Krylov, Preconditioner, Serial, TraceOperator};
 use dd_discretizations::{Axis, FiniteDifferences, Grid, Scaling};
 use dd_examples::Outcome;
 use std::ops::ControlFlow;
@@ -35,15 +33,15 @@ fn system(front: Front) -> Outcome<System> {
 /// −∂x(ā ∂x) − ā ∂yy, where ā(x) is the mean of a over y.
 fn averaged(front: Front) -> Outcome<SeparableOperator<f64>> {
     let mean = |x: f64| (0..STEPS).map(|j| diffusion(front, x, (j as f64 + 0.5) * H) * H).sum::<f64>();
-    let weights: Vec<f64> = (1..STEPS).map(|i| mean(i as f64 * H)).collect();
-    let along = AxisOperator::with_widths(differences(1)?.matrix()?, &[1.0; STEPS - 1])?;
-    let across =
-        AxisOperator::with_widths(differences(1)?.variable_diffusion(|[x, ..]| mean(x)).matrix()?, &weights)?;
+    let mut weights = CsrMatrix::identity(STEPS - 1);
+    weights.triplet_iter_mut().for_each(|(i, _, weight)| *weight = mean((i + 1) as f64 * H));
+    let along = (differences(1)?.matrix()?, CsrMatrix::identity(STEPS - 1));
+    let across = (differences(1)?.variable_diffusion(|[x, ..]| mean(x)).matrix()?, weights);
     Ok(SeparableOperator::new([along, across])?)
 }
 
 fn cycles(strips: &Strips) -> Outcome<ModalFit<f64>> {
-    Ok(ModalFit::in_cycles(Interfaces::on_strips(&Serial, strips, |_| ModalBasis::sine(STEPS - 1))?))
+    Ok(ModalFit::in_cycles(TraceBases::on_strips(&Serial, strips, |_| ModalBasis::sine(STEPS - 1))?))
 }
 
 /// The fewest GMRES iterations on the traces that bring the error of the solution to the goal.

@@ -1,7 +1,7 @@
 //! Figure 5: a reaction that is 10 y on one half of the square and 1 on the other.
 
 use crate::history::*;
-use dd_algebraic::aitken::{Interfaces, ModalFit};
+use dd_algebraic::aitken::{ModalFit, TraceBases};
 use dd_algebraic::{Error, Identity, Serial};
 use dd_discretizations::{Axis, FiniteDifferences, Grid};
 use dd_examples::Outcome;
@@ -26,7 +26,7 @@ fn histories(steps: usize, overlap: usize) -> Outcome<[Vec<f64>; 3]> {
         };
         system.errors(
             &strips,
-            &mut ModalFit::in_cycles(Interfaces::on_strips(&Serial, &strips, basis)?),
+            &mut ModalFit::in_cycles(TraceBases::on_strips(&Serial, &strips, basis)?),
             limits,
         )
     };
@@ -52,9 +52,9 @@ pub fn figure_5() -> Outcome {
 }
 
 #[test]
-fn each_cycle_gains_a_factor_of_ten_or_more() -> Outcome {
-    let [plain, own, _] = histories(37, 1)?;
-    assert!(after(&plain, CYCLE) > 0.2);
-    assert!((1..=3).all(|cycles| after(&own, cycles * CYCLE) < 0.1f64.powi(cycles as i32)), "{own:?}");
+fn one_cycle_leaves_about_a_hundredth_of_the_error_of_schwarz() -> Outcome {
+    let [plain, own, _] = histories(STEPS, 1)?;
+    assert!(after(&own, CYCLE) < after(&plain, CYCLE) / 50.0, "{own:?}");
+    assert!((1..=3).all(|cycles| after(&own, cycles * CYCLE) < 30f64.powi(-(cycles as i32))), "{own:?}");
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use crate::history::*;
 use dd_algebraic::aitken::{
-    Chain, Extrapolation, Interfaces, LinearPatch, Link, ModalBasis, ModalFit, PatchSweep,
+    Chain, Extrapolation, LinearPatch, Link, ModalBasis, ModalFit, PatchSweep, TraceBases,
 };
 use dd_algebraic::nalgebra_sparse::CooMatrix;
 use dd_algebraic::{CsrMatrix, Identity, Serial};
@@ -163,7 +163,7 @@ fn histories() -> Outcome<Histories> {
             largest_gap(&both(sweep), &discrete)
         })
     };
-    let rim = Interfaces::new(&Serial, Chain::single(), [ModalBasis::fourier(POLAR[1])?])?;
+    let rim = TraceBases::new(&Serial, Chain::single(), [ModalBasis::fourier(POLAR[1])?])?;
     let (plain, accelerated) = (run(&mut Identity)?, run(&mut ModalFit::in_cycles(rim))?);
     Ok(Histories {
         plain,

@@ -1,7 +1,7 @@
 //! Figure 3: bilinear elements on a grid that is random along the interfaces.
 
 use crate::history::*;
-use dd_algebraic::aitken::{AxisOperator, Extrapolation, Interfaces, ModalBasis, ModalFit};
+use dd_algebraic::aitken::{Extrapolation, ModalBasis, ModalFit, TraceBases};
 use dd_algebraic::nalgebra::DVector;
 use dd_algebraic::{Identity, Serial, TraceBasis, TraceOperator};
 use dd_discretizations::{Axis, FiniteElements, Grid, Mesh, Shape};
@@ -22,10 +22,9 @@ fn histories(steps: usize, count: usize) -> Outcome<Vec<(String, Vec<f64>)>> {
     let system = System::new(matrix, rhs)?;
     let strips = system.strips(count, 1)?;
 
-    let (stiffness, line_mass) = along.element_matrices(|_| [1.0, 0.0, 0.0])?;
-    let all = ModalBasis::of_axis(&AxisOperator::new(stiffness, line_mass)?)?;
+    let all = ModalBasis::of_axis(along.element_matrices(|_| [1.0, 0.0, 0.0])?)?;
     let half = all.clone().lowest(all.modes() / 2);
-    let on = |basis: &ModalBasis<f64>| Interfaces::on_strips(&Serial, &strips, |_| Ok(basis.clone()));
+    let on = |basis: &ModalBasis<f64>| TraceBases::on_strips(&Serial, &strips, |_| Ok(basis.clone()));
     let methods: [&mut dyn Extrapolation<f64>; 4] = [
         &mut Identity,
         &mut ModalFit::by_probes(on(&all)?),

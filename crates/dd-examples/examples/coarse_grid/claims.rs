@@ -1,10 +1,10 @@
 //! The paper's main claims, at small sizes.
 
-use crate::measures::{Stationary, slope};
-use crate::non_overlapping::Strips;
+use crate::measures::slope;
+use crate::non_overlapping::on_strips;
 use crate::overlapping::{Levels, Square};
 use crate::robin_scan::{best, scan};
-use crate::tables::{METHODS, TABLE_7_1, strip_counts, weak_scaling};
+use crate::tables::{Iteration, METHODS, TABLE_7_1, TABLE_7_2, strip_counts, weak_scaling};
 use dd_algebraic::IterationOperator;
 use dd_examples::Outcome;
 
@@ -35,25 +35,60 @@ fn the_spectral_radii_are_those_computed_with_scipy() -> Outcome {
 
 #[test]
 fn weak_scaling_is_flat_and_the_robin_condition_halves_the_stationary_count() -> Outcome {
-    let (few, many) = (weak_scaling(4, 24)?, weak_scaling(9, 24)?);
-    assert!(
-        few.iter().zip(many).all(|(few, many)| many <= few + 3) && 2 * many[1] <= many[0],
-        "{few:?} {many:?}"
-    );
+    for (iteration, gain) in [(Iteration::Stationary, 2), (Iteration::Gmres, 1)] {
+        let (few, many) = (weak_scaling(4, 24, iteration)?, weak_scaling(9, 24, iteration)?);
+        let is_flat = few.iter().zip(many).all(|(few, many)| many <= few + 3);
+        assert!(is_flat && gain * many[1] < many[0], "{iteration:?}: {few:?} {many:?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn the_gmres_counts_on_four_subdomains_are_within_three_of_table_7_2() -> Outcome {
+    let (per_side, [_, published]) = TABLE_7_2[0];
+    let counts = weak_scaling(per_side, 256, Iteration::Gmres)?;
+    assert!((0..2).all(|k| counts[k].abs_diff(published[k]) <= 3), "{counts:?}");
+    Ok(())
+}
+
+#[test]
+fn the_stationary_counts_have_the_slopes_of_figure_7_1() -> Outcome {
+    let squares = [Square::new(48, 4)?, Square::new(144, 4)?];
+    for (is_optimized, levels, published) in
+        [(false, Levels::New, -1.0), (true, Levels::One, -1.0 / 3.0), (true, Levels::New, -1.0 / 3.0)]
+    {
+        let point = |square: &Square| Ok((square.h, square.named(is_optimized, levels)?.count()? as f64));
+        let found = slope(&squares.iter().map(point).collect::<Outcome<Vec<_>>>()?);
+        assert!((found - published).abs() < 0.12, "{found} for {published}");
+    }
     Ok(())
 }
 
 #[test]
 fn the_best_robin_parameter_is_near_the_formula() -> Outcome {
-    let square = Square::new(64, 4)?;
-    let points = scan(&square, Levels::New, [0.1, 2.0], 20)?;
-    assert!((0.7..1.2).contains(&(best(&points).0 / square.optimized(Levels::New)?)), "{points:?}");
+    for (n, per_side) in [(48, 4), (96, 4), (96, 8)] {
+        let square = Square::new(n, per_side)?;
+        let points = scan(&square, Levels::New, [0.4, 1.6], 13)?;
+        assert!((0.7..1.2).contains(&(best(&points).0 / square.optimized(Levels::New)?)), "{points:?}");
+    }
+    Ok(())
+}
+
+/// The radii of the paper's own correction, which restricts the glued iterate's residual, are from SciPy.
+#[test]
+fn without_overlap_the_galerkin_correction_has_the_rate_of_the_papers() -> Outcome {
+    for (steps, expected) in [(16, 0.435), (32, 0.580), (64, 0.687)] {
+        let mut method = on_strips(steps, 4)?;
+        let radius =
+            IterationOperator::of_method(&*method.operator, &mut *method.preconditioner).spectral_radius()?;
+        assert!((radius - expected).abs() < 0.01, "1/h = {steps}: {radius}");
+    }
     Ok(())
 }
 
 #[test]
 fn without_overlap_the_rate_follows_the_root_of_h_over_the_strip_width() -> Outcome {
-    let gap = |steps: usize| Ok((1.0 / steps as f64, 1.0 - Strips::new(steps, 4)?.factor()));
+    let gap = |steps: usize| Ok((1.0 / steps as f64, 1.0 - on_strips(steps, 4)?.factor()));
     let gaps: Vec<_> = [32, 64, 128].into_iter().map(gap).collect::<Outcome<_>>()?;
     let counts = strip_counts()?;
     assert!(

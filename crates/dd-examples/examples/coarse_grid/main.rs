@@ -12,13 +12,15 @@ mod robin_scan;
 mod tables;
 
 use dd_examples::Outcome;
+use tables::Iteration;
 
 type Experiment = fn(full: bool) -> Outcome;
 
-const EXPERIMENTS: [(&str, Experiment); 7] = [
+const EXPERIMENTS: [(&str, Experiment); 8] = [
     ("table-7.1", tables::table_7_1),
     ("figure-7.1", tables::figure_7_1),
-    ("table-7.2", tables::table_7_2),
+    ("table-7.2-stationary", |full| tables::table_7_2(full, Iteration::Stationary)),
+    ("table-7.2-gmres", |full| tables::table_7_2(full, Iteration::Gmres)),
     ("figure-7.2", robin_scan::figure_7_2),
     ("figure-7.3", robin_scan::figure_7_3),
     ("table-8.1", |_| tables::table_8_1()),

@@ -1,42 +1,64 @@
 //! The paper's measures of an iteration. With f = 0 the iterate is the error.
 
-use dd_examples::{Outcome, random_vector};
+use dd_algebraic::*;
+use dd_examples::{Outcome, random_fractions};
+use std::ops::ControlFlow;
+use std::sync::Arc;
 
 /// The paper states 10⁻⁸ in section 7, but its counts there fit the 10⁻⁶ of section 8.
 const TOLERANCE: f64 = 1e-6;
 const MOST_STEPS: usize = 20_000;
 
-/// Uniform in [0, 1).
-pub fn random_start(length: usize) -> Vec<f64> {
-    random_vector(length, 1).into_iter().map(|value| 0.5 * (1.0 + value)).collect()
+/// A preconditioner for A u = 0, or without overlap for the augmented Â û = 0.
+pub struct Method {
+    pub operator: Arc<dyn LinearOperator<f64>>,
+    pub preconditioner: Box<dyn Preconditioner<f64>>,
 }
 
-/// A stationary iteration for A u = 0.
-pub trait Stationary {
-    /// The length of the iterate.
-    fn size(&self) -> usize;
+impl Method {
+    pub fn new(subdomains: &Subdomains<f64>, preconditioner: impl Preconditioner<f64> + 'static) -> Self {
+        Self { operator: subdomains.operator().clone(), preconditioner: Box::new(preconditioner) }
+    }
 
-    fn step(&mut self, iterate: &mut [f64]);
+    /// The steps of left-preconditioned GMRES until its own residual has fallen by 10⁻⁸.
+    pub fn gmres_count(&mut self) -> Outcome<usize> {
+        let (b, mut x) =
+            (vec![0.0; self.operator.owned_rows()], random_fractions(self.operator.owned_rows(), 1));
+        let mut gmres = Krylov::new(KrylovMethod::Gmres(Side::Left)).restart(0);
+        let stop = &mut |progress: Progress| match progress.relative_residual <= 1e-8 {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        };
+        let outcome =
+            gmres.solve_monitored(&Serial, &*self.operator, &mut *self.preconditioner, &b, &mut x, stop)?;
+        match outcome.reason {
+            StopReason::Converged | StopReason::StoppedByMonitor => Ok(outcome.iterations),
+            reason => Err(reason.to_string().into()),
+        }
+    }
 
-    /// The largest error after 1, 2, … steps, relative to that of the start.
+    /// The largest error after 1, 2, … stationary steps, relative to that of the start.
     fn errors(&mut self) -> impl Iterator<Item = f64> {
         let largest = |iterate: &[f64]| iterate.iter().map(|value| value.abs()).fold(0.0, f64::max);
-        let mut iterate = random_start(self.size());
+        let [mut iterate, mut image, mut change] =
+            [(); 3].map(|()| random_fractions(self.operator.owned_rows(), 1));
         let first = largest(&iterate);
         std::iter::repeat_with(move || {
-            self.step(&mut iterate);
+            self.operator.apply(&Serial, &iterate, &mut image);
+            self.preconditioner.apply(&Serial, &image, &mut change);
+            iterate.iter_mut().zip(&change).for_each(|(error, change)| *error -= change);
             largest(&iterate) / first
         })
     }
 
-    /// The steps until the error is below the tolerance.
-    fn count(&mut self) -> Outcome<usize> {
+    /// The stationary steps until the error is below the tolerance.
+    pub fn count(&mut self) -> Outcome<usize> {
         let mut errors = self.errors().take(MOST_STEPS).take_while(|&error| error < TOLERANCE.recip());
         Ok(1 + errors.position(|error| error < TOLERANCE).ok_or("the iteration does not converge")?)
     }
 
     /// ρ ≈ (e₁₅/e₁₀)^(1/5).
-    fn factor(&mut self) -> f64 {
+    pub fn factor(&mut self) -> f64 {
         let errors: Vec<f64> = self.errors().take(15).collect();
         (errors[14] / errors[9]).powf(0.2)
     }

@@ -1,13 +1,11 @@
 //! Overlapping CO0 (section 6): ORAS, and then a coarse correction.
 
-use crate::measures::{Stationary, random_start};
+use crate::measures::Method;
 use dd_algebraic::*;
 use dd_continuous::{ClosedForm, Interface};
 use dd_discretizations::{BoxPartition, CoarseMesh, FiniteDifferences, Grid};
 use dd_examples::Outcome;
 use std::f64::consts::PI;
-use std::ops::ControlFlow;
-use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Levels {
@@ -55,59 +53,20 @@ impl Square {
         let problem = LocalProblem::new(Robin::new(p, self.h), SparseDirect::default());
         let oras = Schwarz::new(&Serial, &self.subdomains, problem, Sweep::RESTRICTED_ADDITIVE)?;
         let space = match levels {
-            Levels::One => return Ok(self.with(Box::new(oras))),
+            Levels::One => return Ok(Method::new(&self.subdomains, oras)),
             Levels::Classical => CoarseMesh::on_cuts(&self.boxes)?,
             Levels::New => CoarseMesh::beside_cuts(&self.boxes)?,
         };
         let coarse = CoarseProblem::new(&Serial, &self.subdomains, &space)?;
         let inverse = Schwarz::direct(&Serial, coarse.matrix().clone())?;
-        Ok(self.with(Box::new(TwoLevel::new(oras, coarse, Box::new(inverse), Correction::CoarseLast))))
+        Ok(Method::new(
+            &self.subdomains,
+            TwoLevel::new(oras, coarse, Box::new(inverse), Correction::CoarseLast),
+        ))
     }
 
     /// RAS, or ORAS with the paper's parameter.
     pub fn named(&self, is_optimized: bool, levels: Levels) -> Outcome<Method> {
         self.method(if is_optimized { self.optimized(levels)? } else { self.h.recip() }, levels)
-    }
-
-    fn with(&self, preconditioner: Box<dyn Preconditioner<f64>>) -> Method {
-        let operator = self.subdomains.operator().clone();
-        Method { work: [(); 2].map(|()| vec![0.0; operator.owned_rows()]), operator, preconditioner }
-    }
-}
-
-pub struct Method {
-    pub operator: Arc<dyn LinearOperator<f64>>,
-    pub preconditioner: Box<dyn Preconditioner<f64>>,
-    work: [Vec<f64>; 2],
-}
-
-impl Method {
-    /// The steps of left-preconditioned GMRES until its own residual has fallen by 10⁻⁸.
-    pub fn gmres_count(&mut self) -> Outcome<usize> {
-        let (b, mut x) = (vec![0.0; self.size()], random_start(self.size()));
-        let mut gmres = Krylov::new(KrylovMethod::Gmres(Side::Left)).restart(0);
-        let stop = &mut |progress: Progress| match progress.relative_residual <= 1e-8 {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
-        };
-        let outcome =
-            gmres.solve_monitored(&Serial, &*self.operator, &mut *self.preconditioner, &b, &mut x, stop)?;
-        match outcome.reason {
-            StopReason::Converged | StopReason::StoppedByMonitor => Ok(outcome.iterations),
-            reason => Err(reason.to_string().into()),
-        }
-    }
-}
-
-impl Stationary for Method {
-    fn size(&self) -> usize {
-        self.operator.owned_rows()
-    }
-
-    fn step(&mut self, iterate: &mut [f64]) {
-        let [image, correction] = &mut self.work;
-        self.operator.apply(&Serial, iterate, image);
-        self.preconditioner.apply(&Serial, image, correction);
-        iterate.iter_mut().zip(correction).for_each(|(error, correction)| *error -= *correction);
     }
 }

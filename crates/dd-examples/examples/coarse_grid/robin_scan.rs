@@ -1,6 +1,6 @@
 //! The convergence factor as the Robin parameter varies (section 7.3).
 
-use crate::measures::{Stationary, slope};
+use crate::measures::slope;
 use crate::overlapping::{Levels, Square};
 use dd_examples::{Outcome, figure_path};
 use dd_solve::plot::Figure;
@@ -39,7 +39,7 @@ pub fn figure_7_2(full: bool) -> Outcome {
         );
         figure = figure.line(name, points).markers("formula", [(formula, at_formula)]);
     }
-    Ok(figure.save(figure_path("coarse_grid", "figure-7.2.svg")?)?)
+    Ok(figure.save(figure_path("coarse_grid", "figure_7_2.svg")?)?)
 }
 
 pub fn figure_7_3(full: bool) -> Outcome {
@@ -62,7 +62,7 @@ pub fn figure_7_3(full: bool) -> Outcome {
         println!("slope in {axis}: {:.2} [{exponent}]", slope(&found));
         let figure =
             Figure::new("Figure 7.3: the best Robin parameter").x_label(axis).y_label("p").log_x().log_y();
-        let path = figure_path("coarse_grid", &format!("figure-7.3{file}.svg"))?;
+        let path = figure_path("coarse_grid", &format!("figure_7_3{file}.svg"))?;
         figure.markers("best found", found).line("formula (7.2)", formula).save(path)?;
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! Iteration counts as h and H change.
 
-use crate::measures::{Stationary, slope};
-use crate::non_overlapping::Strips;
+use crate::measures::{Method, slope};
+use crate::non_overlapping::on_strips;
 use crate::overlapping::{Levels, Square};
 use dd_examples::{Outcome, figure_path};
 use dd_solve::plot::Figure;
@@ -28,12 +28,12 @@ pub const TABLE_7_1: [(usize, [usize; 6]); 5] = [
 const STATIONARY_AT_512: [Option<usize>; 6] = [None, None, Some(674), Some(133), Some(140), Some(25)];
 
 /// The boxes on a side, and the counts of RAS2 and ORAS2, stationary and then under GMRES.
-const TABLE_7_2: [(usize, [usize; 4]); 5] = [
-    (2, [243, 27, 45, 16]),
-    (4, [250, 29, 49, 19]),
-    (6, [266, 31, 49, 19]),
-    (8, [264, 31, 50, 19]),
-    (9, [271, 31, 50, 19]),
+pub const TABLE_7_2: [(usize, [[usize; 2]; 2]); 5] = [
+    (2, [[243, 27], [45, 16]]),
+    (4, [[250, 29], [49, 19]]),
+    (6, [[266, 31], [49, 19]]),
+    (8, [[264, 31], [50, 19]]),
+    (9, [[271, 31], [50, 19]]),
 ];
 
 const TABLE_8_1: [(usize, f64, usize); 4] =
@@ -69,7 +69,7 @@ pub fn figure_7_1(full: bool) -> Outcome {
         let (square, mut cells) = (Square::new(n, 4)?, Vec::new());
         for (k, (_, is_optimized, levels)) in METHODS.into_iter().enumerate() {
             let published = STATIONARY_AT_512[k].filter(|_| n == 512);
-            if !full && n == 512 && published.is_none_or(|count| count > 200) {
+            if !full && n == 512 && levels != Levels::New {
                 cells.push("-".into());
                 continue;
             }
@@ -87,27 +87,36 @@ pub fn figure_7_1(full: bool) -> Outcome {
         figure = figure.line(name, curve.clone()).markers(name, curve);
     }
     print_row("slope", slopes);
-    Ok(figure.save(figure_path("coarse_grid", "figure-7.1.svg")?)?)
+    Ok(figure.save(figure_path("coarse_grid", "figure_7_1.svg")?)?)
 }
 
-/// A row of Table 7.2, for boxes of `side`² unknowns.
-pub fn weak_scaling(per_side: usize, side: usize) -> Outcome<[usize; 4]> {
-    let (square, mut counts) = (Square::new(per_side * side, per_side)?, [0; 4]);
-    for (k, is_optimized) in [false, true].into_iter().enumerate() {
-        let mut method = square.named(is_optimized, Levels::New)?;
-        (counts[k], counts[k + 2]) = (method.count()?, method.gmres_count()?);
-    }
-    Ok(counts)
+#[derive(Clone, Copy, Debug)]
+pub enum Iteration {
+    Stationary,
+    Gmres,
 }
 
-pub fn table_7_2(full: bool) -> Outcome {
-    println!("\nTable 7.2: weak scaling with c2, stationary and under GMRES");
-    print_row("subdomains", ["unknowns", "RAS2", "ORAS2", "GMRES RAS2", "GMRES ORAS2"]);
-    let sizes: &[(usize, usize)] = if full { &[(256, 5)] } else { &[(256, 1), (64, 5)] };
+/// The counts of RAS2 and ORAS2 in Table 7.2, for boxes of `side`² unknowns.
+pub fn weak_scaling(per_side: usize, side: usize, iteration: Iteration) -> Outcome<[usize; 2]> {
+    let square = Square::new(per_side * side, per_side)?;
+    let measure = [Method::count, Method::gmres_count][iteration as usize];
+    let count = |is_optimized| measure(&mut square.named(is_optimized, Levels::New)?);
+    Ok([count(false)?, count(true)?])
+}
+
+pub fn table_7_2(full: bool, iteration: Iteration) -> Outcome {
+    println!("\nTable 7.2: weak scaling with c2, {}", ["stationary", "under GMRES"][iteration as usize]);
+    print_row("subdomains", ["unknowns", "RAS2", "ORAS2"]);
+    let sizes: &[(usize, usize)] = match (full, iteration) {
+        (true, _) => &[(256, 5)],
+        (false, Iteration::Stationary) => &[(64, 5)],
+        (false, Iteration::Gmres) => &[(256, 1), (64, 5)],
+    };
     for &(side, rows) in sizes {
         for (per_side, published) in TABLE_7_2.into_iter().take(rows) {
-            let counts = weak_scaling(per_side, side)?;
-            let cells = (0..4).map(|k| beside(counts[k], (side == 256).then_some(published[k])));
+            let (counts, published) =
+                (weak_scaling(per_side, side, iteration)?, published[iteration as usize]);
+            let cells = [0, 1].map(|k| beside(counts[k], (side == 256).then_some(published[k])));
             let unknowns = (per_side * side).pow(2).to_string();
             print_row(format!("{} of {side}²", per_side * per_side), [unknowns].into_iter().chain(cells));
         }
@@ -119,7 +128,7 @@ pub fn table_8_1() -> Outcome {
     println!("\nTable 8.1: four strips without overlap. The theory has 1 − ρ ~ √(h/H).");
     print_row("1/h", ["ρ", "[ρ]", "iterations", "(1−ρ)/√(h/H)"]);
     for (steps, published_factor, published_count) in TABLE_8_1 {
-        let mut strips = Strips::new(steps, 4)?;
+        let mut strips = on_strips(steps, 4)?;
         let (factor, count) = (strips.factor(), beside(strips.count()?, Some(published_count)));
         let constant = format!("{:.2}", (1.0 - factor) * (steps as f64 / 4.0).sqrt());
         print_row(steps, [format!("{factor:.4}"), format!("[{published_factor}]"), count, constant]);
@@ -129,7 +138,7 @@ pub fn table_8_1() -> Outcome {
 
 /// The points (H, iterations) of Figure 8.1.
 pub fn strip_counts() -> Outcome<Vec<(f64, f64)>> {
-    let point = |count: usize| Ok((1.0 / count as f64, Strips::new(64, count)?.count()? as f64));
+    let point = |count: usize| Ok((1.0 / count as f64, on_strips(64, count)?.count()? as f64));
     [4, 8, 16, 32].into_iter().map(point).collect()
 }
 
@@ -145,5 +154,5 @@ pub fn figure_8_1() -> Outcome {
     Ok(figure
         .markers("CO0", points.clone())
         .line("√H", theory)
-        .save(figure_path("coarse_grid", "figure-8.1.svg")?)?)
+        .save(figure_path("coarse_grid", "figure_8_1.svg")?)?)
 }

@@ -5,7 +5,7 @@ use crate::output::{Column, draw, path, print_table};
 use crate::published::TABLE_5;
 use dd_algebraic::{AugmentedSystem, RobinWeights};
 use dd_discretizations::{Axis, Grid};
-use dd_examples::{Outcome, random_vector};
+use dd_examples::{Outcome, random_fractions};
 use dd_solve::plot::Figure;
 
 /// For h = 1/`steps`, with p = 1/√h. The fix is 3/h on the edges and 4/h at the corner.
@@ -18,8 +18,9 @@ fn cube(steps: usize, with_fix: bool) -> Outcome<AugmentedSystem<f64>> {
     )
 }
 
+/// The paper does not give its right-hand side. With one of mean 0, the residuals are up to 80 times its own.
 fn gmres(steps: usize, with_fix: bool) -> Outcome<Vec<f64>> {
-    gmres_residuals(&cube(steps, with_fix)?, &random_vector((2 * steps - 1).pow(3), 1))
+    gmres_residuals(&cube(steps, with_fix)?, &random_fractions((2 * steps - 1).pow(3), 1))
 }
 
 pub fn run() -> Outcome {
@@ -44,10 +45,10 @@ pub fn run() -> Outcome {
     }
     Figure::new("Figure 11, top: p = 1/√h everywhere")
         .spectrum("", &plain)
-        .save(path("figure-11-top.svg")?)?;
+        .save(path("figure_11_top.svg")?)?;
     Figure::new("Figure 11, bottom: with the fix")
         .spectrum("", &repaired)
-        .save(path("figure-11-bottom.svg")?)?;
+        .save(path("figure_11_bottom.svg")?)?;
 
     let mut columns = Vec::new();
     for (steps, [with, without]) in [8, 16, 32].into_iter().zip(TABLE_5) {
@@ -64,11 +65,11 @@ pub fn run() -> Outcome {
         println!("{name:<20}{:>4} iterations", history.len() - 1);
     }
     let residual = "relative residual";
-    draw("Figure 12(a): GMRES; dots are the paper's", residual, "figure-12a.svg", columns.iter().step_by(2))?;
+    draw("Figure 12(a): GMRES; dots are the paper's", residual, "figure_12a.svg", columns.iter().step_by(2))?;
     draw(
         "Figure 12(b): GMRES; dots are the paper's",
         residual,
-        "figure-12b.svg",
+        "figure_12b.svg",
         columns[1..].iter().step_by(2),
     )
 }
@@ -83,8 +84,13 @@ fn the_corner_and_the_edges_give_31_outliers_which_the_fix_removes() -> Outcome 
 }
 
 #[test]
-fn in_3d_the_fix_speeds_up_gmres() -> Outcome {
-    let counts = [gmres(8, true)?.len(), gmres(8, false)?.len()];
-    assert!(counts[0] + 5 <= counts[1], "{counts:?}");
+fn the_residuals_of_gmres_follow_table_5_and_the_fix_saves_iterations() -> Outcome {
+    let histories = [gmres(8, true)?, gmres(8, false)?];
+    assert!(histories[0].len() + 5 <= histories[1].len());
+    for (history, published) in histories.iter().zip(TABLE_5[0]) {
+        for (found, published) in history.iter().step_by(crate::output::STRIDE).skip(2).zip(&published[1..]) {
+            assert!((1.0 / 3.0..3.0).contains(&(found / published)), "{found:e} for {published:e}");
+        }
+    }
     Ok(())
 }

@@ -11,7 +11,6 @@ use dd_discretizations::{Discretization, FiniteElements, NeumannSubdomain, Regio
 use dd_examples::Outcome;
 use dd_solve::plot::{FieldMap, Figure};
 use std::f64::consts::PI;
-use std::ops::ControlFlow;
 
 /// Diffusivities in m²/s, the time step in s, and temperatures in °C.
 const CHICKEN: f64 = 1.2e-6;
@@ -80,8 +79,7 @@ impl<'a> Defrosting<'a> {
         let (mut temperature, mut x) = (self.initial.clone(), vec![0.0; self.b.len()]);
         for _ in 0..minutes {
             let b = self.heat.backward_euler(TIME_STEP, &temperature)?.rhs()?;
-            let outcome =
-                method.solve(&Serial, &mut gmres, &b, &mut x, &mut |_| ControlFlow::Continue(()))?;
+            let outcome = method.solve(&Serial, &mut gmres, &b, &mut x)?;
             if !outcome.converged() {
                 return Err(outcome.to_string().into());
             }
@@ -97,14 +95,14 @@ impl<'a> Defrosting<'a> {
             mesh,
             &Vec::from_iter(parts),
         )?
-        .save(path("figure-6a.svg")?)?;
+        .save(path("figure_6a.svg")?)?;
         FieldMap::on_nodes("Figure 6(b): after 10 minutes", mesh, &self.after(10)?)?
             .value_label("°C")
-            .save(path("figure-6b.svg")?)?;
+            .save(path("figure_6b.svg")?)?;
         let diverged = self.heat.unknowns().extend(&self.errors(&self.unweighted, 10)?.1)?;
         let sizes: Vec<f64> = diverged.iter().map(|value| value.abs().max(1.0).log10()).collect();
         let map = FieldMap::on_nodes("Figure 8(b): iterate 10 with p_C → 0", mesh, &sizes)?;
-        Ok(map.value_label("log₁₀ |u|").save(path("figure-8b.svg")?)?)
+        Ok(map.value_label("log₁₀ |u|").save(path("figure_8b.svg")?)?)
     }
 }
 
@@ -167,20 +165,20 @@ pub fn run() -> Outcome {
     draw(
         "Figure 7(a): with the fix; dots are the paper's",
         residual,
-        "figure-7a.svg",
+        "figure_7a.svg",
         stationary.iter().step_by(2),
     )?;
     draw(
         "Figure 8(a): dots are the paper's",
         "relative error",
-        "figure-8a.svg",
+        "figure_8a.svg",
         diverging[1..].iter().step_by(2),
     )?;
-    draw("Figure 9(a): GMRES; dots are the paper's", residual, "figure-9a.svg", gmres.iter().step_by(2))?;
+    draw("Figure 9(a): GMRES; dots are the paper's", residual, "figure_9a.svg", gmres.iter().step_by(2))?;
     draw(
         "Figure 9(b): GMRES; dots are the paper's",
         residual,
-        "figure-9b.svg",
+        "figure_9b.svg",
         gmres[1..].iter().step_by(2),
     )?;
     factors([
@@ -210,7 +208,7 @@ fn factors(methods: [(&str, Vec<&Column>); 2]) -> Outcome {
             |factors: Vec<f64>| (0..).map(f64::from).zip(factors.into_iter().map(|factor| 1.0 - factor));
         figure = figure.line(name, gaps(computed)).markers(name, gaps(published));
     }
-    Ok(figure.save(path("figure-7b.svg")?)?)
+    Ok(figure.save(path("figure_7b.svg")?)?)
 }
 
 fn degrees(system: &AugmentedSystem<f64>) -> Vec<usize> {
@@ -234,6 +232,18 @@ fn on_fine_meshes_the_iteration_needs_the_fix_and_gmres_does_not() -> Outcome {
         assert!((radii[2] - 3.0).abs() < 1e-3, "level {level}: {radii:?}");
         let counts = [gmres_residuals(with_fix, b)?.len(), gmres_residuals(no_fix, b)?.len()];
         assert!(counts[0].abs_diff(counts[1]) <= 5, "level {level}: {counts:?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn as_in_table_2_the_robin_iteration_overtakes_the_classical_one_at_level_2() -> Outcome {
+    for level in 1..=3 {
+        let tub = Tub::at_level(level)?;
+        let Defrosting { with_fix, b, .. } = &Defrosting::new(&tub)?;
+        let histories = [robin_residuals(with_fix, b, 80)?, residuals(&mut classical(with_fix)?, b, 80)?];
+        let [robin, dirichlet] = histories.map(|history| mean_factor(&history, 1));
+        assert_eq!(robin < dirichlet, level >= 2, "level {level}: {robin} against {dirichlet}");
     }
     Ok(())
 }

@@ -60,8 +60,8 @@ fn outlier() -> Outcome {
         println!("{cells:>6}{found:>18.6}{outlier:>12.6}{repaired:>22.6}{factor:>12.6}");
     }
     for (title, file, corner) in [
-        ("Figure 3(a): p_C = p, h = 1/16", "figure-3a.svg", None),
-        ("Figure 3(b): p_C = 1.7/h, h = 1/16", "figure-3b.svg", Some(REPAIRED)),
+        ("Figure 3(a): p_C = p, h = 1/16", "figure_3a.svg", None),
+        ("Figure 3(b): p_C = 1.7/h, h = 1/16", "figure_3b.svg", Some(REPAIRED)),
     ] {
         Figure::new(title).spectrum("", &spectrum(&square(16, corner)?)?).save(path(file)?)?;
     }
@@ -82,8 +82,8 @@ fn scalings() -> Outcome {
         "", "α", "paper"
     );
     for (title, file, curves) in [
-        ("Figure 4(a): g = 0.7", "figure-4a.svg", &varying_f[..]),
-        ("Figure 4(b): f = 1.65/√h", "figure-4b.svg", &varying_g[..]),
+        ("Figure 4(a): g = 0.7", "figure_4a.svg", &varying_f[..]),
+        ("Figure 4(b): f = 1.65/√h", "figure_4b.svg", &varying_g[..]),
     ] {
         let mut figure = Figure::new(title).x_label("h").y_label("1 − ρ(C₀)").log_x().log_y();
         for &(name, a, b, published) in curves {
@@ -114,7 +114,7 @@ fn against_dirichlet() -> Outcome {
         println!("   α = {:.2}, paper {published}", exponent(points[3].1, points[4].1));
         figure = figure.line(name, points.clone()).markers(name, points);
     }
-    figure.save(path("figure-5b.svg")?)?;
+    figure.save(path("figure_5b.svg")?)?;
 
     let (system, b) = (square(128, Some(REPAIRED))?, random_vector(127 * 127, 1));
     let columns = [
@@ -122,7 +122,7 @@ fn against_dirichlet() -> Outcome {
         ("Robin", robin_residuals(&system, &b, 200)?),
     ]
     .map(|(name, history)| Column { name: name.into(), history, published: &[] });
-    draw("Figure 5(a): h = 1/128", "relative residual", "figure-5a.svg", &columns)
+    draw("Figure 5(a): h = 1/128", "relative residual", "figure_5a.svg", &columns)
 }
 
 #[test]

@@ -7,7 +7,6 @@ use dd_discretizations::spectral::{Helmholtz, QuadMesh, SpectralSpace, StackedHe
 use dd_examples::Outcome;
 use dd_examples::mhd::orszag_tang;
 use dd_examples::spectral::{augmented_system, coarse_correction, largest, optimized_condition};
-use std::ops::ControlFlow;
 
 /// This process's share of a solution by CO0, and of the stacked operator's product with it.
 fn co0_solution(comm: &dyn Communicator, elements: [usize; 2]) -> Outcome<[Vec<f64>; 2]> {
@@ -20,8 +19,7 @@ fn co0_solution(comm: &dyn Communicator, elements: [usize; 2]) -> Outcome<[Vec<f
     let iteration = SubdomainIteration::new(comm, &system, Order::Parallel)?;
     let (mut co0, mut x) =
         (iteration.with_coarse(comm, Box::new(coarse), Correction::CoarseLast), vec![0.0; b.len()]);
-    let go_on = &mut |_| ControlFlow::Continue(());
-    let outcome = co0.solve(comm, &mut Krylov::default().rtol(1e-10), &b, &mut x, go_on)?;
+    let outcome = co0.solve(comm, &mut Krylov::default().rtol(1e-10), &b, &mut x)?;
     assert!(outcome.converged() && outcome.iterations < 40, "{outcome:?}");
     let [mut u, mut image] = [(); 2].map(|()| vec![0.0; system.owned_rows()]);
     system.stack(comm, &x, &mut u);

@@ -25,9 +25,11 @@ impl<T: Scalar> Hierarchy<T> {
         let method: &mut dyn Preconditioner<T> = match self {
             Self::OneLevel(method) => &mut **method,
             Self::Multilevel(method) => &mut **method,
-            Self::Augmented(method) => return method.solve(comm, krylov, b, x, monitor),
-            Self::Traces(method) => return method.solve(comm, krylov, b, x, monitor),
-            Self::Learnt(sweep, modes) => return modes.solve(comm, sweep, krylov, (b, x), monitor),
+            Self::Augmented(method) => return method.solve_monitored(comm, krylov, b, x, monitor),
+            Self::Traces(method) => return method.solve_monitored(comm, krylov, b, x, monitor),
+            Self::Learnt(sweep, modes) => {
+                return sweep.solve_extrapolated(comm, &mut **modes, krylov, b, x, monitor);
+            }
         };
         match &system.balance {
             None => krylov.solve_monitored(comm, &*system.operator, method, b, x, monitor),

@@ -2,7 +2,7 @@
 
 use super::builder::{Cut, Local, Space};
 use super::{Coarse, Level, Method, Report, SolveError, Solved, SolverBuilder};
-use dd_algebraic::aitken::{AitkenDirect, AxisOperator, SeparableOperator, StripCondition, Strips};
+use dd_algebraic::aitken::{AitkenDirect, SeparableOperator, StripCondition, Strips};
 use dd_algebraic::*;
 use dd_discretizations::AxisFactor;
 use dd_kernels::memory;
@@ -52,9 +52,7 @@ impl<T: Scalar> SolverBuilder<T> {
     ) -> Result<SeparableSolver<T>, Error> {
         let started = Instant::now();
         self.krylov.check()?;
-        let axes =
-            factors.into_iter().map(|factor| AxisOperator::with_widths(factor.operator, &factor.widths));
-        let operator = SeparableOperator::new(axes.collect::<Result<Vec<_>, _>>()?)?;
+        let operator = SeparableOperator::new(factors)?;
         let (strips, transmission) = self.strips(comm, &operator, matrix.owned_rows())?;
         let direct = AitkenDirect::new(comm, &operator, &strips)?;
         let transform = match direct.basis_names().join(" × ") {
@@ -120,12 +118,7 @@ impl<T: Scalar> SolverBuilder<T> {
         }
         match self.robin_parameter {
             None | Some(1.0) => Ok((strips, "Dirichlet")),
-            Some(theta) if theta > 0.0 && theta < 1.0 => {
-                Ok((strips.condition(StripCondition::Robin(theta / (1.0 - theta)))?, "Robin"))
-            }
-            Some(theta) => {
-                Err(Error::invalid("Robin parameter", format!("{theta}; strips take one above 0, up to 1")))
-            }
+            Some(theta) => Ok((strips.condition(StripCondition::Robin(theta))?, "Robin")),
         }
     }
 }

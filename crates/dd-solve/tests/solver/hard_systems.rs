@@ -3,7 +3,7 @@
 use crate::systems::*;
 use dd_solve::algebraic::NearNullSpace;
 use dd_solve::discretizations::{
-    Degree, Elasticity, FiniteDifferences, FiniteElements, Grid, Mesh, Region, Shape, Side as Boundary,
+    BoxSide, Degree, Elasticity, FiniteDifferences, FiniteElements, Grid, Mesh, Region, Shape,
 };
 use dd_solve::nalgebra::{DMatrix, DVector};
 use dd_solve::*;
@@ -77,7 +77,7 @@ fn an_indefinite_system_falls_back_and_says_so() {
 
 #[test]
 fn a_declared_null_space_gives_the_least_solution_or_shows_that_there_is_none() {
-    let insulated = Boundary::ALL[..4]
+    let insulated = BoxSide::ALL[..4]
         .iter()
         .fold(FiniteDifferences::new(Grid::unit(2, 99).unwrap()), |problem, &side| {
             problem.neumann(side, |_| 0.0)

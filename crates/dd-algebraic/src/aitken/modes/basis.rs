@@ -1,6 +1,6 @@
 //! Sine, Fourier, eigenvector and Schur bases, and their tensor products.
 
-use crate::aitken::AxisOperator;
+use crate::aitken::separable::AxisOperator;
 use dd_kernels::separable::{LineMap, LineWorkspace, schur_form, symmetric_eigenpairs};
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{Complex, CsrMatrix, Error, Scalar, TraceBasis};
@@ -68,12 +68,17 @@ impl<T: Scalar> ModalBasis<T> {
         Self::waves(AxisKind::Fourier, points, [2.0, -1.0].map(T::of), [T::ONE, T::ZERO])
     }
 
-    /// The generalized Fourier transform of an axis: sines or Fourier modes if it is uniform, the
-    /// eigenvectors if it is real and symmetric, and else Schur vectors, for which Λ is triangular.
+    /// The generalized Fourier transform of an axis with the matrices (K, W): sines or Fourier modes if it is
+    /// uniform, the eigenvectors if it is real and symmetric, and else Schur vectors, for which Λ is triangular.
     ///
     /// # Errors
-    /// If W is not definite or the axis is too long, or if Schur vectors are needed and `T` is real.
-    pub fn of_axis(axis: &AxisOperator<T>) -> Result<Self, Error> {
+    /// If K and W do not fit each other, W is not definite or the axis is too long, or if Schur vectors are
+    /// needed and `T` is real.
+    pub fn of_axis(matrices: (CsrMatrix<T>, CsrMatrix<T>)) -> Result<Self, Error> {
+        Self::of_operator(&AxisOperator::new(matrices)?)
+    }
+
+    pub(in crate::aitken) fn of_operator(axis: &AxisOperator<T>) -> Result<Self, Error> {
         let (kind, (stiffness, mass)) = (axis.kind(), axis.first_rows());
         if matches!(kind, AxisKind::Sine | AxisKind::Fourier) {
             return Self::waves(kind, axis.points(), stiffness, mass);
@@ -92,19 +97,27 @@ impl<T: Scalar> ModalBasis<T> {
 
     /// All products of a mode of this basis, whose points run fastest, and one of `slower`.
     pub fn tensor(self, slower: Self) -> Self {
-        Self { axes: [self.axes, slower.axes].concat(), ..Self::default() }
+        let selection = (self.selection.is_some() || slower.selection.is_some()).then(|| {
+            let (faster, stride) = (self.kept(), self.points());
+            slower
+                .kept()
+                .into_iter()
+                .flat_map(|slow| faster.iter().map(move |fast| fast + stride * slow))
+                .collect()
+        });
+        Self { axes: [self.axes, slower.axes].concat(), selection, ..Self::default() }
     }
 
     /// Only the `count` modes with the smallest eigenvalues. The sweep itself damps the others fast.
     pub fn lowest(self, count: usize) -> Self {
-        let (eigenvalues, mut order) = (self.eigenvalues(), (0..self.points()).collect::<Vec<_>>());
+        let (eigenvalues, mut order) = (self.eigenvalues(), self.kept());
         order.sort_by(|&a, &b| eigenvalues[a].re().total_cmp(&eigenvalues[b].re()));
         order.truncate(count);
         Self { selection: Some(order.into()), ..self }
     }
 
     /// The name of each axis's basis.
-    pub fn names(&self) -> impl Iterator<Item = &'static str> + '_ {
+    pub(in crate::aitken) fn names(&self) -> impl Iterator<Item = &'static str> + '_ {
         self.axes.iter().map(|axis| match axis.kind {
             AxisKind::Sine => "sines",
             AxisKind::Fourier => "Fourier modes",
@@ -146,6 +159,10 @@ impl<T: Scalar> ModalBasis<T> {
             map.apply(stride, planes, &mut self.workspace);
             stride *= map.length();
         }
+    }
+
+    fn kept(&self) -> Vec<usize> {
+        self.selection.as_ref().map_or_else(|| (0..self.points()).collect(), |kept| kept.to_vec())
     }
 
     fn of(modes: AxisModes<T>) -> Self {

@@ -1,6 +1,7 @@
 //! Damping factors that are fitted to the sweeps themselves: Algorithms 2 and 3.
 
-use super::{Interfaces, ModalInverse};
+use super::system::NOISE_UNITS;
+use super::{ModalInverse, TraceBases, two_strips};
 use crate::aitken::Extrapolation;
 use dd_traits::{Communicator, Error, Scalar};
 
@@ -24,18 +25,19 @@ impl<T: Scalar> ModalFit<T> {
     /// The second and third start from the first one's input plus an irregular trace. Successive
     /// iterates would not do, since symmetry or a local source can make their changes dependent.
     /// Later sweeps are extrapolated with the same factors.
-    pub fn by_probes(interfaces: Interfaces<T>) -> Self {
-        let base = Some([0; 2].map(|_| vec![T::ZERO; interfaces.trace_len()]));
-        Self { base, ..Self::in_cycles(interfaces) }
+    pub fn by_probes(bases: TraceBases<T>) -> Self {
+        let base = Some([0; 2].map(|_| vec![T::ZERO; bases.trace_len()]));
+        Self { base, ..Self::in_cycles(bases) }
     }
 
     /// Algorithm 3, for any problem, nonlinear too: Steffensen cycles of three sweeps, a new fit,
     /// the extrapolation and one more sweep.
     ///
-    /// A singular fit is truncated, and a mode whose fitted spectral radius reaches 1 is left alone.
-    pub fn in_cycles(interfaces: Interfaces<T>) -> Self {
-        let tables = vec![T::ZERO; (2 * SAMPLES + 1) * interfaces.table_len()];
-        Self { inverse: ModalInverse::unfitted(interfaces), base: None, sweeps: 0, tables, left_alone: 0 }
+    /// A singular fit is truncated, and a mode whose fitted spectral radius reaches 1 is left alone. For two
+    /// strips in parallel the fit is the scalar formula, on each trace and its value two sweeps before.
+    pub fn in_cycles(bases: TraceBases<T>) -> Self {
+        let tables = vec![T::ZERO; (2 * SAMPLES + 1) * bases.table_len()];
+        Self { inverse: ModalInverse::unfitted(bases), base: None, sweeps: 0, tables, left_alone: 0 }
     }
 
     /// The modes that the last fit did not accelerate.
@@ -45,9 +47,9 @@ impl<T: Scalar> ModalFit<T> {
 
     /// Fits the samples, and leaves new − old of the sample `start` in the last table.
     fn fit(&mut self, comm: &dyn Communicator, start: usize) {
-        let size = self.inverse.interfaces.table_len();
+        let size = self.inverse.bases.table_len();
         let (samples, change) = self.tables.split_at_mut(2 * SAMPLES * size);
-        self.inverse.interfaces.share(comm, samples);
+        self.inverse.bases.share(comm, samples);
         let largest = largest(samples);
         for (k, change) in change.iter_mut().enumerate() {
             *change = samples[(2 * start + 1) * size + k] - samples[2 * start * size + k];
@@ -59,24 +61,43 @@ impl<T: Scalar> ModalFit<T> {
         self.inverse.system.fit([[table(0), table(1)], [table(2), table(3)]], largest);
         self.left_alone = self.inverse.system.factor(self.base.is_none());
     }
+
+    /// Moves `new` to the fixed point that the samples of two strips in parallel point to.
+    fn extrapolate_two_strips(&mut self, comm: &dyn Communicator, new: &mut [T]) {
+        let bases = &mut self.inverse.bases;
+        let (size, modes) = (bases.table_len(), bases.modes());
+        let (samples, rest) = self.tables.split_at_mut(2 * SAMPLES * size);
+        bases.share(comm, samples);
+        let noise = NOISE_UNITS * T::EPSILON * largest(samples);
+        for start in (0..SAMPLES).map(|sample| 2 * sample * size) {
+            (start..start + size).for_each(|k| samples[k] = samples[k + size] - samples[k]);
+        }
+        let changes = [0, 1, 2].map(|sample| &samples[2 * sample * size..][..size]);
+        self.left_alone = two_strips::sum_later_changes(changes, noise, rest);
+        bases.add(&|trace, mode| rest[trace * modes + mode], new);
+    }
 }
 
 impl<T: Scalar> Extrapolation<T> for ModalFit<T> {
     fn advance(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<bool, Error> {
         check_traces(self.inverse.trace_len(), old, new)?;
-        let (sample, interfaces) = (self.sweeps, &mut self.inverse.interfaces);
+        let (sample, bases) = (self.sweeps, &mut self.inverse.bases);
         if sample == SAMPLES && self.base.is_some() {
             return self.inverse.advance(comm, old, new);
         } else if sample == SAMPLES {
             self.sweeps = 0;
             return Ok(false);
         }
-        let size = interfaces.table_len();
-        interfaces.analyse(&|i| old[i], &mut self.tables[2 * sample * size..][..size]);
-        interfaces.analyse(&|i| new[i], &mut self.tables[(2 * sample + 1) * size..][..size]);
+        let size = bases.table_len();
+        bases.analyse(&|i| old[i], &mut self.tables[2 * sample * size..][..size]);
+        bases.analyse(&|i| new[i], &mut self.tables[(2 * sample + 1) * size..][..size]);
         self.sweeps += 1;
         match (&mut self.base, self.sweeps == SAMPLES) {
             (None, false) => return Ok(false),
+            (None, true) if bases.chain().is_parallel_pair() => {
+                self.extrapolate_two_strips(comm, new);
+                return Ok(true);
+            }
             (None, true) => self.fit(comm, sample),
             (Some([input, output]), false) => {
                 if sample == 0 {
@@ -86,7 +107,7 @@ impl<T: Scalar> Extrapolation<T> for ModalFit<T> {
                 let mut size = [largest(&self.tables[..2 * size])];
                 comm.sum(&mut size);
                 new.copy_from_slice(input);
-                interfaces.add_probe(sample == 1, if size[0] > 0.0 { size[0] } else { 1.0 }, new);
+                bases.add_probe(sample == 1, if size[0] > 0.0 { size[0] } else { 1.0 }, new);
                 return Ok(true);
             }
             (Some([_, output]), true) => {

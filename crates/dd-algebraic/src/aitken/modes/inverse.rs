@@ -1,6 +1,6 @@
 //! (I − P)⁻¹, mode by mode.
 
-use super::{Interfaces, ModalSystem};
+use super::{ModalSystem, TraceBases};
 use crate::aitken::Extrapolation;
 use crate::aitken::separable::BackSubstitution;
 use dd_traits::{AffineTraceOperator, Communicator, Error, Preconditioner, Scalar};
@@ -11,7 +11,7 @@ use dd_traits::{AffineTraceOperator, Communicator, Error, Preconditioner, Scalar
 /// If it does, as for a separable operator, one sweep and this [`Extrapolation`] give the exact trace.
 /// If not, it is a [`Preconditioner`] for a Krylov solve of (I − P) λ = T(0).
 pub struct ModalInverse<T> {
-    pub(in crate::aitken) interfaces: Interfaces<T>,
+    pub(in crate::aitken) bases: TraceBases<T>,
     pub(in crate::aitken) back_substitution: Option<BackSubstitution<T>>,
     pub(super) system: ModalSystem<T>,
     table: Vec<T>,
@@ -25,21 +25,21 @@ impl<T: Scalar> ModalInverse<T> {
     pub fn probed(
         comm: &dyn Communicator,
         sweep: &mut dyn AffineTraceOperator<T>,
-        interfaces: Interfaces<T>,
+        bases: TraceBases<T>,
     ) -> Result<Self, Error> {
-        let (length, mut inverse) = (interfaces.trace_len(), Self::unfitted(interfaces));
+        let (length, mut inverse) = (bases.trace_len(), Self::unfitted(bases));
         comm.agree(Error::check_length("the trace that the bases span", sweep.trace_len(), length))?;
-        let (interfaces, size) = (&mut inverse.interfaces, inverse.table.len());
+        let (bases, size) = (&mut inverse.bases, inverse.table.len());
         let (mut tables, [mut probe, mut image]) =
             (vec![T::ZERO; 4 * size], [0; 2].map(|_| vec![T::ZERO; length]));
         for number in 0..2 {
             probe.fill(T::ZERO);
-            interfaces.add_probe(number == 1, 1.0, &mut probe);
+            bases.add_probe(number == 1, 1.0, &mut probe);
             sweep.sweep_homogeneous(comm, &probe, &mut image)?;
-            interfaces.analyse(&|i| probe[i], &mut tables[2 * number * size..][..size]);
-            interfaces.analyse(&|i| image[i], &mut tables[(2 * number + 1) * size..][..size]);
+            bases.analyse(&|i| probe[i], &mut tables[2 * number * size..][..size]);
+            bases.analyse(&|i| image[i], &mut tables[(2 * number + 1) * size..][..size]);
         }
-        interfaces.share(comm, &mut tables);
+        bases.share(comm, &mut tables);
         let table = |number: usize| &tables[number * size..][..size];
         inverse.system.fit([[table(0), table(1)], [table(2), table(3)]], 1.0);
         match inverse.system.factor(false) {
@@ -52,14 +52,13 @@ impl<T: Scalar> ModalInverse<T> {
         }
     }
 
-    /// The length of this process's slice of the trace vector.
-    pub fn trace_len(&self) -> usize {
-        self.interfaces.trace_len()
+    pub(super) fn trace_len(&self) -> usize {
+        self.bases.trace_len()
     }
 
-    pub(super) fn unfitted(interfaces: Interfaces<T>) -> Self {
-        let system = ModalSystem::new(interfaces.chain(), interfaces.modes());
-        Self { table: vec![T::ZERO; interfaces.table_len()], interfaces, system, back_substitution: None }
+    pub(super) fn unfitted(bases: TraceBases<T>) -> Self {
+        let system = ModalSystem::new(bases.chain(), bases.modes());
+        Self { table: vec![T::ZERO; bases.table_len()], bases, system, back_substitution: None }
     }
 
     /// Adds to `new` what lies between it and the fixed point, given the table of new − old.
@@ -69,21 +68,21 @@ impl<T: Scalar> ModalInverse<T> {
     }
 
     fn add_from_table(&mut self, new: &mut [T]) {
-        let Self { interfaces, back_substitution, system, table } = self;
-        let modes = interfaces.modes();
+        let Self { bases, back_substitution, system, table } = self;
+        let modes = bases.modes();
         match back_substitution {
             Some(back_substitution) => back_substitution.extrapolate(system, table),
             None => (0..modes).for_each(|mode| system.extrapolate(mode, table)),
         }
-        interfaces.add(&|trace, mode| table[trace * modes + mode], new);
+        bases.add(&|trace, mode| table[trace * modes + mode], new);
     }
 }
 
 impl<T: Scalar> Extrapolation<T> for ModalInverse<T> {
     fn advance(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<bool, Error> {
         super::fit::check_traces(self.trace_len(), old, new)?;
-        self.interfaces.analyse(&|i| new[i] - old[i], &mut self.table);
-        self.interfaces.share(comm, &mut self.table);
+        self.bases.analyse(&|i| new[i] - old[i], &mut self.table);
+        self.bases.share(comm, &mut self.table);
         self.add_from_table(new);
         Ok(true)
     }
@@ -94,9 +93,13 @@ impl<T: Scalar> Extrapolation<T> for ModalInverse<T> {
 }
 
 impl<T: Scalar> Preconditioner<T> for ModalInverse<T> {
+    fn fixed_rows(&self) -> Option<usize> {
+        Some(self.trace_len())
+    }
+
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
-        self.interfaces.analyse(&|i| r[i], &mut self.table);
-        self.interfaces.share(comm, &mut self.table);
+        self.bases.analyse(&|i| r[i], &mut self.table);
+        self.bases.share(comm, &mut self.table);
         z.copy_from_slice(r);
         self.add_from_table(z);
     }

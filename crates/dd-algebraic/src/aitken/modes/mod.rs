@@ -2,17 +2,18 @@
 
 mod basis;
 mod fit;
-mod interfaces;
 mod inverse;
 mod learnt_basis;
 mod pair_fit;
 mod system;
+mod trace_bases;
+mod two_strips;
 
 pub use basis::ModalBasis;
 pub use fit::ModalFit;
-pub use interfaces::Interfaces;
 pub use inverse::ModalInverse;
 pub use learnt_basis::LearntBasis;
+pub use trace_bases::TraceBases;
 
 pub(super) use basis::{AxisKind, Transform};
 pub(super) use system::ModalSystem;

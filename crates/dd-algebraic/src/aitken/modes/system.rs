@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 /// Changes below this many roundings of the largest coefficient are noise.
-const NOISE_UNITS: f64 = 64.0;
+pub(super) const NOISE_UNITS: f64 = 64.0;
 /// A mode shrinks if the power 2ᵏ of its sweep does, for a k up to this.
 const SQUARINGS: usize = 24;
 

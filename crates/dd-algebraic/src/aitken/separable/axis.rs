@@ -8,20 +8,14 @@ use dd_traits::{CsrMatrix, Error, Scalar};
 const ROUNDING_UNITS: f64 = 16.0;
 
 /// The stiffness matrix K and the mass matrix W of one axis of a [`SeparableOperator`](super::SeparableOperator).
-///
-/// An axis along the interfaces may be any cross-section, such as a triangle mesh (Remark 4.1).
 #[derive(Clone, Debug)]
-pub struct AxisOperator<T> {
+pub(in crate::aitken) struct AxisOperator<T> {
     stiffness: CsrMatrix<T>,
     mass: CsrMatrix<T>,
 }
 
 impl<T: Scalar> AxisOperator<T> {
-    /// From K and W, as for finite elements.
-    ///
-    /// # Errors
-    /// Unless they are square, finite, of one size and not empty.
-    pub fn new(stiffness: CsrMatrix<T>, mass: CsrMatrix<T>) -> Result<Self, Error> {
+    pub fn new((stiffness, mass): (CsrMatrix<T>, CsrMatrix<T>)) -> Result<Self, Error> {
         if stiffness.nrows() == 0 {
             return Err(Error::invalid("axis", "it needs at least one point"));
         }
@@ -33,16 +27,6 @@ impl<T: Scalar> AxisOperator<T> {
             }
         }
         Ok(Self { stiffness, mass })
-    }
-
-    /// From K and the cell widths on the diagonal of W, as for finite differences.
-    ///
-    /// # Errors
-    /// As for [`new`](Self::new).
-    pub fn with_widths(stiffness: CsrMatrix<T>, widths: &[f64]) -> Result<Self, Error> {
-        let mut mass = CooMatrix::new(widths.len(), widths.len());
-        widths.iter().enumerate().for_each(|(i, &width)| mass.push(i, i, T::of(width)));
-        Self::new(stiffness, CsrMatrix::from(&mass))
     }
 
     /// The number of its unknowns.
@@ -60,7 +44,7 @@ impl<T: Scalar> AxisOperator<T> {
         &self.mass
     }
 
-    pub(in crate::aitken) fn cast<U: Scalar>(&self) -> AxisOperator<U> {
+    pub fn cast<U: Scalar>(&self) -> AxisOperator<U> {
         let [stiffness, mass] = [&self.stiffness, &self.mass].map(|matrix| {
             let mut cast = CooMatrix::new(self.points(), self.points());
             matrix.triplet_iter().for_each(|(i, j, &entry)| cast.push(i, j, entry.cast::<U>()));
@@ -70,7 +54,7 @@ impl<T: Scalar> AxisOperator<T> {
     }
 
     /// The first diagonal entry and its right neighbour, of K and of W.
-    pub(in crate::aitken) fn first_rows(&self) -> ([T; 2], [T; 2]) {
+    pub fn first_rows(&self) -> ([T; 2], [T; 2]) {
         ([0, 1].map(|j| entry(&self.stiffness, 0, j)), [0, 1].map(|j| entry(&self.mass, 0, j)))
     }
 
@@ -81,7 +65,7 @@ impl<T: Scalar> AxisOperator<T> {
         last >= 2 && (has_corner(&self.stiffness) || has_corner(&self.mass))
     }
 
-    pub(in crate::aitken) fn kind(&self) -> AxisKind {
+    pub fn kind(&self) -> AxisKind {
         let (n, is_periodic) = (self.points(), self.is_periodic());
         let both = |test: &dyn Fn(&CsrMatrix<T>) -> bool| test(&self.stiffness) && test(&self.mass);
         let agree =

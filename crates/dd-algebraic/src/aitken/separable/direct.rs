@@ -104,6 +104,10 @@ impl<T: Scalar> AitkenDirect<T> {
 }
 
 impl<T: Scalar> Preconditioner<T> for AitkenDirect<T> {
+    fn fixed_rows(&self) -> Option<usize> {
+        Some(self.rows.len())
+    }
+
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
         let [before, after] = self.margins.fetch(comm, r);
         match &mut self.modal {

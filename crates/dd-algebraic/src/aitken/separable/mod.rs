@@ -8,8 +8,8 @@ mod modal_strip;
 mod nested;
 mod operator;
 
-pub use axis::AxisOperator;
 pub use direct::AitkenDirect;
 pub use operator::SeparableOperator;
 
+pub(super) use axis::AxisOperator;
 pub(super) use back_substitution::BackSubstitution;

@@ -1,7 +1,7 @@
 //! A strip's problem in the modes of its planes: one line across the strip for each, eq. (13).
 
 use super::{AxisOperator, BackSubstitution, SeparableOperator};
-use crate::aitken::{AffinePatch, Interfaces, ModalBasis, ModalInverse, Patch, PatchSweep, Strip, Strips};
+use crate::aitken::{AffinePatch, ModalBasis, ModalInverse, Patch, PatchSweep, Strip, Strips, TraceBases};
 use dd_kernels::memory;
 use dd_kernels::separable::{PencilRow, ShiftedTridiagonals};
 use dd_traits::{Communicator, Error, Scalar};
@@ -160,7 +160,7 @@ impl<T: Scalar> ModalSweep<T> {
         let basis = operator.interface_basis()?;
         let mut sweep =
             PatchSweep::on_strips(comm, strips, |strip| ModalStrip::new(strip, operator.across(), &basis))?;
-        let mut inverse = ModalInverse::probed(comm, &mut sweep, Interfaces::of_coefficients(comm, strips))?;
+        let mut inverse = ModalInverse::probed(comm, &mut sweep, TraceBases::of_coefficients(comm, strips))?;
         if basis.is_triangular() {
             inverse.back_substitution = Some(BackSubstitution::new(strips, operator.across(), &basis)?);
             sweep.patches_mut().for_each(|patch| patch.is_coupled = true);
@@ -182,7 +182,7 @@ impl<T: Scalar> ModalInverse<T> {
         strips: &Strips,
     ) -> Result<Self, Error> {
         let ModalSweep { mut inverse, basis, .. } = ModalSweep::new(comm, operator, strips)?;
-        inverse.interfaces = Interfaces::on_strips(comm, strips, |_| Ok(basis.clone()))?;
+        inverse.bases = TraceBases::on_strips(comm, strips, |_| Ok(basis.clone()))?;
         Ok(inverse)
     }
 }

@@ -32,8 +32,8 @@ impl<T: Scalar> LinearPatch<T> {
             }
         }
         // The axis across the strip becomes the fastest, so that the inner strips cut another.
-        let across = AxisOperator::new(CsrMatrix::from(&stiffness), CsrMatrix::from(&mass))?;
-        let turned = SeparableOperator::new([across].into_iter().chain(operator.along().iter().cloned()))?;
+        let across = AxisOperator::new((CsrMatrix::from(&stiffness), CsrMatrix::from(&mass)))?;
+        let turned = SeparableOperator::of_axes([&[across], operator.along()].concat())?;
         let mut solver = AitkenDirect::new(&Serial, &turned, &turned.strips(inner)?)?;
         let [mut b, mut x] = [0; 2].map(|_| vec![T::ZERO; plane * width]);
         let inverse = move |values: &mut [T]| {

@@ -15,12 +15,17 @@ pub struct SeparableOperator<T> {
 }
 
 impl<T: Scalar> SeparableOperator<T> {
-    /// The operator with these axes.
+    /// From each axis's stiffness matrix K and mass matrix W. For finite differences W has the cell widths
+    /// on its diagonal. Any axis but the last may be a whole cross-section, such as a triangle mesh (Remark 4.1).
     ///
     /// # Errors
-    /// If there is none, or the unknowns are too many to count.
-    pub fn new(axes: impl IntoIterator<Item = AxisOperator<T>>) -> Result<Self, Error> {
-        let mut along: Vec<_> = axes.into_iter().collect();
+    /// If there is no axis, or the unknowns are too many to count, and unless each K and W are square,
+    /// finite, of one size and not empty.
+    pub fn new(axes: impl IntoIterator<Item = (CsrMatrix<T>, CsrMatrix<T>)>) -> Result<Self, Error> {
+        Self::of_axes(axes.into_iter().map(AxisOperator::new).collect::<Result<_, _>>()?)
+    }
+
+    pub(super) fn of_axes(mut along: Vec<AxisOperator<T>>) -> Result<Self, Error> {
         let across = along.pop().ok_or_else(|| Error::invalid("separable operator", "it needs an axis"))?;
         let operator = Self { along, across };
         operator.strips(1).map(|_| operator)
@@ -52,7 +57,7 @@ impl<T: Scalar> SeparableOperator<T> {
     pub fn interface_basis(&self) -> Result<ModalBasis<T>, Error> {
         self.along
             .iter()
-            .try_fold(ModalBasis::default(), |basis, axis| Ok(basis.tensor(ModalBasis::of_axis(axis)?)))
+            .try_fold(ModalBasis::default(), |basis, axis| Ok(basis.tensor(ModalBasis::of_operator(axis)?)))
     }
 
     /// These rows of A, with all of its columns.

@@ -58,7 +58,8 @@ impl Chain {
     }
 
     /// Whether a change of the trace `source` before a sweep can reach the trace `target` in it.
-    pub fn couples(&self, source: usize, target: usize) -> bool {
+    #[cfg(feature = "laws")]
+    pub(crate) fn couples(&self, source: usize, target: usize) -> bool {
         let mut waiting = vec![target];
         while let Some(trace) = waiting.pop().filter(|&trace| trace < self.traces()) {
             if self.inputs(trace).any(|input| !input.is_fresh && input.trace == source) {
@@ -67,6 +68,11 @@ impl Chain {
             waiting.extend(self.inputs(trace).filter(|input| input.is_fresh).map(|input| input.trace));
         }
         false
+    }
+
+    /// Whether it is two subdomains in a row that are solved in parallel.
+    pub(in crate::aitken) fn is_parallel_pair(&self) -> bool {
+        !self.sequential && self.traces.len() == 2 && self.traces[0].reader != self.traces[1].reader
     }
 
     pub(in crate::aitken) fn is_sequential(&self) -> bool {

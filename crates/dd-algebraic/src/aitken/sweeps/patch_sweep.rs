@@ -269,12 +269,6 @@ impl<T: Scalar, P: Patch<T>> TraceOperator<T> for PatchSweep<T, P> {
         self.traces.iter().map(Range::len).sum()
     }
 
-    fn interfaces(&self) -> Vec<Range<usize>> {
-        let after =
-            |end: &mut usize, trace: &Range<usize>| Some(std::mem::replace(end, *end + trace.len())..*end);
-        self.traces.iter().scan(0, after).collect()
-    }
-
     fn sweep(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<(), Error> {
         self.run(comm, (old, new), P::solve)
     }

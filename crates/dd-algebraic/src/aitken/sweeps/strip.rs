@@ -17,7 +17,7 @@ pub struct Strip {
     /// The planes that it owns, among those it holds.
     pub(super) owned: Range<usize>,
     pub(super) overlap: usize,
-    /// The θ in u_g = trace + θ u_e, at a left and at a right end.
+    /// The w in u_g = trace + w u_e, at a left and at a right end.
     pub(super) weights: [f64; 2],
     pub(super) is_cut: [bool; 2],
 }
@@ -127,7 +127,7 @@ impl Strip {
         }
     }
 
-    /// If that `step` from `place` leaves the strip at a cut: the trace's place in the data, and its θ.
+    /// If that `step` from `place` leaves the strip at a cut: the trace's place in the data, and its w.
     pub(in crate::aitken) fn end_beyond(&self, place: usize, step: usize) -> Option<(usize, f64)> {
         match step {
             0 if place == 0 && self.is_cut[0] => Some((0, self.weights[0])),

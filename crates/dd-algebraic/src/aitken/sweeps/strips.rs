@@ -12,7 +12,8 @@ pub enum StripCondition {
     /// The trace is u_g.
     #[default]
     Dirichlet,
-    /// ∂u/∂n + p u, given as p h > 0 for the step h across the cut. The trace is u_g − u_e/(1 + p h).
+    /// ∂u/∂n + p u, given as θ = p h in (0, 1], as for [`AlgebraicRobin`](crate::AlgebraicRobin). The trace
+    /// is u_g − (1 − θ) u_e.
     Robin(f64),
     /// Dirichlet on each strip's left, and on its right the Neumann trace u_g − u_e.
     DirichletNeumann,
@@ -131,11 +132,11 @@ impl Strips {
     /// The condition at the strips' ends.
     ///
     /// # Errors
-    /// If a Robin parameter is not above 0.
+    /// Unless a Robin parameter is above 0 and at most 1.
     pub fn condition(self, condition: StripCondition) -> Result<Self, Error> {
         match condition {
-            StripCondition::Robin(p) if p.is_nan() || p <= 0.0 => {
-                Err(Error::invalid("Robin parameter", format!("{p} is not a number above 0")))
+            StripCondition::Robin(theta) if !(theta > 0.0 && theta <= 1.0) => {
+                Err(Error::invalid("Robin parameter", format!("{theta}; strips take one above 0, up to 1")))
             }
             _ => Ok(Self { condition, ..self }),
         }
@@ -257,7 +258,7 @@ impl Strips {
     pub(in crate::aitken) fn strip(&self, number: usize) -> Strip {
         let weights = match self.condition {
             StripCondition::Dirichlet => [0.0; 2],
-            StripCondition::Robin(p) => [1.0 / (1.0 + p); 2],
+            StripCondition::Robin(theta) => [1.0 - theta; 2],
             StripCondition::DirichletNeumann => [0.0, 1.0],
         };
         let is_cut = [self.ring || number > 0, self.ring || number + 1 < self.count()];

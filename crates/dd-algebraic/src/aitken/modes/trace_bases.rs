@@ -18,7 +18,7 @@ struct Interface<T> {
 
 /// The traces of a [`Chain`], each with its basis. Mode m of one trace is taken to feed only mode m of
 /// the others, as Theorem 4.1 proves for a separable operator.
-pub struct Interfaces<T> {
+pub struct TraceBases<T> {
     chain: Chain,
     own: Vec<Interface<T>>,
     /// The number of this process's first trace.
@@ -27,7 +27,7 @@ pub struct Interfaces<T> {
     parts: Vec<f64>,
 }
 
-impl<T: Scalar> Interfaces<T> {
+impl<T: Scalar> TraceBases<T> {
     /// From the bases of this process's traces, in the chain's order. If they differ in their number
     /// of modes, the least counts.
     ///
