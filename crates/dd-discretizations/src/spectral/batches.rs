@@ -5,7 +5,7 @@ use dd_kernels::tensor::Lanes;
 use rayon::prelude::*;
 
 /// The element grids in a workspace: a kernel's input, its output and its scratch.
-const GRIDS: usize = 6;
+const GRIDS: usize = 7;
 /// A task that has fewer nodes than this is not worth a thread.
 const NODES_PER_TASK: usize = 8192;
 

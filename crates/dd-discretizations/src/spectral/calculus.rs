@@ -12,11 +12,11 @@ use dd_traits::nalgebra::DMatrix;
 pub(super) struct Calculus {
     nodes: usize,
     derivative: AxisMap,
-    transposed: AxisMap,
+    pub transposed: AxisMap,
     /// The three stiffness terms and the mass.
     helmholtz: Packed<4>,
     /// ∇r and ∇s.
-    duals: [Packed<3>; 2],
+    pub duals: [Packed<3>; 2],
     pub batches: Batches,
 }
 

@@ -115,10 +115,19 @@ impl Geometry {
 
     /// The stiffness matrix and the diagonal mass of a curve whose speed at node t is `stretch(t)`.
     pub fn curve(&self, stretch: impl Fn(usize) -> f64) -> [DMatrix<f64>; 2] {
+        self.line(|t| stretch(t).recip(), &stretch)
+    }
+
+    /// The matrices of ∫ c u′ v′ and ∫ m u v on [−1, 1], for c = `diffusion` and m = `density` at node t.
+    pub fn line(
+        &self,
+        diffusion: impl Fn(usize) -> f64,
+        density: impl Fn(usize) -> f64,
+    ) -> [DMatrix<f64>; 2] {
         let (n, weights) = (self.width(), self.rule.weights());
-        let diagonal = |power: i32| {
-            DMatrix::from_fn(n, n, |t, k| if t == k { weights[t] * stretch(t).powi(power) } else { 0.0 })
+        let diagonal = |coefficient: &dyn Fn(usize) -> f64| {
+            DMatrix::from_fn(n, n, |t, k| if t == k { weights[t] * coefficient(t) } else { 0.0 })
         };
-        [self.derivative.transpose() * diagonal(-1) * &self.derivative, diagonal(1)]
+        [self.derivative.transpose() * diagonal(&diffusion) * &self.derivative, diagonal(&density)]
     }
 }

@@ -5,6 +5,7 @@
 //! | [`LegendreRule`] | Gauss and Gauss–Lobatto points, with their Lagrange polynomials |
 //! | [`QuadMesh`] | which elements share which edges and vertices |
 //! | [`SpectralSpace`] | continuous polynomials of degree N, their geometry and derivatives |
+//! | [`CubedSphere`] | such a space on a sphere, with gradient, divergence, vorticity and a filter |
 //! | [`Helmholtz`] | η − Δ, applied by sum factorization |
 //! | [`ElementSplitting`] | its augmented system, with one element for each subdomain |
 //! | [`StaggeredPair`] | the P_N–P_{N−2} pair and its pseudo-Laplacian |
@@ -23,6 +24,7 @@
 //! ```
 
 mod augmented;
+mod average;
 mod batches;
 mod calculus;
 mod coarse;
@@ -35,6 +37,7 @@ mod numbering;
 mod pressure;
 mod rule;
 mod space;
+mod sphere;
 
 pub use augmented::{ElementCondition, ElementCoupling, ElementOperator, ElementSplitting, StackedHelmholtz};
 pub use helmholtz::Helmholtz;
@@ -42,5 +45,6 @@ pub use mesh::QuadMesh;
 pub use pressure::{BlockCondition, Corners, PressureBlocks, StaggeredPair};
 pub use rule::LegendreRule;
 pub use space::SpectralSpace;
+pub use sphere::CubedSphere;
 
 pub use dd_kernels::tensor::{FastDiagonalization, TensorSum};

@@ -114,7 +114,7 @@ impl LegendreRule {
 }
 
 /// P_n(x) and P_{n−1}(x).
-fn legendre(degree: usize, x: f64) -> [f64; 2] {
+pub(super) fn legendre(degree: usize, x: f64) -> [f64; 2] {
     (0..degree).fold([1.0, 0.0], |[value, before], n| {
         let n = n as f64;
         [((2.0 * n + 1.0) * x * value - n * before) / (n + 1.0), value]

@@ -1,5 +1,6 @@
 //! Continuous piecewise polynomials.
 
+use super::average::Average;
 use super::calculus::Calculus;
 use super::gather::Gather;
 use super::geometry::{Geometry, Metric};
@@ -38,6 +39,7 @@ pub(super) struct Shared {
     pub distribute: Gather,
     pub assemble: Gather,
     pub inverse_mass: Gather,
+    pub average: Average,
 }
 
 impl SpectralSpace {
@@ -90,6 +92,7 @@ impl SpectralSpace {
         let distribute = Gather::new(comm, unknowns.clone(), nodes.clone().map(spread));
         let assemble = Gather::new(comm, nodes.clone(), unknowns.map(summed));
         let inverse_mass = Gather::new(comm, nodes.clone(), nodes.clone().map(divided));
+        let average = Average::new(comm, &numbering, &geometry, nodes.clone());
         let calculus = Calculus::new(&geometry.derivative, &geometry.metrics[nodes]);
         Ok(Self(Arc::new(Shared {
             mesh,
@@ -100,6 +103,7 @@ impl SpectralSpace {
             distribute,
             assemble,
             inverse_mass,
+            average,
         })))
     }
 

@@ -4,6 +4,7 @@ mod bad_input;
 mod helmholtz;
 mod pressure;
 mod rules;
+mod sphere;
 
 use dd_discretizations::spectral::{QuadMesh, SpectralSpace};
 use dd_discretizations::{Axis, Error};

@@ -9,6 +9,7 @@
 
 mod condition;
 mod operator;
+mod parameters;
 mod separable;
 mod splitting;
 mod stacked;

@@ -13,7 +13,7 @@ use dd_traits::{CsrMatrix, LocalOperator};
 /// Ã_j of one element, applied by sum factorization.
 ///
 /// [`FastDiagonalization`](crate::spectral::FastDiagonalization) inverts it exactly if the element
-/// is a rectangle, and else inverts the operator of a rectangle near it.
+/// is a rectangle, and else inverts a tensor sum near it.
 #[derive(Clone, Debug)]
 pub struct ElementOperator {
     space: SpectralSpace,
