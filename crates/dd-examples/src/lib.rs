@@ -2,6 +2,7 @@
 
 pub mod mhd;
 pub mod spectral;
+pub mod sphere;
 
 use rand::{Rng, SeedableRng};
 use std::path::PathBuf;
