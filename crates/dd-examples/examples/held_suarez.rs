@@ -3,8 +3,8 @@
 
 use dd_algebraic::Serial;
 use dd_examples::sphere::{
-    Atmosphere, Climate, DAY, Dynamics, Leapfrog, MapGrid, Method, Run, State, ZonalMeans, earth,
-    exit_status, print_step_costs,
+    Atmosphere, Climate, DAY, Dynamics, Leapfrog, MapGrid, Method, Run, State, ZonalMeans, earth, launch,
+    print_step_costs,
 };
 use dd_examples::{Outcome, figure_path};
 use dd_solve::plot::FieldMap;
@@ -83,7 +83,8 @@ fn print_winds(grid: &MapGrid, means: &ZonalMeans, period: &str) {
         let extremes =
             [("jet", 0, 1.0), ("surface westerlies", LOWEST, 1.0), ("surface easterlies", LOWEST, -1.0)];
         for (name, first_level, direction) in extremes {
-            let points = (first_level..=LOWEST).flat_map(on_level).filter(|point| sign * point.1 > 0.0);
+            let points = (first_level..=LOWEST).flat_map(on_level);
+            let points = points.filter(|(wind, latitude, _)| direction * wind > 0.0 && sign * latitude > 0.0);
             if let Some((wind, latitude, level)) =
                 points.max_by(|a, b| (direction * a.0).total_cmp(&(direction * b.0)))
             {
@@ -96,12 +97,7 @@ fn print_winds(grid: &MapGrid, means: &ZonalMeans, period: &str) {
 
 fn simulate() -> Outcome {
     let run = DEFAULT.with_options(std::env::args().skip(1))?;
-    println!(
-        "6 × {0} × {0} elements of degree {1}, and a step of {2:.0} s",
-        run.divisions,
-        run.degree,
-        run.step()
-    );
+    println!("{run}");
     let model = Atmosphere::held_suarez(earth(run.divisions, run.degree)?);
     let (end, climate) = integrate(&model, run)?;
     let (grid, period) =
@@ -117,5 +113,5 @@ fn simulate() -> Outcome {
 }
 
 fn main() -> ExitCode {
-    exit_status(simulate())
+    launch(simulate)
 }

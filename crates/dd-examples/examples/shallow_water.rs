@@ -4,8 +4,8 @@
 use dd_algebraic::{LocalOperator, Serial};
 use dd_examples::spectral::Condition;
 use dd_examples::sphere::{
-    DAY, Dynamics, Leapfrog, MapGrid, Method, Run, ShallowWater, State, earth, exit_status, explicit_limit,
-    global_mean, plateau_count, print_step_costs,
+    DAY, Dynamics, Leapfrog, MapGrid, Method, Run, ShallowWater, State, earth, explicit_limit, global_mean,
+    launch, plateau_count, print_step_costs,
 };
 use dd_examples::{Outcome, figure_path};
 use std::f64::consts::FRAC_PI_4;
@@ -86,12 +86,7 @@ fn table_8_4(model: &ShallowWater, height: &[f64]) -> Outcome {
 
 fn simulate() -> Outcome {
     let run = DEFAULT.with_options(std::env::args().skip(1))?;
-    println!(
-        "6 × {0} × {0} elements of degree {1}, and a step of {2:.0} s",
-        run.divisions,
-        run.degree,
-        run.step()
-    );
+    println!("{run}");
     steady_flow(run)?;
     let (model, end) = mountain_flow(run)?;
     draw(&model, &end, run.days)?;
@@ -107,5 +102,5 @@ fn simulate() -> Outcome {
 }
 
 fn main() -> ExitCode {
-    exit_status(simulate())
+    launch(simulate)
 }

@@ -1,7 +1,8 @@
-//! The options that the two examples share.
+//! The options and the exit status that the two examples share.
 
 use super::DAY;
 use crate::Outcome;
+use std::fmt;
 use std::process::ExitCode;
 
 const USAGE: &str = "the options are --days, --divisions (elements along an edge of the cube), --degree and \
@@ -53,7 +54,16 @@ impl Run {
     }
 }
 
-/// Prints an error as a sentence, where returning it from `main` would quote it.
-pub fn exit_status(outcome: Outcome) -> ExitCode {
+impl fmt::Display for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { divisions: n, degree, .. } = self;
+        write!(f, "6 × {n} × {n} elements of degree {degree}, and a step of {:.0} s", self.step())
+    }
+}
+
+/// Runs an example, and prints its error as a sentence, where returning it from `main` would quote it.
+pub fn launch(example: fn() -> Outcome) -> ExitCode {
+    // A step has thousands of short parallel loops. From outside the pool, each would wake a thread.
+    let outcome = rayon::scope(|_| example());
     outcome.inspect_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }

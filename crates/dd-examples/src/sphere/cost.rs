@@ -12,24 +12,22 @@ const STEPS: usize = 25;
 struct Cost {
     /// The mean count of each mode.
     iterations: Vec<f64>,
-    /// The median seconds of a step, and of its solves.
+    /// The least seconds of a step and of its solves, which other work on the machine disturbs least.
     seconds: [f64; 2],
 }
 
 fn measure(flow: &mut Leapfrog) -> Outcome<Cost> {
     (0..WARM_UP).try_for_each(|_| flow.advance())?;
-    let (mut iterations, mut times) = (vec![0.0; flow.iterations().len()], [Vec::new(), Vec::new()]);
+    let (mut iterations, mut seconds) = (vec![0.0; flow.iterations().len()], [f64::MAX; 2]);
     for _ in 0..STEPS {
         let clock = Instant::now();
         flow.advance()?;
-        times[0].push(clock.elapsed().as_secs_f64());
-        times[1].push(flow.solver_seconds());
+        seconds = [seconds[0].min(clock.elapsed().as_secs_f64()), seconds[1].min(flow.solver_seconds())];
         iterations
             .iter_mut()
             .zip(flow.iterations())
             .for_each(|(mean, &count)| *mean += count as f64 / STEPS as f64);
     }
-    let seconds = times.map(|mut times| *times.select_nth_unstable_by(STEPS / 2, f64::total_cmp).1);
     Ok(Cost { iterations, seconds })
 }
 
@@ -39,7 +37,7 @@ fn measure(flow: &mut Leapfrog) -> Outcome<Cost> {
 /// # Errors
 /// What a step gives.
 pub fn print_step_costs(model: &dyn Dynamics, start: &State, step: f64, methods: &[Method]) -> Outcome {
-    println!("\nA step, over {STEPS} steps: mean GMRES iterations and median milliseconds");
+    println!("\nA step, over {STEPS} steps: mean GMRES iterations and least milliseconds");
     println!(
         "condition  coarse  tolerance  first mode  last mode  all modes  solves  1 thread  2 threads  speed-up"
     );

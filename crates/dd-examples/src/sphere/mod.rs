@@ -20,7 +20,7 @@ mod williamson;
 
 pub use atmosphere::{Atmosphere, GAS_CONSTANT, KAPPA};
 pub use climate::{Climate, ZonalMeans};
-pub use command_line::{Run, exit_status};
+pub use command_line::{Run, launch};
 pub use cost::print_step_costs;
 pub use helmholtz_solver::{HelmholtzSolver, Method, plateau_count};
 pub use leapfrog::{Leapfrog, explicit_limit};
