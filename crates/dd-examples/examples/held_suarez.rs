@@ -12,8 +12,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 const EXAMPLE: &str = "held_suarez";
-/// The step allows for gusts of about 115 m/s at the corners of the cube, where the nodes are closest.
-const DEFAULT: Run = Run { days: 5, divisions: 6, degree: 5, steps_per_day: 120 };
+const DEFAULT: Run = Run { days: 5, divisions: 6, degree: 5, steps_per_day: 96 };
 const LOWEST: usize = Atmosphere::LEVELS - 1;
 
 /// The last state, and the climate of the run's second half.
