@@ -56,8 +56,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let analysis = SparseDirect::new(Precision::Single).analyse(&batch)?;
     let mut factors =
         (0..rows / size / LANES).map(|_| analysis.factor(&batch)).collect::<Result<Vec<_>, _>>()?;
-    // The envelope of a square of side m, ordered by diagonals, has about ⅔ m entries in each row.
-    let bytes = factors.len() * LANES * size * (4 * 2 * BOX_SIDE / 3 + 8);
+    let bytes = factors.iter().map(|factors| factors.bytes()).sum();
     measure(&mut criterion, "local solves", bytes, || {
         factors.par_iter_mut().for_each_init(
             || vec![0.0; LANES * size],

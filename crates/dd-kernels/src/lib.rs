@@ -12,12 +12,12 @@ pub mod vector;
 mod vectorized;
 
 pub use eigenvalues::eigenvalues;
-use vectorized::{keep_in_lanes, vectorized};
+use vectorized::{across_lanes, instructions, keep_in_lanes, larger, rounded, vectorized};
 
 pub use local::SparseDirect;
 pub use pool::Pool;
 pub use shared_slice::SharedSlice;
-pub use sparse::{Accumulator, Csr};
+pub use sparse::{Accumulator, BlockCutter, Csr, Indicators, RowBuffer, TallMatrix};
 
 /// A number in [−1, −½] ∪ [½, 1] that depends only on `index` and `seed`, and looks random.
 ///

@@ -2,7 +2,7 @@
 //!
 //! Touching fresh memory in 4 KiB pages can cost more than the arithmetic that fills it.
 
-use bytemuck::Zeroable;
+use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 const HUGE_PAGE: usize = 2 << 20;
@@ -21,6 +21,54 @@ pub fn zeros<V: Zeroable>(length: usize) -> Vec<V> {
     vector
 }
 
+/// The vector of `item(0)`, `item(1)` and so on, written once and on all threads.
+#[inline]
+pub fn from_fn<V: Send>(length: usize, item: impl Fn(usize) -> V + Sync) -> Vec<V> {
+    let mut vector = with_capacity(length);
+    crate::vector::update(&mut vector.spare_capacity_mut()[..length], |i, place| _ = place.write(item(i)));
+    // SAFETY: each of the first `length` items has just been written.
+    unsafe { vector.set_len(length) };
+    vector
+}
+
+/// As [`from_fn`], from each of the `sources`.
+#[inline]
+pub fn mapped<U: Copy + Sync, V: Send>(sources: &[U], item: impl Fn(U) -> V + Sync) -> Vec<V> {
+    let mut vector = with_capacity(sources.len());
+    let places = &mut vector.spare_capacity_mut()[..sources.len()];
+    crate::vector::update_with(places, sources, |place, source| _ = place.write(item(source)));
+    // SAFETY: an item has just been written for each source.
+    unsafe { vector.set_len(sources.len()) };
+    vector
+}
+
+/// Room that starts at a cache line, so that no vector register straddles two.
+#[derive(Debug, Default)]
+pub(crate) struct Aligned(Vec<CacheLine>);
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct CacheLine([u8; 64]);
+
+impl Aligned {
+    /// The first `count` items. They keep what they held, and any new ones are zero.
+    #[inline(always)]
+    pub fn items<V: Pod>(&mut self, count: usize) -> &mut [V] {
+        let bytes = count * size_of::<V>();
+        if self.0.len() * size_of::<CacheLine>() < bytes {
+            self.0.resize(bytes.div_ceil(size_of::<CacheLine>()), CacheLine::zeroed());
+        }
+        bytemuck::cast_slice_mut(&mut bytemuck::cast_slice_mut::<_, u8>(&mut self.0)[..bytes])
+    }
+
+    #[inline(always)]
+    pub fn zeros<V: Pod>(&mut self, count: usize) -> &mut [V] {
+        let items = self.items(count);
+        bytemuck::fill_zeroes(items);
+        items
+    }
+}
+
 /// Appends `length` zeros on all threads, so that they share the cost of fresh pages.
 pub fn fill_with_zeros<V: Zeroable + Clone + Send>(vector: &mut Vec<V>, length: usize) {
     vector.par_extend(rayon::iter::repeat_n(V::zeroed(), length).with_min_len(HUGE_PAGE / 16));
@@ -30,6 +78,14 @@ pub fn fill_with_zeros<V: Zeroable + Clone + Send>(vector: &mut Vec<V>, length: 
 #[inline(always)]
 pub fn prefetch<V>(values: &[V], index: usize) {
     prefetch_address(values.as_ptr().wrapping_add(index));
+}
+
+/// The same for all of `values`.
+#[inline(always)]
+pub fn prefetch_all<V>(values: &[V]) {
+    let start = values.as_ptr().cast::<CacheLine>();
+    (0..size_of_val(values).div_ceil(size_of::<CacheLine>()))
+        .for_each(|line| prefetch_address(start.wrapping_add(line)));
 }
 
 #[inline(always)]

@@ -1,7 +1,7 @@
 //! Vector work on all threads. Sums are over this process's slice, in a fixed order.
 
 use dd_traits::Scalar;
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -85,7 +85,7 @@ pub fn sum<const N: usize>(length: usize, terms: impl Fn(usize) -> [f64; N] + Sy
 /// y += Σ_k `weights`\[k\] `basis`\[k\], in one pass over y.
 pub fn add_combination<T: Scalar>(weights: &[T], basis: &[Vec<T>], y: &mut [T]) {
     for_each_piece(y, |start, y| {
-        Arch::new().dispatch(Projection { weights, basis, start, y, products: &mut [] });
+        crate::instructions().dispatch(Projection { weights, basis, start, y, products: &mut [] });
     });
 }
 
@@ -109,7 +109,7 @@ impl<T: Scalar> Projector<T> {
         let partials = &mut self.partial_products[..y.len().div_ceil(PIECE) * count];
         let piece = |(k, (y, products)): (usize, (&mut [T], &mut [T]))| {
             products.fill(T::ZERO);
-            Arch::new().dispatch(Projection { weights, basis, start: k * PIECE, y, products });
+            crate::instructions().dispatch(Projection { weights, basis, start: k * PIECE, y, products });
         };
         if y.len() <= PIECE {
             piece((0, (y, partials)));

@@ -1,10 +1,24 @@
 //! Plain loops, compiled once for each instruction set and chosen at run time.
 
+use dd_traits::Scalar;
 use pulp::{Arch, Simd, WithSimd};
+use std::sync::OnceLock;
 
-/// Runs `work` with the instructions of `arch`. It and all that it calls must be `#[inline(always)]`.
+/// The widest instructions that the processor has, unless `DD_INSTRUCTIONS` is `avx2` or `portable`.
+#[inline]
+pub(crate) fn instructions() -> Arch {
+    static CHOSEN: OnceLock<Arch> = OnceLock::new();
+    *CHOSEN.get_or_init(|| match std::env::var("DD_INSTRUCTIONS").as_deref() {
+        Ok("portable") => Arch::Scalar,
+        #[cfg(target_arch = "x86_64")]
+        Ok("avx2") => pulp::x86::V3::try_new().map_or(Arch::Scalar, Arch::V3),
+        _ => Arch::new(),
+    })
+}
+
+/// Runs `work` with the chosen [`instructions`]. It and all that it calls must be `#[inline(always)]`.
 #[inline(always)]
-pub(crate) fn vectorized<R>(arch: Arch, work: impl FnMut() -> R) -> R {
+pub(crate) fn vectorized<R>(work: impl FnMut() -> R) -> R {
     // `pulp` would call a closure through a shim that is not inlined, and so gets no wide vectors.
     struct Inlined<F>(F);
 
@@ -17,7 +31,7 @@ pub(crate) fn vectorized<R>(arch: Arch, work: impl FnMut() -> R) -> R {
         }
     }
 
-    arch.dispatch(Inlined(work))
+    instructions().dispatch(Inlined(work))
 }
 
 /// Keeps the compiler from vectorizing the enclosing loop across its steps, which takes gathers and is
@@ -27,11 +41,25 @@ pub(crate) fn keep_in_lanes() {
     std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
 }
 
-/// Every instruction set that this processor has, the portable one first.
-#[cfg(test)]
-pub(crate) fn all_paths() -> Vec<Arch> {
-    let mut paths = vec![Arch::Scalar, Arch::new()];
-    #[cfg(target_arch = "x86_64")]
-    paths.extend(pulp::x86::V3::try_new().map(Arch::V3));
-    paths
+/// Combines eight lanes as a tree, which takes three vector operations.
+#[inline(always)]
+pub(crate) fn across_lanes<V: Copy>(lanes: [V; 8], combine: impl Fn(V, V) -> V) -> V {
+    let four: [V; 4] = std::array::from_fn(|k| combine(lanes[k], lanes[k + 4]));
+    combine(combine(four[0], four[2]), combine(four[1], four[3]))
+}
+
+/// The larger of two numbers, without the care for NaN that keeps `f64::max` from being one instruction.
+#[inline(always)]
+pub(crate) fn larger<V: PartialOrd>(left: V, right: V) -> V {
+    if left > right { left } else { right }
+}
+
+/// The same lanes in another type.
+#[inline(always)]
+pub(crate) fn rounded<T: Scalar, S: Scalar, const N: usize>(lanes: &[[T; N]]) -> Vec<[S; N]> {
+    let mut rounded = vec![[S::ZERO; N]; lanes.len()];
+    for (to, from) in rounded.as_flattened_mut().iter_mut().zip(lanes.as_flattened()) {
+        *to = from.cast();
+    }
+    rounded
 }

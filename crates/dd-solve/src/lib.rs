@@ -7,12 +7,13 @@ mod solver;
 
 pub use formats::read_matrix;
 pub use solver::{
-    Coarse, Level, Method, Partitioner, Report, SeparableSolver, SolveError, Solver, SolverBuilder,
+    Coarse, Level, Method, Partitioner, Phase, Report, SeparableSolver, SolveError, Solver, SolverBuilder,
 };
 
 pub use dd_algebraic as algebraic;
 pub use dd_algebraic::{
-    Complex, CsrMatrix, Error, KrylovMethod, Partition, Scalar, Side, StopReason, nalgebra, nalgebra_sparse,
+    Complex, CsrMatrix, Error, KrylovMethod, Partition, Precision, Scalar, Side, StopReason, nalgebra,
+    nalgebra_sparse,
 };
 pub use dd_discretizations as discretizations;
 #[cfg(feature = "mpi")]

@@ -1,7 +1,7 @@
 //! Coarse spaces.
 
 use crate::transmission::short_type_name;
-use crate::{Communicator, Error, Scalar};
+use crate::{Communicator, Error, Precision, Scalar};
 
 /// Makes the basis P of a coarse correction P (Qᴴ A P)⁻¹ Qᴴ.
 ///
@@ -43,12 +43,14 @@ pub struct CoarseBasis<T> {
     pub trial: BasisRows<T>,
     /// The rows of Q. With `None`, Q = P.
     pub test: Option<BasisRows<T>>,
+    /// The precision in which P and Q are stored between the levels. Qᴴ A P is formed in full.
+    pub precision: Precision,
 }
 
 impl<T> CoarseBasis<T> {
     /// A Galerkin basis, Q = P.
     pub fn new(owned_columns: usize, trial: BasisRows<T>) -> Self {
-        Self { owned_columns, block_size: 1, trial, test: None }
+        Self { owned_columns, block_size: 1, trial, test: None, precision: Precision::Full }
     }
 
     /// Says that each run of `block_size` coarse unknowns belongs to one node.

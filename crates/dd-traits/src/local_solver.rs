@@ -61,6 +61,11 @@ pub trait LocalFactors<T: Scalar>: Send {
     /// Whether the factors invert the operators, up to the rounding of their storage.
     fn is_exact(&self) -> bool;
 
+    /// The memory that the factors hold, for a report. It is 0 if they do not say.
+    fn bytes(&self) -> usize {
+        0
+    }
+
     /// The members whose operator was singular, so that a nearby one was factored.
     fn regularized(&self) -> &[usize] {
         &[]

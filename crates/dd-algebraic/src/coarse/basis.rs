@@ -6,6 +6,8 @@ use dd_kernels::{Csr, vector};
 use dd_traits::{BasisRows, Communicator, Error, Scalar};
 use rayon::prelude::*;
 
+const PIECE: usize = 1 << 16;
+
 /// Checks a user's rows, and gives their columns local numbers in `coarse`.
 pub(super) fn localized<T: Scalar>(
     rows: BasisRows<T>,
@@ -14,11 +16,14 @@ pub(super) fn localized<T: Scalar>(
 ) -> Result<Csr<T>, Error> {
     let BasisRows { offsets, mut columns, values } = rows;
     Error::check_length("the coarse basis's row offsets", fine_rows + 1, offsets.len())?;
-    let (index, limit) = (columns.par_iter().with_min_len(1 << 16).copied().max(), coarse.total());
+    let largest = |columns: &[u32]| columns.iter().copied().fold(0, u32::max);
+    let (index, limit) = (columns.par_chunks(PIECE).map(largest).max(), coarse.total());
     if let Some(index) = index.map(|index| index as usize).filter(|&index| index >= limit) {
         return Err(Error::IndexOutOfRange { what: "the coarse basis".into(), index, limit });
     }
-    if let Some(entry) = values.par_iter().with_min_len(1 << 16).position_first(|value| !value.is_finite()) {
+    if !values.par_chunks(PIECE).all(|values| values.iter().fold(true, |all, value| all & value.is_finite()))
+    {
+        let entry = values.iter().take_while(|value| value.is_finite()).count();
         let row = offsets.partition_point(|&offset| offset <= entry).saturating_sub(1);
         return Err(Error::NotFinite { what: "the coarse basis", row });
     }

@@ -6,8 +6,9 @@ use dd_traits::{Communicator, Direction, Preconditioner, Scalar, Smoother};
 
 /// C = P A₀⁻¹ Qᴴ. It has no full rank, so it serves only beside a one-level method.
 pub struct CoarseCorrection<T> {
-    problem: CoarseProblem<T>,
+    pub(super) problem: CoarseProblem<T>,
     solver: Box<dyn Preconditioner<T>>,
+    /// Made when it is first needed, since a correction that comes first has no use for it.
     residual: Vec<T>,
     side: Vec<T>,
     solution: Vec<T>,
@@ -17,7 +18,7 @@ impl<T: Scalar> CoarseCorrection<T> {
     /// The correction of `problem`, whose matrix `solver` inverts, exactly or not.
     pub fn new(problem: CoarseProblem<T>, solver: Box<dyn Preconditioner<T>>) -> Self {
         let [side, solution] = [(); 2].map(|()| problem.transfer.coarse_vector());
-        Self { residual: memory::zeros(problem.operator.owned_rows()), problem, solver, side, solution }
+        Self { residual: Vec::new(), problem, solver, side, solution }
     }
 
     /// z += C r.
@@ -35,6 +36,10 @@ impl<T: Scalar> CoarseCorrection<T> {
 }
 
 impl<T: Scalar> Preconditioner<T> for CoarseCorrection<T> {
+    fn fixed_rows(&self) -> Option<usize> {
+        Some(self.problem.operator.owned_rows())
+    }
+
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
         self.problem.transfer.restrict(comm, r, &mut self.side);
         self.solve(comm, z, false);
@@ -43,6 +48,9 @@ impl<T: Scalar> Preconditioner<T> for CoarseCorrection<T> {
 
 impl<T: Scalar> Smoother<T> for CoarseCorrection<T> {
     fn smooth(&mut self, comm: &dyn Communicator, _: Direction, b: &[T], x: &mut [T]) {
+        if self.residual.is_empty() {
+            self.residual = memory::zeros(b.len());
+        }
         self.problem.operator.residual(comm, b, x, &mut self.residual);
         self.problem.transfer.restrict(comm, &self.residual, &mut self.side);
         self.solve(comm, x, true);

@@ -68,9 +68,10 @@ impl<T: Scalar, Fine: Smoother<T>> TwoLevel<T, Fine> {
         &self.fine
     }
 
-    /// Gives the one-level method back, such as to [refactor](crate::Schwarz::refactor) it.
-    pub fn into_fine(self) -> Fine {
-        self.fine
+    /// Gives the one-level method and the coarse problem back, such as to [refactor](crate::Schwarz::refactor)
+    /// the one and give the other [new values](CoarseProblem::with_values).
+    pub fn into_parts(self) -> (Fine, CoarseProblem<T>) {
+        (self.fine, self.coarse.problem)
     }
 }
 

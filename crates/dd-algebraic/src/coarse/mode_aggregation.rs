@@ -2,10 +2,10 @@
 
 use super::NearNullSpace;
 use super::basis::{append_ghost_rows, globalized};
-use super::smoothed_aggregation::{diagonal_and_size, jacobi_scale};
+use super::smoothed_aggregation::jacobi_scale;
 use crate::distributed::Numbering;
 use crate::{DistributedMatrix, Partition, Subdomains};
-use dd_kernels::Csr;
+use dd_kernels::{Csr, vector};
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, LinearOperator, Scalar, Symmetry};
 use rayon::prelude::*;
@@ -67,13 +67,11 @@ impl<T: Scalar> ModeAggregation<T> {
     ) -> Csr<T> {
         let (rows, mut tentative) = (matrix.rows(), self.tentative.clone());
         append_ghost_rows(comm, matrix, &mut tentative, coarse);
-        let weigh = |row: usize, values: &mut [T]| {
-            let (diagonal, size) = diagonal_and_size(row, rows.row(row));
-            let scale = jacobi_scale(diagonal, size).times(-4.0 / 3.0);
-            values.iter_mut().for_each(|value| *value *= scale);
-            T::ONE
-        };
-        rows.smoothed(&tentative, coarse.extent(), weigh, |_, values| values.len())
+        let (mut scales, sizes) = (rows.diagonal(), rows.absolute_sums());
+        vector::update_with(&mut scales, &sizes, |scale, size| {
+            *scale = jacobi_scale(*scale, size).times(4.0 / 3.0)
+        });
+        rows.smoothed(&tentative, coarse.extent(), &scales)
     }
 }
 

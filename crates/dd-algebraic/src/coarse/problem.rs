@@ -3,7 +3,7 @@
 use super::basis::{append_ghost_rows, localized};
 use crate::distributed::{Halo, Numbering, merge_rows};
 use crate::{DistributedMatrix, Subdomains};
-use dd_kernels::{Csr, memory};
+use dd_kernels::{Csr, TallMatrix, memory};
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, LinearOperator, Scalar};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -20,8 +20,9 @@ pub struct CoarseProblem<T> {
 
 /// P and Qᴴ. A coarse vector has its ghosts at the end.
 pub(super) struct Transfer<T> {
-    trial: Csr<T>,
-    test_adjoint: Csr<T>,
+    trial: TallMatrix<T>,
+    /// Q, unless it is P.
+    test: Option<TallMatrix<T>>,
     numbering: Numbering,
     halo: Halo,
 }
@@ -48,16 +49,49 @@ impl<T: Scalar> CoarseProblem<T> {
         subdomains: &Subdomains<T>,
         basis: CoarseBasis<T>,
     ) -> Result<Self, Error> {
-        let (operator, mut numbering) =
-            (subdomains.operator().clone(), Numbering::new(comm, basis.owned_columns)?);
-        let (fine_rows, block_size) = (operator.owned_rows(), basis.block_size);
+        let mut numbering = Numbering::new(comm, basis.owned_columns)?;
+        let fine_rows = subdomains.operator().owned_rows();
         let trial = comm.agree(localized(basis.trial, fine_rows, &mut numbering))?;
         let test =
             comm.agree(basis.test.map(|rows| localized(rows, fine_rows, &mut numbering)).transpose())?;
-        let test_adjoint = test.as_ref().unwrap_or(&trial).adjoint(numbering.extent());
-        let mut transfer = Transfer { trial, test_adjoint, halo: Halo::new(comm, &numbering), numbering };
+        let stored = |rows: &Csr<T>| TallMatrix::new(rows, fine_rows, numbering.extent(), basis.precision);
+        let (halo, stored_test) = (Halo::new(comm, &numbering), test.as_ref().map(stored));
+        let transfer = Transfer { trial: stored(&trial), test: stored_test, halo, numbering };
+        Self::with_transfer(comm, subdomains, transfer, (trial, test), basis.block_size)
+    }
+
+    /// The problem of the same bases for an operator with new values.
+    ///
+    /// # Errors
+    /// If the operator has another size.
+    pub fn with_values(self, comm: &dyn Communicator, subdomains: &Subdomains<T>) -> Result<Self, Error> {
+        let Self { operator, transfer, matrix } = self;
+        let (rows, block_size) = (operator.owned_rows(), matrix.block_size());
+        drop((operator, matrix));
+        comm.agree(Error::check_length("the coarse basis", subdomains.operator().owned_rows(), rows))?;
+        let bases = (transfer.trial.to_rows(), transfer.test.as_ref().map(TallMatrix::to_rows));
+        Self::with_transfer(comm, subdomains, transfer, bases, block_size)
+    }
+
+    fn with_transfer(
+        comm: &dyn Communicator,
+        subdomains: &Subdomains<T>,
+        transfer: Transfer<T>,
+        (mut trial, test): (Csr<T>, Option<Csr<T>>),
+        block_size: usize,
+    ) -> Result<Self, Error> {
+        let operator = subdomains.operator().clone();
         let (rows, numbering) = match subdomains.matrix() {
-            Ok(matrix) => transfer.galerkin(comm, matrix, test.as_ref()),
+            Ok(matrix) => {
+                let (mut numbering, test_columns) = (transfer.numbering.clone(), transfer.numbering.extent());
+                append_ghost_rows(comm, matrix, &mut trial, &mut numbering);
+                let test = test.as_ref().unwrap_or(&trial);
+                merge_rows(
+                    comm,
+                    matrix.rows().galerkin(&trial, numbering.extent(), test, test_columns),
+                    &numbering,
+                )
+            }
             Err(_) => transfer.probed(comm, &*operator),
         };
         let matrix = DistributedMatrix::new(comm, with_unit_rows(rows), numbering, 1)
@@ -68,6 +102,11 @@ impl<T: Scalar> CoarseProblem<T> {
     /// A₀. A direct solver or a further two-level method can be built on it.
     pub fn matrix(&self) -> &Arc<DistributedMatrix<T>> {
         &self.matrix
+    }
+
+    /// The memory of this process's rows of P and Q.
+    pub fn bytes(&self) -> usize {
+        self.transfer.trial.bytes() + self.transfer.test.as_ref().map_or(0, TallMatrix::bytes)
     }
 }
 
@@ -82,7 +121,7 @@ impl<T: Scalar> Transfer<T> {
 
     /// `coarse` = Qᴴ `fine`.
     pub fn restrict(&self, comm: &dyn Communicator, fine: &[T], coarse: &mut [T]) {
-        self.test_adjoint.multiply(fine, coarse);
+        self.test.as_ref().unwrap_or(&self.trial).multiply_adjoint(fine, coarse);
         let (owned, ghosts) = coarse.split_at_mut(self.owned());
         self.halo.add_back(comm, ghosts, owned);
     }
@@ -90,25 +129,7 @@ impl<T: Scalar> Transfer<T> {
     /// `fine` = P `coarse`, or `fine` += P `coarse`.
     pub fn prolong(&self, comm: &dyn Communicator, coarse: &mut [T], fine: &mut [T], add: bool) {
         self.halo.refresh(comm, coarse);
-        if add { self.trial.multiply_add(coarse, fine) } else { self.trial.multiply(coarse, fine) }
-    }
-
-    fn galerkin(
-        &mut self,
-        comm: &dyn Communicator,
-        matrix: &DistributedMatrix<T>,
-        test: Option<&Csr<T>>,
-    ) -> (Csr<T>, Numbering) {
-        let (mut numbering, fine_rows) = (self.numbering.clone(), self.trial.rows());
-        append_ghost_rows(comm, matrix, &mut self.trial, &mut numbering);
-        let rows = matrix.rows().galerkin(
-            &self.trial,
-            numbering.extent(),
-            test.unwrap_or(&self.trial),
-            &self.test_adjoint,
-        );
-        self.trial.truncate(fine_rows);
-        merge_rows(comm, rows, &numbering)
+        self.trial.multiply(coarse, fine, add);
     }
 
     fn probed(&self, comm: &dyn Communicator, operator: &dyn LinearOperator<T>) -> (Csr<T>, Numbering) {

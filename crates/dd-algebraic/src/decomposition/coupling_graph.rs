@@ -2,8 +2,9 @@
 
 use super::Partition;
 use crate::DistributedMatrix;
-use dd_kernels::{Accumulator, Csr};
-use dd_traits::{Communicator, Error, Scalar, Symmetry};
+use dd_kernels::{Accumulator, Csr, memory, vector};
+use dd_traits::{Communicator, Complex, Error, Scalar, Symmetry};
+use std::hint::select_unpredictable;
 
 /// The share of |a_ik| that any entry counts for, so that every matrix has a connected graph.
 pub(super) const WEAK_SHARE: f64 = 1e-3;
@@ -23,39 +24,42 @@ impl CouplingGraph {
     pub fn new<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Self {
         let (rows, block_size) = (matrix.rows(), matrix.block_size());
         let (owned, scale) = (rows.rows(), typical_size(rows).recip());
-        let single = |weight: f64| (weight * scale).clamp(1e-30, 1e25) as f32;
-        let scalar_edges = |_: &mut (), row: usize, out: &mut Csr<f32>| {
-            let phase = diagonal_phase(rows, row);
-            for (column, value) in
-                rows.row(row).filter(|&(k, value)| k != row && k < owned && value != T::ZERO)
-            {
-                out.push(
-                    column as u32,
-                    single((-(value * phase).re()).max(0.0) + WEAK_SHARE * value.magnitude()),
-                );
-            }
+        let weight = move |opposed: f64, size: f64| {
+            let weight = (if opposed > 0.0 { opposed } else { 0.0 } + WEAK_SHARE * size) * scale;
+            let raised = if weight > 1e-30 { weight } else { 1e-30 };
+            (if raised < 1e25 { raised } else { 1e25 }) as f32
         };
-        let block_edges = |[opposed, sizes]: &mut [Accumulator<f64>; 2], node: usize, out: &mut Csr<f32>| {
-            for (component, row) in (node * block_size..(node + 1) * block_size).enumerate() {
-                let phase = diagonal_phase(rows, row);
-                for (column, value) in rows.row(row).filter(|&(k, value)| k < owned && value != T::ZERO) {
-                    let (other, like) = (column / block_size, column % block_size == component);
-                    opposed.add(other, if like { -(value * phase).re() } else { 0.0 });
-                    sizes.add(other, value.magnitude());
-                }
-            }
-            for ((other, opposed), (_, size)) in opposed.iter().zip(sizes.iter()) {
-                if other as usize != node {
-                    out.push(other, single(opposed.max(0.0) + WEAK_SHARE * size));
-                }
-            }
-            opposed.drain(|_, _| {});
-            sizes.drain(|_, _| {});
+        let edge = move |row: u32, column: u32, value: T| {
+            let is_edge = (column != row) & (column < owned as u32) & (value != T::ZERO);
+            select_unpredictable(is_edge, weight(-value.re(), value.magnitude()), 0.0)
         };
-        let nodes = owned / block_size;
-        let edges = match block_size {
-            1 => Csr::build(nodes, || (), scalar_edges),
-            _ => Csr::build(nodes, || [0, 1].map(|_| Accumulator::new(nodes)), block_edges),
+        let mut phases = rows.diagonal();
+        vector::update(&mut phases, |_, diagonal| *diagonal = inverse_phase(*diagonal));
+        let edges = if block_size > 1 {
+            let node_of = memory::from_fn(matrix.numbering().extent(), |place| {
+                if place < owned {
+                    [place as u32 / block_size as u32, place as u32 % block_size as u32]
+                } else {
+                    [!0; 2]
+                }
+            });
+            // The opposed parts and the sizes are summed as one pair. A ghost's fall on the node itself.
+            let term = |row: u32, column: u32, value: T| {
+                let ([node, component], [other, other_component]) =
+                    (node_of[row as usize], node_of[column as usize]);
+                let opposed =
+                    -(value * phases[row as usize]).re() * f64::from(u8::from(component == other_component));
+                (if other == !0 { node } else { other }, Complex::new(opposed, value.magnitude()))
+            };
+            let nodes =
+                Csr::members(&memory::mapped(&node_of[..owned], |found| found[0]), owned / block_size);
+            let edges = rows
+                .contracted(&nodes, term, |sums| if sums.im > 0.0 { weight(sums.re, sums.im) } else { 0.0 });
+            if edges.values().contains(&0.0) { edges.mapped(|_, _, weight| weight) } else { edges }
+        } else if phases.iter().all(|&phase| phase == T::ONE) {
+            rows.mapped(edge)
+        } else {
+            rows.mapped(|row, column, value| edge(row, column, value * phases[row as usize]))
         };
         let undirected = matrix.symmetry(comm) != Symmetry::General;
         Self { edges: if undirected { edges } else { with_reverse_edges(&edges) }, block_size }
@@ -130,26 +134,14 @@ impl CouplingGraph {
 
     /// The graph of groups of nodes.
     pub(super) fn contracted(&self, labels: &[u32], members: &Csr<()>) -> Self {
-        let fill = |sums: &mut Accumulator<f32>, group: usize, out: &mut Csr<f32>| {
-            for &member in members.columns_of(group) {
-                sums.add_all(
-                    self.edges.row(member as usize).map(|(other, weight)| (labels[other] as usize, weight)),
-                );
-            }
-            sums.drain(|other, weight| {
-                if other as usize != group {
-                    out.push(other, weight);
-                }
-            });
-        };
-        Self { edges: Csr::build(members.rows(), || Accumulator::new(members.rows()), fill), ..*self }
+        let term = |_, other: u32, weight: f32| (labels[other as usize], weight);
+        Self { edges: self.edges.contracted(members, term, |weight| weight), ..*self }
     }
 }
 
-/// The number that turns a row's diagonal entry positive; 1 if that is zero.
+/// The number that turns a diagonal entry positive; 1 if that is zero.
 #[inline]
-fn diagonal_phase<T: Scalar>(rows: &Csr<T>, row: usize) -> T {
-    let diagonal: T = rows.row(row).map(|(column, value)| if column == row { value } else { T::ZERO }).sum();
+fn inverse_phase<T: Scalar>(diagonal: T) -> T {
     if !T::IS_COMPLEX || diagonal == T::ZERO {
         T::of(diagonal.re().signum())
     } else {
@@ -168,7 +160,11 @@ fn typical_size<T: Scalar>(rows: &Csr<T>) -> f64 {
 }
 
 pub(super) fn with_reverse_edges(edges: &Csr<f32>) -> Csr<f32> {
-    let reverse = edges.transpose(edges.rows());
+    let mut reverse = edges.transpose(edges.rows());
+    if (reverse.offsets(), reverse.columns()) == (edges.offsets(), edges.columns()) {
+        vector::update_with(reverse.values_mut(), edges.values(), |sum, weight| *sum += weight);
+        return reverse;
+    }
     let fill = |sums: &mut Accumulator<f32>, node: usize, out: &mut Csr<f32>| {
         sums.add_all(edges.row(node));
         sums.add_all(reverse.row(node));

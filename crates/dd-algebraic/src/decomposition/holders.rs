@@ -1,9 +1,11 @@
 //! Which subdomains hold each unknown, and which one owns it.
 
 use crate::distributed::{Numbering, fetch_rows, send_entries};
-use dd_kernels::{Csr, memory, vector};
+use dd_kernels::{Csr, RowBuffer, memory};
 use dd_traits::{Communicator, Error};
-use rayon::prelude::*;
+
+/// Stands for the owner of an unknown that has none or several, or that a subdomain lists twice.
+const FAULT: u32 = u32::MAX;
 
 /// For every owned unknown and ghost, the global numbers of its subdomains.
 #[derive(Debug)]
@@ -11,6 +13,7 @@ pub(super) struct Holders {
     /// Ascending numbers, with a flag on the owner.
     lists: Csr<bool>,
     owners: Vec<u32>,
+    counts: Vec<u32>,
 }
 
 impl Holders {
@@ -28,23 +31,30 @@ impl Holders {
             lists.columns_mut().iter_mut().for_each(|subdomain| *subdomain += first as u32);
             lists = completed(comm, numbering, &lists);
         }
-        let owner_count = |row: usize| lists.values_of(row).iter().filter(|&&owns| owns).count();
-        let repeats = |row: usize| lists.columns_of(row).windows(2).find(|pair| pair[0] == pair[1]);
-        let rows = (0..numbering.owned()).into_par_iter().with_min_len(4096);
-        comm.agree(match rows.find_first(|&row| owner_count(row) != 1 || repeats(row).is_some()) {
-            None => Ok(()),
-            Some(row) => Err(match repeats(row) {
-                Some(pair) => {
-                    Error::invalid("subdomain", format!("{} lists unknown {} twice", pair[0], label(row)))
+        let owners = memory::from_fn(numbering.extent(), |place| match lists.columns_of(place) {
+            &[only] if lists.values_of(place)[0] => only,
+            holders => {
+                let (mut owner, mut owners, mut last) = (0, 0, FAULT);
+                for (&holder, &owns) in holders.iter().zip(lists.values_of(place)) {
+                    owner += holder * u32::from(owns & (owners == 0));
+                    owners += u32::from(owns) + 2 * u32::from(std::mem::replace(&mut last, holder) == holder);
                 }
-                None => Error::NotOwnedOnce { unknown: label(row), owners: owner_count(row) },
-            }),
-        })?;
-        let mut owners = memory::zeros(numbering.extent());
-        vector::update(&mut owners, |row, owner| {
-            *owner = lists.row(row).map(|(subdomain, owns)| subdomain as u32 * u32::from(owns)).sum();
+                if owners == 1 { owner } else { FAULT }
+            }
         });
-        Ok(Self { lists, owners })
+        let fault = |row: usize| match lists.columns_of(row).windows(2).find(|pair| pair[0] == pair[1]) {
+            Some(pair) => {
+                Error::invalid("subdomain", format!("{} lists unknown {} twice", pair[0], label(row)))
+            }
+            None => {
+                let owners = lists.values_of(row).iter().filter(|&&owns| owns).count();
+                Error::NotOwnedOnce { unknown: label(row), owners }
+            }
+        };
+        let faulty = owners[..numbering.owned()].iter().position(|&owner| owner == FAULT);
+        comm.agree(faulty.map_or(Ok(()), |row| Err(fault(row))))?;
+        let counts = memory::from_fn(owners.len(), |place| lists.columns_of(place).len() as u32);
+        Ok(Self { lists, owners, counts })
     }
 
     pub fn places(&self) -> usize {
@@ -54,6 +64,27 @@ impl Holders {
     #[inline]
     pub fn of(&self, place: usize) -> &[u32] {
         self.lists.columns_of(place)
+    }
+
+    /// The lists of all these places, one after the other.
+    pub fn of_all<'a>(&self, places: &[u32], buffer: &'a mut RowBuffer<()>) -> &'a [u32] {
+        buffer.columns_of(&self.lists, &self.lists, places)
+    }
+
+    /// Whether no place has two holders.
+    #[inline]
+    pub fn are_disjoint(&self) -> bool {
+        self.lists.entries() == self.owners.len()
+    }
+
+    /// Each place's owner, and the number of its holders.
+    #[inline]
+    pub fn tables(&self) -> (&[u32], &[u32]) {
+        (&self.owners, &self.counts)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.lists.bytes() + 2 * size_of_val(&self.owners[..])
     }
 
     #[inline]

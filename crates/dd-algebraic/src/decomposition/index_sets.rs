@@ -111,8 +111,8 @@ pub(super) fn check_indices(restriction: &dyn Restriction, limit: usize) -> Resu
         Error::check_length("a subdomain's ownership flags", unknowns.len(), restriction.owned(j).len())?;
         let weights = restriction.weights(j).map_or(unknowns.len(), <[f64]>::len);
         Error::check_length("a subdomain's weights", unknowns.len(), weights)?;
-        match unknowns.iter().find(|&&index| index >= limit) {
-            Some(&index) => Err(Error::IndexOutOfRange { what: format!("subdomain {j}"), index, limit }),
+        match unknowns.iter().copied().max().filter(|&index| index >= limit) {
+            Some(index) => Err(Error::IndexOutOfRange { what: format!("subdomain {j}"), index, limit }),
             None => Ok(()),
         }
     })

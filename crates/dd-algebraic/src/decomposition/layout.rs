@@ -4,7 +4,7 @@ use super::SubdomainGraph;
 use super::holders::Holders;
 use crate::DistributedMatrix;
 use crate::distributed::{Halo, Numbering, fetch_rows};
-use dd_kernels::{Csr, Pool};
+use dd_kernels::{Csr, RowBuffer};
 use dd_traits::{Communicator, Error, Restriction, Scalar};
 
 /// All that depends only on the pattern. A *place* is a local number in `numbering`.
@@ -19,8 +19,6 @@ pub(super) struct Layout {
     pub holders: Holders,
     pub numbers: Numbering,
     pub graph: SubdomainGraph,
-    /// For each place, 0 or one more than its position in the subdomain being extracted.
-    pub positions: Pool<Vec<u32>>,
 }
 
 impl Layout {
@@ -44,7 +42,6 @@ impl Layout {
         let layout = Self {
             ghost_labels: labels.iter().map(|found| found[0].0).collect(),
             graph: SubdomainGraph::new(comm, numbers.clone(), &touched),
-            positions: Pool::default(),
             numbering,
             halo,
             members,
@@ -55,15 +52,6 @@ impl Layout {
         };
         Ok((layout, ghost_rows))
     }
-}
-
-#[inline(always)]
-pub(super) fn row_at<'a, T: Copy>(
-    own: &'a Csr<T>,
-    ghosts: &'a Csr<T>,
-    place: usize,
-) -> impl ExactSizeIterator<Item = (usize, T)> + 'a {
-    if place < own.rows() { own.row(place) } else { ghosts.row(place - own.rows()) }
 }
 
 /// The subdomains' places and ownership flags, and the ghosts among them.
@@ -82,11 +70,12 @@ fn members(
     ghosts.sort_unstable();
     ghosts.dedup();
     ghosts.iter().for_each(|&ghost| _ = numbering.insert(ghost));
-    let fill = |_: &mut (), j: usize, out: &mut Csr<bool>| {
-        let places = restriction.unknowns(j).iter().filter_map(|&index| numbering.find(index));
-        places.zip(restriction.owned(j)).for_each(|(place, &owned)| out.push(place, owned));
+    let fill = |places: &mut Vec<u32>, j: usize, out: &mut Csr<bool>| {
+        places.clear();
+        places.extend(restriction.unknowns(j).iter().map(|&index| numbering.find(index).unwrap_or(u32::MAX)));
+        out.extend_row(places, restriction.owned(j));
     };
-    (Csr::build(count, || (), fill), ghosts)
+    (Csr::build(count, Vec::new, fill), ghosts)
 }
 
 /// One row for each present ghost: the matrix's if the ghost is `held`, and else an empty one.
@@ -136,38 +125,38 @@ fn weights(
 
 /// For each subdomain, those that hold one of its unknowns or a column of its rows.
 fn touched<T: Scalar>(members: &Csr<bool>, holders: &Holders, rows: Option<(&Csr<T>, &Csr<T>)>) -> Csr<()> {
-    let extent = holders.places();
-    let fill = |(visits, found): &mut (Vec<u32>, Vec<u32>), j: usize, out: &mut Csr<()>| {
-        let (visits, stamp) = (&mut visits[..], j as u32 + 1);
-        let mut note = |place: usize| {
-            for holder in holders.of(place) {
-                if !found.iter().rev().take(8).any(|known| known == holder) {
-                    found.push(*holder);
-                }
-            }
-        };
-        for (k, (place, _)) in members.row(j).enumerate() {
-            visits[place] = stamp;
-            if k == 0 || holders.of(place).len() > 1 {
-                note(place);
-            }
+    let fill = |Search { visits, reached, buffer, found }: &mut Search, j: usize, out: &mut Csr<()>| {
+        let (places, visits, stamp) = (members.columns_of(j), &mut visits[..], j as u32 + 1);
+        places.iter().for_each(|&place| visits[place as usize] = stamp);
+        let columns = rows.map_or(&[][..], |(own, ghosts)| buffer.columns_of(own, ghosts, places));
+        reached.resize(columns.len(), 0);
+        let mut count = 0;
+        for &column in columns {
+            reached[count] = column;
+            count += usize::from(std::mem::replace(&mut visits[column as usize], stamp) != stamp);
         }
-        for (place, (own, ghosts)) in members.row(j).filter_map(|(place, _)| Some((place, rows?))) {
-            let columns = if place < own.rows() {
-                own.columns_of(place)
-            } else {
-                ghosts.columns_of(place - own.rows())
-            };
-            for &column in columns {
-                if visits[column as usize] != stamp {
-                    visits[column as usize] = stamp;
-                    note(column as usize);
-                }
+        reached.truncate(count);
+        reached.extend_from_slice(if holders.are_disjoint() { &[] } else { places });
+        // Few subdomains come up again and again, so a small table finds nearly all the repeats.
+        let mut recent = [u32::MAX; 128];
+        for &holder in holders.of_all(reached, buffer) {
+            if recent[holder as usize % 128] != holder {
+                recent[holder as usize % 128] = holder;
+                found.push(holder);
             }
         }
         found.sort_unstable();
         found.dedup();
         found.drain(..).for_each(|holder| out.push(holder, ()));
     };
-    Csr::build(members.rows(), || (vec![0; extent], Vec::new()), fill)
+    Csr::build(members.rows(), || Search { visits: vec![0; holders.places()], ..Search::default() }, fill)
+}
+
+#[derive(Default)]
+struct Search {
+    /// For each place, one more than the last subdomain that reached it.
+    visits: Vec<u32>,
+    reached: Vec<u32>,
+    buffer: RowBuffer<()>,
+    found: Vec<u32>,
 }

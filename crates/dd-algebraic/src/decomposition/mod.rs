@@ -6,6 +6,7 @@ mod coupling_graph;
 mod holders;
 mod index_sets;
 mod layout;
+mod matching;
 mod merge_tree;
 #[cfg(feature = "metis")]
 mod metis;

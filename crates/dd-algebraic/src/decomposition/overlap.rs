@@ -3,12 +3,8 @@
 use super::{Decomposition, Partition};
 use crate::DistributedMatrix;
 use crate::distributed::{Numbering, fetch_rows};
-use dd_kernels::{Csr, memory, vector};
+use dd_kernels::{Csr, RowBuffer, memory};
 use dd_traits::{Communicator, Error, LinearOperator, Scalar};
-
-/// A row is dense if it has more entries than this, and more than [`DENSE_FACTOR`] times the mean.
-const DENSE_ENTRIES: usize = 400;
-const DENSE_FACTOR: usize = 20;
 
 impl Decomposition {
     /// Each part, grown by `layers` layers of the nodes that its rows refer to. A subdomain owns
@@ -27,16 +23,18 @@ impl Decomposition {
     ) -> Result<Self, Error> {
         comm.agree(Error::check_length("the partition", matrix.owned_rows(), partition.unknowns()))?;
         let mut rows = KnownRows::new(matrix);
-        let (members, width) = (partition.members(), partition.block_size() as u32);
-        let own_unknowns = |_: &mut (), part: usize, out: &mut Csr<u32>| {
-            let nodes = members.columns_of(part).iter();
-            nodes.for_each(|&node| {
-                (node * width..(node + 1) * width).for_each(|unknown| out.push(unknown, 0))
+        let (offsets, mut places, _) = partition.members().into_arrays();
+        let width = partition.block_size();
+        if width > 1 {
+            let width = width as u32;
+            places = memory::from_fn(partition.unknowns(), |k| {
+                places[(k as u32 / width) as usize] * width + k as u32 % width
             });
-        };
-        let mut sets = Csr::build(partition.parts(), || (), own_unknowns);
-        let mean_entries = comm.total(matrix.owned_entries()) / matrix.total_rows().max(1);
-        let longest = DENSE_ENTRIES.max(DENSE_FACTOR * mean_entries);
+        }
+        let (offsets, zeros) =
+            (memory::mapped(&offsets, |offset| offset * width), memory::from_fn(places.len(), |_| 0));
+        let mut sets = Csr::from_arrays(offsets, places, zeros).expect("each node has `width` unknowns");
+        let longest = matrix.longest_sparse_row(comm);
         for layer in 0..layers.min(u32::MAX as usize) as u32 {
             rows.fetch_ghosts(comm, longest);
             let held = sets.entries();
@@ -46,11 +44,8 @@ impl Decomposition {
             }
         }
         let (offsets, places, layers) = sets.into_arrays();
-        let (mut unknowns, mut owned) = (memory::zeros(places.len()), memory::zeros(places.len()));
-        vector::update_with(&mut unknowns, &places, |unknown, place| {
-            *unknown = rows.numbering.global(place as usize)
-        });
-        vector::update_with(&mut owned, &layers, |owned, layer| *owned = layer == 0);
+        let unknowns = memory::mapped(&places, |place| rows.numbering.global(place as usize));
+        let owned = memory::mapped(&layers, |layer| layer == 0);
         Ok(Self { offsets, unknowns, owned, weights: None })
     }
 }
@@ -58,35 +53,59 @@ impl Decomposition {
 /// Adds the neighbours of each set's members of the given layer. Sets stay in global order.
 fn grow<T: Scalar>(sets: &Csr<u32>, layer: u32, rows: &KnownRows<T>, longest: usize) -> Csr<u32> {
     let (numbering, block_size) = (&rows.numbering, rows.matrix.block_size());
-    let fill = |(held, added): &mut (Vec<bool>, Vec<usize>), j: usize, out: &mut Csr<u32>| {
-        sets.row(j).for_each(|(place, _)| held[place] = true);
-        let front = sets.row(j).filter(|member| member.1 == layer).map(|(place, _)| rows.columns_of(place));
-        for &column in front.filter(|columns| columns.len() <= longest).flatten() {
-            if held[column as usize] || rows.is_dense(column as usize, longest) {
-                continue;
-            }
-            let first = numbering.global(column as usize) / block_size * block_size;
+    let (own, has_ghosts) = (rows.matrix.rows(), !numbering.ghosts().is_empty());
+    let may_be_dense = has_ghosts || rows.matrix.has_row_longer_than(longest);
+    let order = |place: u32| numbering.global(place as usize);
+    let fill = |Growth { held, front, added, buffer }: &mut Growth, j: usize, out: &mut Csr<u32>| {
+        let (members, layers, held) = (sets.columns_of(j), sets.values_of(j), &mut held[..]);
+        members.iter().for_each(|&place| held[place as usize] = true);
+        let grows = |place: usize| !(may_be_dense && rows.is_dense(place, longest));
+        front.clear();
+        front.extend(
+            sets.row(j).filter(|&(place, old)| old == layer && grows(place)).map(|member| member.0 as u32),
+        );
+        let (columns, mut count) = (buffer.columns_of(own, &rows.ghost_rows, front), 0);
+        added.resize(columns.len(), 0);
+        for &column in columns {
+            added[count] = column;
+            count += usize::from(!std::mem::replace(&mut held[column as usize], true));
+        }
+        added.truncate(count);
+        added.retain(|&place| {
+            held[place as usize] = grows(place as usize);
+            held[place as usize]
+        });
+        for k in 0..if block_size > 1 { added.len() } else { 0 } {
+            let first = order(added[k]) / block_size * block_size;
             let node = (first..first + block_size).filter_map(|unknown| numbering.find(unknown));
-            added.extend(
-                node.map(|place| place as usize).filter(|&place| !std::mem::replace(&mut held[place], true)),
-            );
+            added.extend(node.filter(|&place| !std::mem::replace(&mut held[place as usize], true)));
         }
-        added.sort_unstable_by_key(|&place| numbering.global(place));
-        let mut new = added.drain(..).peekable();
-        let mut put = |place: usize, layer: u32| {
-            held[place] = false;
-            out.push(place as u32, layer);
-        };
-        for (place, old_layer) in sets.row(j) {
-            while let Some(earlier) = new.next_if(|&other| numbering.global(other) < numbering.global(place))
-            {
-                put(earlier, layer + 1);
+        if added.iter().all(|&place| (place as usize) < own.rows()) {
+            added.sort_unstable();
+        } else {
+            added.sort_unstable_by_key(|&place| order(place));
+        }
+        let mut done = 0;
+        for &place in &*added {
+            let earlier = members[done..].iter().take_while(|&&member| order(member) < order(place)).count();
+            if earlier > 0 {
+                out.extend_row(&members[done..done + earlier], &layers[done..]);
+                done += earlier;
             }
-            put(place, old_layer);
+            out.push(place, layer + 1);
         }
-        new.for_each(|place| put(place, layer + 1));
+        out.extend_row(&members[done..], &layers[done..]);
+        members.iter().chain(&*added).for_each(|&place| held[place as usize] = false);
     };
-    Csr::build(sets.rows(), || (vec![false; numbering.extent()], Vec::new()), fill)
+    Csr::build(sets.rows(), || Growth { held: vec![false; numbering.extent()], ..Growth::default() }, fill)
+}
+
+#[derive(Default)]
+struct Growth {
+    held: Vec<bool>,
+    front: Vec<u32>,
+    added: Vec<u32>,
+    buffer: RowBuffer<()>,
 }
 
 /// The patterns of the owned rows, and of the ghosts within some distance.

@@ -1,14 +1,12 @@
 //! An operator together with its subdomains.
 
 use super::index_sets::check_indices;
-use super::layout::{Layout, ghost_rows, row_at};
+use super::layout::{Layout, ghost_rows};
 use super::{CrossPoint, Decomposition, SubdomainGraph};
 use crate::DistributedMatrix;
 use crate::distributed::{Halo, Numbering};
-use dd_kernels::Csr;
-use dd_traits::{
-    Communicator, CsrMatrix, DroppedEntry, Error, LinearOperator, Restriction, Scalar, Subdomain, Unknown,
-};
+use dd_kernels::{BlockCutter, Csr, Pool};
+use dd_traits::{Communicator, DroppedEntry, Error, LinearOperator, Restriction, Scalar, Subdomain, Unknown};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
@@ -23,6 +21,7 @@ pub struct Subdomains<T> {
     /// The rows of the ghosts that a subdomain holds.
     ghost_rows: Arc<Csr<T>>,
     layout: Arc<Layout>,
+    cutters: Arc<Pool<BlockCutter<T>>>,
 }
 
 /// A subdomain, and the place of each dropped entry's column.
@@ -66,7 +65,14 @@ impl<T: Scalar> Subdomains<T> {
         comm.agree(fits.and_then(|()| check_indices(restriction, numbering.total())))?;
         let (layout, ghost_rows) = Layout::new(comm, numbering, matrix, restriction)?;
         let (ghost_rows, layout) = (Arc::new(ghost_rows), Arc::new(layout));
-        Ok(Self { operator, matrix: stand_in, matrix_is_operator: false, ghost_rows, layout })
+        Ok(Self {
+            operator,
+            matrix: stand_in,
+            matrix_is_operator: false,
+            ghost_rows,
+            layout,
+            cutters: Arc::default(),
+        })
     }
 
     /// The same subdomains for a matrix with new values on the same pattern.
@@ -135,6 +141,11 @@ impl<T: Scalar> Subdomains<T> {
         self.layout.holders.owner(row)
     }
 
+    /// The memory of this process's lists of unknowns and of their subdomains.
+    pub fn bytes(&self) -> usize {
+        self.layout.members.bytes() + self.layout.holders.bytes() + self.ghost_rows.bytes()
+    }
+
     /// How the subdomains touch.
     pub fn graph(&self) -> &SubdomainGraph {
         &self.layout.graph
@@ -162,59 +173,43 @@ impl<T: Scalar> Subdomains<T> {
     }
 
     pub(crate) fn extract(&self, j: usize) -> Extracted<T> {
-        let (places, mut dropped_places) = (self.places(j), Vec::new());
-        let unknowns = places.iter().map(|&place| self.unknown(place as usize)).collect();
-        let subdomain = Subdomain::new(self.numbers().start + j, unknowns);
-        let Some(matrix) = self.matrix.as_deref() else { return Extracted { subdomain, dropped_places } };
-        let row = |place: u32| row_at(matrix.rows(), &self.ghost_rows, place as usize);
-        let entries: usize = places.iter().map(|&place| row(place).len()).sum();
-        let mut offsets = Vec::with_capacity(places.len() + 1);
-        let (mut columns, mut values, mut outside) =
-            (vec![0; entries + 1], vec![T::ZERO; entries + 1], vec![(0, 0, T::ZERO); entries + 1]);
-        let (mut kept, mut lost) = (0, 0);
-        offsets.push(0);
-        self.layout.positions.with(
-            || vec![0; self.layout.numbering.extent()],
-            |positions| {
-                places.iter().zip(1..).for_each(|(&place, position)| positions[place as usize] = position);
-                for (i, &place) in places.iter().enumerate() {
-                    // Each entry is written to both lists and counted in one, which takes no branch.
-                    for (column, value) in row(place) {
-                        let position = positions[column] as usize;
-                        (columns[kept], values[kept], outside[lost]) =
-                            (position.wrapping_sub(1), value, (i as u32, column as u32, value));
-                        kept += usize::from(position > 0);
-                        lost += usize::from(position == 0);
-                    }
-                    offsets.push(kept);
-                }
-                places.iter().for_each(|&place| positions[place as usize] = 0);
-            },
+        let (places, unknown) = (self.places(j), self.unknowns());
+        let subdomain = Subdomain::new(
+            self.numbers().start + j,
+            places.iter().map(|&place| unknown(place as usize)).collect(),
         );
-        columns.truncate(kept);
-        values.truncate(kept);
-        sort_rows(&offsets, &mut columns, &mut values);
-        let outside = outside[..lost].iter().filter(|entry| entry.2 != T::ZERO);
-        let mut dropped = Vec::with_capacity(lost);
-        dropped_places.reserve(lost);
-        for &(i, place, value) in outside {
-            dropped.push(DroppedEntry::new(i as usize, self.unknown(place as usize), value));
-            dropped_places.push(place);
-        }
-        let block = CsrMatrix::try_from_csr_data(places.len(), places.len(), offsets, columns, values)
-            .expect("a row's columns are distinct, and have been sorted");
+        let Some(matrix) = self.matrix.as_deref() else {
+            return Extracted { subdomain, dropped_places: Vec::new() };
+        };
+        let cutter = || BlockCutter::new(self.layout.numbering.extent());
+        let (block, outside) =
+            self.cutters.with(cutter, |cutter| cutter.cut(matrix.rows(), &self.ghost_rows, places));
+        let entry = |&(row, place, value): &(u32, u32, T)| {
+            DroppedEntry::new(row as usize, unknown(place as usize), value)
+        };
+        let dropped = outside.iter().map(entry).collect();
+        let dropped_places = outside.iter().map(|entry| entry.1).collect();
         Extracted { subdomain: subdomain.with_rows(block, dropped, matrix.block_size()), dropped_places }
     }
 
-    #[inline]
     pub(crate) fn unknown(&self, place: usize) -> Unknown {
+        self.unknowns()(place)
+    }
+
+    /// Describes any place. Many calls of the closure share the search for its tables.
+    #[inline(always)]
+    fn unknowns(&self) -> impl Fn(usize) -> Unknown + Copy + '_ {
         let Layout { numbering, holders, ghost_labels, .. } = &*self.layout;
-        let index = match (place.checked_sub(numbering.owned()), &self.matrix) {
-            (Some(ghost), _) => ghost_labels[ghost],
-            (None, Some(matrix)) => matrix.label(place),
-            (None, None) => numbering.global(place),
-        };
-        Unknown::new(index, holders.owner(place), holders.of(place).len())
+        let labels = self.matrix.as_deref().and_then(DistributedMatrix::labels).unwrap_or_default();
+        let (start, owned, (owners, counts)) = (numbering.own().start, numbering.owned(), holders.tables());
+        move |place| {
+            let unlabelled = || if place < owned { start + place } else { ghost_labels[place - owned] };
+            Unknown::new(
+                labels.get(place).copied().unwrap_or_else(unlabelled),
+                owners[place] as usize,
+                counts[place] as usize,
+            )
+        }
     }
 
     /// The ascending numbers of the subdomains that hold a place.
@@ -269,21 +264,5 @@ impl<T: Scalar> Subdomains<T> {
 
     pub(crate) fn matrix_is_operator(&self) -> bool {
         self.matrix_is_operator
-    }
-}
-
-/// Puts the columns of each compressed row in ascending order. Mostly they are so already.
-fn sort_rows<T: Copy>(offsets: &[usize], columns: &mut [usize], values: &mut [T]) {
-    let descents = columns.windows(2).filter(|pair| pair[0] > pair[1]).count();
-    let starts_row =
-        |ends: &&[usize]| 0 < ends[0] && ends[0] < ends[1] && columns[ends[0] - 1] > columns[ends[0]];
-    if descents == offsets.windows(2).filter(starts_row).count() {
-        return;
-    }
-    let mut pairs = Vec::new();
-    for row in offsets.windows(2).map(|ends| ends[0]..ends[1]) {
-        pairs.extend(row.clone().map(|entry| (columns[entry], values[entry])));
-        pairs.sort_unstable_by_key(|pair| pair.0);
-        row.zip(pairs.drain(..)).for_each(|(entry, pair)| (columns[entry], values[entry]) = pair);
     }
 }

@@ -32,12 +32,14 @@ impl Side {
 impl Halo {
     pub fn new(comm: &dyn Communicator, numbering: &Numbering) -> Self {
         let (mut halo, mut requests, ghosts) = (Self::default(), Outbox::default(), numbering.ghosts());
-        halo.ghosts.places = (0..ghosts.len() as u32).collect();
-        halo.ghosts.places.sort_by_key(|&ghost| ghosts[ghost as usize]);
-        let rank_of = |ghost: u32| numbering.rank_of(ghosts[ghost as usize]);
-        for run in halo.ghosts.places.chunk_by(|&a, &b| rank_of(a) == rank_of(b)) {
-            halo.ghosts.neighbours.push(rank_of(run[0]), run.len());
-            requests.push(rank_of(run[0]), run.iter().map(|&ghost| ghosts[ghost as usize] as u64));
+        let mut sorted: Vec<(usize, u32)> = ghosts.iter().copied().zip(0..).collect();
+        sorted.sort_unstable_by_key(|ghost| ghost.0);
+        let mut rest = &sorted[..];
+        while let Some(rank) = rest.first().map(|ghost| numbering.rank_of(ghost.0)) {
+            let run;
+            (run, rest) = rest.split_at(rest.partition_point(|ghost| numbering.rank_of(ghost.0) == rank));
+            halo.ghosts.push(rank, run.iter().map(|ghost| ghost.1));
+            requests.push(rank, run.iter().map(|ghost| ghost.0 as u64));
         }
         for (rank, wanted) in requests.deliver(comm) {
             halo.owned

@@ -2,51 +2,51 @@
 
 use super::Numbering;
 use dd_kernels::{Accumulator, Csr, memory, vector};
-use dd_traits::{Communicator, Error, Scalar};
+use dd_traits::{Communicator, CsrMatrix, Error, Scalar};
 use rayon::prelude::*;
 
 /// Rows whose sizes differ by more than this factor get weights in the stopping test.
 const EVEN_ROWS: f64 = 10.0;
+const PIECE: usize = 4096;
 
-/// Checks a user's arrays, and gives their columns local numbers.
-pub(super) fn local_rows<T: Scalar, O, I>(
+pub(super) fn check_square<T>(comm: &dyn Communicator, rows: &CsrMatrix<T>) -> Result<(), Error> {
+    let (found, columns) = (comm.total(rows.nrows()), rows.ncols());
+    comm.agree(if found == columns { Ok(()) } else { Err(Error::NotSquare { rows: found, columns }) })
+}
+
+/// Checks a user's arrays, and gives their columns local numbers. A row `may_repeat` a column.
+pub(super) fn local_rows<T: Scalar, I: Copy + Sync + TryInto<usize>>(
     numbering: &mut Numbering,
-    offsets: &[O],
-    columns: &[I],
-    values: &[T],
-) -> Result<Csr<T>, Error>
-where
-    O: Copy + Sync + TryInto<usize>,
-    I: Copy + Sync + TryInto<usize>,
-{
+    (offsets, columns, values): (Vec<usize>, &[I], Vec<T>),
+    may_repeat: bool,
+) -> Result<Csr<T>, Error> {
+    const ELSEWHERE: u32 = u32::MAX;
     Error::check_length("the matrix's values", columns.len(), values.len())?;
-    let mut own_offsets = memory::zeros(offsets.len());
-    vector::update_with(&mut own_offsets, offsets, |own, offset| {
-        *own = offset.try_into().unwrap_or(usize::MAX)
-    });
-    let (mut own_columns, mut own_values) = (memory::zeros(columns.len()), memory::zeros(values.len()));
     let (own, global) = (numbering.own(), |column: I| column.try_into().unwrap_or(usize::MAX));
-    vector::update_with(&mut own_columns, columns, |local, column| {
-        *local = if own.contains(&global(column)) { (global(column) - own.start) as u32 } else { u32::MAX };
-    });
-    vector::copy(values, &mut own_values);
-    let problem = "they must rise from 0 to the number of entries";
-    let mut rows = Csr::from_arrays(own_offsets, own_columns, own_values)
-        .ok_or(Error::invalid("row offsets", problem))?;
-    let is_plain = |row: usize| {
-        let columns = rows.columns_of(row);
-        columns.is_sorted_by(|a, b| a < b) && columns.last() != Some(&u32::MAX)
+    let (start, owned) = (own.start, own.len());
+    let local = move |column| match global(column).wrapping_sub(start) {
+        place if place < owned => place as u32,
+        _ => ELSEWHERE,
     };
-    if (0..rows.rows()).into_par_iter().with_min_len(4096).all(is_plain) {
-        return Ok(rows);
-    }
-    for (entry, &column) in columns.iter().enumerate() {
-        let (index, limit) = (global(column), numbering.total());
+    let problem = "they must rise from 0 to the number of entries";
+    let mut rows = Csr::from_arrays(offsets, memory::mapped(columns, local), values)
+        .ok_or(Error::invalid("row offsets", problem))?;
+    let pieces = rows.columns().par_chunks(PIECE).enumerate();
+    let reaching: Vec<usize> =
+        pieces.filter(|(_, piece)| piece.contains(&ELSEWHERE)).map(|piece| piece.0).collect();
+    numbering.reserve(owned.min(reaching.len() * PIECE / 8));
+    for entry in reaching.into_iter().flat_map(|piece| piece * PIECE..columns.len().min((piece + 1) * PIECE))
+    {
+        let (index, limit) = (global(columns[entry]), numbering.total());
         if index >= limit {
             let row = own.start + rows.offsets().partition_point(|&offset| offset <= entry) - 1;
             return Err(Error::IndexOutOfRange { what: format!("a column of row {row}"), index, limit });
         }
         rows.columns_mut()[entry] = numbering.insert(index);
+    }
+    let ascends = |ends: &[usize]| columns[ends[0]..ends[1]].is_sorted_by(|&a, &b| global(a) < global(b));
+    if !may_repeat || rows.offsets().par_windows(2).with_min_len(PIECE).all(ascends) {
+        return Ok(rows);
     }
     let merge = |sums: &mut Accumulator<T>, row: usize, out: &mut Csr<T>| {
         sums.add_all(rows.row(row));
@@ -61,17 +61,14 @@ pub(super) fn row_weights<T: Scalar>(
     rows: &Csr<T>,
     start: usize,
 ) -> Result<Option<Vec<f64>>, Error> {
-    // The bits of a float without its sign are ordered like its size, with NaN above infinity.
-    let size = |row: usize| {
-        let bits = |value: &T| value.re().abs().to_bits().max(value.im().abs().to_bits());
-        rows.values_of(row).iter().map(bits).max().unwrap_or(0)
-    };
-    let sizes = (0..rows.rows()).into_par_iter().with_min_len(4096).map(|row| (size(row), size(row)));
-    let (least, most) = sizes.reduce(|| (f64::MAX.to_bits(), 0), |a, b| (a.0.min(b.0), a.1.max(b.1)));
+    let mut sizes = rows.largest_parts();
+    // Their bits are ordered like the sizes, with NaN above infinity.
+    let wider = |a: (u64, u64), b: (u64, u64)| (a.0.min(b.0), a.1.max(b.1));
+    let none = || (f64::MAX.to_bits(), 0);
+    let range = |sizes: &[f64]| sizes.iter().map(|size| (size.to_bits(), size.to_bits())).fold(none(), wider);
+    let (least, most) = sizes.par_chunks(4 * PIECE).map(range).reduce(none, wider);
     let (least, most) = (f64::from_bits(least), f64::from_bits(most));
-    let first = |bad: fn(f64) -> bool| {
-        start + (0..rows.rows()).position(|row| bad(f64::from_bits(size(row)))).unwrap_or(0)
-    };
+    let first = |bad: fn(f64) -> bool| start + sizes.iter().copied().position(bad).unwrap_or(0);
     comm.agree(if !most.is_finite() {
         Err(Error::NotFinite { what: "the matrix", row: first(|size| !size.is_finite()) })
     } else if least == 0.0 {
@@ -80,6 +77,8 @@ pub(super) fn row_weights<T: Scalar>(
         Ok(())
     })?;
     let least = comm.gather(least).into_iter().fold(f64::MAX, f64::min);
-    let weight = |row| f64::from_bits(size(row)).max(f64::MIN_POSITIVE).recip();
-    Ok(comm.any(most / EVEN_ROWS > least).then(|| (0..rows.rows()).into_par_iter().map(weight).collect()))
+    Ok(comm.any(most / EVEN_ROWS > least).then(|| {
+        vector::update(&mut sizes, |_, size| *size = size.max(f64::MIN_POSITIVE).recip());
+        sizes
+    }))
 }

@@ -1,12 +1,18 @@
 //! A sparse matrix, of which each process holds some rows.
 
-use super::input::{local_rows, row_weights};
+use super::input::{check_square, local_rows, row_weights};
 use super::{Halo, Numbering, fetch_rows, merge_rows, symmetry};
 use dd_kernels::{Csr, Pool, memory, vector};
 use dd_traits::{Communicator, CsrMatrix, Error, LinearOperator, Scalar, Symmetry};
-use rayon::prelude::*;
+use std::convert::identity;
 use std::ops::Range;
 use std::sync::OnceLock;
+
+/// A row is dense if it has more entries than this, and more than [`DENSE_FACTOR`] times the mean.
+const DENSE_ENTRIES: usize = 400;
+const DENSE_FACTOR: usize = 20;
+/// Rows with ghosts are few, so runs of this many are searched first.
+const SEARCHED_TOGETHER: usize = 32;
 
 /// A square sparse matrix, of which this process holds a run of rows: with one process, all of them.
 #[derive(Debug)]
@@ -29,9 +35,20 @@ impl<T: Scalar> DistributedMatrix<T> {
     /// # Errors
     /// If the whole matrix is not square, or has an empty row or a value that is not finite.
     pub fn from_rows(comm: &dyn Communicator, rows: &CsrMatrix<T>) -> Result<Self, Error> {
-        let (found, columns) = (comm.total(rows.nrows()), rows.ncols());
-        comm.agree(if found == columns { Ok(()) } else { Err(Error::NotSquare { rows: found, columns }) })?;
-        Self::from_slices(comm, rows.row_offsets(), rows.col_indices(), rows.values())
+        let (offsets, columns, values) = rows.csr_data();
+        check_square(comm, rows)?;
+        let copies = (memory::mapped(offsets, identity), columns, memory::mapped(values, identity));
+        Self::checked(comm, copies, false)
+    }
+
+    /// As [`from_rows`](Self::from_rows), and takes over the values in place of a copy.
+    ///
+    /// # Errors
+    /// As for [`from_rows`](Self::from_rows).
+    pub fn from_owned_rows(comm: &dyn Communicator, rows: CsrMatrix<T>) -> Result<Self, Error> {
+        check_square(comm, &rows)?;
+        let (offsets, columns, values) = rows.disassemble();
+        Self::checked(comm, (offsets, &columns, values), false)
     }
 
     /// From compressed rows with indices of any integer type, counted from 0. Columns may be
@@ -49,8 +66,17 @@ impl<T: Scalar> DistributedMatrix<T> {
         O: Copy + Sync + TryInto<usize>,
         I: Copy + Sync + TryInto<usize>,
     {
-        let mut numbering = Numbering::new(comm, offsets.len().saturating_sub(1))?;
-        let rows = comm.agree(local_rows(&mut numbering, offsets, columns, values))?;
+        let offsets = memory::mapped(offsets, |offset| offset.try_into().unwrap_or(usize::MAX));
+        Self::checked(comm, (offsets, columns, memory::mapped(values, identity)), true)
+    }
+
+    fn checked<I: Copy + Sync + TryInto<usize>>(
+        comm: &dyn Communicator,
+        arrays: (Vec<usize>, &[I], Vec<T>),
+        may_repeat: bool,
+    ) -> Result<Self, Error> {
+        let mut numbering = Numbering::new(comm, arrays.0.len().saturating_sub(1))?;
+        let rows = comm.agree(local_rows(&mut numbering, arrays, may_repeat))?;
         let row_weights = row_weights(comm, &rows, numbering.own().start)?;
         Ok(Self { row_weights, ..Self::new(comm, rows, numbering, 1) })
     }
@@ -61,10 +87,23 @@ impl<T: Scalar> DistributedMatrix<T> {
         numbering: Numbering,
         block_size: usize,
     ) -> Self {
-        let searched = if numbering.ghosts().is_empty() { 0 } else { rows.rows() as u32 };
-        let has_ghost = |row: &u32| rows.columns_of(*row as usize).iter().any(|&k| k as usize >= rows.rows());
+        let (owned, searched) =
+            (rows.rows() as u32, if numbering.ghosts().is_empty() { 0 } else { rows.rows() });
+        let has_ghost = |rows: &Csr<T>, run: Range<usize>| {
+            rows.columns()[rows.offsets()[run.start]..rows.offsets()[run.end]]
+                .iter()
+                .fold(0, |most, &k| k.max(most))
+                >= owned
+        };
+        let runs = (0..searched)
+            .step_by(SEARCHED_TOGETHER)
+            .map(|start| start..searched.min(start + SEARCHED_TOGETHER));
+        let near_ghosts = runs.filter(|run| has_ghost(&rows, run.clone())).flatten();
         Self {
-            rows_with_ghosts: (0..searched).filter(has_ghost).collect(),
+            rows_with_ghosts: near_ghosts
+                .filter(|&row| has_ghost(&rows, row..row + 1))
+                .map(|row| row as u32)
+                .collect(),
             halo: Halo::new(comm, &numbering),
             rows,
             numbering,
@@ -109,6 +148,12 @@ impl<T: Scalar> DistributedMatrix<T> {
         self.rows.entries()
     }
 
+    /// The memory of this process's rows.
+    pub fn bytes(&self) -> usize {
+        let for_each_row = usize::from(self.labels.is_some()) + usize::from(self.row_weights.is_some());
+        self.rows.bytes() + 8 * for_each_row * self.rows.rows()
+    }
+
     /// The `(global column, value)` pairs of this process's row `row`, in no set order.
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, T)> + '_ {
         self.rows.row(row).map(|(column, value)| (self.numbering.global(column), value))
@@ -122,11 +167,7 @@ impl<T: Scalar> DistributedMatrix<T> {
 
     /// The diagonal entries of this process's rows.
     pub fn diagonal(&self) -> Vec<T> {
-        let mut diagonal = memory::zeros(self.rows.rows());
-        vector::update(&mut diagonal, |row, entry| {
-            *entry = self.rows.row(row).filter(|found| found.0 == row).map(|found| found.1).sum()
-        });
-        diagonal
+        self.rows.diagonal()
     }
 
     /// diag(`left`) A diag(`right`), from this process's rows of both.
@@ -176,9 +217,8 @@ impl<T: Scalar> DistributedMatrix<T> {
         {
             places[owned + ghost] = numbering.insert(found[0].0);
         }
-        let mut labels = memory::zeros(owned);
-        vector::update_with(&mut labels, order, |label, old| *label = self.label(old as usize));
-        let reordered = |weights: &Vec<f64>| order.par_iter().map(|&old| weights[old as usize]).collect();
+        let labels = memory::mapped(order, |old| self.label(old as usize));
+        let reordered = |weights: &Vec<f64>| memory::mapped(order, |old| weights[old as usize]);
         Self {
             symmetry: self.symmetry.clone(),
             row_weights: self.row_weights.as_ref().map(reordered),
@@ -196,6 +236,21 @@ impl<T: Scalar> DistributedMatrix<T> {
     /// Takes over what belongs to rows that have come from other processes.
     pub(super) fn with_origin(self, labels: Vec<usize>, row_weights: Option<Vec<f64>>) -> Self {
         Self { labels: Some(labels), row_weights, ..self }
+    }
+
+    /// The most entries that a row has if it does not count as dense.
+    pub(crate) fn longest_sparse_row(&self, comm: &dyn Communicator) -> usize {
+        DENSE_ENTRIES.max(DENSE_FACTOR * (comm.total(self.owned_entries()) / self.total_rows().max(1)))
+    }
+
+    /// Whether one of this process's rows has more entries than that.
+    pub(crate) fn has_row_longer_than(&self, entries: usize) -> bool {
+        self.rows.offsets().windows(2).fold(false, |found, ends| found | (ends[1] - ends[0] > entries))
+    }
+
+    /// The user's indices of the owned rows, if those have been moved.
+    pub(crate) fn labels(&self) -> Option<&[usize]> {
+        self.labels.as_deref()
     }
 
     /// The user's index of an owned row.

@@ -3,20 +3,24 @@
 use super::Numbering;
 use dd_kernels::{Accumulator, Csr};
 use dd_traits::{Communicator, Scalar};
-use std::collections::BTreeMap;
 
 /// Words for other processes, by rank.
 #[derive(Default)]
-pub(crate) struct Outbox(BTreeMap<usize, Vec<u64>>);
+pub(crate) struct Outbox(Vec<Option<Vec<u8>>>);
 
 impl Outbox {
+    #[inline]
     pub fn push(&mut self, rank: usize, words: impl IntoIterator<Item = u64>) {
-        self.0.entry(rank).or_default().extend(words);
+        if rank >= self.0.len() {
+            self.0.resize(rank + 1, None);
+        }
+        let bytes = self.0[rank].get_or_insert_default();
+        words.into_iter().for_each(|word| bytes.extend_from_slice(&word.to_ne_bytes()));
     }
 
     /// Sends them, and returns the words that came for this process, by ascending sender.
     pub fn deliver(self, comm: &dyn Communicator) -> Vec<(usize, Vec<u64>)> {
-        let outgoing = self.0.into_iter().map(|(rank, words)| (rank, bytemuck::cast_slice(&words).to_vec()));
+        let outgoing = self.0.into_iter().enumerate().filter_map(|(rank, bytes)| Some((rank, bytes?)));
         let incoming = comm.deliver(outgoing.collect()).into_iter();
         incoming.map(|(rank, bytes)| (rank, bytemuck::pod_collect_to_vec(&bytes))).collect()
     }

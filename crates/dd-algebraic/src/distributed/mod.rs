@@ -19,4 +19,4 @@ pub use redistribution::Redistribution;
 
 pub(crate) use halo::Halo;
 pub(crate) use messages::{Outbox, fetch_rows, merge_rows, send_entries};
-pub(crate) use numbering::Numbering;
+pub(crate) use numbering::{IndexMap, Numbering};

@@ -15,12 +15,14 @@ pub(crate) struct Numbering {
     starts: Arc<[usize]>,
     own: Range<usize>,
     ghosts: Vec<usize>,
-    places: HashMap<usize, u32, BuildHasherDefault<IndexHasher>>,
+    places: IndexMap<usize, u32>,
 }
+
+pub(crate) type IndexMap<K, V> = HashMap<K, V, BuildHasherDefault<IndexHasher>>;
 
 /// One multiplication. The usual hasher would take most of a set-up in which most columns are ghosts.
 #[derive(Default)]
-struct IndexHasher(u64);
+pub(crate) struct IndexHasher(u64);
 
 impl Hasher for IndexHasher {
     fn write(&mut self, bytes: &[u8]) {
@@ -29,7 +31,12 @@ impl Hasher for IndexHasher {
 
     #[inline]
     fn write_usize(&mut self, index: usize) {
-        let product = u128::from(self.0 ^ index as u64) * 0x9E37_79B9_7F4A_7C15;
+        self.write_u64(index as u64);
+    }
+
+    #[inline]
+    fn write_u64(&mut self, index: u64) {
+        let product = u128::from(self.0 ^ index) * 0x9E37_79B9_7F4A_7C15;
         self.0 = product as u64 ^ (product >> 64) as u64;
     }
 
@@ -94,6 +101,11 @@ impl Numbering {
         } else {
             self.places.get(&global).copied()
         }
+    }
+
+    /// Makes room for about this many more ghosts.
+    pub fn reserve(&mut self, ghosts: usize) {
+        self.places.reserve(ghosts.min(self.total() - self.extent()));
     }
 
     /// The local number of `global`, which becomes a ghost if it is new.

@@ -4,17 +4,21 @@ use super::DistributedMatrix;
 use dd_kernels::{memory, scrambled, vector};
 use dd_traits::{Communicator, LinearOperator, Scalar, Symmetry};
 
+const LOOK_AHEAD: usize = 512;
+
 /// Compares uᵀ A v with vᵀ A u for two fixed random vectors, scaled so that every row counts alike.
 pub(super) fn probe<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Symmetry {
     let (rows, numbering) = (matrix.rows(), matrix.numbering());
-    let mut probes = memory::zeros::<[f64; 2]>(numbering.extent());
-    vector::update(&mut probes[..rows.rows()], |row, probe| {
-        let scale = matrix.row_weights().map_or(1.0, |weights| weights[row].sqrt());
-        *probe = [1, 2].map(|seed| scale * scrambled(numbering.global(row), seed));
+    let mut probes = memory::from_fn(numbering.extent(), |row| {
+        let scale =
+            matrix.row_weights().and_then(|weights| weights.get(row)).map_or(1.0, |weight| weight.sqrt());
+        [1, 2].map(|seed| scale * scrambled(numbering.global(row), seed))
     });
     matrix.halo().refresh(comm, &mut probes);
     let mut sums = vector::sum(rows.rows(), |row| {
         let ([u, v], mut times_u, mut times_v, mut size) = (probes[row], T::ZERO, T::ZERO, 0.0);
+        memory::prefetch(rows.columns(), rows.offsets()[row] + LOOK_AHEAD);
+        memory::prefetch(rows.values(), rows.offsets()[row] + LOOK_AHEAD);
         for (column, value) in rows.row(row) {
             times_u += value.times(probes[column][0]);
             times_v += value.times(probes[column][1]);

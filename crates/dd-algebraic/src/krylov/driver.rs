@@ -1,6 +1,7 @@
 //! The stopping test, on the recomputed residual.
 
 use super::cycle::{Cycle, End, provide};
+use super::gmres::Restart;
 use super::norm::{emphasis, norm};
 use super::{Krylov, KrylovMethod, bicgstab, cg, gmres, richardson};
 use dd_kernels::{memory, scrambled, vector};
@@ -31,7 +32,8 @@ pub(super) fn run<T: Scalar>(
     monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     mut own_cycle: Option<OwnCycle<T>>,
 ) -> Convergence {
-    let Krylov { method, rtol, atol, max_iterations, restart, ref mut workspace, .. } = *krylov;
+    let Krylov { method, rtol, atol, max_iterations, restart, early_restart, ref mut workspace, .. } =
+        *krylov;
     let vectors = &mut workspace.vectors;
     provide(vectors, 3, b.len());
     let mut reference = norm(comm, b, None);
@@ -46,9 +48,12 @@ pub(super) fn run<T: Scalar>(
     let emphasis = emphasis.as_deref();
     let starts = comm.starts(b.len());
     let restart = match restart {
-        Some(0) => usize::MAX,
-        Some(restart) => restart,
-        None => (60_000_000 / starts[comm.size()].max(1)).clamp(30, 300),
+        Some(0) => Restart { iterations: usize::MAX, remaining: 0.0 },
+        Some(iterations) => Restart { iterations, remaining: 0.0 },
+        None => Restart {
+            iterations: (60_000_000 / starts[comm.size()].max(1)).clamp(30, 300),
+            remaining: early_restart,
+        },
     };
     preconditioner.prepare_start(comm, b, x);
     let mut cycle = Cycle {
@@ -68,7 +73,11 @@ pub(super) fn run<T: Scalar>(
     };
     let (tolerance, mut end, mut idle) = ((rtol * reference).max(atol), End::Restart, 0);
     let (reason, plain) = loop {
-        operator.residual(comm, b, x, &mut vectors[0]);
+        if cycle.history.is_empty() && !comm.any(x.iter().any(|&value| value != T::ZERO)) {
+            vector::copy(b, &mut vectors[0]);
+        } else {
+            operator.residual(comm, b, x, &mut vectors[0]);
+        }
         let plain = norm(comm, &vectors[0], None);
         let size = emphasis.map_or(plain, |_| norm(comm, &vectors[0], emphasis));
         if cycle.history.is_empty() {

@@ -9,9 +9,17 @@ use dd_traits::{Communicator, Scalar, StopReason};
 use std::ops::ControlFlow;
 
 /// The basis vectors that are made before the first iteration.
-const FIRST_VECTORS: usize = 32;
-/// The same on several processes. Even an unused vector costs each of them a huge page.
-const FIRST_VECTORS_ON_RANKS: usize = 16;
+const FIRST_VECTORS: usize = 16;
+/// The same where cycles end early. Even an unused vector costs a huge page.
+const FIRST_VECTORS_IF_EARLY: usize = 8;
+const SHORTEST_EARLY_CYCLE: usize = 4;
+
+/// A cycle ends after so many iterations, or early when only the share `remaining` of its residual is left.
+#[derive(Clone, Copy)]
+pub(super) struct Restart {
+    pub iterations: usize,
+    pub remaining: f64,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Workspace<T> {
@@ -26,15 +34,17 @@ pub(super) fn cycle<T: Scalar>(
     basis: &mut Vec<Vec<T>>,
     workspace: &mut Workspace<T>,
     side: Side,
-    restart: usize,
+    restart: Restart,
     x: &mut [T],
 ) -> End {
     let Workspace { directions, hessenberg, orthogonalizer } = workspace;
     let kept = |count: usize| if side == Side::Flexible { count } else { 1 };
-    let room = restart.min(cycle.max_iterations).min(1000);
-    let first = room.min(if cycle.comm.size() > 1 { FIRST_VECTORS_ON_RANKS } else { FIRST_VECTORS });
-    reserve(basis, first + 1, x.len());
-    reserve(directions, kept(first), x.len());
+    let room = restart.iterations.min(cycle.max_iterations).min(1000);
+    // In the order of their use, so that the first ones get the memory that the set-up has freed.
+    for count in 1..=room.min(if restart.remaining > 0.0 { FIRST_VECTORS_IF_EARLY } else { FIRST_VECTORS }) {
+        reserve(basis, count + 1, x.len());
+        reserve(directions, kept(count), x.len());
+    }
     provide(directions, 1, x.len());
     hessenberg.restart(room);
     orthogonalizer.restart(room, x.len());
@@ -45,7 +55,7 @@ pub(super) fn cycle<T: Scalar>(
         vector::update_with(&mut basis[0], &directions[0], |v, z| *v = z.times(size.recip()));
         scale *= size;
     }
-    let mut k = 0;
+    let (mut k, mut left) = (0, 1.0f64);
     let end = loop {
         provide(basis, k + 2, x.len());
         provide(directions, kept(k + 1), x.len());
@@ -57,14 +67,17 @@ pub(super) fn cycle<T: Scalar>(
             cycle.precondition(&known[k], z);
             cycle.apply(z, &mut rest[0]);
         }
-        let below = orthogonalizer.extend(cycle.comm, known, &mut rest[0]);
+        // Gram–Schmidt loses about ε/left² of the orthogonality, which a short cycle need not check.
+        let is_trusted = restart.remaining > 0.0 && left.powi(4) > T::EPSILON;
+        let below = orthogonalizer.extend(cycle.comm, known, &mut rest[0], is_trusted);
         let Some(remaining) = hessenberg.push(&mut orthogonalizer.column, below) else {
             break End::Stop(if below.is_finite() { StopReason::Breakdown } else { StopReason::Diverged });
         };
-        k += 1;
+        (k, left) = (k + 1, remaining);
+        let is_early = k >= SHORTEST_EARLY_CYCLE && remaining < restart.remaining;
         match cycle.step(remaining) {
             ControlFlow::Break(end) => break end,
-            ControlFlow::Continue(()) if k == restart => break End::Restart,
+            ControlFlow::Continue(()) if k == restart.iterations || is_early => break End::Restart,
             ControlFlow::Continue(()) => {}
         }
     };
@@ -111,23 +124,22 @@ impl<T: Scalar> Orthogonalizer<T> {
         self.projector.reserve(length, room);
     }
 
-    /// Makes `w` orthogonal to `basis`. Returns the entry below the new column.
-    fn extend(&mut self, comm: &dyn Communicator, basis: &[Vec<T>], w: &mut [T]) -> f64 {
+    /// Makes `w` orthogonal to `basis`. Returns the entry below the new column. A basis that `is_trusted`
+    /// to be orthogonal mostly takes one reduction, and any other two.
+    fn extend(&mut self, comm: &dyn Communicator, basis: &[Vec<T>], w: &mut [T], is_trusted: bool) -> f64 {
         let source_norm = self.norms[basis.len() - 1];
         self.column.clear();
         self.column.resize(basis.len(), T::ZERO);
         self.weights.clear();
-        self.project(comm, basis, w);
-        self.absorb(source_norm);
-        // The second projection shares its pass with the first update, and shows what that missed.
         let mut square = self.project(comm, basis, w);
-        let missed: f64 = self
-            .products
-            .iter()
-            .zip(&self.norms)
-            .map(|(product, norm)| (product.magnitude() / norm).powi(2))
-            .sum();
-        if missed > T::EPSILON * square {
+        let is_enough = is_trusted && 1.0 - self.projected_square() / square > T::EPSILON.powf(0.25);
+        if !is_enough {
+            self.absorb(source_norm);
+            // The second projection shares its pass with the first update, and shows what that missed.
+            square = self.project(comm, basis, w);
+        }
+        let missed = self.projected_square();
+        if is_enough || missed > T::EPSILON * square {
             self.absorb(source_norm);
             vector::add_combination(&self.weights, basis, w);
             square = (square - missed).max(0.0);
@@ -154,6 +166,15 @@ impl<T: Scalar> Orthogonalizer<T> {
             .zip(self.parts.chunks(2))
             .for_each(|(product, parts)| *product = T::from_parts(parts[0], parts[1]));
         self.products.pop().map_or(0.0, T::re)
+    }
+
+    /// The squared length of the part of w that the `products` stand for.
+    fn projected_square(&self) -> f64 {
+        self.products
+            .iter()
+            .zip(&self.norms)
+            .map(|(product, norm)| (product.magnitude() / norm).powi(2))
+            .sum()
     }
 
     /// Moves the products into the column, and sets the weights that remove them from w.

@@ -75,6 +75,7 @@ pub struct Krylov<T> {
     atol: f64,
     max_iterations: usize,
     restart: Option<usize>,
+    early_restart: f64,
     null_space: Option<Arc<NullSpace<T>>>,
     workspace: driver::Workspace<T>,
 }
@@ -95,6 +96,7 @@ impl<T: Scalar> Krylov<T> {
             atol: 0.0,
             max_iterations: 1000,
             restart: None,
+            early_restart: 0.0,
             null_space: None,
             workspace: Default::default(),
         }
@@ -121,9 +123,17 @@ impl<T: Scalar> Krylov<T> {
     }
 
     /// The iterations after which GMRES restarts; with 0 it never does. By default the basis holds
-    /// about 6·10⁷ numbers, in 30 to 300 vectors. Room for over 32 vectors is taken when needed.
+    /// about 6·10⁷ numbers, in 30 to 300 vectors. Room for over 16 vectors is taken when needed.
     pub fn restart(self, restart: usize) -> Self {
         Self { restart: Some(restart), ..self }
+    }
+
+    /// Lets GMRES also restart once a cycle of four or more iterations has left only this `share` of its
+    /// residual, unless [`restart`](Self::restart) is given. Under a preconditioner that gains much in each
+    /// iteration, the old basis is worth less than it costs. With 0, the default, it never does.
+    /// Room is then made for 8 vectors at first.
+    pub fn early_restart(self, share: f64) -> Self {
+        Self { early_restart: share, ..self }
     }
 
     /// Declares the operator singular. The solution is then the one orthogonal to `null_space`.

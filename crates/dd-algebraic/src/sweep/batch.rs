@@ -10,6 +10,8 @@ use dd_traits::{CsrMatrix, Error, LocalFactors, Scalar};
 /// The place of a slot that belongs to no unknown. It lies past the end of every vector.
 const UNUSED: u32 = u32::MAX;
 pub(super) const CACHE_LINE: usize = 64;
+/// A loop is cut into this many parts, with some fetching between them.
+const PARTS: usize = 8;
 
 /// Where a batch gets its residual.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,6 +35,8 @@ pub(super) struct Batch<T> {
     /// One place in each cache line of a vector that the batch reads. Slots are in no order that the
     /// processor could foresee.
     lines: Vec<u32>,
+    /// The same for the further lines of the iterate that the terms read.
+    outer_lines: Vec<u32>,
     /// For each slot, its D_j.
     weights: Option<Vec<f64>>,
     weigh_first: bool,
@@ -68,6 +72,7 @@ impl<T: Scalar> Batch<T> {
             weights: (extension != Extension::Plain).then(|| vec![0.0; count]),
             weigh_first,
             lines: Vec::new(),
+            outer_lines: Vec::new(),
             terms: Vec::new(),
             changed_and_owned: None,
             gives_iterate: residual == Residual::FromRows
@@ -80,16 +85,18 @@ impl<T: Scalar> Batch<T> {
         batch.terms.reserve(extracted.iter().map(|member| member.dropped_places.len()).sum());
         for (member, &j) in members.subdomains.iter().enumerate() {
             let places = subdomains.places(j);
-            let line = |place: &u32| *place as usize * size_of::<T>() / CACHE_LINE;
-            batch.lines.extend(places.chunk_by(|a, b| line(a) == line(b)).map(|run| run[0]));
+            let mut met = [usize::MAX; 256];
+            push_new_lines::<T>(places, &mut met, &mut batch.lines);
             slots.resize(places.len(), 0);
             batch.factors.slots(member, &mut slots);
-            for (i, (&slot, &place)) in slots.iter().zip(places).enumerate() {
+            for (&slot, &place) in slots.iter().zip(places) {
                 match batch.places.get_mut(slot) {
                     Some(free) if *free == UNUSED => *free = place,
                     _ => return Err(Error::invalid("local solver", "each unknown needs a slot of its own")),
                 }
-                if let Some(weights) = &mut batch.weights {
+            }
+            if let Some(weights) = &mut batch.weights {
+                for (i, &slot) in slots.iter().enumerate() {
                     let owned = f64::from(u8::from(subdomains.owned(j)[i]));
                     weights[slot] =
                         if extension == Extension::Owned { owned } else { subdomains.weight(j, i) };
@@ -105,11 +112,13 @@ impl<T: Scalar> Batch<T> {
                 batch.changed_and_owned = batch.changed_and_owned.into_iter().chain(found).min();
             }
             if residual == Residual::FromRows {
+                push_new_lines::<T>(&extracted[member].dropped_places, &mut met, &mut batch.outer_lines);
                 let inverted = operators[member].entries().filter(|_| batch.gives_iterate);
                 batch.push_terms(&extracted[member], inverted, &slots, places)?;
             }
         }
         batch.terms.shrink_to_fit();
+        (batch.lines, batch.outer_lines) = (batch.lines.clone(), batch.outer_lines.clone());
         Ok(batch)
     }
 
@@ -121,14 +130,11 @@ impl<T: Scalar> Batch<T> {
         slots: &[usize],
         places: &[u32],
     ) -> Result<(), Error> {
-        let mut push = |row: usize, place: u32, value: T| {
-            if value != T::ZERO {
-                self.terms.push(Term { slot: slots[row] as u32, place, value });
-            }
-        };
-        for (entry, &place) in member.subdomain.dropped().iter().zip(&member.dropped_places) {
-            push(entry.row, place, entry.value);
-        }
+        let term = |row: usize, place: u32, value: T| Term { slot: slots[row] as u32, place, value };
+        let dropped = member.subdomain.dropped().iter().zip(&member.dropped_places);
+        self.terms.extend(dropped.map(|(entry, &place)| term(entry.row, place, entry.value)));
+        let mut push =
+            |row, place, value| self.terms.extend((value != T::ZERO).then(|| term(row, place, value)));
         let block = member.subdomain.dirichlet_matrix()?;
         match inverted {
             Some(local) => changes(block, local).for_each(|(row, k, change)| push(row, places[k], -change)),
@@ -153,20 +159,52 @@ impl<T: Scalar> Batch<T> {
         all.filter(|&(_, place, weight)| place != UNUSED && weight != 0.0)
     }
 
+    pub fn bytes(&self) -> usize {
+        let weights = self.weights.as_deref().map_or(0, size_of_val);
+        self.factors.bytes()
+            + weights
+            + 4 * (self.places.len() + self.lines.len() + self.outer_lines.len())
+            + size_of_val(&self.terms[..])
+    }
+
+    /// Asks the processor to fetch the lists that [`solve`](Self::solve) reads first.
+    pub fn prefetch(&self) {
+        memory::prefetch_all(&self.lines);
+        memory::prefetch_all(&self.outer_lines);
+    }
+
+    /// Asks for the `part`-th of `parts` of all that the batch reads before and after its factors.
+    #[inline(always)]
+    pub fn prefetch_part(&self, side: &[T], x: Option<SharedSlice<T>>, part: usize, parts: usize) {
+        fn cut<V>(list: &[V], part: usize, parts: usize) -> &[V] {
+            &list[list.len() * part / parts..list.len() * (part + 1) / parts]
+        }
+        memory::prefetch_all(cut(&self.places, part, parts));
+        cut(&self.lines, part, parts).iter().for_each(|&place| memory::prefetch(side, place as usize));
+        if let Some(x) = x {
+            memory::prefetch_all(cut(&self.terms, part, parts));
+            cut(&self.lines, part, parts).iter().for_each(|&place| x.prefetch(place as usize));
+            cut(&self.outer_lines, part, parts).iter().for_each(|&place| x.prefetch(place as usize));
+        }
+    }
+
     /// Solves the local problems for `side`, less the terms of the iterate `x` unless that is zero.
-    pub fn solve(&mut self, side: &[T], x: Option<SharedSlice<T>>, values: &mut [T]) {
-        self.lines.iter().for_each(|&place| memory::prefetch(side, place as usize));
-        if let Some(x) = x {
-            self.terms.iter().for_each(|term| x.prefetch(term.place as usize));
+    /// Meanwhile the data of the `next` batch are fetched, a little at a time.
+    pub fn solve(&mut self, side: &[T], x: Option<SharedSlice<T>>, values: &mut [T], next: Option<&Self>) {
+        let fetch = |part| next.into_iter().for_each(|next| next.prefetch_part(side, x, part, 2 * PARTS));
+        for part in 0..PARTS {
+            fetch(part);
+            let slots = values.len() * part / PARTS..values.len() * (part + 1) / PARTS;
+            for (value, &place) in values[slots.clone()].iter_mut().zip(&self.places[slots]) {
+                *value = side.get(place as usize).copied().unwrap_or(T::ZERO);
+            }
         }
-        for (value, &place) in values.iter_mut().zip(&self.places) {
-            *value = side.get(place as usize).copied().unwrap_or(T::ZERO);
-        }
-        if let Some(x) = x {
-            for term in &self.terms {
+        for part in 0..PARTS {
+            fetch(PARTS + part);
+            let Some(x) = x else { continue };
+            for term in &self.terms[self.terms.len() * part / PARTS..self.terms.len() * (part + 1) / PARTS] {
                 values[term.slot as usize] -= term.value * x.get(term.place as usize);
             }
-            self.lines.iter().for_each(|&place| x.prefetch(place as usize));
         }
         if let Some(weights) = self.weights.as_ref().filter(|_| self.weigh_first) {
             values.iter_mut().zip(weights).for_each(|(value, &weight)| *value = value.times(weight));
@@ -190,6 +228,18 @@ impl<T: Scalar> Batch<T> {
     }
 }
 
+/// Appends a place for each cache line of `places` that is not among those lately `met`.
+fn push_new_lines<T>(places: &[u32], met: &mut [usize; 256], lines: &mut Vec<u32>) {
+    let mut count = lines.len();
+    lines.resize(count + places.len(), 0);
+    for &place in places {
+        let line = place as usize * size_of::<T>() / CACHE_LINE;
+        lines[count] = place;
+        count += usize::from(std::mem::replace(&mut met[line % 256], line) != line);
+    }
+    lines.truncate(count);
+}
+
 /// The entries of `local` − `block` that are not zero.
 pub(crate) fn changes<T: Scalar>(
     block: &CsrMatrix<T>,
@@ -197,9 +247,10 @@ pub(crate) fn changes<T: Scalar>(
 ) -> impl Iterator<Item = (usize, usize, T)> + use<T> {
     let nonzero =
         |(row, column, value): (usize, usize, T)| (value != T::ZERO).then_some((row, column, value));
-    let found: Vec<_> = if local == block {
+    let (bytes, same_pattern) = (bytemuck::cast_slice::<T, u8>, local.pattern() == block.pattern());
+    let found: Vec<_> = if same_pattern && bytes(local.values()) == bytes(block.values()) {
         Vec::new()
-    } else if local.pattern() == block.pattern() {
+    } else if same_pattern {
         local
             .triplet_iter()
             .zip(block.values())

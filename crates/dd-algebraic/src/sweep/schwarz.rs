@@ -1,6 +1,6 @@
 //! One-level Schwarz methods.
 
-use super::batch::{Members, Residual};
+use super::batch::{Batch, Members, Residual};
 use super::stage::{Stage, group};
 use super::{LocalProblem, Order, Sweep};
 use crate::{Decomposition, Dirichlet, DistributedMatrix, Subdomains};
@@ -66,10 +66,13 @@ impl<T: Scalar> Schwarz<T> {
             sweep,
             groups,
             stages: Vec::new(),
-            side: memory::zeros(numbering.extent()),
+            side: Vec::new(),
             iterate: memory::zeros(if comm.size() > 1 { numbering.extent() } else { 0 }),
             old_ghosts: vec![T::ZERO; numbering.ghosts().len()],
         };
+        if comm.size() > 1 || schwarz.residual() == Residual::Given {
+            schwarz.side = memory::zeros(numbering.extent());
+        }
         schwarz.factor(comm, subdomains.clone())?;
         Ok(schwarz)
     }
@@ -119,6 +122,11 @@ impl<T: Scalar> Schwarz<T> {
     /// The number of steps that follow each other in a sweep: 1, or the colours.
     pub fn stages(&self) -> usize {
         self.stages.len()
+    }
+
+    /// The memory of this process's factors, as far as the local solver tells it, and of their couplings.
+    pub fn bytes(&self) -> usize {
+        self.stages.iter().flat_map(Stage::batches).map(Batch::bytes).sum::<usize>()
     }
 
     /// The numbers of this process's subdomains whose operator was singular, so that the local

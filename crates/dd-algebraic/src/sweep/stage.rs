@@ -7,6 +7,10 @@ use dd_kernels::{Csr, Pool, SharedSlice};
 use dd_traits::{Error, Scalar};
 use rayon::prelude::*;
 
+/// Less work than this does not repay waking another thread.
+const FEWEST_SHARED_SLOTS: usize = 2000;
+const MOST_BATCHES_PER_TASK: usize = 16;
+
 pub(super) struct Stage<T> {
     batches: Vec<Batch<T>>,
     output: Output<T>,
@@ -80,20 +84,30 @@ impl<T: Scalar> Stage<T> {
         match &mut self.output {
             Output::Direct { rooms, length } => {
                 let x = SharedSlice::new(x);
-                let run = |batch: &mut Batch<T>| {
+                let run = |batches: &mut [Batch<T>]| {
                     rooms.with(
                         || vec![T::ZERO; *length],
                         |room| {
                             let skipped = room.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
-                            let values = &mut room[skipped..][..batch.slot_count()];
-                            batch.solve(side, (!from_zero).then_some(x), values);
-                            batch.scatter(values, x);
+                            let (known, mut rest) = ((!from_zero).then_some(x), batches);
+                            rest.first().into_iter().for_each(|first| first.prefetch_part(side, known, 0, 1));
+                            while let Some((batch, later)) = rest.split_first_mut() {
+                                let values = &mut room[skipped..][..batch.slot_count()];
+                                later.get(1).into_iter().for_each(Batch::prefetch);
+                                batch.solve(side, known, values, later.first());
+                                batch.scatter(values, x);
+                                rest = later;
+                            }
                         },
                     );
                 };
-                match &mut self.batches[..] {
-                    [only] => run(only),
-                    batches => batches.par_iter_mut().for_each(run),
+                let count = self.batches.len();
+                if count == 1 || count * *length < FEWEST_SHARED_SLOTS {
+                    run(&mut self.batches);
+                } else {
+                    let together =
+                        (count / (8 * rayon::current_num_threads())).clamp(1, MOST_BATCHES_PER_TASK);
+                    self.batches.par_chunks_mut(together).for_each(run);
                 }
             }
             Output::Summed { stacked, extension } => {
@@ -107,7 +121,7 @@ impl<T: Scalar> Stage<T> {
 fn solve_stacked<T: Scalar>(batches: &mut [Batch<T>], side: &[T], stacked: &mut [T]) {
     match batches {
         [] => {}
-        [only] => only.solve(side, None, stacked),
+        [only] => only.solve(side, None, stacked, None),
         _ => {
             let (left, right) = batches.split_at_mut(batches.len() / 2);
             let (first, second) = stacked.split_at_mut(left.iter().map(Batch::slot_count).sum());

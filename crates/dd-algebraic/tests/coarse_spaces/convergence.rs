@@ -64,7 +64,8 @@ fn beats_one_level<T: Scalar>(change: impl Fn(usize, usize, T) -> T, share: f64)
     let cut = square.cut(&a, 1, false);
     for space in matrix_spaces::<T>() {
         let mut method = cut.method(&Serial, &*space, (Sweep::RESTRICTED_ADDITIVE, Correction::CoarseFirst));
-        let (two, one) = (cut.iterations(&mut method, gmres), cut.iterations(&mut method.into_fine(), gmres));
+        let (two, one) =
+            (cut.iterations(&mut method, gmres), cut.iterations(&mut method.into_parts().0, gmres));
         println!("{}: {two} against {one}", space.name());
         assert!((two as f64) < share * one as f64, "{}: {two} against {one}", space.name());
     }

@@ -100,3 +100,15 @@ fn four_squares_meet_in_one_cross_point_of_degree_four() {
         [(4, &[12][..])]
     );
 }
+
+#[test]
+fn a_graph_that_is_paired_in_stretches_gives_the_same_compact_groups_on_any_number_of_threads() {
+    let a = five_point(731, 0.0);
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| MergeTree::new(&graph_of(&a)).partition(6))
+    });
+    assert!(one == three && sizes(&one).iter().all(|size| (16..=192).contains(size)));
+    // Squares of 8 × 8 nodes would cut one edge for every four nodes.
+    assert!(cut_edges(&a, &one) < a.nrows() * 3 / 10);
+}

@@ -161,3 +161,25 @@ fn cg_with_an_exact_inverse_takes_one_step() {
         cg.solve(&Serial, &*operator, &mut direct, &random_vector(144, 1), &mut [0.0; 144]).unwrap();
     assert_eq!((outcome.reason, outcome.iterations), (StopReason::Converged, 1));
 }
+
+#[test]
+fn early_restarts_cost_a_fast_iteration_little_and_stay_within_two_reductions() {
+    let (a, b) = (five_point(30, 0.3), random_vector::<f64>(900, 4));
+    let subdomains = grown(&a, &boxes(30, 5), 1).0;
+    let [(long, x), (early, early_x)] = [0.0, 1e-3].map(|share| {
+        let (mut method, mut x) = (schwarz(&subdomains, Dirichlet, Sweep::COLOURED), vec![0.0; 900]);
+        let (mut krylov, comm, mut seen) =
+            (Krylov::default().rtol(1e-12).early_restart(share), Counting::new(&Serial), vec![]);
+        let mut monitor = |_| {
+            seen.push(comm.traffic().reductions);
+            ControlFlow::Continue(())
+        };
+        let outcome = krylov
+            .solve_monitored(&comm, &**subdomains.operator(), &mut method, &b, &mut x, &mut monitor)
+            .unwrap();
+        assert!(outcome.converged() && seen.windows(2).all(|pair| pair[1] - pair[0] <= 2), "{seen:?}");
+        (outcome.history, x)
+    });
+    assert!(early.len() <= long.len() + 2 && (early[8] / long[8] - 1.0) > 1e-3, "{early:?} {long:?}");
+    assert!(x.iter().zip(&early_x).all(|(x, early_x)| (x - early_x).abs() < 1e-10));
+}

@@ -4,20 +4,23 @@ mod envelope;
 mod lanes;
 mod ordering;
 mod pivoted;
+mod side_by_side;
 
 use dd_traits::{CsrMatrix, Error, LocalAnalysis, LocalFactors, LocalSolver, Precision, Scalar};
-use envelope::Envelope;
+use envelope::Failure;
 use lanes::LANES;
+use ordering::Envelope;
 use pivoted::{PivotedAnalysis, PivotedFactors};
 use std::sync::Arc;
 
 /// Above this size, or this mean width, a supernodal factor beats an envelope in vector lanes.
 const LARGEST_IN_LANES: usize = 1500;
 const WIDEST_IN_LANES: usize = 128;
+const SORTED_TOGETHER: usize = 32 * LANES;
 
 /// Sparse direct solves of the local problems.
 ///
-/// Small subdomains are put in reverse Cuthill–McKee order and factored without pivoting, eight
+/// Small subdomains are put in Cuthill–McKee order and factored without pivoting, eight
 /// side by side in vector lanes: as L D Lᴴ, L D Lᵀ or L D U, by their symmetry. Large ones get a
 /// supernodal Cholesky or pivoted LU factor in minimum-degree order.
 ///
@@ -41,16 +44,18 @@ impl<T: Scalar> LocalSolver<T, CsrMatrix<T>> for SparseDirect {
         let mut by_size: Vec<usize> = (0..sizes.len()).collect();
         by_size.sort_by_key(|&member| std::cmp::Reverse(sizes[member]));
         let (large, small) = by_size.split_at(by_size.partition_point(|&k| sizes[k] > LARGEST_IN_LANES));
+        let mut small = small.to_vec();
+        // Subdomains that are close in number are close in memory, so only those are compared by size.
+        small.sort_by_key(|&member| (member / SORTED_TOGETHER, std::cmp::Reverse(sizes[member])));
         let batch_size = small.len().div_ceil(small.len().div_ceil(LANES).max(1)).max(1);
         large.chunks(1).chain(small.chunks(batch_size)).map(<[usize]>::to_vec).collect()
     }
 
     fn analyse(&self, batch: &[CsrMatrix<T>]) -> Result<Box<dyn LocalAnalysis<T, CsrMatrix<T>>>, Error> {
         let fits = (2..=LANES).contains(&batch.len()) && batch.iter().all(|a| a.nrows() <= LARGEST_IN_LANES);
-        let envelope =
-            fits.then(|| Envelope::new(batch)).filter(|e| e.entries() <= WIDEST_IN_LANES * e.rows());
+        let envelope = fits.then(|| Envelope::new(batch)).and_then(if_narrow);
         let pivoted = batch.iter().map(|_| PivotedAnalysis::default()).collect();
-        Ok(Box::new(Analysis { precision: self.precision, envelope: envelope.map(Arc::new), pivoted }))
+        Ok(Box::new(Analysis { precision: self.precision, envelope, pivoted }))
     }
 
     fn name(&self) -> String {
@@ -61,19 +66,26 @@ impl<T: Scalar> LocalSolver<T, CsrMatrix<T>> for SparseDirect {
     }
 }
 
+fn if_narrow(envelope: Envelope) -> Option<Arc<Envelope>> {
+    (envelope.entries() <= WIDEST_IN_LANES * envelope.rows()).then(|| Arc::new(envelope))
+}
+
 struct Analysis {
     precision: Precision,
     envelope: Option<Arc<Envelope>>,
-
     pivoted: Vec<PivotedAnalysis>,
 }
 
 impl<T: Scalar> LocalAnalysis<T, CsrMatrix<T>> for Analysis {
     fn factor(&self, batch: &[CsrMatrix<T>]) -> Result<Box<dyn LocalFactors<T>>, Error> {
         Error::check_length("the batch of local matrices", self.pivoted.len(), batch.len())?;
-        match self.envelope.as_ref().and_then(|envelope| envelope::factor(envelope, batch, self.precision)) {
-            Some(factors) => Ok(factors),
-            None => Ok(Box::new(PivotedFactors::new(self.pivoted.iter().zip(batch))?)),
+        let in_lanes = |envelope: Option<&Arc<Envelope>>| {
+            envelope::factor(envelope.ok_or(Failure::NeedsPivoting)?, batch, self.precision)
+        };
+        let mut factors = in_lanes(self.envelope.as_ref());
+        if matches!(factors, Err(Failure::Misfit)) && batch.iter().all(|a| a.nrows() <= LARGEST_IN_LANES) {
+            factors = in_lanes(if_narrow(Envelope::symmetrized(batch)).as_ref());
         }
+        factors.or_else(|_| Ok(Box::new(PivotedFactors::new(self.pivoted.iter().zip(batch))?)))
     }
 }

@@ -77,6 +77,10 @@ impl<T: Scalar> LocalFactors<T> for PivotedFactors {
         self.regularized.is_empty()
     }
 
+    fn bytes(&self) -> usize {
+        self.members.iter().map(|member| member.bytes()).sum()
+    }
+
     fn regularized(&self) -> &[usize] {
         &self.regularized
     }
@@ -85,6 +89,9 @@ impl<T: Scalar> LocalFactors<T> for PivotedFactors {
 /// Hides the scalar type, so that `faer` is compiled in this crate and not in each user's.
 trait DoubleSolver: Send {
     fn solve(&mut self, values: &mut [Complex<f64>]);
+
+    /// `faer` does not tell the size of an LU factor.
+    fn bytes(&self) -> usize;
 }
 
 type Outcome = Result<(Box<dyn DoubleSolver>, bool), &'static str>;
@@ -298,6 +305,13 @@ struct Scaled<D> {
 }
 
 impl<D: Scalar + faer::traits::ComplexField> DoubleSolver for Scaled<D> {
+    fn bytes(&self) -> usize {
+        match &self.factor.triangles {
+            Triangles::Cholesky(_, values) => size_of_val(&values[..]),
+            Triangles::Lu(..) => 0,
+        }
+    }
+
     fn solve(&mut self, values: &mut [Complex<f64>]) {
         for ((work, value), &scale) in self.work.iter_mut().zip(&*values).zip(&self.row_scales) {
             *work = value.cast::<D>().times(scale);

@@ -2,12 +2,13 @@
 
 use super::Csr;
 use crate::{Pool, memory};
-use dd_traits::Scalar;
 use rayon::prelude::*;
+use std::ops::Range;
 
-/// Rows are made in waves of small pieces, which are still in cache when they are copied out.
-const PIECES_PER_THREAD: usize = 8;
-const MOST_ROWS_PER_PIECE: usize = 2048;
+/// Rows are made in waves of short runs, which are still in cache when they are copied out.
+const RUNS_PER_THREAD: usize = 8;
+const LONGEST_RUN: usize = 2048;
+const FEWEST_RUNS: usize = 32;
 
 impl<V: Copy + Send + Sync> Csr<V> {
     /// Builds `rows` rows in parallel. `fill(workspace, row, out)` pushes the entries of one row.
@@ -16,41 +17,60 @@ impl<V: Copy + Send + Sync> Csr<V> {
         workspace: impl Fn() -> W + Sync,
         fill: impl Fn(&mut W, usize, &mut Self) + Sync,
     ) -> Self {
-        let piece_count = PIECES_PER_THREAD * rayon::current_num_threads();
-        let piece_rows = rows.div_ceil(piece_count).clamp(16, MOST_ROWS_PER_PIECE);
-        // Padding keeps the lengths of two threads' pieces out of one cache line.
-        let mut pieces = vec![(Self::default(), [0u8; 128]); piece_count.min(rows.div_ceil(piece_rows))];
-        let mut all = Self::default();
-        memory::reserve(&mut all.offsets, rows + 1);
+        Self::build_in_runs(rows, workspace, |workspace, run, out| {
+            for row in run {
+                fill(workspace, row, out);
+                out.end_row();
+            }
+        })
+    }
+
+    /// `fill(workspace, run, out)` appends any number of rows for a run of the `items`. The runs do not
+    /// depend on the number of threads.
+    pub(super) fn build_in_runs<W: Send>(
+        items: usize,
+        workspace: impl Fn() -> W + Sync,
+        fill: impl Fn(&mut W, Range<usize>, &mut Self) + Sync,
+    ) -> Self {
         let pool = Pool::default();
-        for wave_start in (0..rows).step_by(piece_count * piece_rows) {
+        Self::build_in_waves(items, &|run, out| pool.with(&workspace, |workspace| fill(workspace, run, out)))
+    }
+
+    fn build_in_waves(items: usize, fill: &(dyn Fn(Range<usize>, &mut Self) + Sync)) -> Self {
+        let run = (items / FEWEST_RUNS).next_power_of_two().min(LONGEST_RUN);
+        let wave = RUNS_PER_THREAD * rayon::current_num_threads();
+        // Padding keeps the lengths of two threads' pieces out of one cache line.
+        let mut pieces = vec![(Self::default(), [0u8; 128]); wave.min(items.div_ceil(run))];
+        let mut all = Self::default();
+        for wave_start in (0..items).step_by(wave * run) {
             pieces.par_iter_mut().with_max_len(1).enumerate().for_each(|(k, (piece, _))| {
                 piece.truncate(0);
-                let start = wave_start + k * piece_rows;
-                pool.with(&workspace, |workspace| {
-                    for row in start..rows.min(start + piece_rows) {
-                        fill(workspace, row, piece);
-                        piece.end_row();
-                    }
-                });
+                let start = wave_start + k * run;
+                if start < items {
+                    fill(start..items.min(start + run), piece);
+                }
             });
-            all.append(&pieces.iter().map(|(piece, _)| piece).collect::<Vec<_>>(), rows);
+            let done = items.min(wave_start + wave * run);
+            all.append(&pieces.iter().map(|(piece, _)| piece).collect::<Vec<_>>(), done, items);
         }
         all
     }
 
-    /// Appends the pieces' rows, with room for `final_rows` rows like those seen so far.
-    fn append(&mut self, pieces: &[&Self], final_rows: usize) {
+    /// Appends the pieces' rows, which complete `done` of the `items`, with room for the others.
+    fn append(&mut self, pieces: &[&Self], done: usize, items: usize) {
         let rows = self.rows() + pieces.iter().map(|piece| piece.rows()).sum::<usize>();
         let entries = self.entries() + pieces.iter().map(|piece| piece.entries()).sum::<usize>();
-        if entries > self.columns.capacity() {
-            let guess = entries + (entries as f64 * 1.25 * (final_rows - rows) as f64 / rows as f64) as usize;
-            // A few dense rows at the start must not reserve memory for a dense matrix.
-            let capacity = guess.min(2 * entries + 32 * final_rows).max(entries);
-            memory::reserve(&mut self.columns, capacity);
-            memory::reserve(&mut self.values, capacity);
+        // A few dense rows at the start must not reserve memory for a dense matrix.
+        let rest = |count: usize| {
+            ((count as f64 * 1.125 * (items - done) as f64 / done as f64) as usize).min(count + 256 * items)
+        };
+        if rows + 1 > self.offsets.capacity() {
+            memory::reserve(&mut self.offsets, 1 + if rows == done { items } else { rows + rest(rows) });
         }
-        memory::reserve(&mut self.values, entries);
+        if entries > self.columns.capacity().min(self.values.capacity()) {
+            memory::reserve(&mut self.columns, entries + rest(entries));
+            memory::reserve(&mut self.values, entries + rest(entries));
+        }
         let mut start = self.entries();
         let mut offsets = self.offsets.spare_capacity_mut();
         let (mut columns, mut values) = (self.columns.spare_capacity_mut(), self.values.spare_capacity_mut());
@@ -74,16 +94,5 @@ impl<V: Copy + Send + Sync> Csr<V> {
             self.columns.set_len(entries);
             self.values.set_len(entries);
         }
-    }
-}
-
-impl<T: Scalar> Csr<T> {
-    /// The conjugate transpose of a matrix with `columns` columns.
-    pub fn adjoint(&self, columns: usize) -> Self {
-        let mut adjoint = self.transpose(columns);
-        if T::IS_COMPLEX {
-            adjoint.values.iter_mut().for_each(|value| *value = value.conjugate());
-        }
-        adjoint
     }
 }

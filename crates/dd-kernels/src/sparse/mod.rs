@@ -1,16 +1,29 @@
 //! Sparse rows with 32-bit columns.
 
 mod accumulator;
+mod block_cutter;
 mod build;
+mod galerkin;
+mod indicators;
 mod multiply;
-mod permute;
-mod products;
+mod rearrange;
+mod row_buffer;
+mod row_sizes;
+mod smoothed;
+mod sort;
+mod sum_rows;
+mod tall_matrix;
 mod tile;
+mod transpose;
 
 pub use accumulator::Accumulator;
+pub use block_cutter::BlockCutter;
+pub use indicators::Indicators;
+pub use row_buffer::RowBuffer;
+pub use tall_matrix::TallMatrix;
 
-use crate::memory;
-use bytemuck::Zeroable;
+/// How many entries ahead a loop over all rows fetches the columns. The processor's own foresight is too short.
+const LOOK_AHEAD: usize = 1024;
 
 /// Compressed rows with 32-bit columns and values of any type: `()` gives lists of indices.
 ///
@@ -56,6 +69,11 @@ impl<V: Copy> Csr<V> {
         self.columns.len()
     }
 
+    /// The memory that the arrays fill.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.offsets[..]) + size_of_val(&self.columns[..]) + size_of_val(&self.values[..])
+    }
+
     /// Where each row starts among the entries, and then their number.
     #[inline]
     pub fn offsets(&self) -> &[usize] {
@@ -71,6 +89,12 @@ impl<V: Copy> Csr<V> {
     /// The columns of all entries, to renumber them.
     pub fn columns_mut(&mut self) -> &mut [u32] {
         &mut self.columns
+    }
+
+    /// The values of all entries.
+    #[inline]
+    pub fn values(&self) -> &[V] {
+        &self.values
     }
 
     /// The values of all entries, to change them.
@@ -121,41 +145,5 @@ impl<V: Copy> Csr<V> {
         self.offsets.truncate(rows + 1);
         self.columns.truncate(self.offsets[self.rows()]);
         self.values.truncate(self.columns.len());
-    }
-}
-
-impl<V: Copy + Zeroable> Csr<V> {
-    /// The transpose of a matrix with `columns` columns. Its own columns ascend.
-    pub fn transpose(&self, columns: usize) -> Self {
-        let mut offsets = memory::zeros::<usize>(columns + 2);
-        self.columns.iter().for_each(|&column| offsets[column as usize + 2] += 1);
-        (2..columns + 2).for_each(|k| offsets[k] += offsets[k - 1]);
-        let (mut rows, mut values) = (memory::zeros(self.entries()), memory::zeros(self.entries()));
-        for row in 0..self.rows() {
-            for (column, value) in self.row(row) {
-                let next = &mut offsets[column + 1];
-                (rows[*next], values[*next]) = (row as u32, value);
-                *next += 1;
-            }
-        }
-        offsets.pop();
-        Self { offsets, columns: rows, values }
-    }
-}
-
-impl Csr<()> {
-    /// For each of `groups` labels, the ascending positions in `labels` that have it.
-    pub fn members(labels: &[u32], groups: usize) -> Self {
-        let mut offsets = memory::zeros::<usize>(groups + 2);
-        labels.iter().for_each(|&label| offsets[label as usize + 2] += 1);
-        (2..groups + 2).for_each(|k| offsets[k] += offsets[k - 1]);
-        let mut columns = memory::zeros(labels.len());
-        for (position, &label) in labels.iter().enumerate() {
-            let next = &mut offsets[label as usize + 1];
-            columns[*next] = position as u32;
-            *next += 1;
-        }
-        offsets.pop();
-        Self { offsets, columns, values: vec![(); labels.len()] }
     }
 }

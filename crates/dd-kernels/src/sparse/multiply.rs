@@ -1,9 +1,8 @@
 //! Sparse matrix times vector.
 
-use super::Csr;
-use crate::vectorized;
+use super::{Csr, LOOK_AHEAD};
+use crate::{keep_in_lanes, memory, vectorized};
 use dd_traits::Scalar;
-use pulp::Arch;
 use rayon::prelude::*;
 
 /// Enough work for one task to repay its scheduling.
@@ -11,6 +10,8 @@ const ENTRIES_PER_TASK: usize = 16_384;
 /// A row is read in whole steps of this many entries, so that rows of about one length take the same
 /// branches. A mispredicted branch costs more than a short row.
 const STEP: usize = 4;
+/// The columns of this many rows are checked at once, so that the products need no checks.
+const ROWS_PER_CHECK: usize = 64;
 
 /// In these products a column past the end of `x` counts as zero, so that a process can multiply
 /// by its own part of a vector while the rest is on its way.
@@ -34,42 +35,44 @@ impl<T: Scalar> Csr<T> {
     fn multiply_with(&self, x: &[T], y: &mut [T], finish: impl Fn(usize, T, T) -> T + Sync) {
         assert_eq!(y.len(), self.rows(), "the result needs one value for each row");
         let task_rows = (ENTRIES_PER_TASK * self.rows() / self.entries().max(1)).max(1);
-        let arch = Arch::new();
         let task = |(task, y): (usize, &mut [T])| {
-            let (first, rows) = (task * task_rows, y.len());
-            let (offsets, columns, values) =
-                (&self.offsets[first..=first + rows], &self.columns[..], &self.values[..]);
-            let rows = (first..).zip(y.iter_mut().zip(offsets.windows(2)));
-            let read = columns.get(offsets[0]..offsets[offsets.len() - 1] + STEP);
-            let largest = |read: &[u32]| {
-                vectorized(
-                    arch,
-                    #[inline(always)]
-                    || read.iter().copied().fold(0, u32::max),
-                )
-            };
-            if read.is_some_and(|read| (largest(read) as usize) < x.len()) {
-                for (row, (y, ends)) in rows {
-                    // SAFETY: offsets ascend, and there is a value for each column. The columns up to
-                    // `STEP` past the last row's end have just been seen to exist, and to lie within `x`.
-                    *y = finish(row, *y, unsafe { row_times(columns, values, ends[0], ends[1], x) });
-                }
-            } else {
-                for (row, (y, ends)) in rows {
-                    let mut sums = [T::ZERO; 2];
-                    for (k, (&column, &value)) in
-                        columns[ends[0]..ends[1]].iter().zip(&values[ends[0]..]).enumerate()
-                    {
-                        sums[k % 2] += value * x.get(column as usize).copied().unwrap_or(T::ZERO);
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (k, y) in y.chunks_mut(ROWS_PER_CHECK).enumerate() {
+                        self.multiply_rows(task * task_rows + k * ROWS_PER_CHECK, x, y, &finish);
                     }
-                    *y = finish(row, *y, sums[0] + sums[1]);
-                }
-            }
+                },
+            );
         };
         if y.len() <= task_rows {
             task((0, y));
         } else {
             y.par_chunks_mut(task_rows).enumerate().for_each(task);
+        }
+    }
+
+    #[inline(always)]
+    fn multiply_rows(&self, first: usize, x: &[T], y: &mut [T], finish: impl Fn(usize, T, T) -> T) {
+        let (offsets, columns, values) =
+            (&self.offsets[first..=first + y.len()], &self.columns[..], &self.values[..]);
+        let read = columns.get(offsets[0]..offsets[y.len()] + STEP);
+        let rows = (first..).zip(y.iter_mut().zip(offsets.windows(2)));
+        if read.is_some_and(|read| (read.iter().copied().fold(0, u32::max) as usize) < x.len()) {
+            for (row, (y, ends)) in rows {
+                // SAFETY: offsets ascend, and there is a value for each column. The columns up to
+                // `STEP` past the last row's end have just been seen to exist, and to lie within `x`.
+                *y = finish(row, *y, unsafe { row_times(columns, values, ends[0], ends[1], x) });
+            }
+            return;
+        }
+        for (row, (y, ends)) in rows {
+            let mut sums = [T::ZERO; 2];
+            for (k, (&column, &value)) in columns[ends[0]..ends[1]].iter().zip(&values[ends[0]..]).enumerate()
+            {
+                sums[k % 2] += value * x.get(column as usize).copied().unwrap_or(T::ZERO);
+            }
+            *y = finish(row, *y, sums[0] + sums[1]);
         }
     }
 }
@@ -87,6 +90,9 @@ unsafe fn row_times<T: Scalar>(columns: &[u32], values: &[T], mut start: usize, 
         |k: usize| unsafe { *values.get_unchecked(k) * *x.get_unchecked(*columns.get_unchecked(k) as usize) };
     let mut sums = [T::ZERO; 2];
     while start + STEP < end {
+        keep_in_lanes();
+        memory::prefetch(columns, start + LOOK_AHEAD);
+        memory::prefetch(values, start + LOOK_AHEAD / 2);
         (0..STEP).for_each(|k| sums[k % 2] += term(start + k));
         start += STEP;
     }

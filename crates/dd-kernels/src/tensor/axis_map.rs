@@ -24,7 +24,7 @@ pub struct AxisMap {
 impl AxisMap {
     /// The map with this matrix.
     pub fn new(matrix: DMatrix<f64>) -> Self {
-        Self { matrix, arch: Arch::new() }
+        Self { matrix, arch: crate::instructions() }
     }
 
     /// Its matrix.

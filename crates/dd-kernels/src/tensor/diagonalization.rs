@@ -83,7 +83,7 @@ impl Modes {
             slots: Vec::new(),
             grids: [grid.clone(), grid],
             exact: false,
-            arch: Arch::new(),
+            arch: crate::instructions(),
         }
     }
 

@@ -253,9 +253,10 @@ impl<T: Scalar> SolverBuilder<T> {
         self.krylov.method() == KrylovMethod::Cg
     }
 
-    /// Whether the user has left the sweep and the transmission condition to us.
-    pub(super) fn method_is_open(&self) -> bool {
-        self.method.is_none()
+    /// Whether the user has left the sweep, the local problems and the coarse space to us.
+    pub(super) fn is_automatic(&self) -> bool {
+        matches!(self.space, Space::Named(Coarse::Auto))
+            && self.method.is_none()
             && self.sweep.is_none()
             && matches!(self.local, Local::Sparse { transmission: None, solver: None })
     }

@@ -5,7 +5,8 @@ use super::choices::usual_correction;
 use super::composer::Composer;
 use super::plan::{DIRECT_SIZE, Sizes};
 use super::ranks::{Gathered, nodes_if_large, shrinks};
-use super::{Coarse, Level};
+use super::singular::nearly_direct;
+use super::{Coarse, Level, Phase};
 use dd_algebraic::*;
 use std::sync::Arc;
 
@@ -79,9 +80,25 @@ impl<T: Scalar> Composer<'_, T> {
         correction: Correction,
         nodes: Option<Nodes<T>>,
     ) -> Result<Solvable<T>, Error> {
-        let (comm, coarse) = (self.comm, CoarseProblem::new(self.comm, fine, space)?);
+        let (comm, is_of_aggregates) = (self.comm, nodes.is_some());
+        self.watch.lap(Phase::Factors);
+        let coarse = match self.kept_coarse.take().filter(|_| is_of_aggregates) {
+            Some(kept) => kept.with_values(comm, fine)?,
+            None => {
+                let mut basis = comm.agree(space.basis(comm, fine))?;
+                self.watch.lap(Phase::CoarseBases);
+                // A rounded basis would hold a null vector only nearly.
+                if is_of_aggregates && !self.method().is_substructured() && !self.system.is_singular {
+                    basis.precision = self.plan.precision;
+                }
+                CoarseProblem::from_basis(comm, fine, basis)?
+            }
+        };
+        self.watch.lap(Phase::CoarseMatrices);
+        let bytes = comm.total(coarse.bytes());
         if let Some(level) = self.levels.last_mut() {
             level.coarse_space = Some(format!("{} ({correction})", space.name()));
+            level.bytes += bytes;
         }
         let nodes = if nodes.is_some() { nodes } else { nodes_if_large(comm, &coarse, self.system)? };
         let matrix = coarse.matrix().clone();
@@ -103,14 +120,20 @@ impl<T: Scalar> Composer<'_, T> {
         let Some(Nodes { tree, modes }) =
             nodes.filter(|nodes| matrix.total_rows() > DIRECT_SIZE && shrinks(comm, &nodes.tree))
         else {
-            let direct = Schwarz::direct(comm, matrix)?;
+            let direct = if self.system.is_singular {
+                nearly_direct(comm, matrix)?
+            } else {
+                Schwarz::direct(comm, matrix)?
+            };
             self.levels.push(Level::of(comm, &direct, None));
+            self.watch.lap(Phase::Factors);
             return Ok(Box::new(direct));
         };
         let sets = Decomposition::overlapping(comm, &matrix, &tree.partition(subdomain_rounds), overlap)?;
         let problem = LocalProblem::new(Dirichlet, SparseDirect::new(self.plan.precision));
-        let sweep =
-            Schwarz::new(comm, &Subdomains::new(comm, matrix.clone(), &sets)?, problem, Sweep::COLOURED)?;
+        let subdomains = Subdomains::new(comm, matrix.clone(), &sets)?;
+        self.watch.lap(Phase::Subdomains);
+        let sweep = Schwarz::new(comm, &subdomains, problem, Sweep::COLOURED)?;
         self.levels.push(Level::of(comm, &sweep, Some(overlap)));
         let correction = usual_correction(Sweep::COLOURED, self.options.uses_cg());
         let (coarser, inverse) =

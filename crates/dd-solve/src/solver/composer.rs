@@ -2,10 +2,11 @@
 
 use super::builder::{Cut, Local, Space};
 use super::choices::usual_correction;
-use super::hierarchy::Hierarchy;
+use super::hierarchy::{Hierarchy, Kept};
+use super::phases::Stopwatch;
 use super::plan::Plan;
 use super::system::System;
-use super::{Coarse, Level, Method, SolverBuilder};
+use super::{Coarse, Level, Method, Phase, SolverBuilder};
 use dd_algebraic::*;
 use std::sync::Arc;
 
@@ -23,6 +24,9 @@ pub(super) struct Composer<'a, T: Scalar> {
     pub plan: Plan,
     pub levels: Vec<Level>,
     pub notes: Vec<String>,
+    pub watch: &'a mut Stopwatch,
+    /// An earlier matrix's first coarse problem, whose basis serves again if it is of aggregates.
+    pub kept_coarse: Option<CoarseProblem<T>>,
 }
 
 impl<'a, T: Scalar> Composer<'a, T> {
@@ -31,6 +35,7 @@ impl<'a, T: Scalar> Composer<'a, T> {
         options: &'a SolverBuilder<T>,
         system: &'a System<T>,
         plan: Plan,
+        watch: &'a mut Stopwatch,
     ) -> Self {
         let width = system.matrix.block_size();
         let found_blocks =
@@ -44,17 +49,24 @@ impl<'a, T: Scalar> Composer<'a, T> {
             options,
             system,
             plan,
+            watch,
+            kept_coarse: None,
             levels: Vec::new(),
             notes: found_blocks.into_iter().chain(balanced).collect(),
         }
     }
 
-    /// The whole method, on the `finest` sweep if that exists already.
-    pub fn compose(&mut self, finest: Option<Schwarz<T>>) -> Result<Hierarchy<T>, Error> {
+    /// The whole method, from the `kept` parts where there are any.
+    pub fn compose(&mut self, kept: Kept<T>) -> Result<Hierarchy<T>, Error> {
         if self.method().is_substructured() {
-            return self.substructured();
+            return self.substructured().inspect(|_| self.watch.lap(Phase::Factors));
         }
-        let finest = finest.map_or_else(|| self.finest(), Ok)?;
+        let finest = match kept.finest {
+            Some(mut finest) => finest.refactor(self.comm, self.system.matrix.clone()).map(|()| finest)?,
+            None => self.finest()?,
+        };
+        self.watch.lap(Phase::Factors);
+        self.kept_coarse = kept.coarse;
         self.levels.push(Level::of(self.comm, &finest, self.layers()));
         self.notes.extend(finest.check_overlap(self.comm).err().map(|fault| fault.to_string()));
         if self.is_robin() && self.layers() == Some(0) {
@@ -72,7 +84,7 @@ impl<'a, T: Scalar> Composer<'a, T> {
         Ok(Hierarchy::Multilevel(Box::new(TwoLevel::new(finest, coarse, inverse, correction))))
     }
 
-    fn finest(&self) -> Result<Schwarz<T>, Error> {
+    fn finest(&mut self) -> Result<Schwarz<T>, Error> {
         if self.plan.direct {
             return Schwarz::direct(self.comm, self.system.matrix.clone());
         }
@@ -91,6 +103,7 @@ impl<'a, T: Scalar> Composer<'a, T> {
             let weighted = matches!(sweep.extension, Extension::Weighted | Extension::Symmetric);
             if weighted { sets.with_equal_weights(self.comm, matrix.owned_rows()) } else { Ok(sets) }
         })?;
+        self.watch.lap(Phase::Subdomains);
         let correction = self.options.correction.unwrap_or(Correction::Symmetric);
         let symmetrized_by_coarse = self.has_coarse(&subdomains) && correction == Correction::Symmetric;
         if self.options.uses_cg() && sweep.order != Order::Parallel && !symmetrized_by_coarse {

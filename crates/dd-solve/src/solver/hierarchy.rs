@@ -49,12 +49,22 @@ impl<T: Scalar> Hierarchy<T> {
         }
     }
 
-    /// The finest sweep, if it can take new values.
-    pub fn into_finest(self) -> Option<Schwarz<T>> {
+    /// What can take new values.
+    pub fn into_kept(self) -> Kept<T> {
         match self {
-            Self::OneLevel(method) => Some(*method),
-            Self::Multilevel(method) => Some(method.into_fine()),
-            _ => None,
+            Self::OneLevel(method) => Kept { finest: Some(*method), coarse: None },
+            Self::Multilevel(method) => {
+                let (finest, coarse) = method.into_parts();
+                Kept { finest: Some(finest), coarse: Some(coarse) }
+            }
+            _ => Kept::default(),
         }
     }
+}
+
+/// The finest sweep and the first coarse problem of an earlier matrix with the same pattern.
+#[derive(Default)]
+pub(super) struct Kept<T> {
+    pub finest: Option<Schwarz<T>>,
+    pub coarse: Option<CoarseProblem<T>>,
 }

@@ -8,15 +8,18 @@ mod coarse_levels;
 mod composer;
 mod hierarchy;
 mod learnt;
+mod phases;
 mod plan;
 mod ranks;
 mod report;
 mod separable;
+mod singular;
 mod substructured;
 mod system;
 
 pub use builder::SolverBuilder;
 pub use choices::{Coarse, Method, Partitioner};
+pub use phases::Phase;
 pub use report::{Level, Report, SolveError};
 pub use separable::SeparableSolver;
 
@@ -25,8 +28,9 @@ use composer::Composer;
 use dd_algebraic::nalgebra::DMatrix;
 use dd_algebraic::*;
 use dd_kernels::memory;
-use hierarchy::Hierarchy;
-use plan::{Plan, is_hopeless};
+use hierarchy::{Hierarchy, Kept};
+use phases::Stopwatch;
+use plan::{EARLY_RESTART, Plan, is_hopeless};
 use std::ops::ControlFlow;
 use std::time::Instant;
 use system::System;
@@ -47,7 +51,7 @@ pub struct Solver<T: Scalar> {
     levels: Vec<Level>,
     fallbacks: Vec<String>,
     notes: Vec<String>,
-    setup_seconds: f64,
+    watch: Stopwatch,
 }
 
 /// A solution with its report.
@@ -73,7 +77,8 @@ impl<T: Scalar> Solver<T> {
                 "CG needs a symmetric or Hermitian matrix; use GMRES",
             ));
         }
-        let system = System::new(comm, &options, matrix)?;
+        let mut watch = Stopwatch::since(started);
+        let system = System::new(comm, &options, matrix, &mut watch)?;
         if let Some(vectors) = options.null_space.take() {
             comm.agree(Error::check_length("a null vector", system.matrix.owned_rows(), vectors.nrows()))?;
             let columns = vectors.column_iter().map(|column| system.inward(column.as_slice()).into_owned());
@@ -87,9 +92,9 @@ impl<T: Scalar> Solver<T> {
             levels: Vec::new(),
             fallbacks: Vec::new(),
             notes: Vec::new(),
-            setup_seconds: 0.0,
+            watch,
         };
-        solver.compose(comm, None, started)?;
+        solver.compose(comm, Kept::default())?;
         Ok(solver)
     }
 
@@ -132,7 +137,7 @@ impl<T: Scalar> Solver<T> {
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Solved<T> {
         let (started, earlier_setup, rows) =
-            (Instant::now(), self.setup_seconds, self.system.matrix.owned_rows());
+            (Instant::now(), self.watch.seconds(), self.system.matrix.owned_rows());
         let check = |what, vector| Error::check_vector(what, rows, vector);
         comm.agree(
             check("the right-hand side", b)
@@ -142,7 +147,8 @@ impl<T: Scalar> Solver<T> {
         // The solution of A x = 0 is 0, which no iteration would reach exactly.
         let start = start.filter(|_| comm.any(b.iter().any(|&value| value != T::ZERO)));
         let first = |system: &System<T>| {
-            start.map_or_else(|| memory::zeros(rows), |start| system.inward(start).into_owned())
+            start
+                .map_or_else(|| memory::from_fn(rows, |_| T::ZERO), |start| system.inward(start).into_owned())
         };
         let (mut x, mut history) = (first(&self.system), Vec::new());
         let mut convergence = loop {
@@ -164,7 +170,8 @@ impl<T: Scalar> Solver<T> {
                 "{given_up} left a residual of {relative_residual:.1e} after {iterations} iterations; went on with {}",
                 self.plans[0]
             ));
-            self.compose(comm, None, Instant::now())?;
+            self.watch.resume();
+            self.compose(comm, Kept::default())?;
             x = first(&self.system);
         };
         (convergence.iterations, convergence.history) = (history.len() - 1, history);
@@ -176,8 +183,9 @@ impl<T: Scalar> Solver<T> {
             levels: self.levels.clone(),
             fallbacks: self.fallbacks.clone(),
             notes: self.notes.clone(),
-            setup_seconds: self.setup_seconds,
-            solve_seconds: started.elapsed().as_secs_f64() - (self.setup_seconds - earlier_setup),
+            setup_seconds: self.watch.seconds(),
+            phases: self.watch.phases().to_vec(),
+            solve_seconds: started.elapsed().as_secs_f64() - (self.watch.seconds() - earlier_setup),
         };
         if report.convergence.converged() {
             Ok((x, report))
@@ -186,13 +194,15 @@ impl<T: Scalar> Solver<T> {
         }
     }
 
-    /// Takes new values on the same pattern. The partition, the subdomains and their analysis are
-    /// kept; the factors and the coarse levels are made again.
+    /// Takes new values on the same pattern. The partition, the subdomains, their analysis and the finest
+    /// level's smoothed aggregates are kept; all factors and coarse matrices are made again. If the
+    /// coefficients have changed so much that the iterations rise, build a new solver.
     ///
     /// # Errors
     /// As for [`build`](SolverBuilder::build), and if the pattern differs. The old matrix then stays.
     pub fn update(&mut self, matrix: &CsrMatrix<T>) -> Result<(), Error> {
-        rayon::scope(|_| self.update_on(&Serial, DistributedMatrix::from_rows(&Serial, matrix)?))
+        let started = Instant::now();
+        rayon::scope(|_| self.take_values(&Serial, DistributedMatrix::from_rows(&Serial, matrix)?, started))
     }
 
     /// As [`update`](Self::update), on several processes.
@@ -200,12 +210,21 @@ impl<T: Scalar> Solver<T> {
     /// # Errors
     /// As for [`update`](Self::update).
     pub fn update_on(&mut self, comm: &dyn Communicator, matrix: DistributedMatrix<T>) -> Result<(), Error> {
-        let (started, matrix) = (Instant::now(), self.system.adopt(comm, matrix)?);
+        self.take_values(comm, matrix, Instant::now())
+    }
+
+    fn take_values(
+        &mut self,
+        comm: &dyn Communicator,
+        matrix: DistributedMatrix<T>,
+        started: Instant,
+    ) -> Result<(), Error> {
+        let matrix = self.system.adopt(comm, matrix)?;
         self.system.set_values(comm, matrix);
-        self.setup_seconds = 0.0;
-        let mut finest = self.hierarchy.take().and_then(Hierarchy::into_finest);
-        finest.as_mut().map_or(Ok(()), |finest| finest.refactor(comm, self.system.matrix.clone()))?;
-        self.compose(comm, finest, started)
+        self.watch = Stopwatch::since(started);
+        self.watch.lap(Phase::Matrix);
+        let kept = self.hierarchy.take().map(Hierarchy::into_kept).unwrap_or_default();
+        self.compose(comm, kept)
     }
 
     /// The number of the subdomain that owns each of this process's unknowns.
@@ -216,18 +235,12 @@ impl<T: Scalar> Solver<T> {
         self.system.outward(owners.collect()).into_iter().map(|owner| owner as usize).collect()
     }
 
-    /// Builds the present plan, on the `finest` level if that is given.
-    fn compose(
-        &mut self,
-        comm: &dyn Communicator,
-        finest: Option<Schwarz<T>>,
-        started: Instant,
-    ) -> Result<(), Error> {
+    /// Builds the present plan, from the `kept` parts where there are any.
+    fn compose(&mut self, comm: &dyn Communicator, kept: Kept<T>) -> Result<(), Error> {
         self.hierarchy = None;
-        let mut composer = Composer::new(comm, &self.options, &self.system, self.plans[0]);
-        self.hierarchy = Some(composer.compose(finest)?);
+        let mut composer = Composer::new(comm, &self.options, &self.system, self.plans[0], &mut self.watch);
+        self.hierarchy = Some(composer.compose(kept)?);
         (self.levels, self.notes) = (composer.levels, composer.notes);
-        self.setup_seconds += started.elapsed().as_secs_f64();
         Ok(())
     }
 
@@ -240,9 +253,11 @@ impl<T: Scalar> Solver<T> {
         done: usize,
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Convergence, Error> {
+        let hierarchy_is_rich = self.plans[0].with_coarse && self.options.is_automatic();
         let Self { options: SolverBuilder { krylov, .. }, system, plans, hierarchy, .. } = self;
         let Some(hierarchy) = hierarchy else {
-            self.compose(comm, None, Instant::now())?;
+            self.watch.resume();
+            self.compose(comm, Kept::default())?;
             return self.iterate(comm, b, x, done, monitor);
         };
         let (limit, rtol) = (krylov.iteration_limit(), krylov.relative_tolerance().max(T::EPSILON));
@@ -258,6 +273,7 @@ impl<T: Scalar> Solver<T> {
             }
             stop.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
         };
+        *krylov = std::mem::take(krylov).early_restart(if hierarchy_is_rich { EARLY_RESTART } else { 0.0 });
         let mut outcome = hierarchy.solve(comm, krylov, system, b, x, &mut watch)?;
         if outcome.reason == StopReason::StoppedByMonitor {
             outcome.reason = stop.unwrap_or(outcome.reason);

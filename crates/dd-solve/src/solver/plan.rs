@@ -8,6 +8,8 @@ use std::fmt;
 
 /// A level with at most this many unknowns is solved directly.
 pub(super) const DIRECT_SIZE: usize = 500;
+/// The default method restarts GMRES when a cycle has left this share of its residual.
+pub(super) const EARLY_RESTART: f64 = 1e-3;
 /// The largest systems that a fallback factors whole: with a flat graph, and with any other.
 const LARGEST_FACTORED: [usize; 2] = [2_000_000, 120_000];
 
@@ -40,7 +42,7 @@ impl Plan {
     /// The plans to try, in order. There is only one if the user has chosen the method.
     pub fn ladder<T: Scalar>(options: &SolverBuilder<T>, system: &System<T>) -> Vec<Self> {
         let (unknowns, cut_is_open) = (system.matrix.total_rows(), matches!(options.cut, Cut::Automatic));
-        let is_open = options.method_is_open() && matches!(options.space, Space::Named(Coarse::Auto));
+        let is_open = options.is_automatic();
         let flexible = options.krylov.method() == KrylovMethod::Gmres(Side::Flexible);
         let mut sizes = if system.flat { Sizes::FLAT } else { Sizes::BULKY };
         sizes.subdomain_rounds -= usize::from(system.flat && system.matrix.block_size() > 1);

@@ -1,5 +1,6 @@
 //! What was built, and how the solve went.
 
+use super::Phase;
 use dd_algebraic::{
     Communicator, Convergence, Error, KrylovMethod, Scalar, Schwarz, StopReason, Subdomains, Sweep,
 };
@@ -23,6 +24,8 @@ pub struct Report {
     pub notes: Vec<String>,
     /// The time from the matrix to the first iteration, and that of building any fallback.
     pub setup_seconds: f64,
+    /// The parts of that time on this process, in seconds.
+    pub phases: Vec<(Phase, f64)>,
     /// The time of this solve.
     pub solve_seconds: f64,
 }
@@ -37,6 +40,8 @@ pub struct Level {
     pub entries: usize,
     /// The number of subdomains. With one, the level is solved directly.
     pub subdomains: usize,
+    /// The unknowns of the smallest subdomain.
+    pub smallest_subdomain: usize,
     /// The unknowns of the largest subdomain.
     pub largest_subdomain: usize,
     /// The layers of overlap, if the subdomains grew from parts.
@@ -53,6 +58,8 @@ pub struct Level {
     pub regularized: usize,
     /// The space that gives the next level, and how its correction is applied.
     pub coarse_space: Option<String>,
+    /// The memory of its matrix, subdomains and coarse basis, and of a sweep's factors.
+    pub bytes: usize,
 }
 
 impl Level {
@@ -61,7 +68,7 @@ impl Level {
         method: &Schwarz<T>,
         overlap: Option<usize>,
     ) -> Self {
-        let problem = method.local_problem();
+        let (problem, sizes) = (method.local_problem(), Self::of_subdomains(comm, method.subdomains()));
         Self {
             overlap,
             transmission: problem.transmission_name(),
@@ -69,18 +76,22 @@ impl Level {
             sweep: method.sweep(),
             stages: method.stages(),
             regularized: comm.total(method.regularized().len()),
-            ..Self::of_subdomains(comm, method.subdomains())
+            bytes: sizes.bytes + comm.total(method.bytes()),
+            ..sizes
         }
     }
 
     /// The sizes, for a parallel sweep whose parts have no names yet.
     pub(super) fn of_subdomains<T: Scalar>(comm: &dyn Communicator, subdomains: &Subdomains<T>) -> Self {
-        let largest = (0..subdomains.count()).map(|j| subdomains.size(j)).max().unwrap_or(0);
+        let sizes = || (0..subdomains.count()).map(|j| subdomains.size(j));
+        let (smallest, largest) = (sizes().min().unwrap_or(u32::MAX as usize), sizes().max().unwrap_or(0));
+        let largest = comm.gather(largest as f64).into_iter().fold(0.0, f64::max);
         Self {
             unknowns: comm.total(subdomains.operator().owned_rows()),
             entries: comm.total(subdomains.matrix().map_or(0, |matrix| matrix.owned_entries())),
             subdomains: subdomains.total_count(),
-            largest_subdomain: comm.gather(largest as f64).into_iter().fold(0.0, f64::max) as usize,
+            smallest_subdomain: comm.gather(smallest as f64).into_iter().fold(largest, f64::min) as usize,
+            largest_subdomain: largest as usize,
             overlap: None,
             transmission: String::new(),
             local_solver: String::new(),
@@ -88,6 +99,7 @@ impl Level {
             stages: 1,
             regularized: 0,
             coarse_space: None,
+            bytes: comm.total(subdomains.bytes() + subdomains.matrix().map_or(0, |matrix| matrix.bytes())),
         }
     }
 }
@@ -126,11 +138,15 @@ impl Report {
 
 impl fmt::Display for Level {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} unknowns, {} entries", self.unknowns, self.entries)?;
+        write!(f, "{} unknowns, {} entries, {:.1} MB", self.unknowns, self.entries, self.bytes as f64 / 1e6)?;
         if self.subdomains == 1 {
             write!(f, ", solved by {}", self.local_solver)?;
         } else {
-            write!(f, "\n    subdomains: {}, of up to {} unknowns", self.subdomains, self.largest_subdomain)?;
+            let Self { subdomains, smallest_subdomain, largest_subdomain, .. } = self;
+            write!(
+                f,
+                "\n    subdomains: {subdomains}, of {smallest_subdomain} to {largest_subdomain} unknowns"
+            )?;
             self.overlap.map_or(Ok(()), |layers| write!(f, ", overlap {layers}"))?;
             write!(f, "\n    local problems: {} condition, {}", self.transmission, self.local_solver)?;
             write!(f, "\n    {}", self.sweep)?;
@@ -155,6 +171,11 @@ impl fmt::Display for Report {
             .enumerate()
             .try_for_each(|(number, level)| writeln!(f, "  level {number}: {level}"))?;
         writeln!(f, "time: {:.3} s set-up, {:.3} s solve", self.setup_seconds, self.solve_seconds)?;
+        let phases: Vec<_> =
+            self.phases.iter().map(|(phase, seconds)| format!("{phase} {seconds:.3}")).collect();
+        if !phases.is_empty() {
+            writeln!(f, "  set-up: {}", phases.join(", "))?;
+        }
         write!(f, "{}", self.convergence)
     }
 }

@@ -63,6 +63,7 @@ impl<T: Scalar> SolverBuilder<T> {
             unknowns: matrix.total_rows(),
             entries: comm.total(matrix.owned_entries()),
             subdomains: strips.count(),
+            smallest_subdomain: strips.iter().map(|strip| strip.unknowns()).min().unwrap_or(0),
             largest_subdomain: strips.iter().map(|strip| strip.unknowns()).max().unwrap_or(0),
             overlap: Some(self.overlap.unwrap_or(0)),
             transmission: transmission.into(),
@@ -71,6 +72,7 @@ impl<T: Scalar> SolverBuilder<T> {
             stages: 1,
             regularized: 0,
             coarse_space: None,
+            bytes: comm.total(matrix.bytes()),
         };
         Ok(SeparableSolver {
             matrix,
@@ -161,6 +163,7 @@ impl<T: Scalar> SeparableSolver<T> {
             method: Method::Aitken.name().into(),
             krylov: self.krylov.method(),
             levels: vec![self.level.clone()],
+            phases: Vec::new(),
             fallbacks: Vec::new(),
             notes: vec!["the operator is separable, so each iteration is a direct solve".into()],
             setup_seconds: self.setup_seconds,

@@ -3,10 +3,11 @@
 use super::balance::Balance;
 use super::block_size::detect_block_size;
 use super::builder::{Cut, Space};
+use super::phases::Stopwatch;
 use super::ranks::finest_tree;
-use super::{Coarse, Partitioner, SolverBuilder};
+use super::{Partitioner, Phase, SolverBuilder};
 use dd_algebraic::*;
-use dd_kernels::{SharedSlice, memory, vector};
+use dd_kernels::{SharedSlice, memory};
 use rayon::prelude::*;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -28,6 +29,8 @@ pub(super) struct System<T> {
     pub within_parts: bool,
     /// Whether the graph is like that of a two-dimensional mesh.
     pub flat: bool,
+    /// Whether the user has declared a null space.
+    pub is_singular: bool,
     /// The parts, if the user has given them or their number.
     pub partition: Option<Partition>,
 }
@@ -37,13 +40,12 @@ impl<T: Scalar> System<T> {
         comm: &dyn Communicator,
         options: &SolverBuilder<T>,
         matrix: DistributedMatrix<T>,
+        watch: &mut Stopwatch,
     ) -> Result<Self, Error> {
         // A user's own subdomains and coarse basis count in the user's numbering.
         let is_free =
             matches!(options.cut, Cut::Automatic | Cut::Parts(_)) && matches!(options.space, Space::Named(_));
-        let is_plain = options.method_is_open()
-            && options.modes.is_none()
-            && matches!(options.space, Space::Named(Coarse::Auto));
+        let is_plain = options.is_automatic() && options.modes.is_none();
         let mut balance = is_plain.then(|| Balance::find(comm, &matrix)).flatten();
         let balanced = balance.as_ref().map(|balance| balance.apply_to(comm, &matrix));
         let block_size = options.block_size.unwrap_or_else(|| match matrix.block_size() {
@@ -52,6 +54,7 @@ impl<T: Scalar> System<T> {
         });
         let mut matrix = matrix.with_block_size(comm, block_size)?;
         let balanced = balanced.map(|balanced| balanced.with_block_size(comm, block_size)).transpose()?;
+        watch.lap(Phase::Matrix);
         let graph = CouplingGraph::new(comm, balanced.as_ref().unwrap_or(&matrix));
         let method_matrix = balanced.as_ref().unwrap_or(&matrix);
         let (mut tree, within_parts) = finest_tree(comm, &options.cut, method_matrix, &graph)?;
@@ -75,6 +78,7 @@ impl<T: Scalar> System<T> {
             Cut::Automatic | Cut::Restriction(_) => None,
         };
         drop((graph, balanced));
+        watch.lap(Phase::Partition);
         let (order, mut modes) = (is_free.then(|| tree.sort()), options.modes.clone());
         let rows = modes.as_ref().map_or(matrix.owned_rows(), |modes| modes.vectors().nrows());
         comm.agree(Error::check_length("a near-null vector", matrix.owned_rows(), rows))?;
@@ -97,9 +101,11 @@ impl<T: Scalar> System<T> {
             tree,
             within_parts,
             flat,
+            is_singular: options.null_space.is_some(),
             partition,
         };
         system.set_values(comm, system.operator.clone());
+        watch.lap(Phase::Matrix);
         Ok(system)
     }
 
@@ -134,9 +140,7 @@ impl<T: Scalar> System<T> {
     /// A user's vector in the solver's numbering.
     pub fn inward<'a, V: bytemuck::Pod + Send + Sync>(&self, values: &'a [V]) -> Cow<'a, [V]> {
         let Some(order) = &self.order else { return Cow::Borrowed(values) };
-        let mut moved = memory::zeros(order.len());
-        vector::update_with(&mut moved, order, |moved, old| *moved = values[old as usize]);
-        Cow::Owned(moved)
+        Cow::Owned(memory::mapped(order, |old| values[old as usize]))
     }
 
     /// The inverse of [`inward`](Self::inward).

@@ -65,6 +65,25 @@ fn a_real_matrix_with_two_complex_columns_gives_two_complex_solutions() {
 }
 
 #[test]
+fn all_instruction_sets_give_the_same_file() {
+    let (folder, a) = folder();
+    let skewed =
+        a.triplet_iter().map(|(i, k, &value)| Complex::new(value, if k > i { 0.1 * value } else { 0.0 }));
+    let skewed =
+        dd_solve::CsrMatrix::try_from_pattern_and_values(a.pattern().clone(), skewed.collect()).unwrap();
+    write_matrix(folder.path().join("skewed.mtx"), &skewed).unwrap();
+    for line in ["model poisson2d --size 90 --stretch 3", "model poisson3d --size 22", "matrix skewed.mtx"] {
+        let [widest, avx2, portable] = ["", "avx2", "portable"].map(|instructions| {
+            let mut command = Command::new(env!("CARGO_BIN_EXE_dd-solve"));
+            command.args(line.split(' ')).args(["--output", "x.mtx"]).env("DD_INSTRUCTIONS", instructions);
+            assert!(command.current_dir(&folder).output().unwrap().status.success(), "{line}");
+            fs::read(folder.path().join("x.mtx")).unwrap()
+        });
+        assert!(widest == avx2 && widest == portable, "{line}");
+    }
+}
+
+#[test]
 fn a_model_gives_the_same_file_on_any_number_of_threads() {
     let (folder, _) = folder();
     let [one, five] = [1, 5].map(|threads| {

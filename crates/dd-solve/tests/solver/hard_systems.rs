@@ -31,6 +31,21 @@ fn dirichlet_rows_may_stay_in_the_matrix() {
 }
 
 #[test]
+fn a_dense_row_and_column_leave_the_coarse_matrices_sparse() {
+    let (grid, n) = (poisson(2, 150), 22_500);
+    let mut entries = nalgebra_sparse::CooMatrix::new(n + 1, n + 1);
+    grid.triplet_iter().for_each(|(i, k, &value)| entries.push(i, k, value));
+    for i in 0..n {
+        [(i, i, 1e-3), (n, n, 2e-3), (i, n, -1e-3), (n, i, -1e-3)]
+            .into_iter()
+            .for_each(|(i, k, value)| entries.push(i, k, value));
+    }
+    let report = solved(Solver::builder(), &CsrMatrix::from(&entries));
+    assert!(report.fallbacks.is_empty() && report.convergence.iterations <= 20, "{report}");
+    assert!(report.levels[1].entries < 20 * report.levels[1].unknowns, "{report}");
+}
+
+#[test]
 fn meshes_quadratic_elements_and_anisotropy_keep_a_low_count() {
     let (tetrahedra, triangles) =
         (Mesh::unit(Shape::Tetrahedron, 24).unwrap(), Mesh::unit(Shape::Triangle, 60).unwrap());
@@ -73,6 +88,22 @@ fn an_indefinite_system_falls_back_and_says_so() {
     assert!(report.method == "direct" && report.fallbacks.len() == 1, "{report}");
     let cut = solved(Solver::builder().parts(8), &a);
     assert!(cut.levels[0].subdomains == 8 && !cut.fallbacks.is_empty(), "{cut}");
+}
+
+#[test]
+fn a_singular_coarse_matrix_is_harmless_whatever_pivot_rounding_leaves_it() {
+    for steps in [59, 79, 89, 129] {
+        let problem = FiniteDifferences::new(Grid::unit(2, steps).unwrap());
+        let a = BoxSide::ALL[..4]
+            .iter()
+            .fold(problem, |problem, &side| problem.neumann(side, |_| 0.0))
+            .matrix()
+            .unwrap();
+        for method in [Method::Ms, Method::Oas, Method::TwoLagrange] {
+            let builder = Solver::builder().method(method).null_space(DMatrix::repeat(a.nrows(), 1, 1.0));
+            assert!(multilevel_count(builder, &a) < 40, "{method:?} on {steps} steps");
+        }
+    }
 }
 
 #[test]

@@ -95,18 +95,40 @@ fn oras_with_too_little_overlap_says_so() {
 }
 
 #[test]
-fn new_values_give_the_bits_of_a_new_solver_and_another_pattern_is_refused() {
+fn new_values_serve_as_a_new_solver_does_and_another_pattern_is_refused() {
     let (old, b) = (poisson(2, 60), scattered(3600, 2));
     let new = &old * 3.0 + CsrMatrix::identity(3600) * 1e-3;
-    for builder in [Solver::builder(), Solver::builder().method(Method::TwoLagrange)] {
+    let builders = [
+        Solver::builder(),
+        Solver::builder().coarse(Coarse::Gdsw),
+        Solver::builder().method(Method::TwoLagrange),
+    ];
+    // Only the default keeps its coarse basis. The others have the bits of a new solver.
+    for (builder, allowed) in builders.into_iter().zip([1e-6, 0.0, 0.0]) {
         let mut solver = builder.clone().build(&old).unwrap();
         solver.update(&new).unwrap();
         assert!(solver.update(&CsrMatrix::identity(3600)).is_err());
-        assert_eq!(
-            solver.solve(b.as_slice()).unwrap().0,
-            builder.build(&new).unwrap().solve(b.as_slice()).unwrap().0
-        );
+        let (x, report) = solver.solve(b.as_slice()).unwrap();
+        let (fresh, fresh_report) = builder.build(&new).unwrap().solve(b.as_slice()).unwrap();
+        let x = DVector::from_vec(x);
+        assert!((&b - &new * &x).norm() <= 1e-8 * b.norm());
+        assert!((&x - DVector::from_vec(fresh)).norm() <= allowed * x.norm());
+        assert!(report.convergence.iterations <= fresh_report.convergence.iterations + 1, "{report}");
     }
+}
+
+#[test]
+fn the_report_accounts_for_the_time_and_the_memory() {
+    let a = poisson(2, 100);
+    let report = solved(Solver::builder(), &a);
+    let phases: Vec<Phase> = report.phases.iter().map(|phase| phase.0).collect();
+    use Phase::*;
+    assert_eq!(phases, [Matrix, Partition, Subdomains, Factors, CoarseBases, CoarseMatrices]);
+    assert_eq!(report.phases.iter().map(|phase| phase.1).sum::<f64>(), report.setup_seconds);
+    let full = solved(Solver::builder().precision(Precision::Full), &a);
+    let (single, full) = (&report.levels[0], &full.levels[0]);
+    assert!(12 * a.nnz() < single.bytes && single.bytes < full.bytes && full.bytes < 2 * single.bytes);
+    assert!(0 < single.smallest_subdomain && single.smallest_subdomain < single.largest_subdomain);
 }
 
 #[test]

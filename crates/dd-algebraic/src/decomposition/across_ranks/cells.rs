@@ -1,13 +1,15 @@
 //! Contracting a graph by cells that grow from seeds, one layer in each round of messages.
 
 use super::spread_graph::{SpreadGraph, Vertex};
-use crate::distributed::Outbox;
-use dd_kernels::{Csr, scrambled};
+use crate::distributed::{IndexMap, Outbox};
+use dd_kernels::{Csr, memory, scrambled};
 use dd_traits::Communicator;
 
 const FREE: Vertex = Vertex(u64::MAX);
 /// A cell does not grow from a vertex with this many times the mean degree, or it would take all.
 const HUB_FACTOR: usize = 20;
+/// How many vertices ahead their data are fetched, since they lie anywhere.
+const LOOK_AHEAD: usize = 16;
 
 /// The cell of each vertex. A cell is a vertex of the coarser graph, on the rank of its seed.
 pub(super) struct Cells {
@@ -55,16 +57,18 @@ impl Cells {
 
     /// For each vertex, the part of its cell.
     pub fn inherit(&self, comm: &dyn Communicator, parts: &[u32]) -> Vec<u32> {
-        let (mut wanted, mut requests, mut replies) =
-            (self.of_vertex.clone(), Outbox::default(), Outbox::default());
+        let mut part_of: IndexMap<u64, u32> = IndexMap::default();
+        self.of_vertex.iter().for_each(|cell| _ = part_of.insert(cell.0, 0));
+        let mut wanted: Vec<Vertex> = part_of.keys().map(|&cell| Vertex(cell)).collect();
         wanted.sort_unstable();
-        wanted.dedup();
+        let (mut requests, mut replies) = (Outbox::default(), Outbox::default());
         wanted.iter().for_each(|cell| requests.push(cell.rank(), [cell.index() as u64]));
         for (rank, cells) in requests.deliver(comm) {
             replies.push(rank, cells.iter().map(|&cell| parts[cell as usize].into()));
         }
-        let found: Vec<u64> = replies.deliver(comm).into_iter().flat_map(|(_, parts)| parts).collect();
-        self.of_vertex.iter().map(|cell| found[wanted.partition_point(|other| other < cell)] as u32).collect()
+        let found = replies.deliver(comm).into_iter().flat_map(|(_, parts)| parts);
+        part_of.extend(wanted.iter().zip(found).map(|(cell, part)| (cell.0, part as u32)));
+        self.of_vertex.iter().map(|cell| part_of[&cell.0]).collect()
     }
 
     fn open(&mut self, comm: &dyn Communicator, vertices: &[usize]) {
@@ -81,13 +85,21 @@ impl Cells {
         borders: &mut Vec<Border>,
     ) -> Vec<usize> {
         let (mut offers, mut reached) = (Outbox::default(), Vec::new());
-        for &vertex in front {
+        for (k, &vertex) in front.iter().enumerate() {
+            if let Some(&later) = front.get(k + LOOK_AHEAD) {
+                memory::prefetch(edges.columns(), edges.offsets()[later]);
+                memory::prefetch(edges.values(), edges.offsets()[later]);
+                memory::prefetch(&self.of_vertex, later);
+            }
             for (other, [rank, weight]) in edges.row(vertex) {
                 offers
                     .push(rank as usize, [u64::from(weight) << 32 | other as u64, self.of_vertex[vertex].0]);
             }
         }
-        for offer in offers.deliver(comm).iter().flat_map(|(_, words)| words.chunks(2)) {
+        let incoming = offers.deliver(comm);
+        let mut later = incoming.iter().flat_map(|(_, words)| words.chunks(2)).skip(LOOK_AHEAD);
+        for offer in incoming.iter().flat_map(|(_, words)| words.chunks(2)) {
+            memory::prefetch(&self.of_vertex, later.next().map_or(0, |offer| offer[0] as u32 as usize));
             let (vertex, weight, cell) =
                 (offer[0] as u32 as usize, (offer[0] >> 32) as u32, Vertex(offer[1]));
             match self.of_vertex[vertex] {

@@ -104,6 +104,7 @@ fn to_json<T: Scalar>(report: &Report, solved: &Solved<T>) -> Value {
         "subdomains": report.levels[0].subdomains,
         "coarse_dimension": report.coarse_dimension(),
         "setup_seconds": report.setup_seconds,
+        "setup_phases": report.phases.iter().map(|(phase, seconds)| (phase.to_string().replace(' ', "_"), *seconds)).collect::<Value>(),
         "solve_seconds": report.solve_seconds,
         "threads": rayon::current_num_threads(),
         "ranks": solved.moves.comm.size(),
@@ -121,6 +122,7 @@ fn level_json(level: &Level) -> Value {
         "unknowns": level.unknowns,
         "entries": level.entries,
         "subdomains": level.subdomains,
+        "smallest_subdomain": level.smallest_subdomain,
         "largest_subdomain": level.largest_subdomain,
         "overlap": level.overlap,
         "transmission": level.transmission,
@@ -129,5 +131,6 @@ fn level_json(level: &Level) -> Value {
         "stages": level.stages,
         "regularized": level.regularized,
         "coarse_space": level.coarse_space,
+        "bytes": level.bytes,
     })
 }

@@ -71,9 +71,8 @@ pub fn solve<'a, T: Scalar>(
     }
     let (bar, started) =
         ((comm.rank() == 0).then(|| ProgressBar::new(options.rtol, columns)), Instant::now());
-    let matrix = DistributedMatrix::from_rows(comm, &rows)?
+    let matrix = DistributedMatrix::from_owned_rows(comm, rows)?
         .with_block_size(comm, knowledge.block_size.unwrap_or(1))?;
-    drop(rows);
     let of_parts = knowledge.parts.as_mut().map(|parts| Placement::Given(std::mem::take(&mut parts.ranks)));
     let (moves, matrix) = of_parts.unwrap_or(placement).apply(comm, matrix)?;
     let (sides, starts) = (moves.columns(sides)?, starts.map(|starts| moves.columns(starts)).transpose()?);
