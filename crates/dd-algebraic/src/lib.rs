@@ -23,7 +23,7 @@ pub use decomposition::{
     CouplingGraph, CrossPoint, Decomposition, MergeTree, Partition, SubdomainGraph, Subdomains,
 };
 pub use distributed::{Counting, DistributedMatrix, InProcess, Redistributed, Redistribution, Traffic};
-pub use krylov::{InnerSolve, Krylov, KrylovMethod, NullSpace, Side};
+pub use krylov::{GmresVariant, InnerSolve, Krylov, KrylovMethod, NullSpace};
 pub use splitting::{AugmentedSystem, NeumannMatrices, Reads, RobinWeights, SparseCoupling, SparseSplitting};
 pub use study::IterationOperator;
 pub use sweep::{Extension, LocalProblem, OneByOne, Order, Repeated, Schwarz, Sweep};

@@ -10,7 +10,7 @@ pub use coarse_grid::{CirculantPair, CostModel, Cylinder, TwoLevelMethod};
 pub use cross_point::{CrossPointRobin, WedgeIteration, Wedges};
 pub use min_max::{Frequencies, MinMax, Optimum, Peak};
 pub use two_subdomains::{
-    ClosedForm, CoefficientJump, ConvectionDiffusion, Equation, Family, Helmholtz, Interface, Mode,
+    ClosedForm, CoefficientJump, ConvectionDiffusion, Equation, Family, IndefiniteHelmholtz, Interface, Mode,
     OptimizedPair, ReactionDiffusion, Transmission, TwoSubdomains,
 };
 

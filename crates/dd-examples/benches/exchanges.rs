@@ -12,7 +12,6 @@ use dd_examples::{Outcome, figure_path, random_vector};
 use dd_solve::plot::Figure;
 use dd_solve::{Coarse, Solver, SolverBuilder};
 use std::f64::consts::PI;
-use std::ops::ControlFlow;
 use std::time::Instant;
 
 const RANKS: [usize; 6] = [2, 3, 5, 8, 10, 16];
@@ -59,7 +58,7 @@ fn krylov(
     let (rows, started) = (problem.matrix_rows(own.clone())?, Instant::now());
     let mut solver = builder.build_on(comm, DistributedMatrix::from_rows(comm, &rows)?)?;
     let setup = take(comm);
-    solver.solve_on(comm, &b[own], None, &mut |_| ControlFlow::Continue(()))?;
+    solver.solve_on(comm, &b[own])?;
     Ok(([setup, take(comm)], started.elapsed().as_secs_f64()))
 }
 

@@ -64,7 +64,7 @@ fn draw_sections(grid: &MapGrid, means: &ZonalMeans, period: &str) -> Outcome {
         let values: Vec<f64> = levels.iter().rev().flatten().copied().collect();
         let map =
             FieldMap::on_grid(format!("Zonal mean {name}, {period}"), grid.latitudes(), &heights, &values)?;
-        Ok(map.axis_labels("latitude", "% of the air below, 100 (1 − σ)").value_label(unit))
+        Ok(map.x_label("latitude").y_label("% of the air below, 100 (1 − σ)").value_label(unit))
     };
     section("eastward wind", "m/s", &means.wind)?
         .centred_on_zero()

@@ -105,7 +105,7 @@ fn build(method: Method, overlap: Overlap, formula: ClosedForm) -> Outcome<Schwa
 }
 
 fn contraction_factor(sweep: &mut Schwarz<f64>) -> Outcome<f64> {
-    let operator = sweep.subdomains().operator().clone();
+    let operator = sweep.subdomains().shared_operator();
     Ok(IterationOperator::of_method(&*operator, sweep).spectral_radius()?)
 }
 

@@ -12,7 +12,7 @@ pub mod vector;
 mod vectorized;
 
 pub use eigenvalues::eigenvalues;
-use vectorized::{across_lanes, instructions, keep_in_lanes, larger, rounded, vectorized};
+use vectorized::{across_lanes, add_multiple, instructions, keep_in_lanes, larger, rounded, vectorized};
 
 pub use local::SparseDirect;
 pub use pool::Pool;

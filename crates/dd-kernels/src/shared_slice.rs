@@ -1,6 +1,6 @@
 //! A vector that many threads read and write at scattered places.
 
-use dd_traits::Scalar;
+use dd_traits::{Bundle, Scalar, bundle::WIDTH};
 use std::marker::PhantomData;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
@@ -54,6 +54,29 @@ impl<'a, T: Scalar> SharedSlice<'a, T> {
             }
         };
         T::from_parts(part(0), if T::IS_COMPLEX { part(1) } else { 0.0 })
+    }
+
+    /// The row at `index` of a slice that holds a bundle, or zeros past the end.
+    #[inline(always)]
+    pub fn get_bundle(self, index: usize) -> Bundle<T> {
+        self.row(index).map_or([T::ZERO; WIDTH], |row| std::array::from_fn(|k| row.get(k)))
+    }
+
+    /// Stores that row. Past the end it does nothing.
+    #[inline(always)]
+    pub fn set_bundle(self, index: usize, values: &Bundle<T>) {
+        if let Some(row) = self.row(index) {
+            values.iter().enumerate().for_each(|(k, &value)| row.set(k, value));
+        }
+    }
+
+    #[inline(always)]
+    fn row(self, index: usize) -> Option<Self> {
+        (index < self.length / WIDTH).then(|| Self {
+            start: self.start.wrapping_add(index * WIDTH),
+            length: WIDTH,
+            ..self
+        })
     }
 
     /// Stores `value` at `index`. Past the end it does nothing.

@@ -1,6 +1,6 @@
 //! Plain loops, compiled once for each instruction set and chosen at run time.
 
-use dd_traits::Scalar;
+use dd_traits::{Bundle, Scalar};
 use pulp::{Arch, Simd, WithSimd};
 use std::sync::OnceLock;
 
@@ -39,6 +39,16 @@ pub(crate) fn vectorized<R>(work: impl FnMut() -> R) -> R {
 #[inline(always)]
 pub(crate) fn keep_in_lanes() {
     std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
+}
+
+/// `sum` + `factor` `row`, in one vector register.
+#[inline(always)]
+pub(crate) fn add_multiple<T: Scalar>(mut sum: Bundle<T>, factor: T, row: &Bundle<T>) -> Bundle<T> {
+    keep_in_lanes();
+    for k in 0..sum.len() {
+        sum[k] += factor * row[k];
+    }
+    sum
 }
 
 /// Combines eight lanes as a tree, which takes three vector operations.

@@ -34,7 +34,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             let mut solver = timed(&mut build, || Solver::builder().build(&old))?;
             timed(&mut update, || solver.update(&new))?;
             timed(&mut one, || solver.solve(sides.column(0).as_slice()))?;
-            timed(&mut all, || solver.solve_columns(&sides))?;
+            timed(&mut all, || solver.solve_columns(&sides))
+                .into_iter()
+                .try_for_each(|solved| solved.map(drop))?;
         }
         let (for_values, for_columns) = (update / build, all / one);
         println!(

@@ -8,7 +8,6 @@
 use dd_solve::Solver;
 use dd_solve::algebraic::{Communicator, DistributedMatrix};
 use dd_solve::mpi::{Mpi, mpi};
-use std::ops::ControlFlow;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let n: i64 = std::env::args().nth(1).map_or(Ok(64), |points| points.parse())?;
@@ -42,7 +41,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     // An error in any of these calls comes back on every rank.
     let matrix = DistributedMatrix::from_slices(comm, &offsets, &columns, &values)?;
     let mut solver = Solver::builder().rtol(1e-10).build_on(comm, matrix)?;
-    let (u, report) = solver.solve_on(comm, &b, None, &mut |_| ControlFlow::Continue(()))?;
+    let (u, report) = solver.solve_on(comm, &b)?;
 
     let own_error = u.iter().zip(&exact).map(|(u, exact)| (u - exact).abs()).fold(0.0, f64::max);
     let error = comm.gather(own_error).into_iter().fold(0.0, f64::max);

@@ -7,7 +7,6 @@ use dd_solve::nalgebra::DMatrix;
 use dd_solve::nalgebra_sparse::CooMatrix;
 use dd_solve::{CsrMatrix, Solver};
 use serde_json::Value;
-use std::ops::ControlFlow;
 use std::path::Path;
 use std::process::{Command, Output};
 
@@ -91,8 +90,7 @@ fn the_direct_solver_takes_one_iteration_on_any_ranks() -> Outcome {
         let rows = [0..18, 18..18, 18..81, 81..108][comm.rank()].clone();
         let matrix = DistributedMatrix::from_rows(comm, &problem.matrix_rows(rows.clone())?)?;
         let mut solver = Solver::builder().build_separable(comm, matrix, problem.separable_factors()?)?;
-        let (x, report) =
-            solver.solve_on(comm, &problem.rhs_rows(rows)?, None, &mut |_| ControlFlow::Continue(()))?;
+        let (x, report) = solver.solve_on(comm, &problem.rhs_rows(rows)?)?;
         assert_eq!((report.convergence.iterations, solver.owners().len()), (1, x.len()));
         Ok(x)
     });

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod bundle;
 mod coarse_space;
 mod communicator;
 mod error;
@@ -13,6 +14,7 @@ mod subdomain;
 mod trace;
 mod transmission;
 
+pub use bundle::Bundle;
 pub use coarse_space::{BasisRows, CoarseBasis, CoarseSpace};
 pub use communicator::{Communicator, Neighbours, Serial};
 pub use error::Error;

@@ -1,5 +1,6 @@
 //! Local solvers, in three phases: analyse the pattern, factor the values, solve.
 
+use crate::bundle::{Bundle, WIDTH};
 use crate::transmission::short_type_name;
 use crate::{Error, Scalar};
 use std::sync::Arc;
@@ -57,6 +58,15 @@ pub trait LocalFactors<T: Scalar>: Send {
     /// The third phase: overwrites the right-hand sides by the solutions, without allocating. A
     /// slot that belongs to no unknown holds 0.
     fn solve(&mut self, values: &mut [T]);
+
+    /// The same for eight right-hand sides in each slot. `room` has the length of one, for any use.
+    fn solve_bundle(&mut self, values: &mut [Bundle<T>], room: &mut [T]) {
+        for k in 0..WIDTH {
+            room.iter_mut().zip(&*values).for_each(|(value, row)| *value = row[k]);
+            self.solve(room);
+            values.iter_mut().zip(&*room).for_each(|(row, &value)| row[k] = value);
+        }
+    }
 
     /// Whether the factors invert the operators, up to the rounding of their storage.
     fn is_exact(&self) -> bool;

@@ -1,5 +1,6 @@
 //! Operators and their approximate inverses.
 
+use crate::bundle::{Bundle, one_by_one};
 use crate::{Communicator, Scalar};
 
 /// A square linear map y = A x. It need not have a matrix.
@@ -41,12 +42,21 @@ pub trait LinearOperator<T: Scalar>: Send + Sync {
         None
     }
 
-    /// Y = A X for `count` vectors, stored one after the other.
-    fn apply_block(&self, comm: &dyn Communicator, count: usize, x: &[T], y: &mut [T]) {
-        let n = self.owned_rows();
-        for k in 0..count {
-            self.apply(comm, &x[k * n..][..n], &mut y[k * n..][..n]);
-        }
+    /// Y = A X for eight vectors. Override it to read the operator once for all.
+    fn apply_bundle(&self, comm: &dyn Communicator, x: &[Bundle<T>], y: &mut [Bundle<T>]) {
+        one_by_one(x, y, &mut |x, y| self.apply(comm, x, y));
+    }
+
+    /// R = B − A X for eight vectors.
+    fn residual_bundle(
+        &self,
+        comm: &dyn Communicator,
+        b: &[Bundle<T>],
+        x: &[Bundle<T>],
+        r: &mut [Bundle<T>],
+    ) {
+        self.apply_bundle(comm, x, r);
+        r.as_flattened_mut().iter_mut().zip(b.as_flattened()).for_each(|(r, &b)| *r = b - *r);
     }
 }
 
@@ -65,12 +75,9 @@ pub trait Preconditioner<T: Scalar>: Send {
     /// Moves the start `x` of an iteration for A x = `b`, if the method needs that, as deflation does.
     fn prepare_start(&mut self, _comm: &dyn Communicator, _b: &[T], _x: &mut [T]) {}
 
-    /// Z = M⁻¹ R for `count` vectors, stored one after the other.
-    fn apply_block(&mut self, comm: &dyn Communicator, count: usize, r: &[T], z: &mut [T]) {
-        let n = r.len() / count.max(1);
-        for k in 0..count {
-            self.apply(comm, &r[k * n..][..n], &mut z[k * n..][..n]);
-        }
+    /// Z = M⁻¹ R for eight vectors. Override it to read the factors once for all.
+    fn apply_bundle(&mut self, comm: &dyn Communicator, r: &[Bundle<T>], z: &mut [Bundle<T>]) {
+        one_by_one(r, z, &mut |r, z| self.apply(comm, r, z));
     }
 }
 
@@ -81,6 +88,17 @@ pub trait Smoother<T: Scalar>: Preconditioner<T> {
     /// [`Direction::Backward`] takes the steps of M⁻¹ in the opposite order, which gives M⁻ᴴ
     /// when each step is Hermitian.
     fn smooth(&mut self, comm: &dyn Communicator, direction: Direction, b: &[T], x: &mut [T]);
+
+    /// The same for eight vectors.
+    fn smooth_bundle(
+        &mut self,
+        comm: &dyn Communicator,
+        direction: Direction,
+        b: &[Bundle<T>],
+        x: &mut [Bundle<T>],
+    ) {
+        one_by_one(b, x, &mut |b, x| self.smooth(comm, direction, b, x));
+    }
 }
 
 /// The order in which a [`Smoother`] takes its steps.

@@ -23,7 +23,7 @@ impl<T: Scalar> TwoLagrange<T> {
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Convergence, Error> {
         let (system, mut trace) = (self.system().clone(), vec![T::ZERO; self.trace_len()]);
-        let (operator, mut rest) = (&**system.original().operator(), vec![T::ZERO; x.len()]);
+        let (operator, mut rest) = (system.original().operator(), vec![T::ZERO; x.len()]);
         let norm = |values: &[T]| {
             let mut square = [vector::norm_squared(values)];
             comm.sum(&mut square);

@@ -1,8 +1,10 @@
 //! The coarse correction alone.
 
 use super::CoarseProblem;
+use crate::Schwarz;
 use dd_kernels::memory;
-use dd_traits::{Communicator, Direction, Preconditioner, Scalar, Smoother};
+use dd_traits::bundle::{Bundle, WIDTH, one_by_one};
+use dd_traits::{Communicator, Direction, Error, Preconditioner, Scalar, Smoother};
 
 /// C = P A₀⁻¹ Qᴴ. It has no full rank, so it serves only beside a one-level method.
 pub struct CoarseCorrection<T> {
@@ -12,13 +14,24 @@ pub struct CoarseCorrection<T> {
     residual: Vec<T>,
     side: Vec<T>,
     solution: Vec<T>,
+    /// The last two for a bundle, once one has come.
+    bundles: [Vec<Bundle<T>>; 2],
 }
 
 impl<T: Scalar> CoarseCorrection<T> {
     /// The correction of `problem`, whose matrix `solver` inverts, exactly or not.
     pub fn new(problem: CoarseProblem<T>, solver: Box<dyn Preconditioner<T>>) -> Self {
         let [side, solution] = [(); 2].map(|()| problem.transfer.coarse_vector());
-        Self { residual: Vec::new(), problem, solver, side, solution }
+        Self { residual: Vec::new(), problem, solver, side, solution, bundles: Default::default() }
+    }
+
+    /// The correction of `problem`, with a [direct solver](Schwarz::direct) for its matrix.
+    ///
+    /// # Errors
+    /// If the factor does not fit in memory.
+    pub fn direct(comm: &dyn Communicator, problem: CoarseProblem<T>) -> Result<Self, Error> {
+        let solver = Schwarz::direct(comm, problem.matrix().clone())?;
+        Ok(Self::new(problem, Box::new(solver)))
     }
 
     /// z += C r.
@@ -43,6 +56,17 @@ impl<T: Scalar> Preconditioner<T> for CoarseCorrection<T> {
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
         self.problem.transfer.restrict(comm, r, &mut self.side);
         self.solve(comm, z, false);
+    }
+
+    fn apply_bundle(&mut self, comm: &dyn Communicator, r: &[Bundle<T>], z: &mut [Bundle<T>]) {
+        if comm.size() > 1 {
+            return one_by_one(r, z, &mut |r, z| self.apply(comm, r, z));
+        }
+        self.bundles.iter_mut().for_each(|room| room.resize(self.side.len(), [T::ZERO; WIDTH]));
+        let ([side, solution], (trial, test)) = (&mut self.bundles, self.problem.transfer.bases());
+        test.multiply_adjoint_bundle(r, side);
+        self.solver.apply_bundle(comm, side, solution);
+        trial.multiply_bundle(solution, z);
     }
 }
 

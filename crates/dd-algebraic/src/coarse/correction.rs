@@ -1,6 +1,7 @@
 //! A sweep and a coarse correction, combined.
 
 use super::{CoarseCorrection, CoarseProblem};
+use dd_traits::bundle::{Bundle, one_by_one};
 use dd_traits::{Communicator, Direction, Preconditioner, Scalar, Smoother};
 use std::fmt;
 
@@ -42,8 +43,8 @@ impl fmt::Display for Correction {
 /// # use dd_algebraic::*;
 /// # fn build(comm: &dyn Communicator, ms: Schwarz<f64>, aggregates: Partition) -> Result<TwoLevel<f64>, Error> {
 /// let coarse = CoarseProblem::new(comm, ms.subdomains(), &SmoothedAggregation::new(aggregates, 1))?;
-/// let inverse = Schwarz::direct(comm, coarse.matrix().clone())?;
-/// Ok(TwoLevel::new(ms, coarse, Box::new(inverse), Correction::CoarseFirst))
+/// let coarse = CoarseCorrection::direct(comm, coarse)?;
+/// Ok(TwoLevel::new(ms, coarse, Correction::CoarseFirst))
 /// # }
 /// ```
 pub struct TwoLevel<T, Fine = crate::Schwarz<T>> {
@@ -53,14 +54,9 @@ pub struct TwoLevel<T, Fine = crate::Schwarz<T>> {
 }
 
 impl<T: Scalar, Fine: Smoother<T>> TwoLevel<T, Fine> {
-    /// Joins `fine` with `coarse`, whose matrix `coarse_solver` inverts, exactly or not.
-    pub fn new(
-        fine: Fine,
-        coarse: CoarseProblem<T>,
-        coarse_solver: Box<dyn Preconditioner<T>>,
-        correction: Correction,
-    ) -> Self {
-        Self { fine, coarse: CoarseCorrection::new(coarse, coarse_solver), correction }
+    /// Joins `fine` with `coarse`.
+    pub fn new(fine: Fine, coarse: CoarseCorrection<T>, correction: Correction) -> Self {
+        Self { fine, coarse, correction }
     }
 
     /// The one-level method.
@@ -93,6 +89,14 @@ impl<T: Scalar, Fine: Smoother<T>> Preconditioner<T> for TwoLevel<T, Fine> {
                 self.fine.smooth(comm, Direction::Backward, r, z);
             }
         }
+    }
+
+    fn apply_bundle(&mut self, comm: &dyn Communicator, r: &[Bundle<T>], z: &mut [Bundle<T>]) {
+        if self.correction != Correction::CoarseFirst {
+            return one_by_one(r, z, &mut |r, z| self.apply(comm, r, z));
+        }
+        self.coarse.apply_bundle(comm, r, z);
+        self.fine.smooth_bundle(comm, Direction::Forward, r, z);
     }
 
     fn fixed_rows(&self) -> Option<usize> {

@@ -80,7 +80,7 @@ impl<T: Scalar> CoarseProblem<T> {
         (mut trial, test): (Csr<T>, Option<Csr<T>>),
         block_size: usize,
     ) -> Result<Self, Error> {
-        let operator = subdomains.operator().clone();
+        let operator = subdomains.shared_operator();
         let (rows, numbering) = match subdomains.matrix() {
             Ok(matrix) => {
                 let (mut numbering, test_columns) = (transfer.numbering.clone(), transfer.numbering.extent());
@@ -119,9 +119,14 @@ impl<T: Scalar> Transfer<T> {
         self.numbering.owned()
     }
 
+    /// P and Q.
+    pub fn bases(&self) -> (&TallMatrix<T>, &TallMatrix<T>) {
+        (&self.trial, self.test.as_ref().unwrap_or(&self.trial))
+    }
+
     /// `coarse` = Qᴴ `fine`.
     pub fn restrict(&self, comm: &dyn Communicator, fine: &[T], coarse: &mut [T]) {
-        self.test.as_ref().unwrap_or(&self.trial).multiply_adjoint(fine, coarse);
+        self.bases().1.multiply_adjoint(fine, coarse);
         let (owned, ghosts) = coarse.split_at_mut(self.owned());
         self.halo.add_back(comm, ghosts, owned);
     }

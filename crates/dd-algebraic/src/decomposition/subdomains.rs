@@ -97,8 +97,13 @@ impl<T: Scalar> Subdomains<T> {
     }
 
     /// The operator of the system.
-    pub fn operator(&self) -> &Arc<dyn LinearOperator<T>> {
-        &self.operator
+    pub fn operator(&self) -> &dyn LinearOperator<T> {
+        &*self.operator
+    }
+
+    /// The same, to keep.
+    pub fn shared_operator(&self) -> Arc<dyn LinearOperator<T>> {
+        self.operator.clone()
     }
 
     /// The matrix, or the stand-in of a matrix-free operator.

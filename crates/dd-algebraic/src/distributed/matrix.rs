@@ -3,6 +3,7 @@
 use super::input::{check_square, local_rows, row_weights};
 use super::{Halo, Numbering, fetch_rows, merge_rows, symmetry};
 use dd_kernels::{Csr, Pool, memory, vector};
+use dd_traits::bundle::{Bundle, one_by_one};
 use dd_traits::{Communicator, CsrMatrix, Error, LinearOperator, Scalar, Symmetry};
 use std::convert::identity;
 use std::ops::Range;
@@ -304,6 +305,27 @@ impl<T: Scalar> LinearOperator<T> for DistributedMatrix<T> {
 
     fn residual(&self, comm: &dyn Communicator, b: &[T], x: &[T], r: &mut [T]) {
         self.with_ghosts(comm, x, r, -T::ONE, |r| self.rows.residual(b, x, r));
+    }
+
+    fn apply_bundle(&self, comm: &dyn Communicator, x: &[Bundle<T>], y: &mut [Bundle<T>]) {
+        match comm.size() {
+            1 => self.rows.multiply_bundle(x, y),
+            _ => one_by_one(x, y, &mut |x, y| self.apply(comm, x, y)),
+        }
+    }
+
+    fn residual_bundle(
+        &self,
+        comm: &dyn Communicator,
+        b: &[Bundle<T>],
+        x: &[Bundle<T>],
+        r: &mut [Bundle<T>],
+    ) {
+        if comm.size() == 1 {
+            return self.rows.residual_bundle(b, x, r);
+        }
+        self.apply_bundle(comm, x, r);
+        dd_kernels::vector::update_with(r.as_flattened_mut(), b.as_flattened(), |r, b| *r = b - *r);
     }
 
     fn row_weights(&self) -> Option<&[f64]> {

@@ -14,10 +14,24 @@ const ROUNDING_UNITS: f64 = 8.0;
 const IDLE_CYCLES: usize = 3;
 
 /// The vectors of all methods. The first of `vectors` holds the residual when a cycle starts.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(super) struct Workspace<T> {
     vectors: Vec<Vec<T>>,
     gmres: gmres::Workspace<T>,
+}
+
+/// No solve reads what an earlier one has left, so a copy starts empty.
+impl<T: Default> Clone for Workspace<T> {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl<T> Workspace<T> {
+    /// A vector of the last solve's length, which holds nothing of value.
+    pub fn spare(&mut self) -> &mut [T] {
+        &mut self.vectors[0]
+    }
 }
 
 /// A cycle that takes the place of the method's own. It gets the residual first among the vectors.
@@ -121,8 +135,8 @@ pub(super) fn run<T: Scalar>(
             KrylovMethod::Richardson => richardson::cycle(&mut cycle, vectors, x),
             KrylovMethod::Cg => cg::cycle(&mut cycle, vectors, x),
             KrylovMethod::BiCgStab => bicgstab::cycle(&mut cycle, vectors, x),
-            KrylovMethod::Gmres(side) => {
-                gmres::cycle(&mut cycle, vectors, &mut workspace.gmres, side, restart, x)
+            KrylovMethod::Gmres(variant) => {
+                gmres::cycle(&mut cycle, vectors, &mut workspace.gmres, variant, restart, x)
             }
         };
     };

@@ -1,6 +1,6 @@
 //! GMRES (Saad and Schultz 1986) and its flexible form (Saad 1993).
 
-use super::Side;
+use super::GmresVariant;
 use super::cycle::{Cycle, End, provide, reserve};
 use super::hessenberg::Hessenberg;
 use super::norm::norm;
@@ -33,12 +33,12 @@ pub(super) fn cycle<T: Scalar>(
     cycle: &mut Cycle<T>,
     basis: &mut Vec<Vec<T>>,
     workspace: &mut Workspace<T>,
-    side: Side,
+    variant: GmresVariant,
     restart: Restart,
     x: &mut [T],
 ) -> End {
     let Workspace { directions, hessenberg, orthogonalizer } = workspace;
-    let kept = |count: usize| if side == Side::Flexible { count } else { 1 };
+    let kept = |count: usize| if variant == GmresVariant::Flexible { count } else { 1 };
     let room = restart.iterations.min(cycle.max_iterations).min(1000);
     // In the order of their use, so that the first ones get the memory that the set-up has freed.
     for count in 1..=room.min(if restart.remaining > 0.0 { FIRST_VECTORS_IF_EARLY } else { FIRST_VECTORS }) {
@@ -49,7 +49,7 @@ pub(super) fn cycle<T: Scalar>(
     hessenberg.restart(room);
     orthogonalizer.restart(room, x.len());
     let mut scale = cycle.scale;
-    if side == Side::Left {
+    if variant == GmresVariant::Left {
         cycle.precondition(&basis[0], &mut directions[0]);
         let size = norm(cycle.comm, &directions[0], None);
         vector::update_with(&mut basis[0], &directions[0], |v, z| *v = z.times(size.recip()));
@@ -60,7 +60,7 @@ pub(super) fn cycle<T: Scalar>(
         provide(basis, k + 2, x.len());
         provide(directions, kept(k + 1), x.len());
         let ((known, rest), z) = (basis.split_at_mut(k + 1), &mut directions[kept(k + 1) - 1]);
-        if side == Side::Left {
+        if variant == GmresVariant::Left {
             cycle.apply(&known[k], z);
             cycle.precondition(z, &mut rest[0]);
         } else {
@@ -86,10 +86,10 @@ pub(super) fn cycle<T: Scalar>(
         .iter_mut()
         .zip(&orthogonalizer.norms)
         .for_each(|(weight, norm)| *weight = weight.times(scale / norm));
-    match side {
-        Side::Flexible => vector::add_combination(weights, directions, x),
-        Side::Left => vector::add_combination(weights, basis, x),
-        Side::Right => {
+    match variant {
+        GmresVariant::Flexible => vector::add_combination(weights, directions, x),
+        GmresVariant::Left => vector::add_combination(weights, basis, x),
+        GmresVariant::Right => {
             let (known, rest) = basis.split_at_mut(k);
             vector::clear(&mut rest[0]);
             vector::add_combination(weights, known, &mut rest[0]);

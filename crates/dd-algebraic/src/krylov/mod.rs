@@ -4,6 +4,7 @@
 //! residual until its own estimate is small enough, and the driver then measures again.
 
 mod bicgstab;
+mod bundled;
 mod cg;
 mod cycle;
 mod driver;
@@ -36,12 +37,13 @@ pub enum KrylovMethod {
     /// BiCGStab, preconditioned on the right. A step has two products.
     BiCgStab,
     /// GMRES.
-    Gmres(Side),
+    Gmres(GmresVariant),
 }
 
 /// Where GMRES applies the preconditioner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
+#[non_exhaustive]
+pub enum GmresVariant {
     /// On the right, keeping each M⁻¹ v, so that M may vary or be rounded.
     Flexible,
     /// On the right, with half the memory. M must be a fixed linear map.
@@ -56,9 +58,9 @@ impl fmt::Display for KrylovMethod {
             Self::Richardson => "stationary iteration",
             Self::Cg => "CG",
             Self::BiCgStab => "BiCGStab",
-            Self::Gmres(Side::Flexible) => "flexible GMRES",
-            Self::Gmres(Side::Right) => "GMRES, preconditioned on the right",
-            Self::Gmres(Side::Left) => "GMRES, preconditioned on the left",
+            Self::Gmres(GmresVariant::Flexible) => "flexible GMRES",
+            Self::Gmres(GmresVariant::Right) => "GMRES, preconditioned on the right",
+            Self::Gmres(GmresVariant::Left) => "GMRES, preconditioned on the left",
         })
     }
 }
@@ -69,7 +71,7 @@ impl fmt::Display for KrylovMethod {
 /// operator has [row weights](LinearOperator::row_weights) W, then ‖W (b − A x)‖ ≤ 10 rtol ‖W b‖ must
 /// hold too, as far as rounding allows, so that a few huge rows cannot hide the others.
 #[derive(Clone, Debug)]
-pub struct Krylov<T> {
+pub struct Krylov<T: Scalar> {
     method: KrylovMethod,
     rtol: f64,
     atol: f64,
@@ -82,7 +84,7 @@ pub struct Krylov<T> {
 
 impl<T: Scalar> Default for Krylov<T> {
     fn default() -> Self {
-        Self::new(KrylovMethod::Gmres(Side::Flexible))
+        Self::new(KrylovMethod::Gmres(GmresVariant::Flexible))
     }
 }
 

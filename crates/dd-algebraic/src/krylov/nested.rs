@@ -11,7 +11,7 @@ pub(crate) const MARGIN: f64 = 0.3;
 
 /// What [`Krylov::solve_nested`] asks of an inner solve: an `error` with A `error` ≈ `residual`.
 #[non_exhaustive]
-pub struct InnerSolve<'a, T> {
+pub struct InnerSolve<'a, T: Scalar> {
     /// The outer settings, with the reduction that is still needed as the tolerance.
     pub krylov: &'a mut Krylov<T>,
     /// The right-hand side.

@@ -4,7 +4,7 @@ use dd_kernels::{memory, vector};
 use dd_traits::{Communicator, Scalar};
 
 /// The weighted residual may miss the tolerance by this factor.
-const SLACK: f64 = 10.0;
+pub(super) const SLACK: f64 = 10.0;
 
 /// ‖W x‖₂ over all processes, also where its square would overflow or vanish.
 pub(super) fn norm<T: Scalar>(comm: &dyn Communicator, x: &[T], weights: Option<&[f64]>) -> f64 {

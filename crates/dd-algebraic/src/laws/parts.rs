@@ -27,7 +27,7 @@ pub fn local_solver<T: Scalar, C: TransmissionCondition<T> + 'static>(
     let subdomains = Subdomains::new(&Serial, matrix_of(operator)?, restriction)?;
     let entries = |j| Ok(entries_of(&condition.local_operator(&subdomains.subdomain(j))?).into_owned());
     let matrices = (0..subdomains.count()).map(entries).collect::<Result<_, Error>>()?;
-    let built_in = LocalProblem::new(GivenOperators::new(0, matrices), SparseDirect::default());
+    let built_in = LocalProblem::new(GivenOperators::new(matrices), SparseDirect::default());
     let (given, f) = (LocalProblem::new(condition, solver), random(operator.owned_rows(), 0));
     [Sweep::ADDITIVE, Sweep::MULTIPLICATIVE].into_iter().try_for_each(|sweep| {
         // The second step shows a solver that spoils its factors or relies on fresh workspace.
@@ -63,11 +63,11 @@ pub fn coarse_space<T: Scalar>(
         let finding = format!("at column {column}, which is zero or a combination of those before it");
         return Err(Violation { law: LAW, finding, cause: None });
     }
-    let inverse = Box::new(Schwarz::direct(&Serial, problem.matrix().clone())?);
+    let mut coarse = CoarseCorrection::direct(&Serial, problem)?;
     let error = &p * DVector::from_vec(random(p.ncols(), 0));
     let [mut residual, mut corrected] = [(); 2].map(|()| vec![T::ZERO; p.nrows()]);
     operator.apply(&Serial, error.as_slice(), &mut residual);
-    CoarseCorrection::new(problem, inverse).apply(&Serial, &residual, &mut corrected);
+    coarse.apply(&Serial, &residual, &mut corrected);
     compare(LAW, "on an error in its span, at unknown", &corrected, error.as_slice(), Ok(()))
 }
 

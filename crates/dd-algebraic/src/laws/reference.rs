@@ -46,7 +46,7 @@ impl<T: Scalar> Reference<T> {
     pub fn schwarz(&self, sweep: Sweep) -> Result<Schwarz<T>, Error> {
         let operators: Vec<CsrMatrix<T>> =
             (0..self.factors.len()).map(|j| self.splitting.local_operator(j).clone()).collect();
-        let problem = LocalProblem::new(GivenOperators::new(0, operators), SparseDirect::default());
+        let problem = LocalProblem::new(GivenOperators::new(operators), SparseDirect::default());
         Schwarz::new(&Serial, self.system.original(), problem, sweep)
     }
 

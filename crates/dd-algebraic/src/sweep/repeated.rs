@@ -1,6 +1,7 @@
 //! A fixed number of stationary steps.
 
 use dd_kernels::{memory, vector};
+use dd_traits::bundle::{Bundle, WIDTH};
 use dd_traits::{Communicator, Direction, LinearOperator, Preconditioner, Scalar, Smoother};
 use std::sync::Arc;
 
@@ -13,13 +14,15 @@ pub struct Repeated<T> {
     times: usize,
     residual: Vec<T>,
     correction: Vec<T>,
+    /// The same two for a bundle, once one has come.
+    bundles: [Vec<Bundle<T>>; 2],
 }
 
 impl<T: Scalar> Repeated<T> {
     /// `times` steps of `step` on `operator`, and at least one.
     pub fn new(operator: Arc<dyn LinearOperator<T>>, step: Box<dyn Preconditioner<T>>, times: usize) -> Self {
         let [residual, correction] = [(); 2].map(|()| memory::zeros(operator.owned_rows()));
-        Self { operator, step, times: times.max(1), residual, correction }
+        Self { operator, step, times: times.max(1), residual, correction, bundles: Default::default() }
     }
 
     fn improve(&mut self, comm: &dyn Communicator, times: usize, b: &[T], x: &mut [T]) {
@@ -39,6 +42,17 @@ impl<T: Scalar> Preconditioner<T> for Repeated<T> {
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
         self.step.apply(comm, r, z);
         self.improve(comm, self.times - 1, r, z);
+    }
+
+    fn apply_bundle(&mut self, comm: &dyn Communicator, r: &[Bundle<T>], z: &mut [Bundle<T>]) {
+        self.step.apply_bundle(comm, r, z);
+        for _ in 1..self.times {
+            self.bundles.iter_mut().for_each(|room| room.resize(r.len(), [T::ZERO; WIDTH]));
+            let [residual, correction] = &mut self.bundles;
+            self.operator.residual_bundle(comm, r, z, residual);
+            self.step.apply_bundle(comm, residual, correction);
+            vector::add_scaled(T::ONE, correction.as_flattened(), z.as_flattened_mut());
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use super::stage::{Stage, group};
 use super::{LocalProblem, Order, Sweep};
 use crate::{Decomposition, Dirichlet, DistributedMatrix, Subdomains};
 use dd_kernels::{SparseDirect, memory, vector};
+use dd_traits::bundle::{Bundle, one_by_one};
 use dd_traits::{Communicator, Direction, Error, Preconditioner, Scalar, Smoother};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -171,6 +172,34 @@ impl<T: Scalar> Schwarz<T> {
         Ok(())
     }
 
+    /// The stages of one sweep.
+    fn order(&self, direction: Direction) -> impl Iterator<Item = usize> + use<T> {
+        let count = self.stages.len();
+        let (forward, backward) = match (self.sweep.symmetrized, direction) {
+            (true, _) => (count, count),
+            (false, Direction::Forward) => (count, 0),
+            (false, Direction::Backward) => (0, count),
+        };
+        (0..forward).chain((0..backward).rev())
+    }
+
+    /// A sequential sweep on one process takes the eight vectors together.
+    fn run_bundle(
+        &mut self,
+        comm: &dyn Communicator,
+        direction: Direction,
+        b: &[Bundle<T>],
+        x: &mut [Bundle<T>],
+        from_zero: bool,
+    ) {
+        if comm.size() > 1 || self.residual() == Residual::Given {
+            return one_by_one(b, x, &mut |b, x| self.run(comm, direction, b, x, from_zero));
+        }
+        for (step, stage) in self.order(direction).enumerate() {
+            self.stages[stage].run_bundle(b, x, from_zero && step == 0);
+        }
+    }
+
     fn run(
         &mut self,
         comm: &dyn Communicator,
@@ -180,19 +209,14 @@ impl<T: Scalar> Schwarz<T> {
         mut from_zero: bool,
     ) {
         let (from_rows, alone, owned) = (self.residual() == Residual::FromRows, comm.size() == 1, b.len());
-        let (halo, count) = (self.subdomains.halo(), self.stages.len());
+        let (halo, order) = (self.subdomains.halo(), self.order(direction));
         let iterate = if alone {
             &mut *x
         } else {
             vector::copy(x, &mut self.iterate[..owned]);
             &mut self.iterate[..]
         };
-        let (forward, backward) = match (self.sweep.symmetrized, direction) {
-            (true, _) => (count, count),
-            (false, Direction::Forward) => (count, 0),
-            (false, Direction::Backward) => (0, count),
-        };
-        for (step, stage) in (0..forward).chain((0..backward).rev()).enumerate() {
+        for (step, stage) in order.enumerate() {
             let side_is_b = from_rows || from_zero;
             if !side_is_b {
                 self.subdomains.operator().residual(comm, b, &iterate[..owned], &mut self.side[..owned]);
@@ -234,10 +258,25 @@ impl<T: Scalar> Preconditioner<T> for Schwarz<T> {
         vector::clear(z);
         self.run(comm, Direction::Forward, r, z, true);
     }
+
+    fn apply_bundle(&mut self, comm: &dyn Communicator, r: &[Bundle<T>], z: &mut [Bundle<T>]) {
+        vector::clear(z.as_flattened_mut());
+        self.run_bundle(comm, Direction::Forward, r, z, true);
+    }
 }
 
 impl<T: Scalar> Smoother<T> for Schwarz<T> {
     fn smooth(&mut self, comm: &dyn Communicator, direction: Direction, b: &[T], x: &mut [T]) {
         self.run(comm, direction, b, x, false);
+    }
+
+    fn smooth_bundle(
+        &mut self,
+        comm: &dyn Communicator,
+        direction: Direction,
+        b: &[Bundle<T>],
+        x: &mut [Bundle<T>],
+    ) {
+        self.run_bundle(comm, direction, b, x, false);
     }
 }

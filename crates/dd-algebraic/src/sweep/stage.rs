@@ -4,7 +4,7 @@ use super::batch::{Batch, CACHE_LINE, Members, Residual};
 use super::{Extension, LocalProblem, Order, Sweep};
 use crate::Subdomains;
 use dd_kernels::{Csr, Pool, SharedSlice};
-use dd_traits::{Error, Scalar};
+use dd_traits::{Bundle, Error, Scalar, bundle::WIDTH};
 use rayon::prelude::*;
 
 /// Less work than this does not repay waking another thread.
@@ -88,11 +88,10 @@ impl<T: Scalar> Stage<T> {
                     rooms.with(
                         || vec![T::ZERO; *length],
                         |room| {
-                            let skipped = room.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
                             let (known, mut rest) = ((!from_zero).then_some(x), batches);
                             rest.first().into_iter().for_each(|first| first.prefetch_part(side, known, 0, 1));
                             while let Some((batch, later)) = rest.split_first_mut() {
-                                let values = &mut room[skipped..][..batch.slot_count()];
+                                let values = &mut aligned(room)[..batch.slot_count()];
                                 later.get(1).into_iter().for_each(Batch::prefetch);
                                 batch.solve(side, known, values, later.first());
                                 batch.scatter(values, x);
@@ -116,6 +115,26 @@ impl<T: Scalar> Stage<T> {
             }
         }
     }
+
+    /// The same for eight vectors, in a sequential sweep.
+    pub fn run_bundle(&mut self, side: &[Bundle<T>], x: &mut [Bundle<T>], from_zero: bool) {
+        let Output::Direct { rooms, length } = &self.output else {
+            unreachable!("a sequential sweep writes directly")
+        };
+        let x = SharedSlice::new(x.as_flattened_mut());
+        self.batches.par_iter_mut().with_max_len(MOST_BATCHES_PER_TASK).for_each(|batch| {
+            rooms.with(Vec::new, |room| {
+                room.resize((WIDTH + 1) * length, T::ZERO);
+                batch.step_bundle(side, x, from_zero, aligned(room));
+            });
+        });
+    }
+}
+
+/// The part of `room` that starts at a cache line.
+fn aligned<T>(room: &mut [T]) -> &mut [T] {
+    let skipped = room.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
+    &mut room[skipped..]
 }
 
 fn solve_stacked<T: Scalar>(batches: &mut [Batch<T>], side: &[T], stacked: &mut [T]) {

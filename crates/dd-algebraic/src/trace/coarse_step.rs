@@ -1,13 +1,13 @@
 //! A coarse correction of the subdomains' vectors.
 
-use crate::{AugmentedSystem, Correction};
+use crate::{AugmentedSystem, CoarseCorrection, Correction};
 use dd_kernels::{memory, vector};
 use dd_traits::{Communicator, LinearOperator, Preconditioner, Scalar};
 
 /// u_j += R_j C r, for a correction C of the original system.
 pub(super) struct CoarseStep<T> {
     pub correction: Correction,
-    coarse: Box<dyn Preconditioner<T>>,
+    coarse: CoarseCorrection<T>,
     /// Whether r is the residual of the glued iterate. Without overlap that would take each jump
     /// between subdomains for a steep slope, so r is then the glued residual of Â.
     glue_first: bool,
@@ -19,7 +19,7 @@ impl<T: Scalar> CoarseStep<T> {
     pub fn new(
         comm: &dyn Communicator,
         system: &AugmentedSystem<T>,
-        coarse: Box<dyn Preconditioner<T>>,
+        coarse: CoarseCorrection<T>,
         correction: Correction,
     ) -> Self {
         let (rows, glue_first) =

@@ -1,7 +1,7 @@
 //! The iteration on the subdomains' own vectors.
 
 use super::coarse_step::CoarseStep;
-use crate::{AugmentedSystem, Correction, InnerSolve, Krylov, Order, Schwarz};
+use crate::{AugmentedSystem, CoarseCorrection, Correction, InnerSolve, Krylov, Order, Schwarz};
 use dd_kernels::{memory, vector};
 use dd_traits::{
     AffineTraceOperator, Communicator, Convergence, Direction, Error, Identity, LinearOperator,
@@ -51,7 +51,7 @@ impl<T: Scalar> SubdomainIteration<T> {
         })
     }
 
-    /// Adds u_j ← u_j + R_j C r to each step, where C is a [`CoarseCorrection`](crate::CoarseCorrection)
+    /// Adds u_j ← u_j + R_j C r to each step, where C is a [`CoarseCorrection`]
     /// of the original system. Under Assumption 1, r = b − A Σ R_jᵀ D_j u_j. Otherwise r is the glued
     /// residual of Â, which with equal weights is the jump of the flux.
     ///
@@ -60,7 +60,7 @@ impl<T: Scalar> SubdomainIteration<T> {
     pub fn with_coarse(
         self,
         comm: &dyn Communicator,
-        coarse: Box<dyn Preconditioner<T>>,
+        coarse: CoarseCorrection<T>,
         correction: Correction,
     ) -> Self {
         Self { coarse: Some(CoarseStep::new(comm, &self.system, coarse, correction)), ..self }
@@ -106,7 +106,7 @@ impl<T: Scalar> SubdomainIteration<T> {
         x: &mut [T],
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Convergence, Error> {
-        let (operator, mut u) = (self.system.original().operator().clone(), memory::zeros(self.trace_len()));
+        let (operator, mut u) = (self.system.original().shared_operator(), memory::zeros(self.trace_len()));
         krylov.solve_nested(
             comm,
             &*operator,

@@ -2,7 +2,7 @@
 
 use super::SubdomainIteration;
 use super::subdomain_iteration::{GIVEN, ZERO};
-use crate::{AugmentedSystem, Correction, InnerSolve, Krylov, Order};
+use crate::{AugmentedSystem, CoarseCorrection, Correction, InnerSolve, Krylov, Order};
 use dd_kernels::{memory, scrambled, vector};
 use dd_traits::{
     AffineTraceOperator, Communicator, Convergence, Direction, Error, Identity, LinearOperator,
@@ -43,7 +43,7 @@ impl<T: Scalar> TwoLagrange<T> {
     pub fn with_coarse(
         self,
         comm: &dyn Communicator,
-        coarse: Box<dyn Preconditioner<T>>,
+        coarse: CoarseCorrection<T>,
         correction: Correction,
     ) -> Self {
         Self { iteration: self.iteration.with_coarse(comm, coarse, correction), ..self }
@@ -102,7 +102,7 @@ impl<T: Scalar> TwoLagrange<T> {
         let (system, mut trace) = (self.system().clone(), memory::zeros(self.rows.len()));
         krylov.solve_nested(
             comm,
-            &**system.original().operator(),
+            system.original().operator(),
             b,
             x,
             monitor,

@@ -59,10 +59,14 @@ pub struct GivenOperators<Op> {
 }
 
 impl<Op> GivenOperators<Op> {
-    /// The operators of this process's subdomains, whose [numbers](crate::Subdomains::numbers)
-    /// start at `first`: with one process, at 0.
-    pub fn new(first: usize, operators: Vec<Op>) -> Self {
-        Self { first, operators }
+    /// The operators of the subdomains 0, 1 and so on.
+    pub fn new(operators: Vec<Op>) -> Self {
+        Self { first: 0, operators }
+    }
+
+    /// With several processes each gives only its own, whose [numbers](crate::Subdomains::numbers) start at `first`.
+    pub fn starting_at(self, first: usize) -> Self {
+        Self { first, ..self }
     }
 }
 

@@ -38,7 +38,7 @@ fn bad_settings_and_matrices_of_geneo_are_refused() {
 fn only_nicolaides_does_without_entries() {
     let square = Square::uniform(2, 3);
     let cut = square.cut(&square.matrix::<f64>(), 1, false);
-    let fine = Subdomains::matrix_free(&Serial, cut.subdomains.operator().clone(), None, &cut.sets).unwrap();
+    let fine = Subdomains::matrix_free(&Serial, cut.subdomains.shared_operator(), None, &cut.sets).unwrap();
     assert_eq!(Nicolaides::default().basis(&Serial, &fine).unwrap().owned_columns, 4);
     assert_names(Gdsw::default().basis(&Serial, &fine), "matrix-free");
     assert_names(GenEo::algebraic().basis(&Serial, &fine), "matrix-free");

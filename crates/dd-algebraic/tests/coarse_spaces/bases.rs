@@ -118,7 +118,7 @@ fn dirichlet_rows_left_in_the_matrix_are_kept_out_of_every_space() {
         for space in matrix_spaces::<f64>() {
             let basis = cut.basis(&*space);
             assert!((0..1024).filter(|&i| is_fixed(i)).all(|i| basis.row(i).amax() == 0.0));
-            let gmres = KrylovMethod::Gmres(Side::Flexible);
+            let gmres = KrylovMethod::Gmres(GmresVariant::Flexible);
             let count = |cut: &Cut<f64>| cut.iterations(&mut cut.method(&Serial, &*space, BALANCED), gmres);
             assert!(count(&cut) <= count(&plain) + 5, "{}: {} {}", space.name(), count(&cut), count(&plain));
         }

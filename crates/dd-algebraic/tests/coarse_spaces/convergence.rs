@@ -58,7 +58,7 @@ fn the_symmetric_two_level_methods_are_symmetric_and_positive_definite_and_serve
 
 /// Every space takes under `share` of the one-level method's iterations, on 8 × 8 boxes.
 fn beats_one_level<T: Scalar>(change: impl Fn(usize, usize, T) -> T, share: f64) {
-    let (square, gmres) = (Square::uniform(8, 8), KrylovMethod::Gmres(Side::Flexible));
+    let (square, gmres) = (Square::uniform(8, 8), KrylovMethod::Gmres(GmresVariant::Flexible));
     let mut a = square.matrix::<T>();
     a.triplet_iter_mut().for_each(|(i, k, value)| *value = change(i, k, *value));
     let cut = square.cut(&a, 1, false);

@@ -132,13 +132,13 @@ impl<T: Scalar> Cut<T> {
         let problem = LocalProblem::new(Dirichlet, SparseDirect::default());
         let fine = Schwarz::new(comm, &self.subdomains, problem, sweep).unwrap();
         let coarse = CoarseProblem::new(comm, &self.subdomains, space).unwrap();
-        let inverse = Schwarz::direct(comm, coarse.matrix().clone()).unwrap();
-        TwoLevel::new(fine, coarse, Box::new(inverse), correction)
+        let coarse = CoarseCorrection::direct(comm, coarse).unwrap();
+        TwoLevel::new(fine, coarse, correction)
     }
 
     /// The iterations for a random right-hand side, to 10⁻⁶ or as far as single precision goes.
     pub fn iterations(&self, method: &mut dyn Preconditioner<T>, krylov: KrylovMethod) -> usize {
-        let operator = &**self.subdomains.operator();
+        let operator = self.subdomains.operator();
         let (b, mut x) = (random(operator.owned_rows(), 1), vec![T::ZERO; operator.owned_rows()]);
         let mut krylov = Krylov::new(krylov).rtol(1e-6f64.max(1e3 * T::EPSILON));
         let outcome = krylov.solve(&Serial, operator, method, &b, &mut x).unwrap();
@@ -157,7 +157,9 @@ pub const BALANCED: (Sweep, Correction) = (Sweep::ADDITIVE, Correction::Balanced
 /// M⁻¹.
 pub fn dense_inverse(n: usize, method: &mut dyn Preconditioner<f64>) -> DMatrix<f64> {
     let (units, mut columns) = (DMatrix::identity(n, n), DMatrix::zeros(n, n));
-    method.apply_block(&Serial, n, units.as_slice(), columns.as_mut_slice());
+    for (unit, column) in units.as_slice().chunks(n).zip(columns.as_mut_slice().chunks_mut(n)) {
+        method.apply(&Serial, unit, column);
+    }
     columns
 }
 

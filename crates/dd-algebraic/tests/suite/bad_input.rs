@@ -36,7 +36,7 @@ fn index_sets_are_checked() {
 #[test]
 fn a_local_operator_of_the_wrong_size_names_its_subdomain() {
     let (subdomains, _) = grown(&five_point(4, 0.0), &runs(16, 2), 0);
-    let given = GivenOperators::new(0, vec![CsrMatrix::identity(8), CsrMatrix::identity(7)]);
+    let given = GivenOperators::new(vec![CsrMatrix::identity(8), CsrMatrix::identity(7)]);
     let problem = LocalProblem::new(given, SparseDirect::default());
     assert!(
         message(Schwarz::new(&Serial, &subdomains, problem, Sweep::ADDITIVE)).starts_with("in subdomain 1")
@@ -49,7 +49,7 @@ fn a_coarse_basis_and_the_vectors_of_a_solve_are_checked() {
     let basis = CoarseBasis::new(2, (0..4).map(|row| [(row, 1.0)]).collect());
     assert!(message(CoarseProblem::from_basis(&Serial, &subdomains, basis)).contains("the index 3"));
     let solve = |b: &[f64]| {
-        message(Krylov::default().solve(&Serial, &**subdomains.operator(), &mut Identity, b, &mut [0.0; 4]))
+        message(Krylov::default().solve(&Serial, subdomains.operator(), &mut Identity, b, &mut [0.0; 4]))
     };
     assert!(solve(&[1.0; 3]).contains("right-hand side is 3"));
     assert!(solve(&[1.0, 1.0, f64::NAN, 1.0]).contains("row 2"));

@@ -17,15 +17,15 @@ pub fn two_level<T: Scalar>(
     correction: Correction,
 ) -> TwoLevel<T> {
     let coarse = CoarseProblem::new(&Serial, fine.subdomains(), space).unwrap();
-    let inverse = Schwarz::direct(&Serial, coarse.matrix().clone()).unwrap();
-    TwoLevel::new(fine, coarse, Box::new(inverse), correction)
+    let coarse = CoarseCorrection::direct(&Serial, coarse).unwrap();
+    TwoLevel::new(fine, coarse, correction)
 }
 
 #[test]
 fn every_correction_is_its_formula_with_and_without_a_matrix() {
     let (sparse, n) = (random_matrix::<C64>(40, 3), 40);
     let (subdomains, sets) = grown(&sparse, &runs(n, 4), 1);
-    let matrix_free = Subdomains::matrix_free(&Serial, subdomains.operator().clone(), None, &sets).unwrap();
+    let matrix_free = Subdomains::matrix_free(&Serial, subdomains.shared_operator(), None, &sets).unwrap();
     let [p, q] = [1, 2].map(|seed| DMatrix::from_vec(n, 5, random_vector::<C64>(5 * n, seed)));
     let fine = || schwarz(&subdomains, Dirichlet, Sweep::RESTRICTED_ADDITIVE);
     let (a, m) = (DMatrix::from(&sparse), matrix_of(n, &mut fine()));
@@ -41,8 +41,8 @@ fn every_correction_is_its_formula_with_and_without_a_matrix() {
         for source in [&subdomains, &matrix_free] {
             let basis = CoarseBasis::new(5, rows_of(&p)).with_test(rows_of(&q));
             let coarse = CoarseProblem::from_basis(&Serial, source, basis).unwrap();
-            let inverse = Schwarz::direct(&Serial, coarse.matrix().clone()).unwrap();
-            let found = matrix_of(n, &mut TwoLevel::new(fine(), coarse, Box::new(inverse), correction));
+            let coarse = CoarseCorrection::direct(&Serial, coarse).unwrap();
+            let found = matrix_of(n, &mut TwoLevel::new(fine(), coarse, correction));
             assert!(gap(found.as_slice(), expected.as_slice()) < 1e-11, "{correction}");
         }
     }
@@ -59,7 +59,7 @@ fn deflated_cg_takes_the_steps_of_balanced_cg() {
         |(correction, mut x)| {
             let mut cg = Krylov::new(KrylovMethod::Cg).max_iterations(8);
             assert_eq!(
-                cg.solve(&Serial, &**subdomains.operator(), &mut method(correction), &b, &mut x)
+                cg.solve(&Serial, subdomains.operator(), &mut method(correction), &b, &mut x)
                     .unwrap()
                     .iterations,
                 8

@@ -3,11 +3,18 @@
 use dd_algebraic::nalgebra::{DMatrix, DVector};
 use dd_algebraic::*;
 
-/// M⁻¹, column by column.
+/// M⁻¹, column by column. A bundle must give the product with it.
 pub fn matrix_of<T: Scalar>(n: usize, method: &mut dyn Preconditioner<T>) -> DMatrix<T> {
-    let (units, mut columns) = (DMatrix::identity(n, n), DMatrix::from_element(n, n, T::of(f64::NAN)));
-    method.apply_block(&Serial, n, units.as_slice(), columns.as_mut_slice());
-    columns
+    let (units, mut inverse) = (DMatrix::identity(n, n), DMatrix::from_element(n, n, T::of(f64::NAN)));
+    for (unit, column) in units.as_slice().chunks(n).zip(inverse.as_mut_slice().chunks_mut(n)) {
+        method.apply(&Serial, unit, column);
+    }
+    let sides =
+        DMatrix::from_fn(bundle::WIDTH, n, |k, i| T::from_parts(((i * k) as f64).cos(), (i as f64).sin()));
+    let mut images = vec![[T::of(f64::NAN); bundle::WIDTH]; n];
+    method.apply_bundle(&Serial, sides.as_slice().as_chunks().0, &mut images);
+    assert!(gap(images.as_flattened(), (sides * inverse.transpose()).as_slice()) < 1e4 * T::EPSILON);
+    inverse
 }
 
 /// R_j.

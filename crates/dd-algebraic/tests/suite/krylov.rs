@@ -10,16 +10,16 @@ const METHODS: [KrylovMethod; 6] = [
     KrylovMethod::Richardson,
     KrylovMethod::Cg,
     KrylovMethod::BiCgStab,
-    KrylovMethod::Gmres(Side::Flexible),
-    KrylovMethod::Gmres(Side::Right),
-    KrylovMethod::Gmres(Side::Left),
+    KrylovMethod::Gmres(GmresVariant::Flexible),
+    KrylovMethod::Gmres(GmresVariant::Right),
+    KrylovMethod::Gmres(GmresVariant::Left),
 ];
 
 /// Solves with symmetrized MS on four runs of unknowns.
 fn solve<T: Scalar>(mut krylov: Krylov<T>, a: &CsrMatrix<T>, b: &[T]) -> (Vec<T>, Convergence) {
     let (subdomains, mut x) = (grown(a, &runs(b.len(), 4), 1).0, vec![T::ZERO; b.len()]);
     let mut method = schwarz(&subdomains, Dirichlet, Sweep::MULTIPLICATIVE.symmetrized());
-    let outcome = krylov.solve(&Serial, &**subdomains.operator(), &mut method, b, &mut x).unwrap();
+    let outcome = krylov.solve(&Serial, subdomains.operator(), &mut method, b, &mut x).unwrap();
     (x, outcome)
 }
 
@@ -54,7 +54,7 @@ fn every_method_finds_the_direct_solution_in_all_four_scalar_types() {
 #[test]
 fn gmres_and_cg_end_after_as_many_steps_as_there_are_distinct_eigenvalues() {
     let a = CsrMatrix::from(&diagonal::<f64>((0..60).map(|i| f64::from(1 + i % 6))));
-    for method in [KrylovMethod::Cg, KrylovMethod::Gmres(Side::Right)] {
+    for method in [KrylovMethod::Cg, KrylovMethod::Gmres(GmresVariant::Right)] {
         assert_eq!(unpreconditioned(Krylov::new(method).rtol(1e-7), &a).iterations, 6, "{method}");
     }
 }
@@ -156,7 +156,7 @@ fn cg_with_an_exact_inverse_takes_one_step() {
         Schwarz::direct(&Serial, DistributedMatrix::from_rows(&Serial, &five_point(12, 0.0)).unwrap())
             .unwrap();
     let (operator, mut cg) =
-        (direct.subdomains().operator().clone(), Krylov::new(KrylovMethod::Cg).rtol(1e-12));
+        (direct.subdomains().shared_operator(), Krylov::new(KrylovMethod::Cg).rtol(1e-12));
     let outcome =
         cg.solve(&Serial, &*operator, &mut direct, &random_vector(144, 1), &mut [0.0; 144]).unwrap();
     assert_eq!((outcome.reason, outcome.iterations), (StopReason::Converged, 1));
@@ -175,7 +175,7 @@ fn early_restarts_cost_a_fast_iteration_little_and_stay_within_two_reductions() 
             ControlFlow::Continue(())
         };
         let outcome = krylov
-            .solve_monitored(&comm, &**subdomains.operator(), &mut method, &b, &mut x, &mut monitor)
+            .solve_monitored(&comm, subdomains.operator(), &mut method, &b, &mut x, &mut monitor)
             .unwrap();
         assert!(outcome.converged() && seen.windows(2).all(|pair| pair[1] - pair[0] <= 2), "{seen:?}");
         (outcome.history, x)

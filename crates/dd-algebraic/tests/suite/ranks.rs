@@ -40,15 +40,13 @@ fn iterate<T: Scalar>(
         Some(correction) => {
             let coarse =
                 CoarseProblem::new(comm, &subdomains, &SmoothedAggregation::new(runs_of(5), 2)).unwrap();
-            let inverse = Schwarz::direct(comm, coarse.matrix().clone()).unwrap();
-            Box::new(TwoLevel::new(fine, coarse, Box::new(inverse), correction))
+            let coarse = CoarseCorrection::direct(comm, coarse).unwrap();
+            Box::new(TwoLevel::new(fine, coarse, correction))
         }
     };
     let (b, mut x) = (&random_vector::<T>(a.nrows(), 1)[rows.clone()], vec![T::ZERO; rows.len()]);
     let mut krylov = Krylov::new(method).rtol(0.0).max_iterations(3);
-    assert!(
-        !krylov.solve(comm, &**subdomains.operator(), &mut *preconditioner, b, &mut x).unwrap().converged()
-    );
+    assert!(!krylov.solve(comm, subdomains.operator(), &mut *preconditioner, b, &mut x).unwrap().converged());
     x
 }
 
@@ -67,7 +65,7 @@ fn compare<T: Scalar>(a: &CsrMatrix<T>, choice: Choice) {
 fn every_sweep_gives_the_serial_iterates() {
     for sweep in all_sweeps() {
         compare(&random_matrix::<Complex<f64>>(N, 1), (sweep, None, KrylovMethod::Richardson));
-        compare(&five_point(20, 0.0), (sweep, None, KrylovMethod::Gmres(Side::Flexible)));
+        compare(&five_point(20, 0.0), (sweep, None, KrylovMethod::Gmres(GmresVariant::Flexible)));
     }
 }
 
@@ -82,7 +80,7 @@ fn every_correction_and_iteration_gives_the_serial_iterates() {
         );
         compare(
             &random_matrix::<f64>(N, 2),
-            (Sweep::RESTRICTED_ADDITIVE, correction, KrylovMethod::Gmres(Side::Left)),
+            (Sweep::RESTRICTED_ADDITIVE, correction, KrylovMethod::Gmres(GmresVariant::Left)),
         );
     }
 }

@@ -81,7 +81,7 @@ pub fn all_sweeps() -> impl Iterator<Item = Sweep> {
 
 /// The GMRES iterations to 1e-8 for a random right-hand side.
 pub fn iterations<T: Scalar>(subdomains: &Subdomains<T>, method: &mut dyn Preconditioner<T>) -> usize {
-    let operator = &**subdomains.operator();
+    let operator = subdomains.operator();
     let (b, mut x) = (random_vector(operator.owned_rows(), 1), vec![T::ZERO; operator.owned_rows()]);
     let outcome = Krylov::default().restart(0).solve(&Serial, operator, method, &b, &mut x).unwrap();
     assert!(outcome.converged(), "{outcome}");

@@ -22,7 +22,7 @@ fn splitting(equations: &[(f64, f64, usize)]) -> SparseSplitting<f64> {
 fn iterates(splitting: &SparseSplitting<f64>, sweep: Sweep, steps: usize) -> (Schwarz<f64>, f64, Vec<f64>) {
     let subdomains = Subdomains::new(&Serial, one(), splitting.restriction()).unwrap();
     let operators = (0..subdomains.count()).map(|j| splitting.local_operator(j).clone()).collect();
-    let problem = LocalProblem::new(GivenOperators::new(0, operators), SparseDirect::default());
+    let problem = LocalProblem::new(GivenOperators::new(operators), SparseDirect::default());
     let mut schwarz = Schwarz::new(&Serial, &subdomains, problem, sweep).unwrap();
     let system =
         AugmentedSystem::new(&Serial, &subdomains, splitting.clone(), SparseDirect::default()).unwrap();
@@ -81,7 +81,7 @@ fn two_owners_are_no_partition_of_unity() {
 
 #[test]
 fn a_change_that_no_neighbour_can_make_up_for_and_a_missing_source_are_refused() {
-    let doubled = GivenOperators::new(0, vec![CsrMatrix::identity(1) * 2.0]);
+    let doubled = GivenOperators::new(vec![CsrMatrix::identity(1) * 2.0]);
     let alone = laws::transmission_condition(&one(), &Decomposition::from_sets([[0]]), &doubled).unwrap_err();
     assert!(alone.to_string().contains("no other subdomain holds"), "{alone}");
     let missing = laws::consistency(&one(), &splitting(&[(2.0, 1.0, 5)])).unwrap_err();

@@ -13,7 +13,7 @@ struct Choice {
     method: KrylovMethod,
 }
 
-const GMRES: KrylovMethod = KrylovMethod::Gmres(Side::Right);
+const GMRES: KrylovMethod = KrylovMethod::Gmres(GmresVariant::Right);
 
 /// The iterations and the error for Poisson's equation in boxes of 8 × 8 unknowns.
 fn solve(
@@ -45,8 +45,7 @@ fn solve(
     system.check_consistency(comm)?;
     assert_eq!(system.check_assumption_1(comm).is_ok(), overlap > 0);
     let problem = CoarseProblem::new(comm, &subdomains, &SmoothedAggregation::new(boxes(4), 2))?;
-    let inverse = Box::new(Schwarz::direct(comm, problem.matrix().clone())?);
-    let coarse = Box::new(CoarseCorrection::new(problem, inverse));
+    let coarse = CoarseCorrection::direct(comm, problem)?;
     let exact: Vec<f64> = rows.map(|i| (i as f64).sin() + 1.0).collect();
     let (mut b, mut x, mut krylov) =
         (exact.clone(), vec![0.0; exact.len()], Krylov::new(method).max_iterations(3000));
@@ -168,7 +167,7 @@ fn on_a_helmholtz_problem_oras_takes_at_most_half_the_iterations_of_ras() {
         b[37 * 101 + 41] = Complex::ONE;
         let outcome = Krylov::default()
             .restart(0)
-            .solve(&Serial, &**subdomains.operator(), &mut method, &b, &mut x)
+            .solve(&Serial, subdomains.operator(), &mut method, &b, &mut x)
             .unwrap();
         assert!(outcome.converged(), "{outcome}");
         outcome.iterations

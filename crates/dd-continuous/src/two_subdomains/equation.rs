@@ -158,12 +158,12 @@ impl Equation for CoefficientJump {
 /// convention, conjugate every parameter. Without absorption no condition damps the mode k = ω:
 /// leave a band round it out with [`Frequencies::without`](crate::Frequencies::without).
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Helmholtz {
+pub struct IndefiniteHelmholtz {
     omega: f64,
     absorption: f64,
 }
 
-impl Helmholtz {
+impl IndefiniteHelmholtz {
     /// The wave number ω and the absorption ε.
     ///
     /// # Errors
@@ -176,7 +176,7 @@ impl Helmholtz {
     }
 }
 
-impl Equation for Helmholtz {
+impl Equation for IndefiniteHelmholtz {
     fn mode(&self, k: f64) -> Mode {
         Mode::symmetric(Complex::new((k - self.omega) * (k + self.omega), self.absorption).sqrt())
     }

@@ -9,7 +9,9 @@ use dd_traits::{Complex, Error};
 
 use crate::{Frequencies, MinMax, Optimum, range};
 pub use closed_form::{ClosedForm, Interface};
-pub use equation::{CoefficientJump, ConvectionDiffusion, Equation, Helmholtz, Mode, ReactionDiffusion};
+pub use equation::{
+    CoefficientJump, ConvectionDiffusion, Equation, IndefiniteHelmholtz, Mode, ReactionDiffusion,
+};
 use family::Coefficient;
 pub use family::Family;
 pub use transmission::Transmission;

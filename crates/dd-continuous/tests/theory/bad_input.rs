@@ -33,7 +33,7 @@ fn bad_equations_and_interfaces_are_named() -> Result<(), Error> {
     assert_names(ReactionDiffusion::new(-1.0), "reaction");
     assert_names(ConvectionDiffusion::new(1.0, [0.0, f64::NAN], 0.0), "tangential velocity");
     assert_names(CoefficientJump::new([1.0, 0.0], [0.0; 2]), "diffusion");
-    assert_names(Helmholtz::new(1.0, -1.0), "absorption");
+    assert_names(IndefiniteHelmholtz::new(1.0, -1.0), "absorption");
     assert_names(TwoSubdomains::new(CoefficientJump::new([1.0, 2.0], [0.0; 2])?).with_overlap(0.1), "jump");
     assert_names(Interface::new(0.0, 1.0, 0.1)?.transmission(ClosedForm::To2), "η > 0");
     assert_names(Interface::new(0.0, 0.0, 0.1)?.transmission(ClosedForm::Oo0), "k_min > 0");

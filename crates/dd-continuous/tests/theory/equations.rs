@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use dd_continuous::nalgebra::{Matrix2, Vector2};
 use dd_continuous::{
-    CoefficientJump, Complex, ConvectionDiffusion, Equation, Error, Family, Frequencies, Helmholtz,
+    CoefficientJump, Complex, ConvectionDiffusion, Equation, Error, Family, Frequencies, IndefiniteHelmholtz,
     ReactionDiffusion, Transmission, TwoSubdomains,
 };
 use rand::{Rng, SeedableRng};
@@ -84,7 +84,7 @@ fn factors_agree_with_integrating_the_equation() -> Result<(), Error> {
         let sides = [still(nu, eta.into()), still(other_nu, 0.5.into())];
         assert_factors(CoefficientJump::new([nu, other_nu], [eta, 0.5])?, sides, k, 0.0, rng)?;
         let waves = still(1.0, Complex::new(-omega * omega, 8.0));
-        assert_factors(Helmholtz::new(omega, 8.0)?, [waves; 2], k, overlap, rng)?;
+        assert_factors(IndefiniteHelmholtz::new(omega, 8.0)?, [waves; 2], k, overlap, rng)?;
     }
     Ok(())
 }
@@ -136,7 +136,7 @@ fn two_sided_robin_turns_a_jump_into_a_gain() -> Result<(), Error> {
 #[test]
 fn the_absorbing_condition_passes_a_head_on_wave_but_damps_no_evanescent_one() -> Result<(), Error> {
     // −0 must not put the square root on the other side of its cut.
-    let halves = TwoSubdomains::new(Helmholtz::new(20.0, -0.0)?);
+    let halves = TwoSubdomains::new(IndefiniteHelmholtz::new(20.0, -0.0)?);
     let absorbing = [Transmission::robin(Complex::new(0.0, 20.0)); 2];
     assert!(halves.factor(0.0, absorbing).norm() < 1e-15);
     assert_close(halves.factor(35.0, absorbing).norm(), 1.0, 1e-14);
@@ -146,7 +146,7 @@ fn the_absorbing_condition_passes_a_head_on_wave_but_damps_no_evanescent_one() -
 #[test]
 fn complex_conditions_damp_propagating_and_evanescent_waves() -> Result<(), Error> {
     let (omega, highest) = (10.0 * PI, 50.0 * PI);
-    let halves = TwoSubdomains::new(Helmholtz::new(omega, 0.0)?);
+    let halves = TwoSubdomains::new(IndefiniteHelmholtz::new(omega, 0.0)?);
     let frequencies = Frequencies::interval(0.0, highest)?.without(omega - PI, omega + PI)?;
     let [slowest, last, first, fastest] =
         [omega - PI, 0.0, omega + PI, highest].map(|k| (k * k - omega * omega).abs().sqrt());
@@ -172,7 +172,7 @@ fn complex_conditions_damp_propagating_and_evanescent_waves() -> Result<(), Erro
 
 #[test]
 fn at_a_resonance_the_optimum_admits_that_it_does_not_converge() -> Result<(), Error> {
-    let halves = TwoSubdomains::new(Helmholtz::new(20.0, 0.0)?).with_overlap(0.01)?;
+    let halves = TwoSubdomains::new(IndefiniteHelmholtz::new(20.0, 0.0)?).with_overlap(0.01)?;
     let best = halves.optimize_complex(Family::robin(), &Frequencies::interval(0.0, 100.0)?)?;
     assert_close(best.factor(), 1.0, 1e-12);
     Ok(())
@@ -180,7 +180,7 @@ fn at_a_resonance_the_optimum_admits_that_it_does_not_converge() -> Result<(), E
 
 #[test]
 fn a_little_absorption_leaves_a_narrow_peak_that_is_not_missed() -> Result<(), Error> {
-    let halves = TwoSubdomains::new(Helmholtz::new(20.0, 0.01)?).with_overlap(0.01)?;
+    let halves = TwoSubdomains::new(IndefiniteHelmholtz::new(20.0, 0.01)?).with_overlap(0.01)?;
     let best = halves.optimize_complex(Family::robin(), &Frequencies::interval(0.0, 100.0)?)?;
     let near_resonance = (-20_000..20_000).map(|i| 20.0 + f64::from(i) * 1e-7);
     let factors = near_resonance.map(|k| halves.factor(k, [best.left(), best.right()]).norm());

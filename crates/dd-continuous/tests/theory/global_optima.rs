@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use dd_continuous::{
-    CoefficientJump, Complex, ConvectionDiffusion, Equation, Error, Family, Frequencies, Helmholtz,
+    CoefficientJump, Complex, ConvectionDiffusion, Equation, Error, Family, Frequencies, IndefiniteHelmholtz,
     Transmission, TwoSubdomains,
 };
 use rand::{Rng, SeedableRng};
@@ -75,8 +75,8 @@ fn waves_reach_their_best_conditions() -> Result<(), Error> {
         let h = 2.0 * PI / omega / rng.random_range(8.0..40.0);
         let frequencies = Frequencies::interval(0.0, PI / h)?.without(omega - PI, omega + PI)?;
         let absorption = (seed % 3) as f64 * omega;
-        let waves =
-            TwoSubdomains::new(Helmholtz::new(omega, absorption)?).with_overlap((seed % 2) as f64 * h)?;
+        let waves = TwoSubdomains::new(IndefiniteHelmholtz::new(omega, absorption)?)
+            .with_overlap((seed % 2) as f64 * h)?;
         assert_nested(seed, |family| Ok(waves.optimize_complex(family, &frequencies)?.factor()))?;
 
         let best = waves.optimize_complex(Family::robin(), &frequencies)?.factor();

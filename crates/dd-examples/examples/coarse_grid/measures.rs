@@ -17,14 +17,14 @@ pub struct Method {
 
 impl Method {
     pub fn new(subdomains: &Subdomains<f64>, preconditioner: impl Preconditioner<f64> + 'static) -> Self {
-        Self { operator: subdomains.operator().clone(), preconditioner: Box::new(preconditioner) }
+        Self { operator: subdomains.shared_operator(), preconditioner: Box::new(preconditioner) }
     }
 
     /// The steps of left-preconditioned GMRES until its own residual has fallen by 10⁻⁸.
     pub fn gmres_count(&mut self) -> Outcome<usize> {
         let (b, mut x) =
             (vec![0.0; self.operator.owned_rows()], random_fractions(self.operator.owned_rows(), 1));
-        let mut gmres = Krylov::new(KrylovMethod::Gmres(Side::Left)).restart(0);
+        let mut gmres = Krylov::new(KrylovMethod::Gmres(GmresVariant::Left)).restart(0);
         let stop = &mut |progress: Progress| match progress.relative_residual <= 1e-8 {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),

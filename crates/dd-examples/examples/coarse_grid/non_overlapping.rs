@@ -21,13 +21,12 @@ pub fn on_strips(steps: usize, count: usize) -> Outcome<Method> {
 
     // The paper's Robin term has the consistent mass matrix, where `from_neumann` takes a lumped one.
     let robin = pieces.iter().map(|piece| &piece.matrix + &piece.interface_mass * p).collect();
-    let splitting =
-        SparseSplitting::derived(&Serial, &strips, &GivenOperators::new(0, robin), Reads::Newest)?;
+    let splitting = SparseSplitting::derived(&Serial, &strips, &GivenOperators::new(robin), Reads::Newest)?;
     let system = AugmentedSystem::new(&Serial, &strips, splitting, SparseDirect::default())?;
 
     let space = StripSpace::new(&Lattice::new(grid, &BoxSide::ALL).strips(0, count)?, count)?;
     let coarse = CoarseProblem::from_basis(&Serial, system.blocks(), space.stacked_basis(&Serial, &sets)?)?;
-    let inverse = Box::new(Schwarz::direct(&Serial, coarse.matrix().clone())?);
-    let co0 = TwoLevel::new(system.sweep(&Serial, Order::Parallel)?, coarse, inverse, Correction::CoarseLast);
+    let coarse = CoarseCorrection::direct(&Serial, coarse)?;
+    let co0 = TwoLevel::new(system.sweep(&Serial, Order::Parallel)?, coarse, Correction::CoarseLast);
     Ok(Method::new(system.blocks(), co0))
 }

@@ -58,11 +58,8 @@ impl Square {
             Levels::New => CoarseMesh::beside_cuts(&self.boxes)?,
         };
         let coarse = CoarseProblem::new(&Serial, &self.subdomains, &space)?;
-        let inverse = Schwarz::direct(&Serial, coarse.matrix().clone())?;
-        Ok(Method::new(
-            &self.subdomains,
-            TwoLevel::new(oras, coarse, Box::new(inverse), Correction::CoarseLast),
-        ))
+        let coarse = CoarseCorrection::direct(&Serial, coarse)?;
+        Ok(Method::new(&self.subdomains, TwoLevel::new(oras, coarse, Correction::CoarseLast)))
     }
 
     /// RAS, or ORAS with the paper's parameter.

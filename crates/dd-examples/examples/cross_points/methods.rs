@@ -56,7 +56,7 @@ pub fn radius(system: &AugmentedSystem<f64>) -> Outcome<f64> {
 
 /// The relative residuals of the stationary iteration from zero, for at most `limit` steps.
 pub fn residuals(sweep: &mut Schwarz<f64>, b: &[f64], limit: usize) -> Outcome<Vec<f64>> {
-    let operator = sweep.subdomains().operator().clone();
+    let operator = sweep.subdomains().shared_operator();
     let mut stationary = Krylov::new(KrylovMethod::Richardson).rtol(TOLERANCE).max_iterations(limit);
     Ok(stationary.solve(&Serial, &*operator, sweep, b, &mut vec![0.0; b.len()])?.history)
 }
@@ -71,7 +71,7 @@ pub fn gmres_residuals(system: &AugmentedSystem<f64>, b: &[f64]) -> Outcome<Vec<
     let mut iteration = SubdomainIteration::new(&Serial, system, Order::Parallel)?;
     iteration.set_source(&Serial, b);
     let (mut u, monitor) = (vec![0.0; iteration.trace_len()], &mut |_| ControlFlow::Continue(()));
-    let mut gmres = Krylov::new(KrylovMethod::Gmres(Side::Right)).rtol(TOLERANCE).restart(0);
+    let mut gmres = Krylov::new(KrylovMethod::Gmres(GmresVariant::Right)).rtol(TOLERANCE).restart(0);
     Ok(gmres.solve_fixed_point(&Serial, &mut iteration, &mut Identity, &mut u, monitor)?.history)
 }
 

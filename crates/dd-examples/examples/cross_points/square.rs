@@ -29,7 +29,7 @@ fn square(cells: usize, corner: Option<f64>) -> Outcome<AugmentedSystem<f64>> {
 fn gaps(cells: usize) -> Outcome<[f64; 2]> {
     let system = square(cells, Some(REPAIRED))?;
     let (operator, mut ras) = (system.original().operator(), classical(&system)?);
-    Ok([1.0 - IterationOperator::of_method(&**operator, &mut ras).spectral_radius()?, 1.0 - radius(&system)?])
+    Ok([1.0 - IterationOperator::of_method(operator, &mut ras).spectral_radius()?, 1.0 - radius(&system)?])
 }
 
 /// The α of 1 − ρ ~ h^α, from two grids of which the second has half the step.

@@ -3,7 +3,7 @@
 use crate::Outcome;
 use dd_algebraic::{
     AugmentedSystem, CoarseCorrection, CoarseProblem, Communicator, Decomposition, DistributedMatrix,
-    Schwarz, Splitting, Subdomains,
+    Splitting, Subdomains,
 };
 use dd_continuous::{ClosedForm, Interface};
 use dd_discretizations::spectral::{ElementCondition, ElementSplitting, FastDiagonalization, Helmholtz};
@@ -52,6 +52,5 @@ pub fn coarse_correction(
     let whole = Decomposition::from_sets([problem.space().unknowns()]);
     let fine = Subdomains::matrix_free(comm, Arc::new(problem.clone()), Some(matrix), &whole)?;
     let coarse = CoarseProblem::from_basis(comm, &fine, problem.space().coarse_basis(degree)?)?;
-    let inverse = Schwarz::direct(comm, coarse.matrix().clone())?;
-    Ok(CoarseCorrection::new(coarse, Box::new(inverse)))
+    Ok(CoarseCorrection::direct(comm, coarse)?)
 }

@@ -1,10 +1,8 @@
 //! The experiments on η − Δ: section 4.2 of St-Cyr, Gander and Thomas (2007), and section 8.2 of
 //! Dubois, Gander, Loisel, St-Cyr and Szyld (2012).
 
-use super::{
-    augmented_system, coarse_correction, largest, optimized_condition, random_start, reduce_residual,
-};
-use crate::Outcome;
+use super::{augmented_system, coarse_correction, largest, optimized_condition, reduce_residual};
+use crate::{Outcome, random_fractions};
 use dd_algebraic::{
     Correction, Direction, Identity, Krylov, LinearOperator, Order, Serial, Smoother, SubdomainIteration,
     TraceOperator,
@@ -85,7 +83,7 @@ impl PeriodicRectangle {
         let system = augmented_system(&Serial, &self.problem, condition)?;
         let operator = StackedHelmholtz::new(&Serial, &self.problem, condition)?;
         let source = self.space().sample(|point| (self.problem.eta() + 1.25 * PI * PI) * exact(point));
-        let (mut f, mut u) = (vec![0.0; system.owned_rows()], random_start(system.owned_rows(), 1));
+        let (mut f, mut u) = (vec![0.0; system.owned_rows()], random_fractions(system.owned_rows(), 1));
         system.stack(&Serial, &self.problem.load(&Serial, &source, None)?, &mut f);
         let mut oas = system.sweep(&Serial, Order::Parallel)?;
         let mut round = || reduce_residual(Krylov::default().restart(0), &operator, &mut oas, &f, &mut u);
@@ -132,11 +130,9 @@ pub fn strips_count(degree: usize, c: f64, residual: CoarseResidual) -> Outcome<
         (robin_iteration(&problem, c, 1.0)?, coarse_correction(&Serial, &problem, COARSE_DEGREE)?);
     let (mut iteration, mut of_glued) = match residual {
         CoarseResidual::OfGluedIterate => (iteration, Some(coarse)),
-        CoarseResidual::FluxJump => {
-            (iteration.with_coarse(&Serial, Box::new(coarse), Correction::CoarseLast), None)
-        }
+        CoarseResidual::FluxJump => (iteration.with_coarse(&Serial, coarse, Correction::CoarseLast), None),
     };
-    let [mut error, mut swept] = [(); 2].map(|()| random_start(iteration.trace_len(), 1));
+    let [mut error, mut swept] = [(); 2].map(|()| random_fractions(iteration.trace_len(), 1));
     let [zero, mut glued, mut corrected] = [(); 3].map(|()| vec![0.0; problem.owned_rows()]);
     first_success(|_| {
         iteration.sweep(&Serial, &error, &mut swept)?;
@@ -161,7 +157,7 @@ pub fn strips_count(degree: usize, c: f64, residual: CoarseResidual) -> Outcome<
 pub fn periodic_square_count(elements: usize) -> Outcome<usize> {
     let mesh = QuadMesh::rectangle([1.0; 2], [elements; 2], [true; 2])?;
     let problem = Helmholtz::new(&SpectralSpace::new(&Serial, &mesh, 8)?, 1.0)?;
-    let coarse = Box::new(coarse_correction(&Serial, &problem, COARSE_DEGREE)?);
+    let coarse = coarse_correction(&Serial, &problem, COARSE_DEGREE)?;
     let mut co0 = robin_iteration(&problem, 4.0, 1.0 / elements as f64)?.with_coarse(
         &Serial,
         coarse,
@@ -170,7 +166,7 @@ pub fn periodic_square_count(elements: usize) -> Outcome<usize> {
     // GMRES forms its iterate only when it stops, so each count gets a run of its own.
     first_success(|count| {
         let (mut error, mut gmres) =
-            (random_start(co0.trace_len(), 1), Krylov::default().rtol(0.0).max_iterations(count));
+            (random_fractions(co0.trace_len(), 1), Krylov::default().rtol(0.0).max_iterations(count));
         let go_on = &mut |_| std::ops::ControlFlow::Continue(());
         let outcome = gmres.solve_fixed_point(&Serial, &mut co0, &mut Identity, &mut error, go_on)?;
         Ok(outcome.iterations == count && largest(error) < 1e-10)

@@ -12,7 +12,7 @@ pub use helmholtz_experiments::{
 pub use pressure_experiment::PressureExperiment;
 pub use pressure_methods::{PressureMethod, pressure_krylov};
 
-use crate::{Outcome, random_vector};
+use crate::Outcome;
 use dd_algebraic::{Convergence, Krylov, LinearOperator, Preconditioner, Serial};
 use std::ops::ControlFlow;
 use std::time::Instant;
@@ -24,11 +24,6 @@ pub fn growth_exponent(points: &[(f64, f64)]) -> f64 {
     };
     let centre = mean(&|x, _| x);
     mean(&|x, y| (x - centre) * y) / mean(&|x, _| (x - centre).powi(2))
-}
-
-/// The papers' start: numbers that are uniform in [0, 1).
-fn random_start(length: usize, seed: u64) -> Vec<f64> {
-    random_vector(length, seed).iter().map(|value| (value + 1.0) / 2.0).collect()
 }
 
 /// Iterates until the residual is 10⁻⁸ of the first one. It also gives the seconds of the quickest

@@ -1,7 +1,7 @@
 //! The experiment of Figure 3 of St-Cyr, Rosenberg and Kim.
 
-use super::{PressureMethod, pressure_krylov, random_start, reduce_residual};
-use crate::Outcome;
+use super::{PressureMethod, pressure_krylov, reduce_residual};
+use crate::{Outcome, random_fractions};
 use dd_algebraic::{LinearOperator, Serial};
 use dd_discretizations::spectral::{QuadMesh, SpectralSpace, StaggeredPair};
 use std::f64::consts::TAU;
@@ -43,7 +43,7 @@ impl PressureExperiment {
         let krylov = pressure_krylov(&Serial, &self.pair)?.max_iterations(Self::LIMIT);
         let (mut counts, mut rate) = (Vec::new(), f64::MAX);
         for seed in 0..starts {
-            let mut p = random_start(self.b.len(), seed);
+            let mut p = random_fractions(self.b.len(), seed);
             let (outcome, quickest) =
                 reduce_residual(krylov.clone(), &*self.pair, &mut *preconditioner, &self.b, &mut p)?;
             rate = rate.min(quickest);

@@ -2,9 +2,9 @@
 
 use crate::Outcome;
 use dd_algebraic::{
-    CoarseProblem, Communicator, Correction, DistributedMatrix, Krylov, KrylovMethod, LocalOperator,
-    LocalProblem, LocalSolver, NullSpace, Preconditioner, Schwarz, SparseDirect, Subdomains, Sweep, Symmetry,
-    TwoLevel,
+    CoarseCorrection, CoarseProblem, Communicator, Correction, DistributedMatrix, Krylov, KrylovMethod,
+    LocalOperator, LocalProblem, LocalSolver, NullSpace, Preconditioner, Schwarz, SparseDirect, Subdomains,
+    Sweep, Symmetry, TwoLevel,
 };
 use dd_discretizations::spectral::{
     BlockCondition, Corners, FastDiagonalization, PressureBlocks, StaggeredPair,
@@ -53,8 +53,8 @@ impl PressureMethod {
         };
         let Self::TwoLevel(..) = self else { return Ok(Box::new(schwarz)) };
         let coarse = CoarseProblem::from_basis(comm, schwarz.subdomains(), pair.coarse_basis(1)?)?;
-        let inverse = Schwarz::direct(comm, coarse.matrix().clone())?;
-        Ok(Box::new(TwoLevel::new(schwarz, coarse, Box::new(inverse), Correction::CoarseFirst)))
+        let coarse = CoarseCorrection::direct(comm, coarse)?;
+        Ok(Box::new(TwoLevel::new(schwarz, coarse, Correction::CoarseFirst)))
     }
 }
 

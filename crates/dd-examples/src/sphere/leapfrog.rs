@@ -11,7 +11,7 @@ use rayon::prelude::*;
 /// The Robert–Asselin coefficient, which keeps the odd and the even steps together.
 const ASSELIN: f64 = 0.05;
 /// The time in which the filter damps an element's highest mode by a factor of e.
-const FILTER_TIME: f64 = 0.1 * DAY;
+const FILTER_TIME: f64 = 0.03 * DAY;
 /// A wind this fast is an instability.
 const RUNAWAY_SPEED: f64 = 1000.0;
 

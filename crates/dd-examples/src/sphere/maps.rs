@@ -81,7 +81,7 @@ impl MapGrid {
     /// If there is not one for each point.
     pub fn map(&self, title: &str, unit: &str, values: &[f64]) -> Outcome<FieldMap> {
         let map = FieldMap::on_grid(title, &self.longitudes, &self.latitudes, values)?;
-        Ok(map.axis_labels("longitude", "latitude").value_label(unit))
+        Ok(map.x_label("longitude").y_label("latitude").value_label(unit))
     }
 }
 

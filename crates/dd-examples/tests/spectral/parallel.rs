@@ -17,8 +17,7 @@ fn co0_solution(comm: &dyn Communicator, elements: [usize; 2]) -> Outcome<[Vec<f
     let (system, coarse) =
         (augmented_system(comm, &problem, condition)?, coarse_correction(comm, &problem, 2)?);
     let iteration = SubdomainIteration::new(comm, &system, Order::Parallel)?;
-    let (mut co0, mut x) =
-        (iteration.with_coarse(comm, Box::new(coarse), Correction::CoarseLast), vec![0.0; b.len()]);
+    let (mut co0, mut x) = (iteration.with_coarse(comm, coarse, Correction::CoarseLast), vec![0.0; b.len()]);
     let outcome = co0.solve(comm, &mut Krylov::default().rtol(1e-10), &b, &mut x)?;
     assert!(outcome.converged() && outcome.iterations < 40, "{outcome:?}");
     let [mut u, mut image] = [(); 2].map(|()| vec![0.0; system.owned_rows()]);

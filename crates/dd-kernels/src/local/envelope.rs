@@ -5,7 +5,7 @@ use super::ordering::Envelope;
 use super::side_by_side::SideBySide;
 use crate::memory::{self, Aligned};
 use crate::{rounded, vectorized};
-use dd_traits::{CsrMatrix, LocalFactors, Precision, Scalar, Symmetry};
+use dd_traits::{Bundle, CsrMatrix, LocalFactors, Precision, Scalar, Symmetry};
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -64,6 +64,14 @@ struct Factors<S> {
 }
 
 impl<S: Scalar> Factors<S> {
+    fn triangles(&self) -> Triangles<'_, S> {
+        let (inverse_diagonal, triangles) = self.parts.split_at(self.envelope.rows());
+        let (starts, entries) = (&self.envelope.starts[..], self.envelope.entries());
+        memory::prefetch_all(starts);
+        let (lower, upper) = (&triangles[..entries], &triangles[triangles.len() - entries..]);
+        Triangles { starts, inverse_diagonal, lower, upper, conjugate: self.conjugate }
+    }
+
     /// The factors, if they solve for a random right-hand side, which a singular matrix cannot match.
     fn probed<T: Scalar>(
         matrices: &SideBySide<T>,
@@ -99,15 +107,18 @@ impl<T: Scalar, S: Scalar> LocalFactors<T> for Factors<S> {
     }
 
     fn solve(&mut self, values: &mut [T]) {
-        let (inverse_diagonal, triangles) = self.parts.split_at(self.envelope.rows());
-        let (starts, entries, conjugate) =
-            (&self.envelope.starts[..], self.envelope.entries(), self.conjugate);
-        memory::prefetch_all(starts);
-        let (lower, upper) = (&triangles[..entries], &triangles[triangles.len() - entries..]);
-        let factors = Triangles { starts, inverse_diagonal, lower, upper, conjugate };
+        let factors = self.triangles();
         vectorized(
             #[inline(always)]
             || factors.substitute(values.as_chunks_mut().0),
+        );
+    }
+
+    fn solve_bundle(&mut self, values: &mut [Bundle<T>], _: &mut [T]) {
+        let factors = self.triangles();
+        vectorized(
+            #[inline(always)]
+            || factors.substitute_bundle(values.as_chunks_mut().0),
         );
     }
 

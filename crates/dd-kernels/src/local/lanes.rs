@@ -4,8 +4,8 @@
 //! `starts[i]`. No row begins further left than the one before. An upper triangle is stored as its transpose. The loops over lanes are plain Rust,
 //! compiled once for each instruction set; none fuses a multiply with an add, so all give the same bits.
 
-use crate::{keep_in_lanes, memory};
-use dd_traits::Scalar;
+use crate::{add_multiple, keep_in_lanes, memory};
+use dd_traits::{Bundle, Scalar, bundle::WIDTH};
 
 pub(super) const LANES: usize = 8;
 
@@ -100,6 +100,47 @@ impl<S: Scalar> Triangles<'_, S> {
             }
         }
     }
+
+    /// The same for eight right-hand sides in each lane.
+    #[inline(always)]
+    pub fn substitute_bundle<T: Scalar>(self, values: &mut [Lanes<Bundle<T>>]) {
+        let Self { starts, lower, upper, inverse_diagonal, conjugate } = self;
+        for (i, ends) in starts.windows(2).enumerate() {
+            let (row, mut value) = (&lower[ends[0] as usize..ends[1] as usize], values[i]);
+            for (known, entry) in values[i - row.len()..i].iter().zip(row) {
+                memory::prefetch(std::slice::from_ref(entry), LOOK_AHEAD);
+                let entry = negated::<T, S>(entry, false);
+                for lane in 0..LANES {
+                    value[lane] = add_multiple(value[lane], entry[lane], &known[lane]);
+                }
+            }
+            values[i] = value;
+        }
+        for (value, inverse) in values.as_flattened_mut().iter_mut().zip(inverse_diagonal.as_flattened()) {
+            *value = add_multiple([T::ZERO; WIDTH], inverse.cast(), value);
+        }
+        for (i, ends) in starts.windows(2).enumerate().rev() {
+            let (column, known) = (&upper[ends[0] as usize..ends[1] as usize], values[i]);
+            for (value, entry) in values[i - column.len()..i].iter_mut().zip(column).rev() {
+                let entry = negated::<T, S>(entry, conjugate);
+                for lane in 0..LANES {
+                    value[lane] = add_multiple(value[lane], entry[lane], &known[lane]);
+                }
+            }
+        }
+    }
+}
+
+/// −`entry`, conjugated if asked. It is left in memory, from where one load fills a register with a lane.
+#[inline(always)]
+fn negated<T: Scalar, S: Scalar>(entry: &Lanes<S>, conjugate: bool) -> Lanes<T> {
+    let mut result = [T::ZERO; LANES];
+    for lane in 0..LANES {
+        let value = -entry[lane].cast::<T>();
+        result[lane] = if conjugate { value.conjugate() } else { value };
+    }
+    std::hint::black_box(&mut result);
+    result
 }
 
 /// `from` − Σ `left` `right`.

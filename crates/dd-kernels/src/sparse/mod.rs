@@ -6,6 +6,7 @@ mod build;
 mod galerkin;
 mod indicators;
 mod multiply;
+mod multiply_bundle;
 mod rearrange;
 mod row_buffer;
 mod row_sizes;

@@ -95,9 +95,16 @@ impl FieldMap {
         Self { captions, value_label: String::new(), raster, range, is_centred: false }
     }
 
-    /// Names the horizontal and the vertical axis, in place of x and y.
-    pub fn axis_labels(self, x: impl Into<String>, y: impl Into<String>) -> Self {
-        Self { captions: Captions { x: x.into(), y: y.into(), ..self.captions }, ..self }
+    /// Names the horizontal axis, in place of x.
+    pub fn x_label(mut self, label: impl Into<String>) -> Self {
+        self.captions.x = label.into();
+        self
+    }
+
+    /// Names the vertical axis, in place of y.
+    pub fn y_label(mut self, label: impl Into<String>) -> Self {
+        self.captions.y = label.into();
+        self
     }
 
     /// Names the colour bar.

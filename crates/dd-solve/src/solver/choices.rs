@@ -4,7 +4,6 @@ use dd_algebraic::{Correction, Sweep};
 
 /// A named one-level method: a sweep, with the Dirichlet or the algebraic Robin condition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Method {
     /// Optimized restricted additive Schwarz.
@@ -22,7 +21,6 @@ pub enum Method {
     /// Optimized additive Schwarz on the augmented system, with or without overlap.
     Oas,
     /// The 2-Lagrange-multiplier method on Robin traces, by default without overlap.
-    #[cfg_attr(feature = "cli", value(name = "2lm"))]
     TwoLagrange,
     /// Aitken–Schwarz: RAS, extrapolated in a basis that is learnt from its traces. For a separable
     /// operator, such as a model's, it is a direct solver.
@@ -31,7 +29,7 @@ pub enum Method {
 
 impl Method {
     /// Its name on the command line and in a report.
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Self::Oras => "oras",
             Self::Ras => "ras",
@@ -68,7 +66,6 @@ impl Method {
 
 /// A named coarse space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Coarse {
     /// Smoothed aggregates, on as many levels as are needed. It is the default.
@@ -91,7 +88,6 @@ pub enum Coarse {
 
 /// What cuts the matrix into a given number of parts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Partitioner {
     /// Repeated matching and bisection, in linear time.

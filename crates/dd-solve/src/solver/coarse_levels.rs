@@ -10,9 +10,6 @@ use super::{Coarse, Level, Phase};
 use dd_algebraic::*;
 use std::sync::Arc;
 
-/// A coarse problem, and what inverts its matrix.
-type Solvable<T> = (CoarseProblem<T>, Box<dyn Preconditioner<T>>);
-
 /// What the next aggregates are made from.
 pub(super) struct Nodes<T: Scalar> {
     pub tree: MergeTree,
@@ -24,7 +21,7 @@ impl<T: Scalar> Composer<'_, T> {
         &mut self,
         fine: &Subdomains<T>,
         correction: Correction,
-    ) -> Result<Solvable<T>, Error> {
+    ) -> Result<CoarseCorrection<T>, Error> {
         let (modes, tree) = (self.system.modes.as_ref(), &self.system.tree);
         let (rows, width) = (fine.operator().owned_rows(), fine.matrix()?.block_size());
         let vectors = || modes.cloned().unwrap_or_else(|| NearNullSpace::constants(rows, width));
@@ -41,7 +38,7 @@ impl<T: Scalar> Composer<'_, T> {
             ))?)),
             Space::Named(Coarse::Vectors) => Arc::new(GlobalVectors::new(modes.cloned().ok_or(missing("give its vectors as the near-null space"))?)),
         };
-        self.solvable(fine, &*space, correction, None)
+        self.correction_of(fine, &*space, correction, None)
     }
 
     /// Smoothed aggregates from `tree`.
@@ -52,12 +49,12 @@ impl<T: Scalar> Composer<'_, T> {
         modes: Option<&NearNullSpace<T>>,
         Sizes { aggregate_rounds, degree, .. }: Sizes,
         correction: Correction,
-    ) -> Result<Solvable<T>, Error> {
+    ) -> Result<CoarseCorrection<T>, Error> {
         let aggregates = tree.partition(aggregate_rounds);
         let Some(modes) = modes else {
             let above =
                 Nodes { tree: tree.above(aggregate_rounds, fine.matrix()?.block_size()), modes: None };
-            return self.solvable(
+            return self.correction_of(
                 fine,
                 &SmoothedAggregation::new(aggregates, degree),
                 correction,
@@ -69,17 +66,17 @@ impl<T: Scalar> Composer<'_, T> {
             tree: tree.above(aggregate_rounds, modes.vectors().ncols()),
             modes: Some(space.coarse_modes().clone()),
         };
-        self.solvable(fine, &space, correction, Some(above))
+        self.correction_of(fine, &space, correction, Some(above))
     }
 
-    /// The coarse problem of `space`, which is solved on fewer processes if it is small.
-    fn solvable(
+    /// The correction of `space`, whose problem is solved on fewer processes if it is small.
+    fn correction_of(
         &mut self,
         fine: &Subdomains<T>,
         space: &dyn CoarseSpace<T, Subdomains<T>>,
         correction: Correction,
         nodes: Option<Nodes<T>>,
-    ) -> Result<Solvable<T>, Error> {
+    ) -> Result<CoarseCorrection<T>, Error> {
         let (comm, is_of_aggregates) = (self.comm, nodes.is_some());
         self.watch.lap(Phase::Factors);
         let coarse = match self.kept_coarse.take().filter(|_| is_of_aggregates) {
@@ -104,10 +101,10 @@ impl<T: Scalar> Composer<'_, T> {
         let matrix = coarse.matrix().clone();
         let gather = |nodes| Gathered::if_small(comm, &matrix, nodes, self.system.within_parts);
         let Some(Gathered { moves, matrix, nodes }) = nodes.as_ref().map_or(Ok(None), gather)? else {
-            return Ok((coarse, self.inverse(matrix, nodes)?));
+            return Ok(CoarseCorrection::new(coarse, self.inverse(matrix, nodes)?));
         };
         let inverse = self.inverse(Arc::new(matrix), Some(nodes))?;
-        Ok((coarse, Box::new(Redistributed::new(moves, inverse))))
+        Ok(CoarseCorrection::new(coarse, Box::new(Redistributed::new(moves, inverse))))
     }
 
     /// With its `nodes`, a large coarse problem is decomposed in turn, and solved by two cycles.
@@ -136,8 +133,8 @@ impl<T: Scalar> Composer<'_, T> {
         let sweep = Schwarz::new(comm, &subdomains, problem, Sweep::COLOURED)?;
         self.levels.push(Level::of(comm, &sweep, Some(overlap)));
         let correction = usual_correction(Sweep::COLOURED, self.options.uses_cg());
-        let (coarser, inverse) =
+        let coarser =
             self.aggregated(sweep.subdomains(), &tree, modes.as_ref(), Sizes::COARSE, correction)?;
-        Ok(Box::new(Repeated::new(matrix, Box::new(TwoLevel::new(sweep, coarser, inverse, correction)), 2)))
+        Ok(Box::new(Repeated::new(matrix, Box::new(TwoLevel::new(sweep, coarser, correction)), 2)))
     }
 }

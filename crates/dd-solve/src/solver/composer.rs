@@ -80,8 +80,8 @@ impl<'a, T: Scalar> Composer<'a, T> {
         }
         let correction =
             self.options.correction.unwrap_or(usual_correction(finest.sweep(), self.options.uses_cg()));
-        let (coarse, inverse) = self.coarse_levels(finest.subdomains(), correction)?;
-        Ok(Hierarchy::Multilevel(Box::new(TwoLevel::new(finest, coarse, inverse, correction))))
+        let coarse = self.coarse_levels(finest.subdomains(), correction)?;
+        Ok(Hierarchy::Multilevel(Box::new(TwoLevel::new(finest, coarse, correction))))
     }
 
     fn finest(&mut self) -> Result<Schwarz<T>, Error> {

@@ -5,6 +5,7 @@ mod block_size;
 mod builder;
 mod choices;
 mod coarse_levels;
+mod columns;
 mod composer;
 mod hierarchy;
 mod learnt;
@@ -25,7 +26,6 @@ pub use separable::SeparableSolver;
 
 use builder::Local;
 use composer::Composer;
-use dd_algebraic::nalgebra::DMatrix;
 use dd_algebraic::*;
 use dd_kernels::memory;
 use hierarchy::{Hierarchy, Kept};
@@ -103,7 +103,7 @@ impl<T: Scalar> Solver<T> {
     /// # Errors
     /// If `b` has the wrong length or is not finite, or the tolerance is not met.
     pub fn solve(&mut self, b: &[T]) -> Solved<T> {
-        rayon::scope(|_| self.solve_on(&Serial, b, None, &mut |_| ControlFlow::Continue(())))
+        rayon::scope(|_| self.solve_on(&Serial, b))
     }
 
     /// Solves A x = `b` from the guess `start`.
@@ -111,17 +111,15 @@ impl<T: Scalar> Solver<T> {
     /// # Errors
     /// As for [`solve`](Self::solve).
     pub fn solve_from(&mut self, b: &[T], start: &[T]) -> Solved<T> {
-        rayon::scope(|_| self.solve_on(&Serial, b, Some(start), &mut |_| ControlFlow::Continue(())))
+        rayon::scope(|_| self.solve_monitored(&Serial, b, Some(start), &mut |_| ControlFlow::Continue(())))
     }
 
-    /// Solves A X = `sides`, column after column on the one set-up. Gives a report for each.
+    /// As [`solve`](Self::solve), on the processes of `comm`.
     ///
     /// # Errors
-    /// As for [`solve`](Self::solve), at the first column that fails.
-    pub fn solve_columns(&mut self, sides: &DMatrix<T>) -> Result<(DMatrix<T>, Vec<Report>), SolveError<T>> {
-        let solved = sides.column_iter().map(|b| self.solve(b.as_slice())).collect::<Result<Vec<_>, _>>()?;
-        let (columns, reports): (Vec<_>, _) = solved.into_iter().unzip();
-        Ok((DMatrix::from_vec(sides.nrows(), sides.ncols(), columns.concat()), reports))
+    /// As for [`solve`](Self::solve), and then on all of them.
+    pub fn solve_on(&mut self, comm: &dyn Communicator, b: &[T]) -> Solved<T> {
+        self.solve_monitored(comm, b, None, &mut |_| ControlFlow::Continue(()))
     }
 
     /// The general form: on the processes of `comm`, or on [`Serial`], with a
@@ -129,7 +127,7 @@ impl<T: Scalar> Solver<T> {
     ///
     /// # Errors
     /// As for [`solve`](Self::solve).
-    pub fn solve_on(
+    pub fn solve_monitored(
         &mut self,
         comm: &dyn Communicator,
         b: &[T],
@@ -176,6 +174,14 @@ impl<T: Scalar> Solver<T> {
         };
         (convergence.iterations, convergence.history) = (history.len() - 1, history);
         let x = self.system.outward(x);
+        self.reported(
+            x,
+            convergence,
+            started.elapsed().as_secs_f64() - (self.watch.seconds() - earlier_setup),
+        )
+    }
+
+    fn reported(&self, x: Vec<T>, convergence: Convergence, solve_seconds: f64) -> Solved<T> {
         let report = Report {
             convergence,
             method: self.method_name().into(),
@@ -185,7 +191,7 @@ impl<T: Scalar> Solver<T> {
             notes: self.notes.clone(),
             setup_seconds: self.watch.seconds(),
             phases: self.watch.phases().to_vec(),
-            solve_seconds: started.elapsed().as_secs_f64() - (self.watch.seconds() - earlier_setup),
+            solve_seconds,
         };
         if report.convergence.converged() {
             Ok((x, report))

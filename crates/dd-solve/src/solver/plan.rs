@@ -3,7 +3,7 @@
 use super::builder::{Cut, Space};
 use super::system::System;
 use super::{Coarse, Method, SolverBuilder};
-use dd_algebraic::{KrylovMethod, Precision, Scalar, Side};
+use dd_algebraic::{GmresVariant, KrylovMethod, Precision, Scalar};
 use std::fmt;
 
 /// A level with at most this many unknowns is solved directly.
@@ -43,7 +43,7 @@ impl Plan {
     pub fn ladder<T: Scalar>(options: &SolverBuilder<T>, system: &System<T>) -> Vec<Self> {
         let (unknowns, cut_is_open) = (system.matrix.total_rows(), matches!(options.cut, Cut::Automatic));
         let is_open = options.is_automatic();
-        let flexible = options.krylov.method() == KrylovMethod::Gmres(Side::Flexible);
+        let flexible = options.krylov.method() == KrylovMethod::Gmres(GmresVariant::Flexible);
         let mut sizes = if system.flat { Sizes::FLAT } else { Sizes::BULKY };
         sizes.subdomain_rounds -= usize::from(system.flat && system.matrix.block_size() > 1);
         if !(is_open && cut_is_open) {

@@ -131,7 +131,7 @@ impl<T: Scalar> SeparableSolver<T> {
     /// # Errors
     /// As for [`Solver::solve`](super::Solver::solve).
     pub fn solve(&mut self, b: &[T]) -> Solved<T> {
-        rayon::scope(|_| self.solve_on(&Serial, b, None, &mut |_| ControlFlow::Continue(())))
+        rayon::scope(|_| self.solve_on(&Serial, b))
     }
 
     /// The strip that owns each of this process's rows.
@@ -139,11 +139,19 @@ impl<T: Scalar> SeparableSolver<T> {
         self.direct.owners()
     }
 
-    /// The general form, as [`Solver::solve_on`](super::Solver::solve_on).
+    /// As [`solve`](Self::solve), on the processes of `comm`.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve), and then on all of them.
+    pub fn solve_on(&mut self, comm: &dyn Communicator, b: &[T]) -> Solved<T> {
+        self.solve_monitored(comm, b, None, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// The general form, as [`Solver::solve_monitored`](super::Solver::solve_monitored).
     ///
     /// # Errors
     /// As for [`Solver::solve`](super::Solver::solve).
-    pub fn solve_on(
+    pub fn solve_monitored(
         &mut self,
         comm: &dyn Communicator,
         b: &[T],

@@ -15,8 +15,7 @@ impl<T: Scalar> Composer<'_, T> {
         let correction = self.options.correction.unwrap_or(Correction::CoarseLast);
         let coarse =
             self.has_coarse(system.original()).then(|| self.coarse_levels(system.original(), correction));
-        let coarse =
-            coarse.transpose()?.map(|(problem, inverse)| Box::new(CoarseCorrection::new(problem, inverse)));
+        let coarse = coarse.transpose()?;
         if self.method() == Method::Oas {
             let mut method = SubdomainIteration::new(comm, &system, Order::Parallel)?;
             if let Some(coarse) = coarse {

@@ -155,6 +155,28 @@ impl<T: Scalar> System<T> {
             .for_each(|(&old, &value)| shared.set(old as usize, value));
         moved
     }
+
+    /// Up to eight of a user's vectors as a bundle in the solver's numbering.
+    pub fn inward_bundle(&self, columns: &[&[T]]) -> Vec<Bundle<T>> {
+        memory::from_fn(self.matrix.owned_rows(), |row| {
+            let old = self.users_index(row);
+            std::array::from_fn(|k| columns.get(k).map_or(T::ZERO, |column| column[old]))
+        })
+    }
+
+    /// The inverse of [`inward_bundle`](Self::inward_bundle), for its first `count` vectors.
+    pub fn outward_bundle(&self, rows: &[Bundle<T>], count: usize) -> Vec<Vec<T>> {
+        let mut columns: Vec<Vec<T>> = (0..count).map(|_| memory::zeros(rows.len())).collect();
+        let shared: Vec<_> = columns.iter_mut().map(|column| SharedSlice::new(column)).collect();
+        rows.par_iter().enumerate().with_min_len(4096).for_each(|(row, values)| {
+            shared.iter().zip(values).for_each(|(column, &value)| column.set(self.users_index(row), value));
+        });
+        columns
+    }
+
+    fn users_index(&self, row: usize) -> usize {
+        self.order.as_ref().map_or(row, |order| order[row] as usize)
+    }
 }
 
 /// This process's share of `parts`: one if it has nodes, and the rest in proportion to them.

@@ -25,7 +25,7 @@ fn solve_in_parts(
             options(&rows).partition(Partition::new(&rows.iter().map(|&row| parts[row]).collect::<Vec<_>>()));
         let mut solver = builder.build_on(comm, moves.matrix(comm, &matrix).unwrap()).unwrap();
         let b: Vec<f64> = rows.iter().map(|&row| b[row]).collect();
-        let (x, report) = solver.solve_on(comm, &b, None, &mut |_| ControlFlow::Continue(())).unwrap();
+        let (x, report) = solver.solve_on(comm, &b).unwrap();
         (moves.backward(comm, &x).unwrap(), report)
     });
     let x = DVector::from_vec(solved.iter().flat_map(|(x, _)| x.clone()).collect());
@@ -133,8 +133,8 @@ fn a_users_own_solver_runs_on_ranks_and_its_failure_on_one_reaches_all() {
 fn an_iteration_has_two_reductions_and_sends_only_to_the_neighbouring_strips() {
     let a = poisson(2, 60);
     for (krylov, method, coarse) in [
-        (KrylovMethod::Gmres(Side::Flexible), Method::Ras, Coarse::None),
-        (KrylovMethod::Gmres(Side::Flexible), Method::Ms, Coarse::Auto),
+        (KrylovMethod::Gmres(GmresVariant::Flexible), Method::Ras, Coarse::None),
+        (KrylovMethod::Gmres(GmresVariant::Flexible), Method::Ms, Coarse::Auto),
         (KrylovMethod::Cg, Method::Ms, Coarse::None),
         (KrylovMethod::BiCgStab, Method::Oms, Coarse::Auto),
     ] {
@@ -148,7 +148,7 @@ fn an_iteration_has_two_reductions_and_sends_only_to_the_neighbouring_strips() {
                 counting.reset();
                 ControlFlow::Continue(())
             };
-            solver.solve_on(&counting, &[1.0; 600], None, &mut monitor).unwrap();
+            solver.solve_monitored(&counting, &[1.0; 600], None, &mut monitor).unwrap();
             for traffic in &counts[1..3] {
                 assert_eq!((traffic.reductions, traffic.deliveries), (2, 0), "{krylov}");
                 if coarse == Coarse::None {
@@ -178,7 +178,7 @@ fn sixteen_times_the_ranks_and_rows_need_about_as_many_iterations() {
             let mut solver = Solver::builder().build_on(comm, moved).unwrap();
             let b: Vec<f64> =
                 (0..48 * 48).map(|row| dd_kernels::scrambled(row, comm.rank() as u64)).collect();
-            solver.solve_on(comm, &b, None, &mut |_| ControlFlow::Continue(())).unwrap().1
+            solver.solve_on(comm, &b).unwrap().1
         })
         .remove(0)
     });

@@ -1,5 +1,6 @@
 //! The front door, against known solutions.
 
+mod columns;
 mod hard_systems;
 mod options;
 mod promises;

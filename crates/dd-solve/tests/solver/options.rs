@@ -2,7 +2,7 @@
 
 use crate::systems::*;
 use dd_solve::algebraic::{Correction, Robin};
-use dd_solve::nalgebra::{DMatrix, DVector};
+use dd_solve::nalgebra::DVector;
 use dd_solve::*;
 
 const METHODS: [Method; 8] = [
@@ -132,23 +132,14 @@ fn the_report_accounts_for_the_time_and_the_memory() {
 }
 
 #[test]
-fn slices_columns_and_a_start_are_accepted() {
+fn slices_and_a_start_are_accepted() {
     let a = poisson(2, 40);
     let [offsets, columns] = [a.row_offsets(), a.col_indices()]
         .map(|indices| indices.iter().map(|&i| i as i32).collect::<Vec<_>>());
     let mut solver = Solver::builder().build_from_slices(&offsets, &columns, a.values()).unwrap();
-    let exact = DMatrix::from_columns(&[scattered(1600, 1), DVector::zeros(1600), scattered(1600, 2)]);
-    let sides = &a * &exact;
-    assert!((solver.solve_columns(&sides).unwrap().0 - &exact).amax() < 1e-6);
-    assert_eq!(
-        solver
-            .solve_from(sides.column(0).as_slice(), exact.column(0).as_slice())
-            .unwrap()
-            .1
-            .convergence
-            .iterations,
-        0
-    );
+    let exact = scattered(1600, 1);
+    let (_, report) = solver.solve_from((&a * &exact).as_slice(), exact.as_slice()).unwrap();
+    assert_eq!(report.convergence.iterations, 0);
 }
 
 #[test]

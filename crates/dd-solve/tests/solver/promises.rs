@@ -3,10 +3,6 @@
 use crate::systems::*;
 use dd_solve::*;
 
-fn on_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
-    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
-}
-
 #[test]
 fn the_bits_do_not_depend_on_the_threads() {
     let builders = [

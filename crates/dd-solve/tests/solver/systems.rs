@@ -8,6 +8,10 @@ pub fn poisson(dimension: usize, side: usize) -> CsrMatrix<f64> {
     FiniteDifferences::new(Grid::unit(dimension, side + 1).unwrap()).matrix().unwrap()
 }
 
+pub fn on_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}
+
 /// Numbers in [0, 1) that look random.
 pub fn scattered(length: usize, seed: usize) -> DVector<f64> {
     DVector::from_fn(length, |i, _| ((i * 7 + seed * 1009) as f64).sin().mul_add(4375.85, 1e4).fract())

@@ -1,10 +1,11 @@
 //! The command line.
 
+use crate::names::{COARSE_SPACES, METHODS, PARTITIONERS, one_of};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use dd_solve::discretizations::Region;
 use dd_solve::formats::Formula;
-use dd_solve::{Coarse, KrylovMethod, Method, Partitioner, Side};
+use dd_solve::{Coarse, GmresVariant, KrylovMethod, Method, Partitioner};
 use std::path::PathBuf;
 use std::str::FromStr;
 
@@ -175,13 +176,13 @@ pub struct Options {
     pub threads: Option<u16>,
 
     /// The Schwarz method on the finest level [default: ms]
-    #[arg(long, help_heading = "Method")]
+    #[arg(long, help_heading = "Method", value_parser = one_of(METHODS))]
     pub method: Option<Method>,
     /// The number of subdomains [default: by size]
     #[arg(long, value_name = "N", help_heading = "Method", conflicts_with = "partition")]
     pub parts: Option<usize>,
     /// What cuts the matrix into that many parts [default: built-in]
-    #[arg(long, help_heading = "Method", requires = "parts")]
+    #[arg(long, help_heading = "Method", requires = "parts", value_parser = one_of(PARTITIONERS))]
     pub partitioner: Option<Partitioner>,
     /// A METIS partition file: one part number for each row or node
     #[arg(long, value_name = "FILE", help_heading = "Method")]
@@ -190,7 +191,7 @@ pub struct Options {
     #[arg(long, value_name = "K", help_heading = "Method")]
     pub overlap: Option<usize>,
     /// The coarse space [default: auto]
-    #[arg(long, help_heading = "Method")]
+    #[arg(long, help_heading = "Method", value_parser = one_of(COARSE_SPACES))]
     pub coarse: Option<Coarse>,
     /// The Robin parameter times the mesh size, in place of the automatic one: 0 is Neumann, 1 Dirichlet
     #[arg(long, value_name = "THETA", help_heading = "Method")]
@@ -249,7 +250,7 @@ pub enum Iteration {
 impl From<Iteration> for KrylovMethod {
     fn from(iteration: Iteration) -> Self {
         match iteration {
-            Iteration::Gmres => Self::Gmres(Side::Flexible),
+            Iteration::Gmres => Self::Gmres(GmresVariant::Flexible),
             Iteration::Cg => Self::Cg,
             Iteration::Bicgstab => Self::BiCgStab,
             Iteration::None => Self::Richardson,

@@ -2,8 +2,11 @@
 
 use dd_solve::algebraic::{Communicator, DistributedMatrix, Progress};
 use dd_solve::discretizations::AxisFactor;
+use dd_solve::nalgebra::DMatrix;
 use dd_solve::{Error, Report, Scalar, SeparableSolver, SolveError, Solver, SolverBuilder};
 use std::ops::ControlFlow;
+
+type Outcome<T> = Result<(Vec<T>, Report), SolveError<T>>;
 
 pub enum Engine<T: Scalar> {
     General(Box<Solver<T>>),
@@ -23,16 +26,24 @@ impl<T: Scalar> Engine<T> {
         })
     }
 
-    pub fn solve_on(
+    pub fn solve_monitored(
         &mut self,
         comm: &dyn Communicator,
         b: &[T],
         start: Option<&[T]>,
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<(Vec<T>, Report), SolveError<T>> {
+    ) -> Outcome<T> {
         match self {
-            Self::General(solver) => solver.solve_on(comm, b, start, monitor),
-            Self::Separable(solver) => solver.solve_on(comm, b, start, monitor),
+            Self::General(solver) => solver.solve_monitored(comm, b, start, monitor),
+            Self::Separable(solver) => solver.solve_monitored(comm, b, start, monitor),
+        }
+    }
+
+    /// The outcomes for all `sides` on one process, or none if they are to be solved one by one.
+    pub fn solve_together(&mut self, sides: &DMatrix<T>) -> Vec<Outcome<T>> {
+        match self {
+            Self::General(solver) => solver.solve_columns(sides),
+            Self::Separable(_) => Vec::new(),
         }
     }
 

@@ -9,6 +9,7 @@ mod knowledge;
 mod matrix;
 mod mesh;
 mod model;
+mod names;
 mod output;
 mod placement;
 mod progress;

@@ -37,6 +37,10 @@ impl ProgressBar {
         Self { bar, digits: rtol.max(f64::EPSILON).log10(), columns }
     }
 
+    pub fn say(&self, activity: String) {
+        self.bar.set_message(activity);
+    }
+
     pub fn show(&self, column: usize, Progress { iteration, relative_residual, .. }: Progress) {
         if !self.bar.is_hidden() {
             let share = (relative_residual.log10() / self.digits).clamp(0.0, 1.0);

@@ -79,6 +79,11 @@ pub fn solve<'a, T: Scalar>(
     let (builder, placing_seconds) = (knowledge.tell(builder, &moves)?, started.elapsed().as_secs_f64());
     let (mut solver, counting) = (Engine::new(comm, builder, matrix, factors)?, Counting::new(comm));
     let (mut solutions, mut reports, mut traffic) = (Vec::new(), Vec::new(), serde_json::Value::Null);
+    let mut together = Vec::new().into_iter();
+    if columns > 1 && comm.size() == 1 && starts.is_none() {
+        bar.iter().for_each(|bar| bar.say(format!("solving for {columns} right-hand sides")));
+        together = solver.solve_together(&sides).into_iter();
+    }
     for column in 0..columns {
         let (range, mut meter) =
             (column * sides.nrows()..(column + 1) * sides.nrows(), Meter::new(&counting));
@@ -89,7 +94,10 @@ pub fn solve<'a, T: Scalar>(
             bar.iter().for_each(|bar| bar.show(column, progress));
             ControlFlow::Continue(())
         };
-        let (x, mut report) = match solver.solve_on(&counting, b, start, &mut monitor) {
+        let (x, mut report) = match together
+            .next()
+            .unwrap_or_else(|| solver.solve_monitored(&counting, b, start, &mut monitor))
+        {
             Ok(solved) => solved,
             Err(SolveError::NotConverged { x, report }) => (x, *report),
             Err(other) => return Err(other.to_string().into()),

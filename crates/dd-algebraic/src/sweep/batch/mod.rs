@@ -1,5 +1,7 @@
 //! Subdomains that are solved together: gather, solve and scatter in one pass.
 
+mod bundle;
+
 use super::local_problem::{Analysis, Factored};
 use super::{Extension, LocalProblem};
 use crate::Subdomains;

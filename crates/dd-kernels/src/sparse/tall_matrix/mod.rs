@@ -3,6 +3,8 @@
 //! Neighbouring rows share their columns, so a column is stored in dense segments of eight rows. Both
 //! products are then one flat loop of vector operations over the same arrays.
 
+mod bundle;
+
 use super::Csr;
 use super::row_buffer::{RowBuffer, pieces};
 use super::tile::LocalNumbers;
@@ -41,6 +43,8 @@ struct Panel<T> {
     full: Vec<[T; LANES]>,
     single: Vec<[f32; LANES]>,
 }
+
+type PanelWork<'a, T, V> = dyn Fn(&Panel<T>, &[V], &mut [V]) + Sync + 'a;
 
 /// A panel's part of a long vector.
 #[repr(align(64))]
@@ -109,29 +113,31 @@ impl<T: Scalar> TallMatrix<T> {
     /// If a vector has the wrong length.
     pub fn multiply_adjoint(&self, x: &[T], y: &mut [T]) {
         assert_eq!(x.len(), self.rows, "a vector has the wrong length");
-        self.partial_sums.with(
-            || vec![T::ZERO; self.places.entries()],
-            |sums| {
-                self.collect(&self.panels, x, sums);
-                self.places.multiply(sums, y);
-            },
+        self.partial_sums.with(Vec::new, |sums| {
+            sums.resize(self.places.entries(), T::ZERO);
+            Self::by_panels(&self.panels, x, sums, &|panel, x, sums| self.collect(panel, x, sums));
+            self.places.multiply(sums, y);
+        });
+    }
+
+    /// Calls `work` with each panel, its part of `x`, and the `sums` of its columns.
+    fn by_panels<V: Send + Sync>(panels: &[Panel<T>], x: &[V], sums: &mut [V], work: &PanelWork<T, V>) {
+        if panels.len() <= 1 {
+            return panels.iter().for_each(|panel| work(panel, x, sums));
+        }
+        let (left, right) = panels.split_at(panels.len() / 2);
+        let (x, sums) = (
+            x.split_at(left.len() * PANEL_ROWS),
+            sums.split_at_mut(left.iter().map(|panel| panel.columns.len()).sum()),
+        );
+        rayon::join(
+            || Self::by_panels(left, x.0, sums.0, work),
+            || Self::by_panels(right, x.1, sums.1, work),
         );
     }
 
-    /// Gives `sums` each panel's product with its part of `x`.
-    fn collect(&self, panels: &[Panel<T>], x: &[T], sums: &mut [T]) {
-        let [panel] = panels else {
-            if panels.is_empty() {
-                return;
-            }
-            let (left, right) = panels.split_at(panels.len() / 2);
-            let (x, sums) = (
-                x.split_at(left.len() * PANEL_ROWS),
-                sums.split_at_mut(left.iter().map(|panel| panel.columns.len()).sum()),
-            );
-            rayon::join(|| self.collect(left, x.0, sums.0), || self.collect(right, x.1, sums.1));
-            return;
-        };
+    /// Gives `sums` the panel's product with its part of `x`.
+    fn collect(&self, panel: &Panel<T>, x: &[T], sums: &mut [T]) {
         self.lanes.with(Aligned::default, |room| {
             vectorized(
                 #[inline(always)]

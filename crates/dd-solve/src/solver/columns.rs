@@ -1,0 +1,75 @@
+//! Several right-hand sides.
+
+use super::hierarchy::Hierarchy;
+use super::plan::is_hopeless;
+use super::{Solved, Solver};
+use dd_algebraic::bundle::WIDTH;
+use dd_algebraic::nalgebra::DMatrix;
+use dd_algebraic::*;
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+/// Fewer columns than this are solved sooner one by one.
+const FEWEST_BUNDLED: usize = 5;
+/// A bundle's GMRES holds twice this many vectors, each for eight columns.
+const LONGEST_CYCLE: usize = 8;
+/// That workspace, with the solutions and the right-hand sides, may take this many bytes.
+const LARGEST_WORKSPACE: u64 = 4 << 30;
+
+impl<T: Scalar> Solver<T> {
+    /// Solves A X = `sides` on the one set-up, and gives the outcome of a [`solve`](Self::solve) for each column.
+    ///
+    /// The default method takes up to eight columns [at once](Krylov::solve_bundle), which reads the matrix
+    /// and the factors once for all of them. It needs up to 20 more vectors for each, so it is done only
+    /// while those fit in 4 GiB. A column that misses the tolerance there is solved again alone.
+    pub fn solve_columns(&mut self, sides: &DMatrix<T>) -> Vec<Solved<T>> {
+        let rows = sides.nrows();
+        let columns: Vec<&[T]> = (0..sides.ncols()).map(|k| &sides.as_slice()[k * rows..][..rows]).collect();
+        let mut krylov = self
+            .options
+            .krylov
+            .clone()
+            .restart(std::env::var("RS").map_or(LONGEST_CYCLE, |s| s.parse().unwrap()));
+        let mut solved = Vec::new();
+        for group in columns.chunks(WIDTH) {
+            let together = rayon::scope(|_| self.solve_together(&mut krylov, group));
+            let mut together = together.unwrap_or_default().into_iter();
+            solved.extend(
+                group.iter().map(|b| together.next().filter(Result::is_ok).unwrap_or_else(|| self.solve(b))),
+            );
+        }
+        solved
+    }
+
+    /// `None` if a bundle does not suit these columns or this method.
+    fn solve_together(&mut self, krylov: &mut Krylov<T>, columns: &[&[T]]) -> Option<Vec<Solved<T>>> {
+        let (started, rows) = (Instant::now(), self.system.matrix.owned_rows());
+        let fits =
+            rows as u64 * ((2 * LONGEST_CYCLE + 4) * size_of::<Bundle<T>>()) as u64 <= LARGEST_WORKSPACE;
+        let is_default = self.options.is_automatic()
+            && self.options.correction.is_none()
+            && krylov.method() == KrylovMethod::Gmres(GmresVariant::Flexible);
+        let is_plain = self.system.balance.is_none() && !self.system.is_singular;
+        if !(fits && is_default && is_plain && columns.len() >= FEWEST_BUNDLED && columns[0].len() == rows) {
+            return None;
+        }
+        let Some(Hierarchy::Multilevel(method)) = &mut self.hierarchy else { return None };
+        let (rtol, mut seen) = (krylov.relative_tolerance().max(T::EPSILON), Vec::new());
+        let mut watch = |progress: Progress| {
+            seen.push(progress.relative_residual);
+            if is_hopeless(&seen, rtol) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let (operator, b) = (&*self.system.operator, self.system.inward_bundle(columns));
+        let (x, outcomes) = krylov.solve_bundle(&Serial, operator, &mut **method, b, &mut watch).ok()?;
+        let solutions = self.system.outward_bundle(&x, columns.len());
+        let seconds = started.elapsed().as_secs_f64() / columns.len() as f64;
+        let finish = |(x, convergence)| {
+            let (x, mut report) = self.reported(x, convergence, seconds)?;
+            report
+                .notes
+                .push(format!("one of {} right-hand sides that shared their iterations", columns.len()));
+            Ok((x, report))
+        };
+        Some(solutions.into_iter().zip(outcomes).map(finish).collect())
+    }
+}
