@@ -66,8 +66,11 @@ pub fn solve<'a, T: Scalar>(
 ) -> Result<Solved<'a, T>, Fault> {
     let (comm, columns, mut knowledge) = (shares.comm, sides.ncols(), Knowledge::read(shares, options)?);
     let starts = options.initial_guess.as_ref().map(|path| shares.read::<T>(path)).transpose()?;
-    if let Some(starts) = &starts {
-        Error::check_length("a row of the initial guess", columns, starts.ncols())?;
+    if let Some((path, starts)) = options.initial_guess.as_ref().zip(starts.as_ref())
+        && starts.ncols() != columns
+    {
+        let (path, found) = (path.display(), starts.ncols());
+        return Err(format!("{path}: it has {found} columns, but the right-hand side has {columns}").into());
     }
     let (bar, started) =
         ((comm.rank() == 0).then(|| ProgressBar::new(options.rtol, columns)), Instant::now());
