@@ -62,8 +62,9 @@ fn a_real_matrix_with_two_complex_columns_gives_two_complex_solutions() {
     assert!((x - exact).camax() < 1e-5);
     assert!(fs::read_to_string(folder.path().join("history.svg")).unwrap().contains("column 2"));
     assert_eq!(self::report(&folder, "matrix a.mtx --rhs b.mtx --initial-guess x.mtx")["iterations"], 0);
-    let (status, _, error) = run(&folder, "matrix a.mtx --initial-guess x.mtx");
-    assert!(status == 2 && error.contains("x.mtx: it has 2 columns"), "{error}");
+    write_vectors(folder.path().join("pair.mtx"), &DMatrix::from_element(900, 2, 1.0)).unwrap();
+    let (status, _, error) = run(&folder, "matrix a.mtx --initial-guess pair.mtx");
+    assert!(status == 2 && error.contains("pair.mtx: it has 2 columns"), "{error}");
 }
 
 #[test]
