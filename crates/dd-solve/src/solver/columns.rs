@@ -13,7 +13,9 @@ use std::time::Instant;
 const FEWEST_BUNDLED: usize = 5;
 /// A bundle's GMRES holds twice this many vectors, each for eight columns.
 const LONGEST_CYCLE: usize = 8;
-/// That workspace, with the solutions and the right-hand sides, may take this many bytes.
+/// A cycle ends sooner than for one column, since fresh memory for its vectors is a large part of the cost.
+const EARLY_RESTART: f64 = 1e-2;
+/// The workspace, with the solutions and the right-hand sides, may take this many bytes.
 const LARGEST_WORKSPACE: u64 = 4 << 30;
 
 impl<T: Scalar> Solver<T> {
@@ -25,11 +27,7 @@ impl<T: Scalar> Solver<T> {
     pub fn solve_columns(&mut self, sides: &DMatrix<T>) -> Vec<Solved<T>> {
         let rows = sides.nrows();
         let columns: Vec<&[T]> = (0..sides.ncols()).map(|k| &sides.as_slice()[k * rows..][..rows]).collect();
-        let mut krylov = self
-            .options
-            .krylov
-            .clone()
-            .restart(std::env::var("RS").map_or(LONGEST_CYCLE, |s| s.parse().unwrap()));
+        let mut krylov = self.options.krylov.clone().restart(LONGEST_CYCLE).early_restart(EARLY_RESTART);
         let mut solved = Vec::new();
         for group in columns.chunks(WIDTH) {
             let together = rayon::scope(|_| self.solve_together(&mut krylov, group));
