@@ -89,7 +89,7 @@ impl SubdomainSolver<f64, TensorSum> for Diagonalize {
 fn run(n: usize, ph: f64, sweep: Sweep) -> Outcome<(usize, f64)> {
     let problem = FiniteDifferences::<f64>::new(Grid::unit(2, n + 1)?).scaling(Scaling::UnitStencil);
     let (a, boxes) = (problem.matrix()?, problem.lattice().boxes(&[4, 4])?);
-    let (owners, exact) = (boxes.parts(), DVector::from_vec(random_vector(n * n, 1)));
+    let (owners, exact) = (boxes.owners(), DVector::from_vec(random_vector(n * n, 1)));
     let mut solver = Solver::builder()
         .restriction(Decomposition::from_sets(boxes.overlapping(1)).owned_by(|j, i| owners[i] == j))
         .local_problem(LocalProblem::new(BoxRobin { n, ph }, OneByOne::new(Diagonalize)))

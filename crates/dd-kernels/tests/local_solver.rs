@@ -1,6 +1,7 @@
 //! The local solver against known solutions.
 
 use dd_kernels::{SparseDirect, scrambled};
+use dd_traits::nalgebra::DMatrix;
 use dd_traits::nalgebra_sparse::CooMatrix;
 use dd_traits::{Complex, CsrMatrix, LocalOperator, LocalSolver, Precision, Scalar, Symmetry};
 
@@ -14,7 +15,7 @@ fn random_matrix<T: Scalar>(size: usize, symmetry: Symmetry, seed: u64) -> CsrMa
         match symmetry {
             Symmetry::Hermitian => entries.push(j, i, value.conjugate()),
             Symmetry::ComplexSymmetric => entries.push(j, i, value),
-            Symmetry::General => {}
+            _ => {}
         }
         entries.push(i, i, T::of(8.0));
     }
@@ -91,5 +92,31 @@ fn scales_beyond_the_range_of_single_precision_lose_nothing() {
     for scale in [1e-150, 1e150] {
         let matrices = [30, 50].map(|n| random_matrix::<f64>(n, Symmetry::Hermitian, 1) * scale);
         assert!(solve_error(&matrices, Precision::Single).0 < 1e-6);
+    }
+}
+
+/// Holds entry (i, k) of `a` in row `place(i)`.
+fn with_moved_rows(a: &CsrMatrix<f64>, place: impl Fn(usize) -> usize) -> CsrMatrix<f64> {
+    let mut entries = CooMatrix::new(a.nrows(), a.ncols());
+    a.triplet_iter().for_each(|(i, k, &value)| entries.push(place(i), k, value));
+    CsrMatrix::from(&entries)
+}
+
+#[test]
+fn rows_out_of_order_are_solved_exactly() {
+    let matrices = [7, 101, 1601]
+        .map(|n| with_moved_rows(&random_matrix(n, Symmetry::General, 5), |i| (37 * i + 3) % n));
+    let (error, regularized) = solve_error(&matrices, Precision::Full);
+    assert!(error < 1e-13 && regularized == 0, "{error:e}");
+}
+
+#[test]
+fn a_pattern_with_a_sparse_diagonal_is_regularized_if_and_only_if_it_is_singular() {
+    for seed in 0..400 {
+        let n = 2 + seed as usize % 7;
+        let dense = DMatrix::from_fn(n, n, |i, k| f64::from(scrambled(i * n + k, seed) > 0.3));
+        let (error, regularized) = solve_error(&[CsrMatrix::from(&dense)], Precision::Full);
+        let is_singular = dense.determinant().abs() < 0.5;
+        assert!(regularized == usize::from(is_singular) && (is_singular || error < 1e-12), "{dense}");
     }
 }

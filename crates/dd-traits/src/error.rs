@@ -79,7 +79,9 @@ pub enum Error {
     },
 
     /// A local solver could not factor an operator, or its factor failed the probe solve.
-    #[error("the local problem cannot be solved: {cause}; try more overlap, or another local solver")]
+    #[error(
+        "the local problem cannot be solved: {cause}; try more overlap, or another method or local solver"
+    )]
     LocalSolveFailed {
         /// The operator's position in its batch: 0 for a solver of one subdomain.
         member: usize,

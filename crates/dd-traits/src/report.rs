@@ -90,7 +90,8 @@ pub struct Convergence {
     pub backward_error: Option<f64>,
     /// CG's estimate, from below, of the condition number of M⁻¹ A.
     pub condition_estimate: Option<f64>,
-    /// The relative residual at the start, and the running estimate after each iteration.
+    /// The relative residual at the start, and the running estimate after each iteration. An estimate that
+    /// turns out over 100 times too small is replaced by the recomputed residual.
     pub history: Vec<f64>,
 }
 

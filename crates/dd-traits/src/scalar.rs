@@ -129,6 +129,7 @@ real_and_complex_scalar!(f64);
 
 /// How a matrix relates to its transpose, to rounding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Symmetry {
     /// A = Aᴴ. A real symmetric matrix is of this kind.
     Hermitian,

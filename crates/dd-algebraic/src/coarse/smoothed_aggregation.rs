@@ -118,12 +118,12 @@ impl<T: Scalar> CoarseSpace<T, Subdomains<T>> for SmoothedAggregation {
         let mut basis = CoarseBasis::new(aggregates.owned() * width, trial).with_block_size(width);
         basis.test = match symmetry {
             Symmetry::Hermitian => None,
-            Symmetry::General => Some(self.smoothed(comm, &matrix.adjoint(comm), &steps, aggregates)),
             Symmetry::ComplexSymmetric => {
                 let mut conjugate = basis.trial.clone();
                 conjugate.values.iter_mut().for_each(|value| *value = value.conjugate());
                 Some(conjugate)
             }
+            _ => Some(self.smoothed(comm, &matrix.adjoint(comm), &steps, aggregates)),
         };
         Ok(basis)
     }

@@ -32,11 +32,6 @@ impl Partition {
         Self { labels, parts, block_size }
     }
 
-    /// Gives each label to a run of `block_size` unknowns: for a partition of nodes.
-    pub fn in_blocks(self, block_size: usize) -> Self {
-        Self { block_size: self.block_size * block_size, ..self }
-    }
-
     /// Exactly `parts` parts of about equal size, or one for each node if there are fewer nodes.
     ///
     /// The tree contracts the graph in linear time to a few groups for each part. These are bisected

@@ -72,7 +72,7 @@ impl SubdomainGraph {
 
     /// For each of this process's subdomains, the earliest step that follows all lower-numbered
     /// neighbours. A sweep by these steps equals one in the order of the numbers.
-    pub fn steps_in_order(&self, comm: &dyn Communicator) -> Vec<usize> {
+    pub(crate) fn steps_in_order(&self, comm: &dyn Communicator) -> Vec<usize> {
         self.label_in_order(comm, |earlier| earlier.iter().max().map_or(0, |step| step + 1))
     }
 

@@ -1,9 +1,9 @@
 //! Eight right-hand sides as one long system: the global methods of Jbilou, Messaoudi and Sadok (1999).
 
-use super::Krylov;
 use super::norm::SLACK;
+use super::{Krylov, KrylovMethod};
 use dd_kernels::{memory, vector};
-use dd_traits::bundle::WIDTH;
+use dd_traits::bundle::{WIDTH, one_by_one};
 use dd_traits::{
     Bundle, Communicator, Convergence, Error, LinearOperator, Preconditioner, Progress, Scalar, StopReason,
 };
@@ -57,9 +57,13 @@ impl<T: Scalar> Krylov<T> {
         let (mut x, tolerances) = (memory::from_fn(b.len(), |_| [T::ZERO; WIDTH]), (self.rtol, self.atol));
         (self.rtol, self.atol) = (least / total, 0.0);
         let system = (b.as_flattened(), x.as_flattened_mut());
-        let shared = self.run(comm, &long, &mut LongInverse(preconditioner), system, monitor, None);
+        let mut inverse = LongInverse { inner: preconditioner, moves_start: self.method == KrylovMethod::Cg };
+        let shared = self.run(comm, &long, &mut inverse, system, monitor, None);
         (self.rtol, self.atol) = tolerances;
         let (shared, residual) = (shared?, self.workspace.spare().as_chunks_mut().0);
+        // What overflows or vanishes at the true size must be judged too.
+        let inverses = scales.map(f64::recip);
+        vector::update(&mut x, |_, row| *row = from_fn(|k| row[k].times(inverses[k]).times(scales[k])));
         operator.residual_bundle(comm, &b, &x, residual);
         let left = norms(comm, residual, None);
         let weighted = weights.map(|_| [norms(comm, residual, weights), norms(comm, &b, weights)]);
@@ -74,7 +78,7 @@ impl<T: Scalar> Krylov<T> {
             }
             own
         };
-        rescale(&mut x, scales.map(f64::recip));
+        rescale(&mut x, inverses);
         Ok((x, from_fn(judge)))
     }
 }
@@ -113,14 +117,26 @@ impl<T: Scalar> LinearOperator<T> for Long<'_, T> {
     }
 }
 
-struct LongInverse<'a, T>(&'a mut dyn Preconditioner<T>);
+struct LongInverse<'a, T> {
+    inner: &'a mut dyn Preconditioner<T>,
+    /// Only CG depends on a moved start, which costs a copy of each vector.
+    moves_start: bool,
+}
 
 impl<T: Scalar> Preconditioner<T> for LongInverse<'_, T> {
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
-        self.0.apply_bundle(comm, r.as_chunks().0, z.as_chunks_mut().0);
+        self.inner.apply_bundle(comm, r.as_chunks().0, z.as_chunks_mut().0);
+    }
+
+    fn prepare_start(&mut self, comm: &dyn Communicator, b: &[T], x: &mut [T]) {
+        if self.moves_start {
+            one_by_one(b.as_chunks().0, x.as_chunks_mut().0, &mut |b, x| {
+                self.inner.prepare_start(comm, b, x)
+            });
+        }
     }
 
     fn fixed_rows(&self) -> Option<usize> {
-        self.0.fixed_rows().map(|rows| rows * WIDTH)
+        self.inner.fixed_rows().map(|rows| rows * WIDTH)
     }
 }

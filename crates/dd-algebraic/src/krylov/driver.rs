@@ -12,6 +12,8 @@ use std::ops::ControlFlow;
 const ROUNDING_UNITS: f64 = 8.0;
 /// The solve has stagnated after this many cycles in a row that gained next to nothing.
 const IDLE_CYCLES: usize = 3;
+/// A residual this many times its estimate replaces it in the history. So far above the start, it has diverged.
+const FAR: f64 = 100.0;
 
 /// The vectors of all methods. The first of `vectors` holds the residual when a cycle starts.
 #[derive(Debug, Default)]
@@ -61,14 +63,12 @@ pub(super) fn run<T: Scalar>(
     let emphasis = operator.row_weights().and_then(|weights| emphasis(comm, weights, measured_by, reference));
     let emphasis = emphasis.as_deref();
     let starts = comm.starts(b.len());
-    let restart = match restart {
-        Some(0) => Restart { iterations: usize::MAX, remaining: 0.0 },
-        Some(iterations) => Restart { iterations, remaining: 0.0 },
-        None => Restart {
-            iterations: (60_000_000 / starts[comm.size()].max(1)).clamp(30, 300),
-            remaining: early_restart,
-        },
+    let iterations = match restart {
+        Some(0) => usize::MAX,
+        Some(iterations) => iterations,
+        None => (60_000_000 / starts[comm.size()].max(1)).clamp(30, 300),
     };
+    let restart = Restart { iterations, remaining: early_restart };
     preconditioner.prepare_start(comm, b, x);
     let mut cycle = Cycle {
         comm,
@@ -94,8 +94,12 @@ pub(super) fn run<T: Scalar>(
         }
         let plain = norm(comm, &vectors[0], None);
         let size = emphasis.map_or(plain, |_| norm(comm, &vectors[0], emphasis));
-        if cycle.history.is_empty() {
-            cycle.history.push(size / reference);
+        match cycle.history.last_mut() {
+            None => cycle.history.push(size / reference),
+            Some(estimate) if size > tolerance && size / reference > FAR * *estimate => {
+                *estimate = size / reference
+            }
+            Some(_) => {}
         }
         let remaining = size / cycle.scale;
         let fell_short = end == End::Reached && remaining > 0.5;
@@ -112,7 +116,9 @@ pub(super) fn run<T: Scalar>(
             match end {
                 End::Stop(StopReason::Breakdown) if remaining < 0.9 => None,
                 End::Stop(reason) => Some(reason),
-                _ => (idle >= IDLE_CYCLES).then_some(StopReason::Stagnated),
+                _ if idle < IDLE_CYCLES => None,
+                _ if size / reference > FAR * cycle.history[0] => Some(StopReason::Diverged),
+                _ => Some(StopReason::Stagnated),
             }
         };
         if let Some(reason) =

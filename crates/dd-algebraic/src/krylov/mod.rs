@@ -131,9 +131,8 @@ impl<T: Scalar> Krylov<T> {
     }
 
     /// Lets GMRES also restart once a cycle of four or more iterations has left only this `share` of its
-    /// residual, unless [`restart`](Self::restart) is given. Under a preconditioner that gains much in each
-    /// iteration, the old basis is worth less than it costs. With 0, the default, it never does.
-    /// Room is then made for 8 vectors at first.
+    /// residual. Under a preconditioner that gains much in each iteration, the old basis is worth less than
+    /// it costs. Room is then made for 8 vectors at first. With 0, the default, it never restarts early.
     pub fn early_restart(self, share: f64) -> Self {
         Self { early_restart: share, ..self }
     }
@@ -156,6 +155,11 @@ impl<T: Scalar> Krylov<T> {
     /// The limit on iterations.
     pub fn iteration_limit(&self) -> usize {
         self.max_iterations
+    }
+
+    /// The [`restart`](Self::restart), if one was given.
+    pub fn restart_length(&self) -> Option<usize> {
+        self.restart
     }
 
     /// Checks the settings ahead of a costly set-up.

@@ -94,7 +94,11 @@ impl<T: Scalar> NullSpace<T> {
     pub(super) fn solvable_part(&self, comm: &dyn Communicator, b: &[T]) -> Vec<T> {
         let mut solvable = b.to_vec();
         if self.hermitian {
-            self.project(comm, &mut solvable);
+            (0..2).for_each(|_| self.project(comm, &mut solvable));
+            // What rounding leaves of a right-hand side in the null space lies there too.
+            if norm(comm, &solvable, None) <= T::EPSILON * norm(comm, b, None) {
+                vector::clear(&mut solvable);
+            }
         }
         solvable
     }

@@ -183,3 +183,23 @@ fn early_restarts_cost_a_fast_iteration_little_and_stay_within_two_reductions() 
     assert!(early.len() <= long.len() + 2 && (early[8] / long[8] - 1.0) > 1e-3, "{early:?} {long:?}");
     assert!(x.iter().zip(&early_x).all(|(x, early_x)| (x - early_x).abs() < 1e-10));
 }
+
+/// Not linear, so the estimate of a GMRES that is not flexible is wrong.
+struct Offset;
+
+impl Preconditioner<f64> for Offset {
+    fn apply(&mut self, _: &dyn Communicator, r: &[f64], z: &mut [f64]) {
+        z.iter_mut().zip(r).for_each(|(z, r)| *z = r + 10.0);
+    }
+}
+
+#[test]
+fn the_history_does_not_end_with_an_estimate_that_has_misled() {
+    let matrix = DistributedMatrix::from_rows(&Serial, &five_point(4, 0.0)).unwrap();
+    let mut gmres = Krylov::new(KrylovMethod::Gmres(GmresVariant::Right));
+    let outcome = gmres.solve(&Serial, &matrix, &mut Offset, &random_vector(16, 1), &mut [0.0; 16]).unwrap();
+    assert_eq!(
+        (outcome.reason, outcome.history.last()),
+        (StopReason::Diverged, Some(&outcome.relative_residual))
+    );
+}

@@ -3,7 +3,7 @@
 use crate::dense::gap;
 use crate::systems::*;
 use dd_algebraic::*;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 const N: usize = 240;
 
@@ -96,4 +96,30 @@ fn one_ranks_fault_is_every_ranks_error() {
         errors.iter().all(|error| *error == errors[0]) && errors[0].to_string().contains("row 20"),
         "{errors:?}"
     );
+}
+
+#[test]
+fn a_bundle_is_solved_on_ranks_with_given_operators_and_deflation() {
+    let a = five_point(12, 0.0);
+    let exact: [_; 8] =
+        std::array::from_fn(|k| nalgebra::DVector::from_vec(random_vector::<f64>(144, k as u64)));
+    let sides = exact.each_ref().map(|x| &a * x);
+    InProcess::run(3, |comm| {
+        let rows = 48 * comm.rank()..48 * comm.rank() + 48;
+        let matrix = DistributedMatrix::from_rows(comm, &rows_of(&a, rows.clone())).unwrap();
+        let subdomains = Subdomains::new(comm, matrix, &Decomposition::from_sets([rows.clone()])).unwrap();
+        let block = nalgebra::DMatrix::from(&a).view((rows.start, rows.start), (48, 48)).into_owned();
+        let given =
+            GivenOperators::new(vec![CsrMatrix::from(&block)]).starting_at(subdomains.numbers().start);
+        let problem = LocalProblem::new(given, SparseDirect::default());
+        let fine = Schwarz::new(comm, &subdomains, problem, Sweep::ADDITIVE).unwrap();
+        let coarse = CoarseProblem::new(comm, &subdomains, &Nicolaides::default()).unwrap();
+        let mut method =
+            TwoLevel::new(fine, CoarseCorrection::direct(comm, coarse).unwrap(), Correction::Deflated);
+        let b = rows.clone().map(|i| sides.each_ref().map(|b| b[i])).collect();
+        let (mut cg, mut go_on) = (Krylov::new(KrylovMethod::Cg), |_| ControlFlow::Continue(()));
+        let (x, outcomes) = cg.solve_bundle(comm, subdomains.operator(), &mut method, b, &mut go_on).unwrap();
+        assert!(outcomes.iter().all(Convergence::converged));
+        assert!(rows.zip(x).all(|(i, row)| (0..8).all(|k| (row[k] - exact[k][i]).abs() < 1e-6)));
+    });
 }

@@ -118,7 +118,7 @@ fn a_solve_goes_on_where_its_own_residual_understates_the_true_one() -> Result<(
         .variable_diffusion(|[x, y, _]| 1e3f64.powf((37.0 * x).sin() * (29.0 * y).sin()));
     let (a, b) = (problem.matrix()?, nalgebra::DVector::repeat(32 * 32, 1.0));
     let (matrix, boxes) = (DistributedMatrix::from_rows(&Serial, &a)?, problem.lattice().boxes(&[2, 2])?);
-    let sets = Decomposition::touching(&Serial, &matrix, &Partition::new(&boxes.parts()))?;
+    let sets = Decomposition::touching(&Serial, &matrix, &Partition::new(&boxes.owners()))?;
     let subdomains = Subdomains::new(&Serial, matrix, &sets)?;
     let neumann = NeumannMatrices::algebraic(&Serial, &subdomains)?;
     for theta in [0.01, 0.05] {
@@ -150,7 +150,7 @@ fn on_a_helmholtz_problem_oras_takes_at_most_half_the_iterations_of_ras() {
         problem = problem.robin(*side, Complex::new(0.0, -k), |_| Complex::default());
     }
     let matrix = DistributedMatrix::from_rows(&Serial, &problem.matrix().unwrap()).unwrap();
-    let boxes = Partition::new(&problem.lattice().boxes(&[4, 4]).unwrap().parts());
+    let boxes = Partition::new(&problem.lattice().boxes(&[4, 4]).unwrap().owners());
     let (sets, algebraic) = (
         Decomposition::overlapping(&Serial, &matrix, &boxes, 1).unwrap(),
         AlgebraicRobin::default().absorbing(&Serial, &matrix),

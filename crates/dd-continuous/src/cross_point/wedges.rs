@@ -58,6 +58,7 @@ impl CrossPointRobin {
 pub struct Wedges {
     count: usize,
     step: f64,
+    /// S₀, ordered as left edge, right edge, centre.
     schur: DMatrix<f64>,
 }
 
@@ -126,13 +127,8 @@ impl Wedges {
         self.count
     }
 
-    /// S₀, ordered as left edge, right edge, centre. Its last diagonal entry is S_CC.
-    pub fn schur_complement(&self) -> &DMatrix<f64> {
-        &self.schur
-    }
-
     /// Theorem 3: whatever the edge parameters, the iteration converges if and only if p_C exceeds
-    /// (n − 2) S_CC / (2h), eq. (20).
+    /// (n − 2) S_CC / (2h), eq. (20). S_CC is the entry of a wedge's Schur complement at the centre.
     pub fn corner_threshold(&self) -> f64 {
         let centre = self.schur.nrows() - 1;
         (self.count - 2) as f64 * self.schur[(centre, centre)] / (2.0 * self.step)

@@ -32,7 +32,7 @@ impl BoxPartition {
     }
 
     /// For each box, the positions that it owns along each axis.
-    pub fn ranges(&self) -> impl ExactSizeIterator<Item = [Range<usize>; 3]> + '_ {
+    pub(crate) fn ranges(&self) -> impl ExactSizeIterator<Item = [Range<usize>; 3]> + '_ {
         (0..self.count()).map(|number| {
             let piece = split_index(number, self.shape());
             std::array::from_fn(|axis| self.bounds[axis][piece[axis]]..self.bounds[axis][piece[axis] + 1])
@@ -40,7 +40,7 @@ impl BoxPartition {
     }
 
     /// For each unknown, the box that owns it.
-    pub fn parts(&self) -> Vec<usize> {
+    pub fn owners(&self) -> Vec<usize> {
         let [xs, ys, zs] = [0, 1, 2].map(|axis| self.pieces(axis));
         let (shape, mut parts) = (self.shape(), Vec::with_capacity(self.lattice.size()));
         for &k in &zs {

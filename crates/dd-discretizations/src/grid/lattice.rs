@@ -53,7 +53,7 @@ impl Lattice {
     }
 
     /// The coordinates of the unknowns along one axis; `[0.0]` beyond the grid's dimension.
-    pub fn axis_coordinates(&self, axis: usize) -> &[f64] {
+    pub(crate) fn axis_coordinates(&self, axis: usize) -> &[f64] {
         self.points.get(axis).map_or(&[0.0], |points| &self.grid.axes()[axis].points()[points.clone()])
     }
 

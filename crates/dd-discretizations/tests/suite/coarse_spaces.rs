@@ -68,7 +68,7 @@ fn contraction(size: usize, steps: usize, step: impl Fn(DVector<f64>) -> DVector
 fn two_level_restricted_schwarz_contracts_at_the_known_rates() -> Result<(), Error> {
     let problem = FiniteDifferences::<f64>::new(Grid::unit(2, 65)?);
     let (a, boxes) = (problem.matrix()?, problem.lattice().boxes(&[4, 4])?);
-    let (owners, subdomains) = (boxes.parts(), boxes.overlapping(1));
+    let (owners, subdomains) = (boxes.owners(), boxes.overlapping(1));
     let factor = |held: &Vec<usize>| {
         let entry = |i: usize, j: usize| a.index_entry(held[i], held[j]).into_value();
         DMatrix::from_fn(held.len(), held.len(), entry).cholesky().expect("a definite block")
@@ -104,7 +104,7 @@ fn the_strip_space_gives_the_known_rates_without_overlap() -> Result<(), Error> 
         let parts: Vec<usize> = box_parts(&mesh, 4).iter().map(|part| part % 4).collect();
         let subdomains = problem.neumann_subdomains(&mesh.subdomain_cells(&parts, 0)?)?;
         let strips = Lattice::new(Grid::unit(2, steps)?, &BoxSide::ALL).strips(0, 4)?;
-        let (space, a, owners) = (StripSpace::new(&strips, 4)?, problem.system()?.0, strips.parts());
+        let (space, a, owners) = (StripSpace::new(&strips, 4)?, problem.system()?.0, strips.owners());
         let (p, robin) = (prolongation(&space)?, 8.0 * (steps as f64).sqrt());
         let coarse = p.tr_mul(&(&a * &p)).lu();
 

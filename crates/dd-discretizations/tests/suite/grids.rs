@@ -20,7 +20,7 @@ fn two_strips_with_one_layer_are_those_of_st_cyr_gander_and_thomas() -> Result<(
         strips.overlapping(1),
         [lattice.box_unknowns(&[0..15, 0..29])?, lattice.box_unknowns(&[13..29, 0..29])?]
     );
-    assert!(lattice.coordinates().zip(strips.parts()).all(|([x, ..], part)| part == usize::from(x > 0.49)));
+    assert!(lattice.coordinates().zip(strips.owners()).all(|([x, ..], part)| part == usize::from(x > 0.49)));
     Ok(())
 }
 
@@ -30,7 +30,7 @@ fn a_grown_box_holds_the_points_within_that_many_steps_in_every_direction() -> R
         [Axis::uniform(0.0, 7.0, 7)?.periodic()?, Axis::uniform(0.0, 6.0, 6)?, Axis::uniform(0.0, 3.0, 3)?];
     let lattice = Lattice::new(Grid::new(axes)?, &[BoxSide::YMin]);
     let boxes = lattice.boxes(&[3, 2, 2])?;
-    let (points, parts): (Vec<_>, _) = (lattice.coordinates().collect(), boxes.parts());
+    let (points, parts): (Vec<_>, _) = (lattice.coordinates().collect(), boxes.owners());
     assert_eq!(lattice.coordinates().nth(100), Some(points[100]));
     let distance = |a: usize, b: usize| {
         let [x, y, z] = [0, 1, 2].map(|axis| (points[a][axis] - points[b][axis]).abs());

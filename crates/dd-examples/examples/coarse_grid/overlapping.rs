@@ -27,7 +27,7 @@ impl Square {
     pub fn new(n: usize, per_side: usize) -> Outcome<Self> {
         let problem = FiniteDifferences::<f64>::new(Grid::unit(2, n + 1)?);
         let boxes = problem.lattice().boxes(&[per_side; 2])?;
-        let owners = boxes.parts();
+        let owners = boxes.owners();
         let sets = Decomposition::from_sets(boxes.overlapping(1)).owned_by(|j, i| owners[i] == j);
         let subdomains =
             Subdomains::new(&Serial, DistributedMatrix::from_rows(&Serial, &problem.matrix()?)?, &sets)?;

@@ -20,8 +20,11 @@ const SINGULAR_GROWTH: f64 = 1e14;
 pub(super) struct PivotedAnalysis {
     pattern: OnceLock<u64>,
     cholesky: OnceLock<Option<Arc<SymbolicCholesky<usize>>>>,
-    lu: OnceLock<Option<Arc<SymbolicLu<usize>>>>,
+    /// With the diagonal filled in, and without.
+    lu: [LuAnalysis; 2],
 }
+
+type LuAnalysis = OnceLock<Option<Arc<SymbolicLu<usize>>>>;
 
 /// The members of a batch, one after the other.
 pub(super) struct PivotedFactors {
@@ -113,7 +116,8 @@ fn factor<D: Scalar + faer::traits::ComplexField>(
     if !matrix.values.iter().all(|value| value.magnitude().is_finite()) {
         return Err("its matrix has a value that is not finite");
     }
-    let pattern = BuildHasherDefault::<DefaultHasher>::new().hash_one((&matrix.offsets, &matrix.rows));
+    let pattern =
+        BuildHasherDefault::<DefaultHasher>::new().hash_one((&matrix.offsets, &matrix.rows, &matrix.added));
     let fresh = PivotedAnalysis::default();
     let analysis = if *analysis.pattern.get_or_init(|| pattern) == pattern { analysis } else { &fresh };
     let hermitian = matrix.is_hermitian();
@@ -126,8 +130,14 @@ fn factor<D: Scalar + faer::traits::ComplexField>(
         }
         let attempts: &[bool] = if hermitian { &[true, false] } else { &[false] };
         for &cholesky in attempts {
-            let made =
-                if cholesky { Factor::cholesky(analysis, &matrix) } else { Factor::lu(analysis, &matrix) };
+            let made = match cholesky {
+                true => Factor::cholesky(analysis, &matrix),
+                // If the rows are out of order, the added zeros would join unrelated unknowns, and fill the factor.
+                false if shift == 0.0 && !matrix.added.is_empty() => {
+                    Factor::lu(&analysis.lu[1], &matrix.as_given())
+                }
+                false => Factor::lu(&analysis.lu[0], &matrix),
+            };
             let Some(mut factor) = made? else { continue };
             let mut probe: Vec<D> = (0..size).map(|row| D::of(scrambled(row, 0))).collect();
             factor.solve(&mut probe);
@@ -143,16 +153,19 @@ fn factor<D: Scalar + faer::traits::ComplexField>(
 }
 
 /// A matrix by columns, with every diagonal entry stored.
+#[derive(Default)]
 struct Columns<D> {
     offsets: Vec<usize>,
     rows: Vec<usize>,
     values: Vec<D>,
     diagonal: Vec<usize>,
+    /// The places of the diagonal entries that the given matrix lacks.
+    added: Vec<usize>,
 }
 
 impl<D: Scalar> Columns<D> {
     fn of<T: Scalar>(matrix: &CsrMatrix<T>) -> Self {
-        let mut all = Self { offsets: vec![0], rows: Vec::new(), values: Vec::new(), diagonal: Vec::new() };
+        let mut all = Self { offsets: vec![0], ..Self::default() };
         for (j, column) in matrix.transpose().row_iter().enumerate() {
             let place = all.rows.len() + column.col_indices().partition_point(|&i| i < j);
             all.rows.extend(column.col_indices());
@@ -160,11 +173,26 @@ impl<D: Scalar> Columns<D> {
             if all.rows.get(place) != Some(&j) {
                 all.rows.insert(place, j);
                 all.values.insert(place, D::ZERO);
+                all.added.push(place);
             }
             all.diagonal.push(place);
             all.offsets.push(all.rows.len());
         }
         all
+    }
+
+    /// Only the pattern and the values, without the added entries.
+    fn as_given(&self) -> Self {
+        let (mut given, mut added) =
+            (Self { offsets: vec![0], ..Self::default() }, self.added.iter().peekable());
+        for ends in self.offsets.windows(2) {
+            for place in (ends[0]..ends[1]).filter(|place| added.next_if(|&next| next == place).is_none()) {
+                given.rows.push(self.rows[place]);
+                given.values.push(self.values[place]);
+            }
+            given.offsets.push(given.rows.len());
+        }
+        given
     }
 
     /// Each entry's `(place, row, column)`.
@@ -216,7 +244,7 @@ impl<D: Scalar> Columns<D> {
     }
 
     fn pattern(&self) -> SymbolicSparseColMatRef<'_, usize> {
-        let size = self.diagonal.len();
+        let size = self.offsets.len() - 1;
         SymbolicSparseColMatRef::new_checked(size, size, &self.offsets, None, &self.rows)
     }
 }
@@ -258,9 +286,8 @@ impl<D: Scalar + faer::traits::ComplexField> Factor<D> {
     }
 
     /// `None` if a column has no pivot.
-    fn lu(analysis: &PivotedAnalysis, matrix: &Columns<D>) -> Result<Option<Self>, &'static str> {
+    fn lu(analysis: &LuAnalysis, matrix: &Columns<D>) -> Result<Option<Self>, &'static str> {
         let symbolic = analysis
-            .lu
             .get_or_init(|| factorize_symbolic_lu(matrix.pattern(), Default::default()).ok().map(Arc::new));
         let symbolic = symbolic.clone().ok_or(NO_MEMORY)?;
         let mut numeric = Box::new(NumericLu::new());

@@ -2,7 +2,7 @@
 
 use super::hierarchy::Hierarchy;
 use super::plan::is_hopeless;
-use super::{Solved, Solver};
+use super::{Report, SolveError, Solved, Solver};
 use dd_algebraic::bundle::WIDTH;
 use dd_algebraic::nalgebra::DMatrix;
 use dd_algebraic::*;
@@ -11,39 +11,62 @@ use std::time::Instant;
 
 /// Fewer columns than this are solved sooner one by one.
 const FEWEST_BUNDLED: usize = 5;
-/// A bundle's GMRES holds twice this many vectors, each for eight columns.
+/// Unless the user has set the restart. GMRES holds twice this many vectors, each for eight columns.
 const LONGEST_CYCLE: usize = 8;
 /// A cycle ends sooner than for one column, since fresh memory for its vectors is a large part of the cost.
 const EARLY_RESTART: f64 = 1e-2;
 /// The workspace, with the solutions and the right-hand sides, may take this many bytes.
-const LARGEST_WORKSPACE: u64 = 4 << 30;
+const LARGEST_WORKSPACE: f64 = (4u64 << 30) as f64;
 
 impl<T: Scalar> Solver<T> {
     /// Solves A X = `sides` on the one set-up, and gives the outcome of a [`solve`](Self::solve) for each column.
     ///
     /// The default method takes up to eight columns [at once](Krylov::solve_bundle), which reads the matrix
     /// and the factors once for all of them. It needs up to 20 more vectors for each, so it is done only
-    /// while those fit in 4 GiB. A column that misses the tolerance there is solved again alone.
+    /// while those fit in 4 GiB. A column that misses the tolerance there is solved again alone. The reports
+    /// note both. On several processes, call [`solve_on`](Self::solve_on) for each column.
     pub fn solve_columns(&mut self, sides: &DMatrix<T>) -> Vec<Solved<T>> {
         let rows = sides.nrows();
         let columns: Vec<&[T]> = (0..sides.ncols()).map(|k| &sides.as_slice()[k * rows..][..rows]).collect();
-        let mut krylov = self.options.krylov.clone().restart(LONGEST_CYCLE).early_restart(EARLY_RESTART);
+        let mut krylov = self.options.krylov.clone();
+        if krylov.restart_length().is_none() {
+            krylov = krylov.restart(LONGEST_CYCLE).early_restart(EARLY_RESTART);
+        }
         let mut solved = Vec::new();
         for group in columns.chunks(WIDTH) {
             let together = rayon::scope(|_| self.solve_together(&mut krylov, group));
             let mut together = together.unwrap_or_default().into_iter();
-            solved.extend(
-                group.iter().map(|b| together.next().filter(Result::is_ok).unwrap_or_else(|| self.solve(b))),
-            );
+            solved.extend(group.iter().map(|b| match together.next() {
+                Some(Err(SolveError::NotConverged { report, .. })) => self.solve_again(b, &report),
+                outcome => outcome.unwrap_or_else(|| self.solve(b)),
+            }));
         }
+        solved
+    }
+
+    /// Solves for a column that has `failed` in a bundle, and counts that time too.
+    fn solve_again(&mut self, b: &[T], failed: &Report) -> Solved<T> {
+        let mut solved = self.solve(b);
+        let report = match &mut solved {
+            Ok((_, report)) => report,
+            Err(SolveError::NotConverged { report, .. }) => report,
+            Err(_) => return solved,
+        };
+        let lost = failed.convergence.iterations;
+        report
+            .notes
+            .push(format!("solved alone, after {lost} iterations together with other right-hand sides"));
+        report.solve_seconds += failed.solve_seconds;
         solved
     }
 
     /// `None` if a bundle does not suit these columns or this method.
     fn solve_together(&mut self, krylov: &mut Krylov<T>, columns: &[&[T]]) -> Option<Vec<Solved<T>>> {
+        self.processes.check(&Serial).ok()?;
         let (started, rows) = (Instant::now(), self.system.matrix.owned_rows());
+        let cycle = krylov.restart_length().filter(|&cycle| cycle > 0)?;
         let fits =
-            rows as u64 * ((2 * LONGEST_CYCLE + 4) * size_of::<Bundle<T>>()) as u64 <= LARGEST_WORKSPACE;
+            rows as f64 * (2.0 * cycle as f64 + 4.0) * size_of::<Bundle<T>>() as f64 <= LARGEST_WORKSPACE;
         let is_default = self.options.is_automatic()
             && self.options.correction.is_none()
             && krylov.method() == KrylovMethod::Gmres(GmresVariant::Flexible);
@@ -63,9 +86,10 @@ impl<T: Scalar> Solver<T> {
         let seconds = started.elapsed().as_secs_f64() / columns.len() as f64;
         let finish = |(x, convergence)| {
             let (x, mut report) = self.reported(x, convergence, seconds)?;
-            report
-                .notes
-                .push(format!("one of {} right-hand sides that shared their iterations", columns.len()));
+            report.notes.push(format!(
+                "{} right-hand sides shared their iterations, in cycles of at most {cycle}",
+                columns.len()
+            ));
             Ok((x, report))
         };
         Some(solutions.into_iter().zip(outcomes).map(finish).collect())

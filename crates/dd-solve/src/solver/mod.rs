@@ -31,6 +31,7 @@ use dd_kernels::memory;
 use hierarchy::{Hierarchy, Kept};
 use phases::Stopwatch;
 use plan::{EARLY_RESTART, Plan, is_hopeless};
+use ranks::Processes;
 use std::ops::ControlFlow;
 use std::time::Instant;
 use system::System;
@@ -52,10 +53,11 @@ pub struct Solver<T: Scalar> {
     fallbacks: Vec<String>,
     notes: Vec<String>,
     watch: Stopwatch,
+    processes: Processes,
 }
 
-/// A solution with its report.
-type Solved<T> = Result<(Vec<T>, Report), SolveError<T>>;
+/// A solution with its report, or why there is none.
+pub type Solved<T> = Result<(Vec<T>, Report), SolveError<T>>;
 
 impl<T: Scalar> Solver<T> {
     /// The default options.
@@ -93,6 +95,7 @@ impl<T: Scalar> Solver<T> {
             fallbacks: Vec::new(),
             notes: Vec::new(),
             watch,
+            processes: Processes::of(comm),
         };
         solver.compose(comm, Kept::default())?;
         Ok(solver)
@@ -136,6 +139,7 @@ impl<T: Scalar> Solver<T> {
     ) -> Solved<T> {
         let (started, earlier_setup, rows) =
             (Instant::now(), self.watch.seconds(), self.system.matrix.owned_rows());
+        self.processes.check(comm)?;
         let check = |what, vector| Error::check_vector(what, rows, vector);
         comm.agree(
             check("the right-hand side", b)
@@ -208,6 +212,7 @@ impl<T: Scalar> Solver<T> {
     /// As for [`build`](SolverBuilder::build), and if the pattern differs. The old matrix then stays.
     pub fn update(&mut self, matrix: &CsrMatrix<T>) -> Result<(), Error> {
         let started = Instant::now();
+        self.processes.check(&Serial)?;
         rayon::scope(|_| self.take_values(&Serial, DistributedMatrix::from_rows(&Serial, matrix)?, started))
     }
 
@@ -216,6 +221,7 @@ impl<T: Scalar> Solver<T> {
     /// # Errors
     /// As for [`update`](Self::update).
     pub fn update_on(&mut self, comm: &dyn Communicator, matrix: DistributedMatrix<T>) -> Result<(), Error> {
+        self.processes.check(comm)?;
         self.take_values(comm, matrix, Instant::now())
     }
 
@@ -279,7 +285,8 @@ impl<T: Scalar> Solver<T> {
             }
             stop.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
         };
-        *krylov = std::mem::take(krylov).early_restart(if hierarchy_is_rich { EARLY_RESTART } else { 0.0 });
+        let is_early = hierarchy_is_rich && krylov.restart_length().is_none();
+        *krylov = std::mem::take(krylov).early_restart(if is_early { EARLY_RESTART } else { 0.0 });
         let mut outcome = hierarchy.solve(comm, krylov, system, b, x, &mut watch)?;
         if outcome.reason == StopReason::StoppedByMonitor {
             outcome.reason = stop.unwrap_or(outcome.reason);

@@ -6,6 +6,9 @@ use dd_algebraic::{
 };
 use std::fmt;
 
+/// No tolerance is this loose.
+const SWAMPED: f64 = 0.1;
+
 /// The method that ran, and its outcome.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -114,6 +117,10 @@ impl Report {
     pub fn advice(&self) -> Option<&'static str> {
         Some(match self.convergence.reason {
             StopReason::Converged | StopReason::StoppedByMonitor => return None,
+            StopReason::RoundingLimit if self.convergence.relative_residual > SWAMPED => {
+                "x has grown until its rounding hides b, so the matrix is singular or nearly so, and there may be \
+                 no solution; check the boundary conditions, or declare the null space"
+            }
             StopReason::RoundingLimit => {
                 "x is as accurate as this precision allows; loosen the tolerance, or declare the null space if \
                  the matrix is singular"

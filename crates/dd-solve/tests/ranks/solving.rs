@@ -184,3 +184,16 @@ fn sixteen_times_the_ranks_and_rows_need_about_as_many_iterations() {
     });
     assert!(3 * many.convergence.iterations <= 4 * few.convergence.iterations, "{few}\n{many}");
 }
+
+#[test]
+fn new_values_reach_all_ranks_and_another_communicator_is_refused() {
+    let a = poisson(2, 40);
+    let pieces = InProcess::run(2, |comm| {
+        let (mut solver, b) = (Solver::builder().build_on(comm, share(comm, &a)).unwrap(), vec![1.0; 800]);
+        assert!(solver.solve(&b).unwrap_err().to_string().contains("built on 2 processes"));
+        assert!(solver.solve_columns(&DMatrix::from_element(800, 8, 1.0)).iter().all(Result::is_err));
+        solver.update_on(comm, share(comm, &(&a * 3.0))).unwrap();
+        solver.solve_on(comm, &b).unwrap().0
+    });
+    assert!((&a * DVector::from_vec(pieces.concat()) * 3.0).add_scalar(-1.0).amax() < 1e-6);
+}

@@ -80,3 +80,25 @@ fn the_bits_of_a_bundle_do_not_depend_on_the_threads() {
     let solve = || Solver::builder().build(&a).unwrap().solve_columns(&sides).remove(4).unwrap().0;
     assert!(on_threads(1, solve) == on_threads(3, solve));
 }
+
+#[test]
+fn a_given_restart_holds_for_a_bundle_and_a_column_that_fails_there_says_so() {
+    let (a, sides) = (poisson(2, 40), sides(1600, 8));
+    let first = |builder: SolverBuilder<f64>| builder.build(&a).unwrap().solve_columns(&sides).remove(0);
+    let count = |restart| first(Solver::builder().restart(restart)).unwrap().1.convergence.iterations;
+    assert!(count(1) > count(30));
+    let failure = first(Solver::builder().max_iterations(2));
+    let Err(SolveError::NotConverged { report, .. }) = failure else { panic!("two iterations are too few") };
+    assert!(report.notes.iter().any(|note| note.contains("alone, after 2 iterations")), "{report}");
+}
+
+#[test]
+fn a_solution_beyond_the_range_of_its_type_is_not_called_converged() {
+    let a = poisson(2, 40);
+    for (entry, side) in [(1e-14, 1e30), (1e20, 1e-30)] {
+        let values = a.values().iter().map(|value| (value * entry) as f32).collect();
+        let a = CsrMatrix::try_from_pattern_and_values(a.pattern().clone(), values).unwrap();
+        let all = Solver::builder().build(&a).unwrap().solve_columns(&DMatrix::from_element(1600, 8, side));
+        assert!(all.iter().all(Result::is_err), "{entry:e}");
+    }
+}

@@ -127,14 +127,12 @@ fn a_declared_null_space_gives_the_least_solution_or_shows_that_there_is_none() 
             (DVector::from_vec(x) - &exact).amax() < 1e-5 && report.convergence.iterations < 40,
             "{report}"
         );
-        assert!(
-            solver
-                .solve((&a * &exact).add_scalar(0.1).as_slice())
-                .unwrap_err()
-                .to_string()
-                .contains("along the null space")
-        );
+        for b in [(&a * &exact).add_scalar(0.1), DVector::repeat(10_000, 0.7)] {
+            assert!(solver.solve(b.as_slice()).unwrap_err().to_string().contains("along the null space"));
+        }
     }
+    let undeclared = Solver::builder().build(&a).unwrap().solve(constant.as_slice()).unwrap_err().to_string();
+    assert!(undeclared.contains("singular") && !undeclared.contains("loosen"), "{undeclared}");
     assert!(
         Solver::builder()
             .null_space(constant)

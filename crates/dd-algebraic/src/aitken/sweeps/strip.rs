@@ -71,7 +71,10 @@ impl Strip {
     ///
     /// # Errors
     /// As for [`split`](Self::split).
-    pub fn split_rows<T: Scalar>(&self, rows: &CsrMatrix<T>) -> Result<(CsrMatrix<T>, CsrMatrix<T>), Error> {
+    pub(crate) fn split_rows<T: Scalar>(
+        &self,
+        rows: &CsrMatrix<T>,
+    ) -> Result<(CsrMatrix<T>, CsrMatrix<T>), Error> {
         Error::check_length("a column of the strip's rows", self.unknowns(), rows.nrows())?;
         self.split_from(rows, 0..rows.nrows())
     }

@@ -3,10 +3,8 @@
 use dd_solve::algebraic::{Communicator, DistributedMatrix, Progress};
 use dd_solve::discretizations::AxisFactor;
 use dd_solve::nalgebra::DMatrix;
-use dd_solve::{Error, Report, Scalar, SeparableSolver, SolveError, Solver, SolverBuilder};
+use dd_solve::{Error, Scalar, SeparableSolver, Solved, Solver, SolverBuilder};
 use std::ops::ControlFlow;
-
-type Outcome<T> = Result<(Vec<T>, Report), SolveError<T>>;
 
 pub enum Engine<T: Scalar> {
     General(Box<Solver<T>>),
@@ -32,7 +30,7 @@ impl<T: Scalar> Engine<T> {
         b: &[T],
         start: Option<&[T]>,
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Outcome<T> {
+    ) -> Solved<T> {
         match self {
             Self::General(solver) => solver.solve_monitored(comm, b, start, monitor),
             Self::Separable(solver) => solver.solve_monitored(comm, b, start, monitor),
@@ -40,7 +38,7 @@ impl<T: Scalar> Engine<T> {
     }
 
     /// The outcomes for all `sides` on one process, or none if they are to be solved one by one.
-    pub fn solve_together(&mut self, sides: &DMatrix<T>) -> Vec<Outcome<T>> {
+    pub fn solve_together(&mut self, sides: &DMatrix<T>) -> Vec<Solved<T>> {
         match self {
             Self::General(solver) => solver.solve_columns(sides),
             Self::Separable(_) => Vec::new(),
