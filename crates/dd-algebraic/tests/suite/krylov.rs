@@ -189,7 +189,7 @@ struct Offset;
 
 impl Preconditioner<f64> for Offset {
     fn apply(&mut self, _: &dyn Communicator, r: &[f64], z: &mut [f64]) {
-        z.iter_mut().zip(r).for_each(|(z, r)| *z = r + 10.0);
+        z.iter_mut().zip(r).for_each(|(z, r)| *z = r + 1e3);
     }
 }
 
