@@ -12,6 +12,7 @@ pub enum Error {
 
     /// A coefficient or a datum is NaN or infinite.
     #[error("the {what} is not finite at {point:?}; check its formula there")]
+    #[non_exhaustive]
     NotFinite {
         /// The coefficient or datum.
         what: &'static str,
@@ -31,6 +32,7 @@ pub enum Error {
         "the mesh has no volume cells, and its surface does not lie in a plane of constant z (see the \
          node at {point:?}); mesh the volume, or rotate the surface into the x-y plane"
     )]
+    #[non_exhaustive]
     NotPlanar {
         /// A node outside the plane of the first cell's first node.
         point: Point,
@@ -38,6 +40,7 @@ pub enum Error {
 
     /// An element's list of nodes does not fit its shape or the mesh.
     #[error("the {shape} with the nodes {nodes:?} (counting from 0) {problem}")]
+    #[non_exhaustive]
     InvalidElement {
         /// Its shape.
         shape: Shape,
@@ -52,6 +55,7 @@ pub enum Error {
         "cell {cell} (counting from 0), the {shape} around {centre:?}, is flat or folds over itself; \
          check the order of its nodes, or remesh there"
     )]
+    #[non_exhaustive]
     DegenerateCell {
         /// Its position in [`Mesh::cells`](crate::Mesh::cells).
         cell: usize,
@@ -63,6 +67,7 @@ pub enum Error {
 
     /// A group cannot carry what was set on it.
     #[error("the group {group} {problem}")]
+    #[non_exhaustive]
     UnusableGroup {
         /// Its name and number, as text.
         group: String,
@@ -75,6 +80,7 @@ pub enum Error {
         "the solution is not unique: the piece of the mesh with the node at {point:?} has only Neumann \
          conditions; give it a Dirichlet or Robin condition or a reaction, or declare the null space"
     )]
+    #[non_exhaustive]
     Floating {
         /// A node of that piece.
         point: Point,
@@ -82,6 +88,7 @@ pub enum Error {
 
     /// No group has this name or number.
     #[error("the mesh has no {kind} \"{group}\"; its groups are: {existing}")]
+    #[non_exhaustive]
     UnknownGroup {
         /// The name or number that was asked for.
         group: String,
@@ -96,6 +103,7 @@ pub enum Error {
         "the operator is not separable, as seen at {point:?}: diffusion and convection along an axis \
          may vary only along it, and the reaction must be a sum of functions of one coordinate"
     )]
+    #[non_exhaustive]
     NotSeparable {
         /// A grid point whose stencil differs from the separable one.
         point: Point,
@@ -103,6 +111,7 @@ pub enum Error {
 
     /// An array does not fit in memory.
     #[error("there is not enough memory for {entries} entries; use a coarser grid or mesh")]
+    #[non_exhaustive]
     OutOfMemory {
         /// The array's length.
         entries: usize,

@@ -123,6 +123,8 @@ impl Neighbours {
 }
 
 /// The communicator of a single process.
+///
+/// An exchange with another rank panics, since its values would otherwise be left out in silence.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Serial;
 
@@ -140,10 +142,12 @@ impl Communicator for Serial {
     fn exchange(
         &self,
         _item_bytes: usize,
-        _to: (&Neighbours, &[u8]),
-        _from: (&Neighbours, &mut [u8]),
+        (to, _): (&Neighbours, &[u8]),
+        (from, _): (&Neighbours, &mut [u8]),
         meanwhile: &mut dyn FnMut(),
     ) {
+        let is_alone = to.iter().chain(from.iter()).all(|(rank, _)| rank == 0);
+        assert!(is_alone, "this was built on several processes; give it their communicator, not `Serial`");
         meanwhile();
     }
 

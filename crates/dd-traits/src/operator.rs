@@ -1,7 +1,7 @@
 //! Operators and their approximate inverses.
 
 use crate::bundle::{Bundle, one_by_one};
-use crate::{Communicator, Scalar};
+use crate::{Communicator, Error, Scalar};
 
 /// A square linear map y = A x. It need not have a matrix.
 ///
@@ -40,6 +40,14 @@ pub trait LinearOperator<T: Scalar>: Send + Sync {
     /// it or none. Krylov methods then also test the residual with its rows so weighted.
     fn row_weights(&self) -> Option<&[f64]> {
         None
+    }
+
+    /// Refuses a communicator that the operator was not built on. A set-up and a solve call it first.
+    ///
+    /// # Errors
+    /// If `comm` cannot reach the values that [`apply`](Self::apply) needs. By default it always can.
+    fn check_communicator(&self, _comm: &dyn Communicator) -> Result<(), Error> {
+        Ok(())
     }
 
     /// Y = A X for eight vectors. Override it to read the operator once for all.

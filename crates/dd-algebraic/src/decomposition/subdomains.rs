@@ -57,6 +57,8 @@ impl<T: Scalar> Subdomains<T> {
         restriction: &dyn Restriction,
     ) -> Result<Self, Error> {
         let matrix = stand_in.as_deref();
+        operator.check_communicator(comm)?;
+        matrix.map_or(Ok(()), |matrix| matrix.check_communicator(comm))?;
         let numbering = match matrix {
             Some(matrix) => matrix.numbering().clone(),
             None => Numbering::new(comm, operator.owned_rows())?,

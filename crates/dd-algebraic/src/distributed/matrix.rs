@@ -331,4 +331,8 @@ impl<T: Scalar> LinearOperator<T> for DistributedMatrix<T> {
     fn row_weights(&self) -> Option<&[f64]> {
         self.row_weights.as_deref()
     }
+
+    fn check_communicator(&self, comm: &dyn Communicator) -> Result<(), Error> {
+        self.numbering.check_communicator(comm)
+    }
 }

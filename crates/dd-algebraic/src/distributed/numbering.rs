@@ -57,6 +57,14 @@ impl Numbering {
         Ok(Self { starts: starts.into(), own, ghosts: Vec::new(), places: HashMap::default() })
     }
 
+    /// Refuses a communicator of another size than the one that made the numbers.
+    pub fn check_communicator(&self, comm: &dyn Communicator) -> Result<(), Error> {
+        let (built, given) = (self.starts.len() - 1, comm.size());
+        let advice = "give the same communicator to every call, as to solve_on and update_on";
+        let problem = || format!("the operator was built on {built} processes, not on {given}; {advice}");
+        (built == given).then_some(()).ok_or_else(|| Error::invalid("communicator", problem()))
+    }
+
     pub fn without_ghosts(&self) -> Self {
         Self { starts: self.starts.clone(), own: self.own(), ghosts: Vec::new(), places: HashMap::default() }
     }

@@ -31,6 +31,7 @@ impl<T: Scalar> Krylov<T> {
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<(Vec<Bundle<T>>, [Convergence; WIDTH]), Error> {
         self.check()?;
+        operator.check_communicator(comm)?;
         comm.agree(Error::check_length("the right-hand sides", operator.owned_rows(), b.len()))?;
         let sizes = norms(comm, &b, None);
         let is_lost = |k: usize| sizes[k] < SMALLEST_NORM && b.iter().any(|row| row[k] != T::ZERO);

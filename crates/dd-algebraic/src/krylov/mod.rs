@@ -178,7 +178,8 @@ impl<T: Scalar> Krylov<T> {
     /// Improves `x` until it solves A x = b, or the iteration stops for another reason.
     ///
     /// # Errors
-    /// If a tolerance is negative, or `b` or `x` has the wrong length or is not finite.
+    /// If a tolerance is negative, `b` or `x` has the wrong length or is not finite, or the operator was
+    /// built on another communicator.
     pub fn solve(
         &mut self,
         comm: &dyn Communicator,
@@ -217,6 +218,7 @@ impl<T: Scalar> Krylov<T> {
         own_cycle: Option<driver::OwnCycle<T>>,
     ) -> Result<Convergence, Error> {
         self.check()?;
+        operator.check_communicator(comm)?;
         let check = |what, vector| Error::check_vector(what, operator.owned_rows(), vector);
         let fits = |rows| Error::check_length("the preconditioner's vectors", operator.owned_rows(), rows);
         let fits = preconditioner.fixed_rows().map_or(Ok(()), fits);

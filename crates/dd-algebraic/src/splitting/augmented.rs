@@ -181,4 +181,8 @@ impl<T: Scalar> LinearOperator<T> for AugmentedSystem<T> {
     fn apply(&self, comm: &dyn Communicator, u: &[T], y: &mut [T]) {
         self.stacked.apply(comm, u, y);
     }
+
+    fn check_communicator(&self, comm: &dyn Communicator) -> Result<(), Error> {
+        self.stacked.check_communicator(comm)
+    }
 }

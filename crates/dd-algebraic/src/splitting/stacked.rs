@@ -149,6 +149,10 @@ impl<T: Scalar> LinearOperator<T> for Stacked<T> {
     fn apply(&self, comm: &dyn Communicator, u: &[T], y: &mut [T]) {
         self.add_couplings(comm, -T::ONE, u, y, &|y| self.apply_blocks(u, y));
     }
+
+    fn check_communicator(&self, comm: &dyn Communicator) -> Result<(), Error> {
+        self.numbering.check_communicator(comm)
+    }
 }
 
 /// For each place, this process's subdomains that hold it, with its position in a stacked vector.

@@ -39,6 +39,7 @@ impl<T: Scalar> Schwarz<T> {
         problem: LocalProblem<T>,
         sweep: Sweep,
     ) -> Result<Self, Error> {
+        subdomains.numbering().check_communicator(comm)?;
         let steps = match sweep.order {
             // Without a matrix, nothing says which subdomains are coupled.
             Order::InOrder if !subdomains.matrix_is_operator() => subdomains.numbers().collect(),
@@ -78,7 +79,7 @@ impl<T: Scalar> Schwarz<T> {
         Ok(schwarz)
     }
 
-    /// A direct solver: the method with one subdomain, on the first process.
+    /// A direct solver: the [undivided](Self::undivided) method with the matrix's own exact factors.
     ///
     /// # Errors
     /// If the factor does not fit in memory.
@@ -86,9 +87,19 @@ impl<T: Scalar> Schwarz<T> {
         comm: &dyn Communicator,
         matrix: impl Into<Arc<DistributedMatrix<T>>>,
     ) -> Result<Self, Error> {
-        let matrix = matrix.into();
+        Self::undivided(comm, matrix.into(), LocalProblem::new(Dirichlet, SparseDirect::default()))
+    }
+
+    /// The method with one subdomain, on the first process.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn undivided(
+        comm: &dyn Communicator,
+        matrix: Arc<DistributedMatrix<T>>,
+        problem: LocalProblem<T>,
+    ) -> Result<Self, Error> {
         let whole = Decomposition::from_sets((comm.rank() == 0).then(|| 0..matrix.total_rows()));
-        let problem = LocalProblem::new(Dirichlet, SparseDirect::default());
         Self::new(comm, &Subdomains::new(comm, matrix, &whole)?, problem, Sweep::RESTRICTED_ADDITIVE)
     }
 

@@ -43,7 +43,7 @@ fn floating_pieces_match_the_null_space() -> Result<(), Error> {
         assert_eq!(problem.check_not_floating().is_ok(), pieces.is_empty());
     }
     let half_fixed = new().dirichlet("1", |_| 0.0).discretize()?;
-    assert_eq!(half_fixed.check_not_floating(), Err(Error::Floating { point: [5.0, 0.0, 0.0] }));
+    assert!(matches!(half_fixed.check_not_floating(), Err(Error::Floating { point: [5.0, 0.0, 0.0], .. })));
     Ok(())
 }
 
@@ -78,7 +78,9 @@ fn coefficients_that_are_not_finite_are_named() -> Result<(), Error> {
         (new().robin("ymin", root), "Robin coefficient"),
     ] {
         let fault = problem.discretize().and_then(|problem| problem.system()).err();
-        assert!(matches!(fault, Some(Error::NotFinite { what, point }) if what == name && point[0] > 0.5));
+        assert!(
+            matches!(fault, Some(Error::NotFinite { what, point, .. }) if what == name && point[0] > 0.5)
+        );
     }
     let incompressible = Elasticity::<f64>::new(&mesh).material(Region::All, 1.0, 0.5);
     assert!(message(incompressible.discretize()).contains("Poisson's ratio 0.5"));
@@ -94,10 +96,10 @@ fn flat_and_folded_cells_are_refused_and_thin_ones_are_not() -> Result<(), Error
     };
     let crossed = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, 0.0]];
     for shape in [Shape::Quadrilateral, Shape::Tetrahedron] {
-        assert_eq!(
-            assemble(shape, &crossed),
-            Err(Error::DegenerateCell { cell: 0, shape, centre: [0.5, 0.5, 0.0] })
-        );
+        let Err(Error::DegenerateCell { cell, shape: found, centre, .. }) = assemble(shape, &crossed) else {
+            panic!("the crossed {shape} was not refused as degenerate");
+        };
+        assert_eq!((cell, found, centre), (0, shape, [0.5, 0.5, 0.0]));
     }
     let collinear = [[0.1, 0.3, 0.0], [0.2, 0.6, 0.0], [0.3, 0.9, 0.0]];
     assert!(message(assemble(Shape::Triangle, &collinear)).contains("is flat"));

@@ -42,7 +42,7 @@ fn bad_meshes_are_refused() -> Result<(), Error> {
     assert!(message(with_triangle(&[0, 1])).contains("must have 3 nodes"));
     assert!(message(with_triangle(&[0, 1, 0])).contains("repeats a node"));
     assert!(message(with_triangle(&[0, 1, 5])).contains("does not exist"));
-    assert_eq!(with_triangle(&[0, 1, 4]), Err(Error::NotPlanar { point: [5.0; 3] }));
+    assert!(matches!(with_triangle(&[0, 1, 4]), Err(Error::NotPlanar { point: [5.0, 5.0, 5.0], .. })));
     assert!(
         message(with_triangle(&[0, 1, 2])?.map_nodes(|[x, y, z]| [1.0 / x, y, z])).contains("not finite")
     );

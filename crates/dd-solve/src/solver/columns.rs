@@ -62,7 +62,6 @@ impl<T: Scalar> Solver<T> {
 
     /// `None` if a bundle does not suit these columns or this method.
     fn solve_together(&mut self, krylov: &mut Krylov<T>, columns: &[&[T]]) -> Option<Vec<Solved<T>>> {
-        self.processes.check(&Serial).ok()?;
         let (started, rows) = (Instant::now(), self.system.matrix.owned_rows());
         let cycle = krylov.restart_length().filter(|&cycle| cycle > 0)?;
         let fits =

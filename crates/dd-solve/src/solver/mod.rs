@@ -31,7 +31,6 @@ use dd_kernels::memory;
 use hierarchy::{Hierarchy, Kept};
 use phases::Stopwatch;
 use plan::{EARLY_RESTART, Plan, is_hopeless};
-use ranks::Processes;
 use std::ops::ControlFlow;
 use std::time::Instant;
 use system::System;
@@ -53,7 +52,6 @@ pub struct Solver<T: Scalar> {
     fallbacks: Vec<String>,
     notes: Vec<String>,
     watch: Stopwatch,
-    processes: Processes,
 }
 
 /// A solution with its report, or why there is none.
@@ -72,6 +70,7 @@ impl<T: Scalar> Solver<T> {
         started: Instant,
     ) -> Result<Self, Error> {
         options.krylov.check()?;
+        matrix.check_communicator(comm)?;
         options = options.without_krylov_if_learnt();
         if options.uses_cg() && matrix.symmetry(comm) != Symmetry::Hermitian {
             return Err(Error::invalid(
@@ -95,7 +94,6 @@ impl<T: Scalar> Solver<T> {
             fallbacks: Vec::new(),
             notes: Vec::new(),
             watch,
-            processes: Processes::of(comm),
         };
         solver.compose(comm, Kept::default())?;
         Ok(solver)
@@ -139,7 +137,7 @@ impl<T: Scalar> Solver<T> {
     ) -> Solved<T> {
         let (started, earlier_setup, rows) =
             (Instant::now(), self.watch.seconds(), self.system.matrix.owned_rows());
-        self.processes.check(comm)?;
+        self.system.matrix.check_communicator(comm)?;
         let check = |what, vector| Error::check_vector(what, rows, vector);
         comm.agree(
             check("the right-hand side", b)
@@ -212,7 +210,7 @@ impl<T: Scalar> Solver<T> {
     /// As for [`build`](SolverBuilder::build), and if the pattern differs. The old matrix then stays.
     pub fn update(&mut self, matrix: &CsrMatrix<T>) -> Result<(), Error> {
         let started = Instant::now();
-        self.processes.check(&Serial)?;
+        self.system.matrix.check_communicator(&Serial)?;
         rayon::scope(|_| self.take_values(&Serial, DistributedMatrix::from_rows(&Serial, matrix)?, started))
     }
 
@@ -221,7 +219,7 @@ impl<T: Scalar> Solver<T> {
     /// # Errors
     /// As for [`update`](Self::update).
     pub fn update_on(&mut self, comm: &dyn Communicator, matrix: DistributedMatrix<T>) -> Result<(), Error> {
-        self.processes.check(comm)?;
+        self.system.matrix.check_communicator(comm).and(matrix.check_communicator(comm))?;
         self.take_values(comm, matrix, Instant::now())
     }
 

@@ -16,24 +16,6 @@ const GATHERED_ROWS: usize = 4000;
 /// The largest problem of a coarse space with no levels of its own that several processes leave to one.
 const LARGEST_DIRECT: usize = 50_000;
 
-/// How many processes a solver was built on.
-#[derive(Clone, Copy)]
-pub(super) struct Processes(usize);
-
-impl Processes {
-    pub fn of(comm: &dyn Communicator) -> Self {
-        Self(comm.size())
-    }
-
-    /// On any other number, the values that neighbours hold would be left out in silence.
-    pub fn check(self, comm: &dyn Communicator) -> Result<(), Error> {
-        let (built, given) = (self.0, comm.size());
-        let advice = "give the same communicator to solve_on or update_on";
-        let problem = || format!("the solver was built on {built} processes, not on {given}; {advice}");
-        (built == given).then_some(()).ok_or_else(|| Error::invalid("communicator", problem()))
-    }
-}
-
 /// The tree of the finest level, and whether it keeps within the parts of the user's partition. All
 /// levels are then the same on any number of processes.
 pub(super) fn finest_tree<T: Scalar>(

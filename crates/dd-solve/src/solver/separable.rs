@@ -1,7 +1,6 @@
 //! The Aitken–Schwarz direct solver, for a matrix that is known to be separable.
 
 use super::builder::{Cut, Local, Space};
-use super::ranks::Processes;
 use super::{Coarse, Level, Method, Report, SolveError, Solved, SolverBuilder};
 use dd_algebraic::aitken::{AitkenDirect, SeparableOperator, StripCondition, Strips};
 use dd_algebraic::*;
@@ -34,7 +33,6 @@ pub struct SeparableSolver<T: Scalar> {
     direct: AitkenDirect<T>,
     krylov: Krylov<T>,
     level: Level,
-    processes: Processes,
     setup_seconds: f64,
 }
 
@@ -54,6 +52,7 @@ impl<T: Scalar> SolverBuilder<T> {
     ) -> Result<SeparableSolver<T>, Error> {
         let started = Instant::now();
         self.krylov.check()?;
+        matrix.check_communicator(comm)?;
         let operator = SeparableOperator::new(factors)?;
         let (strips, transmission) = self.strips(comm, &operator, matrix.owned_rows())?;
         let direct = AitkenDirect::new(comm, &operator, &strips)?;
@@ -81,7 +80,6 @@ impl<T: Scalar> SolverBuilder<T> {
             direct,
             krylov: self.krylov,
             level,
-            processes: Processes::of(comm),
             setup_seconds: started.elapsed().as_secs_f64(),
         })
     }
@@ -161,7 +159,6 @@ impl<T: Scalar> SeparableSolver<T> {
         start: Option<&[T]>,
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Solved<T> {
-        self.processes.check(comm)?;
         let (started, mut x) = (Instant::now(), start.map_or_else(|| memory::zeros(b.len()), <[T]>::to_vec));
         let report = Report {
             convergence: self.krylov.solve_monitored(

@@ -11,9 +11,7 @@ pub(super) fn nearly_direct<T: Scalar>(
     comm: &dyn Communicator,
     matrix: Arc<DistributedMatrix<T>>,
 ) -> Result<Schwarz<T>, Error> {
-    let whole = Decomposition::from_sets((comm.rank() == 0).then(|| 0..matrix.total_rows()));
-    let problem = LocalProblem::new(RaisedDiagonal, SparseDirect::default());
-    Schwarz::new(comm, &Subdomains::new(comm, matrix, &whole)?, problem, Sweep::RESTRICTED_ADDITIVE)
+    Schwarz::undivided(comm, matrix, LocalProblem::new(RaisedDiagonal, SparseDirect::default()))
 }
 
 struct RaisedDiagonal;

@@ -192,8 +192,24 @@ fn new_values_reach_all_ranks_and_another_communicator_is_refused() {
         let (mut solver, b) = (Solver::builder().build_on(comm, share(comm, &a)).unwrap(), vec![1.0; 800]);
         assert!(solver.solve(&b).unwrap_err().to_string().contains("built on 2 processes"));
         assert!(solver.solve_columns(&DMatrix::from_element(800, 8, 1.0)).iter().all(Result::is_err));
+        let (piece, x) = (share(comm, &a), &mut [0.0; 800]);
+        let refusals = [
+            Krylov::default().solve(&Serial, &piece, &mut Identity, &b, x).err(),
+            Schwarz::direct(&Serial, piece).err(),
+            Solver::builder().build_on(&Serial, share(comm, &a)).err(),
+        ];
+        refusals.into_iter().for_each(|error| assert!(error.unwrap().to_string().contains("on 2 processes")));
+        let whole = DistributedMatrix::from_rows(&Serial, &a).unwrap();
+        assert!(solver.update_on(comm, whole).unwrap_err().to_string().contains("not on 2"));
         solver.update_on(comm, share(comm, &(&a * 3.0))).unwrap();
         solver.solve_on(comm, &b).unwrap().0
     });
     assert!((&a * DVector::from_vec(pieces.concat()) * 3.0).add_scalar(-1.0).amax() < 1e-6);
+}
+
+#[test]
+#[should_panic = "give it their communicator"]
+fn a_product_without_the_other_ranks_is_not_left_incomplete_in_silence() {
+    let pieces = InProcess::run(2, |comm| share(comm, &poisson(2, 4)));
+    pieces[0].apply(&Serial, &[1.0; 8], &mut [0.0; 8]);
 }

@@ -116,7 +116,7 @@ fn fault_of(error: Error) -> Fault {
         physical group: once there is a group, Gmsh saves only the elements in groups";
     match error {
         Error::NoCells => Fault::new("the mesh has no surface or volume elements", ONLY_GROUPS_ARE_SAVED),
-        Error::NotPlanar { point } => Fault::new(
+        Error::NotPlanar { point, .. } => Fault::new(
             format!("the mesh has no volume elements, and leaves the plane of constant z at {point:?}"),
             "mesh with `gmsh -3` and put the volumes in a physical group, or turn the surface into the x-y plane",
         ),
