@@ -4,6 +4,7 @@ use super::Partition;
 use crate::DistributedMatrix;
 use dd_kernels::{Accumulator, Csr, memory, vector};
 use dd_traits::{Communicator, Complex, Error, Scalar, Symmetry};
+use rayon::prelude::*;
 use std::hint::select_unpredictable;
 
 /// The share of |a_ik| that any entry counts for, so that every matrix has a connected graph.
@@ -12,7 +13,10 @@ pub(super) const WEAK_SHARE: f64 = 1e-3;
 /// The undirected graph that partitioners cut: this process's nodes, with a weight for each pair.
 ///
 /// The weight is the part of a_ik + a_ki whose sign is opposite to the diagonal's, summed over like
-/// components, plus a thousandth of every entry's size.
+/// components, plus a thousandth of every entry's size. With one component, the part that both rows
+/// cancel is taken off: half of a row's largest entry of the diagonal's sign, but at most a quarter of
+/// its largest opposed one. In a stretched bilinear or trilinear element that is the entry across a
+/// corner, which would otherwise pass for strong.
 #[derive(Clone, Debug)]
 pub struct CouplingGraph {
     pub(super) edges: Csr<f32>,
@@ -29,9 +33,9 @@ impl CouplingGraph {
             let raised = if weight > 1e-30 { weight } else { 1e-30 };
             (if raised < 1e25 { raised } else { 1e25 }) as f32
         };
-        let edge = move |row: u32, column: u32, value: T| {
+        let edge = move |row: u32, column: u32, value: T, cancelled: f64| {
             let is_edge = (column != row) & (column < owned as u32) & (value != T::ZERO);
-            select_unpredictable(is_edge, weight(-value.re(), value.magnitude()), 0.0)
+            select_unpredictable(is_edge, weight(-value.re() - cancelled, value.magnitude()), 0.0)
         };
         let mut phases = rows.diagonal();
         vector::update(&mut phases, |_, diagonal| *diagonal = inverse_phase(*diagonal));
@@ -56,10 +60,14 @@ impl CouplingGraph {
             let edges = rows
                 .contracted(&nodes, term, |sums| if sums.im > 0.0 { weight(sums.re, sums.im) } else { 0.0 });
             if edges.values().contains(&0.0) { edges.mapped(|_, _, weight| weight) } else { edges }
-        } else if phases.iter().all(|&phase| phase == T::ONE) {
-            rows.mapped(edge)
+        } else if phases.iter().all(|&phase| phase == T::ONE) && positive_entries(rows) <= owned {
+            rows.mapped(|row, column, value| edge(row, column, value, 0.0))
         } else {
-            rows.mapped(|row, column, value| edge(row, column, value * phases[row as usize]))
+            let cancelled = memory::from_fn(owned, |row| cancelled_part(rows, row, phases[row]));
+            let at = |place: u32| cancelled.get(place as usize).map_or(0.0, |&part| part);
+            rows.mapped(|row, column, value| {
+                edge(row, column, value * phases[row as usize], at(row).min(at(column)))
+            })
         };
         let undirected = matrix.symmetry(comm) != Symmetry::General;
         Self { edges: if undirected { edges } else { with_reverse_edges(&edges) }, block_size }
@@ -137,6 +145,23 @@ impl CouplingGraph {
         let term = |_, other: u32, weight: f32| (labels[other as usize], weight);
         Self { edges: self.edges.contracted(members, term, |weight| weight), ..*self }
     }
+}
+
+/// How much of each opposed entry of a row its entries of the diagonal's sign cancel. It is nothing in a
+/// row whose diagonal is not its largest entry, since that comes from no diffusion.
+fn cancelled_part<T: Scalar>(rows: &Csr<T>, row: usize, phase: T) -> f64 {
+    let (mut diagonal, mut alike, mut opposed) = (0.0, 0.0f64, 0.0f64);
+    for (column, value) in rows.row(row).map(|(column, value)| (column, (value * phase).re())) {
+        match column == row {
+            true => diagonal = value,
+            false => (alike, opposed) = (alike.max(value), opposed.max(-value)),
+        }
+    }
+    if diagonal >= alike.max(opposed) { (0.5 * alike).min(0.25 * opposed) } else { 0.0 }
+}
+
+fn positive_entries<T: Scalar>(rows: &Csr<T>) -> usize {
+    rows.values().par_chunks(1 << 16).map(|run| run.iter().filter(|value| value.re() > 0.0).count()).sum()
 }
 
 /// The number that turns a diagonal entry positive; 1 if that is zero.
