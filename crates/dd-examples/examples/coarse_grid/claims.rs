@@ -6,7 +6,7 @@ use crate::overlapping::{Levels, Square};
 use crate::robin_scan::{best, scan};
 use crate::tables::{Iteration, METHODS, TABLE_7_1, TABLE_7_2, strip_counts, weak_scaling};
 use dd_algebraic::IterationOperator;
-use dd_examples::Outcome;
+use dd_examples::{Outcome, random_vector};
 
 #[test]
 fn the_gmres_counts_are_within_three_of_table_7_1() -> Outcome {
@@ -65,12 +65,32 @@ fn the_stationary_counts_have_the_slopes_of_figure_7_1() -> Outcome {
 }
 
 #[test]
+fn from_a_start_of_mean_zero_the_stationary_counts_are_those_of_section_7_1() -> Outcome {
+    let square = Square::new(512, 4)?;
+    for (is_optimized, published) in [(false, 140), (true, 25)] {
+        let count = square.named(is_optimized, Levels::New)?.count_from(random_vector)?;
+        assert!(10 * count.abs_diff(published) <= published, "{count} for {published}");
+    }
+    Ok(())
+}
+
+#[test]
 fn the_best_robin_parameter_is_near_the_formula() -> Outcome {
     for (n, per_side) in [(48, 4), (96, 4), (96, 8)] {
         let square = Square::new(n, per_side)?;
         let points = scan(&square, Levels::New, [0.4, 1.6], 13)?;
         assert!((0.7..1.2).contains(&(best(&points).0 / square.optimized(Levels::New)?)), "{points:?}");
     }
+    Ok(())
+}
+
+/// The radius is from SciPy.
+#[test]
+fn a_small_robin_parameter_all_but_stops_the_one_level_iteration() -> Outcome {
+    let mut method = Square::new(64, 4)?.method(0.01, Levels::One)?;
+    let radius =
+        IterationOperator::of_method(&*method.operator, &mut *method.preconditioner).spectral_radius()?;
+    assert!((radius - 0.9903).abs() < 5e-4, "{radius}");
     Ok(())
 }
 

@@ -9,6 +9,8 @@ use std::sync::Arc;
 const TOLERANCE: f64 = 1e-6;
 const MOST_STEPS: usize = 20_000;
 
+type Start = fn(length: usize, seed: u64) -> Vec<f64>;
+
 /// A preconditioner for A u = 0, or without overlap for the augmented Â û = 0.
 pub struct Method {
     pub operator: Arc<dyn LinearOperator<f64>>,
@@ -38,10 +40,9 @@ impl Method {
     }
 
     /// The largest error after 1, 2, … stationary steps, relative to that of the start.
-    fn errors(&mut self) -> impl Iterator<Item = f64> {
+    fn errors(&mut self, start: Start) -> impl Iterator<Item = f64> {
         let largest = |iterate: &[f64]| iterate.iter().map(|value| value.abs()).fold(0.0, f64::max);
-        let [mut iterate, mut image, mut change] =
-            [(); 3].map(|()| random_fractions(self.operator.owned_rows(), 1));
+        let [mut iterate, mut image, mut change] = [(); 3].map(|()| start(self.operator.owned_rows(), 1));
         let first = largest(&iterate);
         std::iter::repeat_with(move || {
             self.operator.apply(&Serial, &iterate, &mut image);
@@ -53,13 +54,18 @@ impl Method {
 
     /// The stationary steps until the error is below the tolerance.
     pub fn count(&mut self) -> Outcome<usize> {
-        let mut errors = self.errors().take(MOST_STEPS).take_while(|&error| error < TOLERANCE.recip());
+        self.count_from(random_fractions)
+    }
+
+    /// The same from another start. The paper names none.
+    pub fn count_from(&mut self, start: Start) -> Outcome<usize> {
+        let mut errors = self.errors(start).take(MOST_STEPS).take_while(|&error| error < TOLERANCE.recip());
         Ok(1 + errors.position(|error| error < TOLERANCE).ok_or("the iteration does not converge")?)
     }
 
     /// ρ ≈ (e₁₅/e₁₀)^(1/5).
     pub fn factor(&mut self) -> f64 {
-        let errors: Vec<f64> = self.errors().take(15).collect();
+        let errors: Vec<f64> = self.errors(random_fractions).take(15).collect();
         (errors[14] / errors[9]).powf(0.2)
     }
 }

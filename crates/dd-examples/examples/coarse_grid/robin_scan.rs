@@ -30,12 +30,12 @@ pub fn figure_7_2(full: bool) -> Outcome {
     let square = Square::new(n, 4)?;
     let mut figure = Figure::new(format!("Figure 7.2: h = 1/{n}")).x_label("p").y_label("ρ");
     for (name, levels) in [("ORAS", Levels::One), ("ORAS2 c2", Levels::New)] {
-        let (points, formula) = (scan(&square, levels, [0.05, 2.5], samples)?, square.optimized(levels)?);
+        let (points, formula) = (scan(&square, levels, [0.005, 2.5], samples)?, square.optimized(levels)?);
         let ((p, least), at_formula) = (best(&points), square.method(formula, levels)?.factor());
         let (smallest, at_smallest) = points[0];
         println!(
             "{name:<10}formula: ρ({formula:.1}) = {at_formula:.3}   best: ρ({p:.1}) = {least:.3}   \
-             smallest p: ρ({smallest:.1}) = {at_smallest:.3}"
+             smallest p: ρ({smallest:.2}) = {at_smallest:.3}"
         );
         figure = figure.line(name, points).markers("formula", [(formula, at_formula)]);
     }
