@@ -7,6 +7,7 @@ mod choices;
 mod coarse_levels;
 mod columns;
 mod composer;
+mod fallback;
 mod hierarchy;
 mod learnt;
 mod phases;
@@ -154,24 +155,10 @@ impl<T: Scalar> Solver<T> {
         let mut convergence = loop {
             let outcome = self.iterate(comm, &b, &mut x, history.len().saturating_sub(1), monitor)?;
             history.extend(&outcome.history[usize::from(!history.is_empty())..]);
-            let failed = matches!(
-                outcome.reason,
-                StopReason::Stagnated | StopReason::Diverged | StopReason::Breakdown
-            );
-            // Far above the tolerance, a rounding limit means that the iterate has blown up.
-            let blew_up = outcome.reason == StopReason::RoundingLimit
-                && outcome.relative_residual > T::EPSILON.powf(0.25);
-            if self.plans.len() == 1 || !(failed || blew_up) {
+            if !self.should_fall_back(&outcome) {
                 break outcome;
             }
-            let (given_up, Convergence { iterations, relative_residual, .. }) =
-                (self.plans.remove(0), outcome);
-            self.fallbacks.push(format!(
-                "{given_up} left a residual of {relative_residual:.1e} after {iterations} iterations; went on with {}",
-                self.plans[0]
-            ));
-            self.watch.resume();
-            self.compose(comm, Kept::default())?;
+            self.fall_back(comm, &outcome)?;
             x = first(&self.system);
         };
         (convergence.iterations, convergence.history) = (history.len() - 1, history);

@@ -35,7 +35,16 @@ pub(super) struct Plan {
     pub direct: bool,
     pub sizes: Sizes,
     pub with_coarse: bool,
+    pub learning: Learning,
     pub precision: Precision,
+}
+
+/// When the coarse space gets near-null vectors that are learnt from the method's own errors.
+#[derive(Clone, Copy)]
+pub(super) enum Learning {
+    Never,
+    OnFailure,
+    Done,
 }
 
 impl Plan {
@@ -50,10 +59,13 @@ impl Plan {
             let overlap = usize::from(options.method != Some(Method::TwoLagrange));
             sizes = Sizes { overlap, subdomain_rounds: 8, ..sizes };
         }
+        let can_factor = unknowns <= LARGEST_FACTORED[usize::from(!system.flat)];
+        let may_learn = system.modes.is_none() && !(cut_is_open && can_factor);
         let first = Self {
             direct: is_open && cut_is_open && unknowns <= DIRECT_SIZE,
             sizes: Sizes { overlap: options.overlap.unwrap_or(sizes.overlap), ..sizes },
             with_coarse: !matches!(options.space, Space::Named(Coarse::None)),
+            learning: if may_learn { Learning::OnFailure } else { Learning::Never },
             precision: if flexible { options.precision } else { Precision::Full },
         };
         if !is_open || !flexible || first.direct {
@@ -61,9 +73,8 @@ impl Plan {
         }
         let sturdier = |subdomain_rounds, overlap: usize, with_coarse| {
             let sizes = Sizes { subdomain_rounds, overlap: options.overlap.unwrap_or(overlap), ..sizes };
-            Self { direct: false, sizes, with_coarse, precision: Precision::Full }
+            Self { direct: false, sizes, with_coarse, learning: Learning::Never, precision: Precision::Full }
         };
-        let can_factor = unknowns <= LARGEST_FACTORED[usize::from(!system.flat)];
         let overlap_is_open = options.overlap.is_none() && !matches!(options.cut, Cut::Restriction(_));
         let rest = match (cut_is_open, can_factor) {
             (true, true) => vec![Self { direct: true, ..sturdier(0, 0, false) }],
@@ -73,6 +84,11 @@ impl Plan {
             (false, false) => vec![sturdier(0, 3, false)],
         };
         [vec![first], rest].concat()
+    }
+
+    /// Each aggregate then holds more functions, so it needs more unknowns.
+    pub fn take_learnt_vectors(&mut self, block_size: usize) {
+        (self.learning, self.sizes.aggregate_rounds) = (Learning::Done, if block_size > 1 { 5 } else { 6 });
     }
 }
 
@@ -84,7 +100,12 @@ impl fmt::Display for Plan {
         } else if subdomain_rounds > 0 {
             write!(f, "subdomains of about {} nodes, ", 1 << subdomain_rounds)?;
         }
-        write!(f, "overlap {overlap}, {} coarse space", if self.with_coarse { "a" } else { "no" })
+        let space = match (self.with_coarse, self.learning) {
+            (false, _) => "no coarse space",
+            (true, Learning::Done) => "a coarse space of learnt near-null vectors",
+            (true, _) => "a coarse space",
+        };
+        write!(f, "overlap {overlap}, {space}")
     }
 }
 

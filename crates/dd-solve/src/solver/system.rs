@@ -1,7 +1,7 @@
 //! The matrix as the solver holds it, and all that depends only on its graph.
 
 use super::balance::Balance;
-use super::block_size::detect_block_size;
+use super::block_size::{detect_block_size, interleaving};
 use super::builder::{Cut, Space};
 use super::phases::Stopwatch;
 use super::ranks::finest_tree;
@@ -46,6 +46,9 @@ impl<T: Scalar> System<T> {
         let is_free =
             matches!(options.cut, Cut::Automatic | Cut::Parts(_)) && matches!(options.space, Space::Named(_));
         let is_plain = options.is_automatic() && options.modes.is_none();
+        let is_bare = is_free && options.modes.is_none() && options.block_size.is_none();
+        let by_node = (is_bare && matrix.block_size() == 1).then(|| interleaving(comm, &matrix)).flatten();
+        let matrix = by_node.as_ref().map(|order| matrix.renumbered(comm, order)).unwrap_or(matrix);
         let mut balance = is_plain.then(|| Balance::find(comm, &matrix)).flatten();
         let balanced = balance.as_ref().map(|balance| balance.apply_to(comm, &matrix));
         let block_size = options.block_size.unwrap_or_else(|| match matrix.block_size() {
@@ -91,6 +94,10 @@ impl<T: Scalar> System<T> {
                 .map(|modes| NearNullSpace::from_vectors(modes.vectors().select_rows(&rows())))
                 .transpose()?;
         }
+        let order = match (order, &by_node) {
+            (Some(order), Some(first)) => Some(memory::mapped(&order, |row| first[row as usize])),
+            (order, _) => order,
+        };
         let (operator, flat) = (Arc::new(matrix), cut[0] < FLAT_CUT_SHARE * cut[1]);
         let mut system = Self {
             matrix: operator.clone(),

@@ -1,7 +1,7 @@
 //! Matrices in a good order and in a bad one.
 
 use dd_solve::CsrMatrix;
-use dd_solve::discretizations::{Elasticity, FiniteDifferences, Grid, Mesh, Shape};
+use dd_solve::discretizations::{Axis, Elasticity, FiniteDifferences, Grid, Mesh, Shape};
 use dd_solve::nalgebra::DMatrix;
 use dd_solve::nalgebra_sparse::CooMatrix;
 
@@ -11,7 +11,13 @@ pub fn poisson(dimension: usize, side: usize) -> CsrMatrix<f64> {
 
 /// A square plate that is held at one side, and its nodes' coordinates.
 pub fn plate(cells: usize) -> (CsrMatrix<f64>, DMatrix<f64>) {
-    let mesh = Mesh::unit(Shape::Quadrilateral, cells).unwrap();
+    strip([cells; 2], 1.0)
+}
+
+/// The same for a plate of this `length` and unit width.
+pub fn strip(cells: [usize; 2], length: f64) -> (CsrMatrix<f64>, DMatrix<f64>) {
+    let axes = [Axis::uniform(0.0, length, cells[0]), Axis::uniform(0.0, 1.0, cells[1])];
+    let mesh = Mesh::from_grid(&Grid::new(axes.map(Result::unwrap)).unwrap(), Shape::Quadrilateral).unwrap();
     let body = Elasticity::new(&mesh).displacement("xmin", |_| [0.0; 3]).discretize().unwrap();
     let points = body.unknowns().coordinates();
     (body.system().unwrap().0, DMatrix::from_fn(points.len(), 2, |node, axis| points[node][axis]))

@@ -60,6 +60,18 @@ fn meshes_quadratic_elements_and_anisotropy_keep_a_low_count() {
 }
 
 #[test]
+fn stretched_bilinear_and_trilinear_elements_keep_a_low_count() {
+    let sheets = [(20, 1.0), (20, 1.0), (20, 0.02)];
+    let needles = [(20, 1.0), (20, 0.05), (20, 0.05)];
+    for sides in [&[(120, 1.0), (120, 0.2)][..], &[(120, 0.01), (120, 1.0)], &sheets, &needles] {
+        let mesh = bar(sides);
+        let problem = FiniteElements::new(&mesh).dirichlet("xmin", |_| 0.0).discretize().unwrap();
+        let count = multilevel_count(Solver::builder(), &problem.system().unwrap().0);
+        assert!(count <= 18, "{count} for {sides:?}");
+    }
+}
+
+#[test]
 fn elasticity_needs_no_block_size_and_gains_from_its_rigid_body_modes() {
     let mesh = Mesh::unit(Shape::Hexahedron, 14).unwrap();
     let body = Elasticity::<f64>::new(&mesh)
@@ -88,6 +100,14 @@ fn an_indefinite_system_falls_back_and_says_so() {
     assert!(report.method == "direct" && report.fallbacks.len() == 1, "{report}");
     let cut = solved(Solver::builder().parts(8), &a);
     assert!(cut.levels[0].subdomains == 8 && !cut.fallbacks.is_empty(), "{cut}");
+}
+
+#[test]
+fn no_vectors_are_learnt_for_a_diagonal_of_both_signs() {
+    let mut a = poisson(2, 60) - CsrMatrix::identity(3600) * 0.4;
+    a.row_mut(1830).values_mut().iter_mut().for_each(|value| *value = -*value);
+    let report = solved(Solver::builder().parts(64), &a);
+    assert!(report.fallbacks[0].ends_with("no coarse space"), "{report}");
 }
 
 #[test]

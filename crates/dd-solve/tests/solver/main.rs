@@ -1,6 +1,7 @@
 //! The front door, against known solutions.
 
 mod columns;
+mod components;
 mod hard_systems;
 mod options;
 mod promises;

@@ -1,11 +1,17 @@
 //! Systems with a known solution.
 
-use dd_solve::discretizations::{FiniteDifferences, Grid};
+use dd_solve::discretizations::{Axis, FiniteDifferences, Grid, Mesh, Shape};
 use dd_solve::nalgebra::DVector;
 use dd_solve::{CsrMatrix, Report, SolverBuilder};
 
 pub fn poisson(dimension: usize, side: usize) -> CsrMatrix<f64> {
     FiniteDifferences::new(Grid::unit(dimension, side + 1).unwrap()).matrix().unwrap()
+}
+
+/// Equal rectangles or bricks, from the number of cells and the length along each axis.
+pub fn bar(sides: &[(usize, f64)]) -> Mesh {
+    let grid = Grid::new(sides.iter().map(|&(cells, length)| Axis::uniform(0.0, length, cells).unwrap()));
+    Mesh::from_grid(&grid.unwrap(), [Shape::Quadrilateral, Shape::Hexahedron][sides.len() - 2]).unwrap()
 }
 
 pub fn on_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
