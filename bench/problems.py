@@ -107,14 +107,15 @@ def elasticity2d(unknowns: float, poisson_ratio: float = 0.4, seed: int = 3) -> 
     return assemble(dofs, blocks, np.repeat(points[:, 0] > 0, 2))
 
 
-def tetrahedra(nodes: float, seed: int) -> tuple[Array, Array, Array, Array]:
-    """The unit cube in jittered cubes of six tetrahedra: points, cells, volumes, hat gradients."""
-    n = round(nodes ** (1 / 3))
-    points = np.indices((n, n, n)).reshape(3, -1).T / (n - 1)
-    corners = np.flatnonzero((points < 1).all(1))
+def tetrahedra(nodes: float, seed: int, length: int = 1) -> tuple[Array, Array, Array, Array]:
+    """A bar of unit cubes in jittered tetrahedra: points, cells, volumes, hat gradients."""
+    n = round((nodes / length) ** (1 / 3))
+    points = np.indices((length * (n - 1) + 1, n, n)).reshape(3, -1).T / (n - 1)
+    before_end = (points < [length, 1, 1]).all(1)
+    corners = np.flatnonzero(before_end)
     paths = [np.cumsum([0, *steps]) for steps in permutations([1, n, n * n])]
     cells = (corners[:, None, None] + np.array(paths)).reshape(-1, 4)
-    inside = ((points > 0) & (points < 1)).all(1)
+    inside = (points > 0).all(1) & before_end
     points[inside] += np.random.default_rng(seed).uniform(-0.2, 0.2, (inside.sum(), 3)) / n
     edges = points[cells[:, 1:]] - points[cells[:, :1]]
     later = np.linalg.inv(edges).transpose(0, 2, 1)
@@ -128,14 +129,26 @@ def mesh3d(unknowns: float) -> Matrix:
     return assemble(cells, blocks, ((points > 0) & (points < 1)).all(1))
 
 
-def elasticity3d(unknowns: float, lame: float = 1.5) -> Matrix:
+def elasticity3d(unknowns: float, lame: float = 1.5, length: int = 1) -> Matrix:
     """Poisson's ratio 0.3, clamped at x = 0. It is raced with no block size given."""
-    points, cells, volume, gradients = tetrahedra(unknowns / 3, 5)
+    points, cells, volume, gradients = tetrahedra(unknowns / 3, 5, length)
     outer = np.einsum("c,cai,cbk->caibk", volume, gradients, gradients)
     laplacian = np.einsum("cajbj,ik->caibk", outer, np.identity(3))
     blocks = lame * outer + outer.transpose(0, 1, 4, 3, 2) + laplacian
     dofs = (3 * cells[:, :, None] + [0, 1, 2]).reshape(-1, 12)
     return assemble(dofs, blocks, np.repeat(points[:, 0] > 0, 3))
+
+
+def beam3d(unknowns: float) -> Matrix:
+    """A slender body, whose bending a coarse space of translations cannot hold."""
+    return elasticity3d(unknowns, length=20)
+
+
+def split3d(unknowns: float) -> Matrix:
+    """Elasticity with one component of all nodes after the other."""
+    matrix = elasticity3d(unknowns)
+    order = np.arange(matrix.shape[0]).reshape(-1, 3).T.ravel()
+    return matrix[order][:, order]
 
 
 def quadratic2d(unknowns: float) -> Matrix:
@@ -153,6 +166,16 @@ def quadratic2d(unknowns: float) -> Matrix:
 def anisotropic2d(unknowns: float, ratio: float = 1e-3) -> Matrix:
     line = second_difference(round(unknowns**0.5))
     return sp.kronsum(line, ratio * line)
+
+
+def stretched2d(unknowns: float, growth: float = 1e4) -> Matrix:
+    """Bilinear elements with boundary layers along two walls."""
+    steps = np.geomspace(1, growth, round(unknowns**0.5) + 1)[:, None, None]
+    nodes = np.arange(len(steps) + 1)
+    cells, free = nodes[:-1, None] + [0, 1], nodes % len(steps) > 0
+    stiffness = assemble(cells, np.array([[1, -1], [-1, 1]]) / steps, free)
+    mass = assemble(cells, np.array([[2, 1], [1, 2]]) * steps / 6, free)
+    return sp.kron(stiffness, mass) + sp.kron(mass, stiffness)
 
 
 def dirichlet2d(unknowns: float) -> Matrix:
@@ -178,7 +201,8 @@ def shuffled2d(unknowns: float) -> Matrix:
 
 BUILDERS: list[Callable[[float], Matrix]] = [
     *(poisson2d, poisson3d, unstructured2d, channels2d, convection2d, elasticity2d),
-    *(mesh3d, elasticity3d, quadratic2d, anisotropic2d, dirichlet2d, scaled2d, shuffled2d),
+    *(mesh3d, elasticity3d, beam3d, split3d, quadratic2d, anisotropic2d, stretched2d),
+    *(dirichlet2d, scaled2d, shuffled2d),
 ]
 PROBLEMS = {build.__name__: build for build in BUILDERS}
 MAIN, HARD = list(PROBLEMS)[:6], list(PROBLEMS)[6:]
