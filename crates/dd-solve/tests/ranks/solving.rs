@@ -185,35 +185,39 @@ fn sixteen_times_the_ranks_and_rows_need_about_as_many_iterations() {
     assert!(3 * many.convergence.iterations <= 4 * few.convergence.iterations, "{few}\n{many}");
 }
 
+/// The whole solution, and the first rank's report.
+fn solve_on_two_ranks(
+    a: &CsrMatrix<f64>,
+    b: &[f64],
+    builder: impl Fn() -> SolverBuilder<f64> + Sync,
+) -> (DVector<f64>, Report) {
+    let solved = InProcess::run(2, |comm| {
+        let matrix = share(comm, a);
+        let own_b = &b[matrix.own_rows()];
+        builder().build_on(comm, matrix).unwrap().solve_on(comm, own_b).unwrap()
+    });
+    let (pieces, mut reports): (Vec<_>, Vec<_>) = solved.into_iter().unzip();
+    (DVector::from_vec(pieces.concat()), reports.remove(0))
+}
+
 #[test]
 fn each_rank_may_list_its_components_one_after_the_other() {
     let a = plate(40).0;
     let half = a.nrows() / 2;
     let place = |row: usize| row / half * half + row % 2 * (half / 2) + row % half / 2;
     let split = from_entries(a.nrows(), a.triplet_iter().map(|(i, k, &value)| (place(i), place(k), value)));
-    let (pieces, reports): (Vec<_>, Vec<_>) = InProcess::run(2, |comm| {
-        let mut solver = Solver::builder().build_on(comm, share(comm, &split)).unwrap();
-        solver.solve_on(comm, &vec![1.0; half]).unwrap()
-    })
-    .into_iter()
-    .unzip();
-    assert!((&split * DVector::from_vec(pieces.concat())).add_scalar(-1.0).amax() < 1e-6);
-    assert_eq!(reports[0].notes, ["each node has 2 unknowns"]);
+    let (x, report) = solve_on_two_ranks(&split, &vec![1.0; a.nrows()], Solver::builder);
+    assert!((&split * x).add_scalar(-1.0).amax() < 1e-6);
+    assert_eq!(report.notes, ["each node has 2 unknowns"]);
 }
 
 #[test]
 fn vectors_are_learnt_on_several_ranks() {
     let a = strip([600, 4], 150.0).0;
     let b = DVector::from_fn(a.nrows(), |row, _| dd_kernels::scrambled(row, 1));
-    let (pieces, reports): (Vec<_>, Vec<_>) = InProcess::run(2, |comm| {
-        let (matrix, builder) = (share(comm, &a), Solver::builder().parts(100).rtol(1e-5));
-        let own_b = &b.as_slice()[matrix.own_rows()];
-        builder.build_on(comm, matrix).unwrap().solve_on(comm, own_b).unwrap()
-    })
-    .into_iter()
-    .unzip();
-    assert!((&a * DVector::from_vec(pieces.concat()) - &b).norm() <= 1.1e-5 * b.norm());
-    assert!(reports[0].fallbacks.last().is_some_and(|last| last.ends_with("vectors")), "{}", reports[0]);
+    let (x, report) = solve_on_two_ranks(&a, b.as_slice(), || Solver::builder().parts(100).rtol(1e-5));
+    assert!((&a * x - &b).norm() <= 1.1e-5 * b.norm());
+    assert!(report.fallbacks.last().is_some_and(|last| last.ends_with("vectors")), "{report}");
 }
 
 #[test]
