@@ -61,6 +61,7 @@ impl CouplingGraph {
                 .contracted(&nodes, term, |sums| if sums.im > 0.0 { weight(sums.re, sums.im) } else { 0.0 });
             if edges.values().contains(&0.0) { edges.mapped(|_, _, weight| weight) } else { edges }
         } else if phases.iter().all(|&phase| phase == T::ONE) && positive_entries(rows) <= owned {
+            // Only the diagonal is positive, so nothing cancels.
             rows.mapped(|row, column, value| edge(row, column, value, 0.0))
         } else {
             let cancelled = memory::from_fn(owned, |row| cancelled_part(rows, row, phases[row]));
@@ -160,6 +161,7 @@ fn cancelled_part<T: Scalar>(rows: &Csr<T>, row: usize, phase: T) -> f64 {
     if diagonal >= alike.max(opposed) { (0.5 * alike).min(0.25 * opposed) } else { 0.0 }
 }
 
+/// Counted in integers, which is faster than [`vector::sum`].
 fn positive_entries<T: Scalar>(rows: &Csr<T>) -> usize {
     rows.values().par_chunks(1 << 16).map(|run| run.iter().filter(|value| value.re() > 0.0).count()).sum()
 }

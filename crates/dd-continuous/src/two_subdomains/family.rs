@@ -32,7 +32,7 @@ impl Family {
 
     /// Adds the term i r k, for a flow along the interface.
     ///
-    /// With complex coefficients |ρ| is then no longer even in k: include the negative frequencies.
+    /// With complex coefficients |ρ| is then not even in k: include the negative frequencies.
     pub fn with_tangential_derivative(self) -> Self {
         Self { tangential_derivative: true, ..self }
     }
