@@ -2,7 +2,7 @@
 
 #![no_main]
 
-#[path = "../../crates/dd-solve/tests/formats/soundness.rs"]
+#[path = "../../dd-solve/tests/formats/soundness.rs"]
 mod soundness;
 
 use soundness::{check_formula, check_mesh, check_partition, check_system, check_vectors};
