@@ -16,19 +16,25 @@ mod trace;
 mod transmission;
 
 pub use coarse::{
-    CoarseCorrection, CoarseProblem, Correction, Gdsw, GenEo, GlobalVectors, ModeAggregation, NearNullSpace,
-    Nicolaides, SmoothedAggregation, TwoLevel,
+    CoarseCorrection, CoarseProblem, Correction, Gdsw, GenEo, GlobalVectors, ModeAggregation,
+    NearNullSpace, Nicolaides, SmoothedAggregation, TwoLevel,
 };
 pub use decomposition::{
     CouplingGraph, CrossPoint, Decomposition, MergeTree, Partition, SubdomainGraph, Subdomains,
 };
-pub use distributed::{Counting, DistributedMatrix, InProcess, Redistributed, Redistribution, Traffic};
+pub use distributed::{
+    Counting, DistributedMatrix, InProcess, Redistributed, Redistribution, Traffic,
+};
 pub use krylov::{GmresVariant, InnerSolve, Krylov, KrylovMethod, NullSpace};
-pub use splitting::{AugmentedSystem, NeumannMatrices, Reads, RobinWeights, SparseCoupling, SparseSplitting};
+pub use splitting::{
+    AugmentedSystem, NeumannMatrices, Reads, RobinWeights, SparseCoupling, SparseSplitting,
+};
 pub use study::IterationOperator;
 pub use sweep::{Extension, LocalProblem, OneByOne, Order, Repeated, Schwarz, Sweep};
 pub use trace::{SubdomainIteration, TwoLagrange};
-pub use transmission::{AlgebraicRobin, Dirichlet, GivenOperators, InterfaceBlocks, Robin, SecondOrder};
+pub use transmission::{
+    AlgebraicRobin, Dirichlet, GivenOperators, InterfaceBlocks, Robin, SecondOrder,
+};
 
 pub use dd_kernels::SparseDirect;
 pub use dd_traits::*;

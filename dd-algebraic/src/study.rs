@@ -2,7 +2,9 @@
 
 use dd_kernels::{scrambled, vector};
 use dd_traits::nalgebra::DMatrix;
-use dd_traits::{AffineTraceOperator, Complex, Error, LinearOperator, Preconditioner, Scalar, Serial};
+use dd_traits::{
+    AffineTraceOperator, Complex, Error, LinearOperator, Preconditioner, Scalar, Serial,
+};
 
 /// The largest operator that is made dense.
 const LARGEST_DENSE: usize = 10_000;
@@ -29,7 +31,10 @@ pub struct IterationOperator<'a, T> {
 
 impl<'a, T: Scalar> IterationOperator<'a, T> {
     /// I − M⁻¹ A, for a `method` that was built for an operator of the same size.
-    pub fn of_method(operator: &'a dyn LinearOperator<T>, method: &'a mut dyn Preconditioner<T>) -> Self {
+    pub fn of_method(
+        operator: &'a dyn LinearOperator<T>,
+        method: &'a mut dyn Preconditioner<T>,
+    ) -> Self {
         let mut image = vec![T::ZERO; operator.owned_rows()];
         let map = move |error: &[T], next: &mut [T]| {
             let rows = method.fixed_rows().unwrap_or(error.len());
@@ -39,7 +44,10 @@ impl<'a, T: Scalar> IterationOperator<'a, T> {
             vector::update_with(next, error, |next, error| *next = error - *next);
             Ok(())
         };
-        Self { size: operator.owned_rows(), map: Box::new(map) }
+        Self {
+            size: operator.owned_rows(),
+            map: Box::new(map),
+        }
     }
 
     /// The P of T(λ) = P λ + c.
@@ -103,7 +111,8 @@ impl<'a, T: Scalar> IterationOperator<'a, T> {
         let most = ARNOLDI_STEPS[ARNOLDI_STEPS.len() - 1].min(self.size);
         let mut w: Vec<T> = (0..self.size).map(|i| T::of(scrambled(i, 5))).collect();
         let (mut length, mut radius) = (vector::norm_squared(&w).sqrt(), 0.0);
-        let (mut basis, mut hessenberg) = (Vec::<Vec<T>>::new(), DMatrix::<T>::zeros(most + 1, most));
+        let (mut basis, mut hessenberg) =
+            (Vec::<Vec<T>>::new(), DMatrix::<T>::zeros(most + 1, most));
         for k in 0..most {
             basis.push(w.iter().map(|w| w.times(length.recip())).collect());
             (self.map)(&basis[k], &mut w)?;
@@ -117,7 +126,8 @@ impl<'a, T: Scalar> IterationOperator<'a, T> {
             let is_last = k + 1 == most || length.is_nan() || length <= 1e3 * T::EPSILON;
             if is_last || ARNOLDI_STEPS.contains(&(k + 1)) {
                 let largest =
-                    sorted_eigenvalues(&hessenberg.view((0, 0), (k + 1, k + 1)).into_owned())?[0].norm();
+                    sorted_eigenvalues(&hessenberg.view((0, 0), (k + 1, k + 1)).into_owned())?[0]
+                        .norm();
                 if is_last
                     || (largest - std::mem::replace(&mut radius, largest)).abs()
                         <= SETTLED.max(T::EPSILON) * largest
@@ -131,7 +141,12 @@ impl<'a, T: Scalar> IterationOperator<'a, T> {
 }
 
 fn sorted_eigenvalues<T: Scalar>(matrix: &DMatrix<T>) -> Result<Vec<Complex<f64>>, Error> {
-    let problem = || Error::invalid("iteration operator", "its eigenvalues cannot be found; is it finite?");
+    let problem = || {
+        Error::invalid(
+            "iteration operator",
+            "its eigenvalues cannot be found; is it finite?",
+        )
+    };
     let mut found = dd_kernels::eigenvalues(&matrix.map(T::cast)).ok_or_else(problem)?;
     found.sort_by(|a, b| b.norm().total_cmp(&a.norm()));
     Ok(found)

@@ -22,15 +22,28 @@ pub(crate) fn positive_below(
     limit_name: &str,
     limit: f64,
 ) -> Result<f64, Error> {
-    require(name, value, 0.0 < value && value < limit, &format!(" above 0 and below {limit_name}, {limit:?}"))
+    require(
+        name,
+        value,
+        0.0 < value && value < limit,
+        &format!(" above 0 and below {limit_name}, {limit:?}"),
+    )
 }
 
 /// `count` must lie in `least..=most`.
-pub(crate) fn count(name: &'static str, count: usize, least: usize, most: usize) -> Result<usize, Error> {
+pub(crate) fn count(
+    name: &'static str,
+    count: usize,
+    least: usize,
+    most: usize,
+) -> Result<usize, Error> {
     if (least..=most).contains(&count) {
         Ok(count)
     } else {
-        Err(Error::invalid(name, format!("it is {count}, but must be from {least} to {most}")))
+        Err(Error::invalid(
+            name,
+            format!("it is {count}, but must be from {least} to {most}"),
+        ))
     }
 }
 
@@ -39,7 +52,10 @@ pub(crate) fn computed(name: &'static str, value: f64) -> Result<f64, Error> {
     if value.is_finite() {
         Ok(value)
     } else {
-        Err(Error::invalid(name, "it overflows; choose units in which the lengths are nearer to 1"))
+        Err(Error::invalid(
+            name,
+            "it overflows; choose units in which the lengths are nearer to 1",
+        ))
     }
 }
 
@@ -47,6 +63,9 @@ fn require(name: &'static str, value: f64, holds: bool, range: &str) -> Result<f
     if holds && value.is_finite() {
         Ok(value)
     } else {
-        Err(Error::invalid(name, format!("it is {value:?}, but must be a finite number{range}")))
+        Err(Error::invalid(
+            name,
+            format!("it is {value:?}, but must be a finite number{range}"),
+        ))
     }
 }

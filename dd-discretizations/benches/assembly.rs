@@ -1,6 +1,8 @@
 //! Times each stage of a finite element problem with about a million unknowns.
 
-use dd_discretizations::{Degree, Discretization, Elasticity, Error, FiniteElements, Mesh, Region, Shape};
+use dd_discretizations::{
+    Degree, Discretization, Elasticity, Error, FiniteElements, Mesh, Region, Shape,
+};
 use std::time::Instant;
 
 const SUBDOMAINS: usize = 16;
@@ -21,8 +23,9 @@ fn run(
     let mesh = Mesh::unit(shape, steps)?;
     let problem = timed(|| discretize(&mesh))?;
     let unknowns = timed(|| problem.system())?.1.len();
-    let parts: Vec<usize> =
-        (0..mesh.cell_count()).map(|cell| cell * SUBDOMAINS / mesh.cell_count()).collect();
+    let parts: Vec<usize> = (0..mesh.cell_count())
+        .map(|cell| cell * SUBDOMAINS / mesh.cell_count())
+        .collect();
     timed(|| problem.neumann_subdomains(&mesh.subdomain_cells(&parts, 0)?))?;
     timed(|| Ok(mesh.cell_graph()))?;
     println!("{unknowns:12}");
@@ -30,8 +33,13 @@ fn run(
 }
 
 fn poisson(mesh: &Mesh, degree: Degree) -> Result<Discretization<'_, f64>, Error> {
-    let problem = FiniteElements::new(mesh).degree(degree).diffusion(Region::All, |[x, y, _]| 1.0 + x * y);
-    problem.source(Region::All, |_| 1.0).dirichlet("boundary", |[x, _, _]| x).discretize()
+    let problem = FiniteElements::new(mesh)
+        .degree(degree)
+        .diffusion(Region::All, |[x, y, _]| 1.0 + x * y);
+    problem
+        .source(Region::All, |_| 1.0)
+        .dirichlet("boundary", |[x, _, _]| x)
+        .discretize()
 }
 
 fn main() -> Result<(), Error> {
@@ -47,8 +55,12 @@ fn main() -> Result<(), Error> {
     ] {
         run("linear", mesh, |mesh| poisson(mesh, Degree::Linear))?;
     }
-    run("quadratic", (Shape::Triangle, 500), |mesh| poisson(mesh, Degree::Quadratic))?;
+    run("quadratic", (Shape::Triangle, 500), |mesh| {
+        poisson(mesh, Degree::Quadratic)
+    })?;
     run("elasticity", (Shape::Tetrahedron, 69), |mesh| {
-        Elasticity::new(mesh).displacement("xmin", |_| [0.0; 3]).discretize()
+        Elasticity::new(mesh)
+            .displacement("xmin", |_| [0.0; 3])
+            .discretize()
     })
 }

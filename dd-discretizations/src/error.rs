@@ -127,6 +127,8 @@ impl Error {
 /// An empty vector with room for `entries`, where a user's size could exhaust the memory.
 pub(crate) fn reserve<T>(entries: usize) -> Result<Vec<T>, Error> {
     let mut vector = Vec::new();
-    vector.try_reserve_exact(entries).map_err(|_| Error::OutOfMemory { entries })?;
+    vector
+        .try_reserve_exact(entries)
+        .map_err(|_| Error::OutOfMemory { entries })?;
     Ok(vector)
 }

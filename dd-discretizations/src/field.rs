@@ -19,11 +19,20 @@ pub(crate) struct Field<'a, T, const N: usize = 1> {
 
 impl<'a, T: Scalar, const N: usize> Field<'a, T, N> {
     pub fn constants(name: &'static str, values: [T; N]) -> Self {
-        Self { name, formula: Formula::Constant(values) }
+        Self {
+            name,
+            formula: Formula::Constant(values),
+        }
     }
 
-    pub fn variables(name: &'static str, formula: impl Fn(Point) -> [T; N] + Send + Sync + 'a) -> Self {
-        Self { name, formula: Formula::Variable(Box::new(formula)) }
+    pub fn variables(
+        name: &'static str,
+        formula: impl Fn(Point) -> [T; N] + Send + Sync + 'a,
+    ) -> Self {
+        Self {
+            name,
+            formula: Formula::Variable(Box::new(formula)),
+        }
     }
 
     pub fn is_constant(&self) -> bool {
@@ -36,10 +45,16 @@ impl<'a, T: Scalar, const N: usize> Field<'a, T, N> {
             Formula::Constant(values) => *values,
             Formula::Variable(formula) => formula(point),
         };
-        if values.iter().all(|value| value.re().is_finite() && value.im().is_finite()) {
+        if values
+            .iter()
+            .all(|value| value.re().is_finite() && value.im().is_finite())
+        {
             return Ok(values);
         }
-        Err(Error::NotFinite { what: self.name, point })
+        Err(Error::NotFinite {
+            what: self.name,
+            point,
+        })
     }
 }
 

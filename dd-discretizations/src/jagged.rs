@@ -15,7 +15,10 @@ pub(crate) struct Jagged {
 impl Jagged {
     /// `count` empty lists.
     pub fn empty(count: usize) -> Self {
-        Self { offsets: vec![0; count + 1], items: Vec::new() }
+        Self {
+            offsets: vec![0; count + 1],
+            items: Vec::new(),
+        }
     }
 
     /// `count` lists, written in parallel. `append` adds the items of one list to the vector.
@@ -36,9 +39,13 @@ impl Jagged {
         let pieces: Vec<Self> = tasks.map_init(scratch, write_task).collect();
         let mut whole = Self::empty(0);
         whole.offsets.reserve_exact(count);
-        whole.items.reserve_exact(pieces.iter().map(|piece| piece.items.len()).sum());
+        whole
+            .items
+            .reserve_exact(pieces.iter().map(|piece| piece.items.len()).sum());
         for piece in pieces {
-            whole.offsets.extend(piece.offsets[1..].iter().map(|end| whole.items.len() + end));
+            whole
+                .offsets
+                .extend(piece.offsets[1..].iter().map(|end| whole.items.len() + end));
             whole.items.extend(piece.items);
         }
         whole
@@ -47,7 +54,11 @@ impl Jagged {
     /// For each item below `count`, the lists that hold it, ascending. Other items are ignored.
     pub fn holders<'a>(lists: impl Iterator<Item = &'a [usize]> + Clone, count: usize) -> Self {
         let mut offsets = vec![0; count + 1];
-        lists.clone().flatten().filter(|&&item| item < count).for_each(|&item| offsets[item + 1] += 1);
+        lists
+            .clone()
+            .flatten()
+            .filter(|&&item| item < count)
+            .for_each(|&item| offsets[item + 1] += 1);
         (0..count).for_each(|item| offsets[item + 1] += offsets[item]);
         let (mut next, mut items) = (offsets.clone(), vec![0; offsets[count]]);
         for (index, list) in lists.enumerate() {

@@ -14,7 +14,9 @@ pub mod spectral;
 
 pub use coarse::{CoarseMesh, StripSpace};
 pub use differences::{FiniteDifferences, Scaling};
-pub use elements::{BackwardEuler, Degree, Discretization, Elasticity, FiniteElements, Region, Unknowns};
+pub use elements::{
+    BackwardEuler, Degree, Discretization, Elasticity, FiniteElements, Region, Unknowns,
+};
 pub use error::Error;
 pub use field::Point;
 pub use grid::{Axis, AxisFactor, BoxPartition, BoxSide, Grid, Lattice};

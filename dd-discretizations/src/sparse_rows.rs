@@ -14,7 +14,11 @@ impl<T> SparseRows<T> {
     pub fn with_capacity(rows: usize, entries: usize) -> Result<Self, Error> {
         let mut offsets = reserve(rows + 1)?;
         offsets.push(0);
-        Ok(Self { offsets, columns: reserve(entries)?, values: reserve(entries)? })
+        Ok(Self {
+            offsets,
+            columns: reserve(entries)?,
+            values: reserve(entries)?,
+        })
     }
 
     /// Adds an entry to the open row. Its columns are distinct, and cheapest when ascending.
@@ -40,7 +44,13 @@ impl<T> SparseRows<T> {
     }
 
     pub fn finish(self, columns: usize) -> CsrMatrix<T> {
-        CsrMatrix::try_from_csr_data(self.offsets.len() - 1, columns, self.offsets, self.columns, self.values)
-            .expect("assembly writes distinct columns within range")
+        CsrMatrix::try_from_csr_data(
+            self.offsets.len() - 1,
+            columns,
+            self.offsets,
+            self.columns,
+            self.values,
+        )
+        .expect("assembly writes distinct columns within range")
     }
 }

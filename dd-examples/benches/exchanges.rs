@@ -33,13 +33,21 @@ type Method = fn(&Counting, &FiniteDifferences<f64>, &[f64]) -> Outcome<([Calls;
 const METHODS: [(&str, Method); 3] = [
     ("Aitken", aitken),
     ("two-level RAS", |comm, problem, b| {
-        let ras = Solver::builder().method(dd_solve::Method::Ras).parts(comm.size().max(2));
+        let ras = Solver::builder()
+            .method(dd_solve::Method::Ras)
+            .parts(comm.size().max(2));
         krylov(ras.coarse(Coarse::Gdsw), comm, problem, b)
     }),
-    ("default", |comm, problem, b| krylov(Solver::builder(), comm, problem, b)),
+    ("default", |comm, problem, b| {
+        krylov(Solver::builder(), comm, problem, b)
+    }),
 ];
 
-fn aitken(comm: &Counting, problem: &FiniteDifferences<f64>, b: &[f64]) -> Outcome<([Calls; 2], f64)> {
+fn aitken(
+    comm: &Counting,
+    problem: &FiniteDifferences<f64>,
+    b: &[f64],
+) -> Outcome<([Calls; 2], f64)> {
     let started = Instant::now();
     let operator = SeparableOperator::new(problem.separable_factors()?)?;
     let mut solver = AitkenDirect::new(comm, &operator, &operator.strips(comm.size().max(2))?)?;
@@ -63,7 +71,12 @@ fn krylov(
 }
 
 /// The most calls of any rank.
-fn count(method: Method, ranks: usize, problem: &FiniteDifferences<f64>, b: &[f64]) -> Outcome<[Calls; 2]> {
+fn count(
+    method: Method,
+    ranks: usize,
+    problem: &FiniteDifferences<f64>,
+    b: &[f64],
+) -> Outcome<[Calls; 2]> {
     let found = InProcess::run(ranks, |inner| method(&Counting::new(inner), problem, b));
     found.into_iter().try_fold([[0; 2]; 2], |most, found| {
         let (calls, _) = found?;
@@ -79,9 +92,15 @@ fn one_thread_seconds(method: Method, problem: &FiniteDifferences<f64>, b: &[f64
 
 fn main() -> Outcome {
     for shape in [[198, 198], [198, 398]] {
-        let axes = [Axis::uniform(0.0, PI, shape[0] + 1)?, Axis::uniform(0.0, PI, shape[1] + 1)?];
+        let axes = [
+            Axis::uniform(0.0, PI, shape[0] + 1)?,
+            Axis::uniform(0.0, PI, shape[1] + 1)?,
+        ];
         let problem = FiniteDifferences::new(Grid::new(axes)?).reaction(1.0);
-        let (b, size) = (random_vector(shape[0] * shape[1], 1), format!("{}x{}", shape[1], shape[0]));
+        let (b, size) = (
+            random_vector(shape[0] * shape[1], 1),
+            format!("{}x{}", shape[1], shape[0]),
+        );
         println!(
             "\n−Δu + u = f on {size} points. Calls are exchanges + collectives; times include the set-up.\n"
         );
@@ -90,34 +109,59 @@ fn main() -> Outcome {
             LATENCIES.map(|(name, _)| name).join(" | ")
         );
         println!("|---|---|---|---|---|---|---|");
-        let mut speedups =
-            Figure::new(format!("Figure 1: {size}")).x_label("ranks").y_label("speed-up").log_y();
-        let mut times = Figure::new(format!("Figure 2: {size}")).x_label("ranks").y_label("seconds").log_y();
+        let mut speedups = Figure::new(format!("Figure 1: {size}"))
+            .x_label("ranks")
+            .y_label("speed-up")
+            .log_y();
+        let mut times = Figure::new(format!("Figure 2: {size}"))
+            .x_label("ranks")
+            .y_label("seconds")
+            .log_y();
         for (name, method) in METHODS {
             let (alone, mut rows) = (one_thread_seconds(method, &problem, &b)?, Vec::new());
-            println!("| {name} | 1 | | |{}", format!(" {:.2} ms |", 1e3 * alone).repeat(LATENCIES.len()));
+            println!(
+                "| {name} | 1 | | |{}",
+                format!(" {:.2} ms |", 1e3 * alone).repeat(LATENCIES.len())
+            );
             for ranks in RANKS {
                 let phases = count(method, ranks, &problem, &b)?;
                 let depth = ranks.next_power_of_two().ilog2() as usize;
-                let waits: usize =
-                    phases.iter().map(|[exchanges, collectives]| exchanges + depth * collectives).sum();
-                let seconds = LATENCIES.map(|(_, latency)| alone / ranks as f64 + waits as f64 * latency);
+                let waits: usize = phases
+                    .iter()
+                    .map(|[exchanges, collectives]| exchanges + depth * collectives)
+                    .sum();
+                let seconds =
+                    LATENCIES.map(|(_, latency)| alone / ranks as f64 + waits as f64 * latency);
                 let [setup, solve] =
                     phases.map(|[exchanges, collectives]| format!("{exchanges} + {collectives}"));
-                let cells = seconds.map(|seconds| format!("{:.2} ms", 1e3 * seconds)).join(" | ");
+                let cells = seconds
+                    .map(|seconds| format!("{:.2} ms", 1e3 * seconds))
+                    .join(" | ");
                 println!("| {name} | {ranks} | {setup} | {solve} | {cells} |");
                 rows.push((ranks as f64, seconds));
             }
             for (k, (latency, _)) in LATENCIES.iter().enumerate() {
-                let (name, curve) =
-                    (format!("{name}, {latency}"), rows.iter().map(|(ranks, seconds)| (*ranks, seconds[k])));
-                speedups =
-                    speedups.line(&name, curve.clone().map(|(ranks, seconds)| (ranks, alone / seconds)));
+                let (name, curve) = (
+                    format!("{name}, {latency}"),
+                    rows.iter().map(|(ranks, seconds)| (*ranks, seconds[k])),
+                );
+                speedups = speedups.line(
+                    &name,
+                    curve
+                        .clone()
+                        .map(|(ranks, seconds)| (ranks, alone / seconds)),
+                );
                 times = times.line(name, curve);
             }
         }
-        speedups.save(figure_path("aitken_schwarz", &format!("figure_1_{size}.svg"))?)?;
-        times.save(figure_path("aitken_schwarz", &format!("figure_2_{size}.svg"))?)?;
+        speedups.save(figure_path(
+            "aitken_schwarz",
+            &format!("figure_1_{size}.svg"),
+        )?)?;
+        times.save(figure_path(
+            "aitken_schwarz",
+            &format!("figure_2_{size}.svg"),
+        )?)?;
     }
     Ok(())
 }

@@ -44,7 +44,10 @@ impl TransmissionCondition<f64> for BoxRobin {
                 _ => 0.0,
             })
         };
-        Ok(TensorSum([factor(first % self.n, last % self.n), factor(first / self.n, last / self.n)]))
+        Ok(TensorSum([
+            factor(first % self.n, last % self.n),
+            factor(first / self.n, last / self.n),
+        ]))
     }
 }
 
@@ -75,9 +78,22 @@ impl SubdomainSolver<f64, TensorSum> for Diagonalize {
         })
     }
 
-    fn solve(&self, Modes { vectors, transposed, sums, work }: &mut Modes, f: &[f64], u: &mut [f64]) {
+    fn solve(
+        &self,
+        Modes {
+            vectors,
+            transposed,
+            sums,
+            work,
+        }: &mut Modes,
+        f: &[f64],
+        u: &mut [f64],
+    ) {
         let mut u = DMatrixViewMut::from_slice(u, sums.nrows(), sums.ncols());
-        transposed[0].mul_to(&DMatrixView::from_slice(f, sums.nrows(), sums.ncols()), work);
+        transposed[0].mul_to(
+            &DMatrixView::from_slice(f, sums.nrows(), sums.ncols()),
+            work,
+        );
         work.mul_to(&vectors[1], &mut u);
         u.component_div_assign(sums);
         vectors[0].mul_to(&u, work);
@@ -87,29 +103,44 @@ impl SubdomainSolver<f64, TensorSum> for Diagonalize {
 
 /// The GMRES iterations for Poisson's equation on n × n unknowns in 4 × 4 boxes, and the error.
 fn run(n: usize, ph: f64, sweep: Sweep) -> Outcome<(usize, f64)> {
-    let problem = FiniteDifferences::<f64>::new(Grid::unit(2, n + 1)?).scaling(Scaling::UnitStencil);
+    let problem =
+        FiniteDifferences::<f64>::new(Grid::unit(2, n + 1)?).scaling(Scaling::UnitStencil);
     let (a, boxes) = (problem.matrix()?, problem.lattice().boxes(&[4, 4])?);
     let (owners, exact) = (boxes.owners(), DVector::from_vec(random_vector(n * n, 1)));
     let mut solver = Solver::builder()
         .restriction(Decomposition::from_sets(boxes.overlapping(1)).owned_by(|j, i| owners[i] == j))
-        .local_problem(LocalProblem::new(BoxRobin { n, ph }, OneByOne::new(Diagonalize)))
+        .local_problem(LocalProblem::new(
+            BoxRobin { n, ph },
+            OneByOne::new(Diagonalize),
+        ))
         .sweep(sweep)
         .coarse(Coarse::None)
         .rtol(1e-10)
         .build(&a)?;
     let (x, report) = solver.solve((&a * &exact).as_slice())?;
-    Ok((report.convergence.iterations, (DVector::from_vec(x) - exact).amax()))
+    Ok((
+        report.convergence.iterations,
+        (DVector::from_vec(x) - exact).amax(),
+    ))
 }
 
 fn main() -> Outcome {
     println!("Poisson's equation, 256 × 256 unknowns in 16 boxes, GMRES to 1e-10\n");
-    println!("{:<44}{:>5}{:>12}{:>10}", "sweep", "p h", "iterations", "error");
-    for sweep in
-        [Sweep::RESTRICTED_ADDITIVE, Sweep::MULTIPLICATIVE, Sweep::new(Order::Coloured, Extension::Owned)]
-    {
+    println!(
+        "{:<44}{:>5}{:>12}{:>10}",
+        "sweep", "p h", "iterations", "error"
+    );
+    for sweep in [
+        Sweep::RESTRICTED_ADDITIVE,
+        Sweep::MULTIPLICATIVE,
+        Sweep::new(Order::Coloured, Extension::Owned),
+    ] {
         for ph in [1.0, 0.1] {
             let (iterations, error) = run(256, ph, sweep)?;
-            println!("{:<44}{ph:>5}{iterations:>12}{error:>10.1e}", sweep.to_string());
+            println!(
+                "{:<44}{ph:>5}{iterations:>12}{error:>10.1e}",
+                sweep.to_string()
+            );
         }
     }
     Ok(())
@@ -119,7 +150,10 @@ fn main() -> Outcome {
 fn the_custom_parts_solve_the_system_and_beat_the_dirichlet_condition_in_both_sweeps() -> Outcome {
     for sweep in [Sweep::RESTRICTED_ADDITIVE, Sweep::MULTIPLICATIVE] {
         let ((dirichlet, _), (robin, error)) = (run(48, 1.0, sweep)?, run(48, 0.4, sweep)?);
-        assert!(robin < dirichlet && error < 1e-7, "{sweep}: {robin} against {dirichlet}, error {error:e}");
+        assert!(
+            robin < dirichlet && error < 1e-7,
+            "{sweep}: {robin} against {dirichlet}, error {error:e}"
+        );
     }
     Ok(())
 }

@@ -4,15 +4,20 @@
 use dd_algebraic::{LocalOperator, Serial};
 use dd_examples::spectral::Condition;
 use dd_examples::sphere::{
-    DAY, Dynamics, Leapfrog, MapGrid, Method, Run, ShallowWater, State, earth, explicit_limit, global_mean,
-    launch, plateau_count, print_step_costs,
+    DAY, Dynamics, Leapfrog, MapGrid, Method, Run, ShallowWater, State, earth, explicit_limit,
+    global_mean, launch, plateau_count, print_step_costs,
 };
 use dd_examples::{Outcome, figure_path};
 use std::f64::consts::FRAC_PI_4;
 use std::process::ExitCode;
 
 const EXAMPLE: &str = "shallow_water";
-const DEFAULT: Run = Run { days: 15, divisions: 5, degree: 8, steps_per_day: 120 };
+const DEFAULT: Run = Run {
+    days: 15,
+    divisions: 5,
+    degree: 8,
+    steps_per_day: 120,
+};
 
 fn steady_flow(run: Run) -> Outcome {
     println!("\nCase 2, tilted by 45°: relative l2 errors\n  day   height     wind");
@@ -29,7 +34,10 @@ fn steady_flow(run: Run) -> Outcome {
 fn mountain_flow(run: Run) -> Outcome<(ShallowWater, State)> {
     let (model, start) = ShallowWater::mountain_flow(earth(run.divisions, run.degree)?)?;
     let limit = explicit_limit(&model, &start)?;
-    println!("\nCase 5: the step is {:.1} times the explicit limit of {limit:.0} s", run.step() / limit);
+    println!(
+        "\nCase 5: the step is {:.1} times the explicit limit of {limit:.0} s",
+        run.step() / limit
+    );
     println!("  day  lowest  highest  top speed  mass change  energy change  iterations");
     let mut flow = Leapfrog::new(&model, start.clone(), run.step(), Method::CO0)?;
     for day in 1..=run.days {
@@ -52,11 +60,18 @@ fn mountain_flow(run: Run) -> Outcome<(ShallowWater, State)> {
 fn draw(model: &ShallowWater, state: &State, days: usize) -> Outcome {
     let grid = MapGrid::new(model.sphere())?;
     // Bands of 100 m, like the paper's contour regions.
-    let bands: Vec<f64> =
-        grid.sample(state.scalar(0))?.iter().map(|h| (h / 100.0).floor() * 100.0 + 50.0).collect();
-    grid.map(&format!("Figure 8.2: height after {days} days of flow over a mountain"), "m", &bands)?
-        .range(5000.0, 6000.0)
-        .save(figure_path(EXAMPLE, "figure_8_2.svg")?)?;
+    let bands: Vec<f64> = grid
+        .sample(state.scalar(0))?
+        .iter()
+        .map(|h| (h / 100.0).floor() * 100.0 + 50.0)
+        .collect();
+    grid.map(
+        &format!("Figure 8.2: height after {days} days of flow over a mountain"),
+        "m",
+        &bands,
+    )?
+    .range(5000.0, 6000.0)
+    .save(figure_path(EXAMPLE, "figure_8_2.svg")?)?;
     let vorticity = grid.sample(&model.sphere().vorticity(&Serial, &state.winds[0])?)?;
     grid.map(&format!("Vorticity after {days} days"), "1/s", &vorticity)?
         .centred_on_zero()
@@ -68,18 +83,32 @@ fn table_8_4(model: &ShallowWater, height: &[f64]) -> Outcome {
     println!(
         "\nTable 8.4: GMRES iterations to an error of 1e-10, with N = 8 and the last height as the solution."
     );
-    println!("The paper has 24, 27, 29 and 29 on 8, 32, 128 and 288 elements in latitude and longitude.");
+    println!(
+        "The paper has 24, 27, 29 and 29 on 8, 32, 128 and 288 elements in latitude and longitude."
+    );
     println!("elements  CO0, M = 3  no coarse space");
     let mean = global_mean(model.sphere(), height.iter().copied());
     for divisions in [1, 2, 3, 5, 7, 10] {
         let sphere = earth(divisions, 8)?;
         let mut solution = vec![0.0; sphere.normals().len()];
-        model.sphere().interpolation(sphere.normals())?.apply(height, &mut solution);
+        model
+            .sphere()
+            .interpolation(sphere.normals())?
+            .apply(height, &mut solution);
         solution.iter_mut().for_each(|value| *value -= mean);
         let two_level = plateau_count(&sphere, Method::CO0, &solution)?;
-        let one_level =
-            plateau_count(&sphere, Method { condition: Condition::Oo0, ..Method::ONE_LEVEL }, &solution)?;
-        println!("{:>8}{two_level:>12}{one_level:>17}", 6 * divisions * divisions);
+        let one_level = plateau_count(
+            &sphere,
+            Method {
+                condition: Condition::Oo0,
+                ..Method::ONE_LEVEL
+            },
+            &solution,
+        )?;
+        println!(
+            "{:>8}{two_level:>12}{one_level:>17}",
+            6 * divisions * divisions
+        );
     }
     Ok(())
 }
@@ -95,7 +124,13 @@ fn simulate() -> Outcome {
         &model,
         &end,
         run.step(),
-        &[Method::CO0, Method { coarse_degree: None, ..Method::CO0 }],
+        &[
+            Method::CO0,
+            Method {
+                coarse_degree: None,
+                ..Method::CO0
+            },
+        ],
     )?;
     println!("\nThe maps and mountain_flow.vtu are in figures/{EXAMPLE}.");
     Ok(())

@@ -33,7 +33,10 @@ fn compare(
         Measure::Iterations => (7, 5, "BiCGStab iterations"),
         Measure::Time => (12, 3, "milliseconds on one thread"),
     };
-    let problems = sizes.iter().map(|&size| problem(size)).collect::<Outcome<Vec<_>>>()?;
+    let problems = sizes
+        .iter()
+        .map(|&size| problem(size))
+        .collect::<Outcome<Vec<_>>>()?;
     print!("\n{title}\n{size_name:<26}");
     sizes.iter().for_each(|size| print!("{size:>width$}"));
     let mut figure = Figure::new(title).x_label(size_name).y_label(label);
@@ -42,7 +45,14 @@ fn compare(
         let mut points = Vec::new();
         for (problem, &size) in problems.iter().zip(sizes) {
             let (count, seconds) = problem.run(method, starts)?;
-            let shown = format!("{}{count}", if count == PressureExperiment::LIMIT { "≥" } else { "" });
+            let shown = format!(
+                "{}{count}",
+                if count == PressureExperiment::LIMIT {
+                    "≥"
+                } else {
+                    ""
+                }
+            );
             let (shown, value) = match measure {
                 Measure::Iterations => (shown, count as f64),
                 Measure::Time => (format!("{:.0} ({shown})", 1e3 * seconds), 1e3 * seconds),
@@ -65,45 +75,84 @@ fn preconditioners() -> Outcome {
     let factored = [
         ("block Jacobi", BlockJacobi),
         ("RAS", Factored(Dirichlet, OVERLAP, Included)),
-        ("RAS without corners", Factored(Dirichlet, OVERLAP, Excluded)),
+        (
+            "RAS without corners",
+            Factored(Dirichlet, OVERLAP, Excluded),
+        ),
         ("OO0", Factored(Oo0, OVERLAP, Included)),
         ("OO0 without corners", Factored(Oo0, OVERLAP, Excluded)),
     ];
-    let left = ("Figure 3, left: iterations on 8 × 8 elements", "figure_3_left.svg");
-    compare(left, nodes, |nodes| PressureExperiment::new(8, nodes), &factored, Measure::Iterations)?;
+    let left = (
+        "Figure 3, left: iterations on 8 × 8 elements",
+        "figure_3_left.svg",
+    );
+    compare(
+        left,
+        nodes,
+        |nodes| PressureExperiment::new(8, nodes),
+        &factored,
+        Measure::Iterations,
+    )?;
     let diagonalized = [
         ("block Jacobi", BlockJacobi),
         ("RAS", Diagonalized(Dirichlet, OVERLAP)),
         ("OO0", Diagonalized(Oo0, OVERLAP)),
         ("OO2", Diagonalized(Oo2, OVERLAP)),
     ];
-    let right = ("Figure 3, right: milliseconds (iterations) on 16 × 16 elements", "figure_3_right.svg");
-    compare(right, nodes, |nodes| PressureExperiment::new(16, nodes), &diagonalized, Measure::Time)?;
+    let right = (
+        "Figure 3, right: milliseconds (iterations) on 16 × 16 elements",
+        "figure_3_right.svg",
+    );
+    compare(
+        right,
+        nodes,
+        |nodes| PressureExperiment::new(16, nodes),
+        &diagonalized,
+        Measure::Time,
+    )?;
     let levels = [
         ("OO0", Diagonalized(Oo0, OVERLAP)),
         ("RAS with a coarse space", TwoLevel(Dirichlet, OVERLAP)),
         ("OO0 with a coarse space", TwoLevel(Oo0, OVERLAP)),
         ("OO2 with a coarse space", TwoLevel(Oo2, OVERLAP)),
     ];
-    let coarse = ("Beyond the paper: iterations with 8 nodes on a side", "coarse_space.svg");
+    let coarse = (
+        "Beyond the paper: iterations with 8 nodes on a side",
+        "coarse_space.svg",
+    );
     let sides = ("elements on a side", &[8, 16, 24, 32][..]);
-    compare(coarse, sides, |elements| PressureExperiment::new(elements, 8), &levels, Measure::Iterations)
+    compare(
+        coarse,
+        sides,
+        |elements| PressureExperiment::new(elements, 8),
+        &levels,
+        Measure::Iterations,
+    )
 }
 
 fn order_in_time() -> Outcome {
-    let fluid = Fluid { viscosity: 0.05, resistivity: 0.02 };
+    let fluid = Fluid {
+        viscosity: 0.05,
+        resistivity: 0.02,
+    };
     println!(
         "\nErrors at t = 0.5 with ν = 0.05, ξ = 0.02, N = 16 and the tolerance {:e}",
         ExactFlow::TOLERANCE
     );
-    println!("{:<16}{:>6}{:>11}{:>7}{:>12}", "flow", "steps", "error", "order", "divergence");
-    for (flow, name) in [(ExactFlow::AlfvenWave, "Alfvén wave"), (ExactFlow::TaylorGreen, "Taylor–Green")]
-    {
+    println!(
+        "{:<16}{:>6}{:>11}{:>7}{:>12}",
+        "flow", "steps", "error", "order", "divergence"
+    );
+    for (flow, name) in [
+        (ExactFlow::AlfvenWave, "Alfvén wave"),
+        (ExactFlow::TaylorGreen, "Taylor–Green"),
+    ] {
         let mut before = None;
         for steps in [100, 200, 400] {
             let [error, divergence] = flow.error(fluid, 16, 0.5, steps)?;
-            let order =
-                before.replace(error).map_or(String::new(), |old| format!("{:.2}", (old / error).log2()));
+            let order = before
+                .replace(error)
+                .map_or(String::new(), |old| format!("{:.2}", (old / error).log2()));
             println!("{name:<16}{steps:>6}{error:>11.2e}{order:>7}{divergence:>12.1e}");
         }
     }
@@ -116,28 +165,54 @@ fn vortex() -> Outcome {
         "{:>5}{:>10}{:>12}{:>12}{:>10}{:>10}",
         "time", "energy", "dissipated", "imbalance", "‖D u‖", "‖D b‖"
     );
-    let mut flow = orszag_tang(&Serial, 12, 7, Fluid { viscosity: 0.01, resistivity: 0.01 })?;
+    let mut flow = orszag_tang(
+        &Serial,
+        12,
+        7,
+        Fluid {
+            viscosity: 0.01,
+            resistivity: 0.01,
+        },
+    )?;
     let mut budget = EnergyBudget::default();
     for end in [0.5, 1.0, 1.5, 2.0] {
         budget.follow(&Serial, &mut flow, end)?;
-        let ([_, energy, dissipated], [u, b]) =
-            (budget.history()[budget.history().len() - 1], flow.divergences(&Serial)?);
+        let ([_, energy, dissipated], [u, b]) = (
+            budget.history()[budget.history().len() - 1],
+            flow.divergences(&Serial)?,
+        );
         println!(
             "{end:>5}{energy:>10.4}{dissipated:>12.4}{:>11.4}%{u:>10.1e}{b:>10.1e}",
             100.0 * budget.imbalance()
         );
     }
     let history = budget.history();
-    println!("{} steps, and {:.1} iterations in a pressure solve", history.len() - 1, flow.mean_iterations());
-    FieldMap::on_nodes("Orszag–Tang vortex at t = 2", &flow.space().node_mesh()?, &flow.curls()?[1])?
-        .value_label("current density")
-        .centred_on_zero()
-        .save(figure_path(EXAMPLE, "current_density.svg")?)?;
+    println!(
+        "{} steps, and {:.1} iterations in a pressure solve",
+        history.len() - 1,
+        flow.mean_iterations()
+    );
+    FieldMap::on_nodes(
+        "Orszag–Tang vortex at t = 2",
+        &flow.space().node_mesh()?,
+        &flow.curls()?[1],
+    )?
+    .value_label("current density")
+    .centred_on_zero()
+    .save(figure_path(EXAMPLE, "current_density.svg")?)?;
     Figure::new("Energy budget of the Orszag–Tang vortex")
         .x_label("time")
         .y_label("energy")
-        .line("energy", history.iter().map(|[time, energy, _]| (*time, *energy)))
-        .line("energy + dissipated", history.iter().map(|[time, energy, lost]| (*time, energy + lost)))
+        .line(
+            "energy",
+            history.iter().map(|[time, energy, _]| (*time, *energy)),
+        )
+        .line(
+            "energy + dissipated",
+            history
+                .iter()
+                .map(|[time, energy, lost]| (*time, energy + lost)),
+        )
         .save(figure_path(EXAMPLE, "energy_budget.svg")?)?;
     flow.write_vtu(&figure_path(EXAMPLE, "orszag_tang.vtu")?)
 }
@@ -145,7 +220,9 @@ fn vortex() -> Outcome {
 fn main() -> Outcome {
     // The times are for one thread, and these flows are too small to gain from more.
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
-    [preconditioners, order_in_time, vortex].into_iter().try_for_each(|part| one_thread.install(part))?;
+    [preconditioners, order_in_time, vortex]
+        .into_iter()
+        .try_for_each(|part| one_thread.install(part))?;
     println!("\nThe figures and orszag_tang.vtu are in figures/{EXAMPLE}.");
     Ok(())
 }

@@ -23,12 +23,17 @@ pub fn figure_path(example: &str, file: &str) -> std::io::Result<PathBuf> {
 /// Numbers that are uniform in [−1, 1), and the same for the same `seed`.
 pub fn random_vector(length: usize, seed: u64) -> Vec<f64> {
     let mut generator = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
-    (0..length).map(|_| generator.random_range(-1.0..1.0)).collect()
+    (0..length)
+        .map(|_| generator.random_range(-1.0..1.0))
+        .collect()
 }
 
 /// Numbers that are uniform in [0, 1), as the papers take them, and the same for the same `seed`.
 pub fn random_fractions(length: usize, seed: u64) -> Vec<f64> {
-    random_vector(length, seed).into_iter().map(|value| 0.5 * (1.0 + value)).collect()
+    random_vector(length, seed)
+        .into_iter()
+        .map(|value| 0.5 * (1.0 + value))
+        .collect()
 }
 
 /// Runs the examples in the manual of the methods.

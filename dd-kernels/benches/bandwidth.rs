@@ -15,9 +15,20 @@ const BOX_SIDE: usize = 13;
 const LANES: usize = 8;
 
 fn five_point_row(side: usize, i: usize) -> impl Iterator<Item = (usize, f64)> {
-    let neighbours = [i.checked_sub(side), (!i.is_multiple_of(side)).then(|| i - 1), Some(i)];
-    let later = [(i % side + 1 < side).then_some(i + 1), (i + side < side * side).then_some(i + side)];
-    neighbours.into_iter().chain(later).flatten().map(move |k| (k, if k == i { 4.0 } else { -1.0 }))
+    let neighbours = [
+        i.checked_sub(side),
+        (!i.is_multiple_of(side)).then(|| i - 1),
+        Some(i),
+    ];
+    let later = [
+        (i % side + 1 < side).then_some(i + 1),
+        (i + side < side * side).then_some(i + side),
+    ];
+    neighbours
+        .into_iter()
+        .chain(later)
+        .flatten()
+        .map(move |k| (k, if k == i { 4.0 } else { -1.0 }))
 }
 
 fn ones(length: usize) -> Vec<f64> {
@@ -35,27 +46,44 @@ fn measure(criterion: &mut Criterion, name: &str, bytes: usize, mut work: impl F
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    rayon::ThreadPoolBuilder::new().use_current_thread().build_global()?;
-    let criterion = Criterion::default().sample_size(20).warm_up_time(Duration::from_millis(500));
-    let (mut criterion, rows) = (criterion.measurement_time(Duration::from_secs(2)), GRID_SIDE * GRID_SIDE);
+    rayon::ThreadPoolBuilder::new()
+        .use_current_thread()
+        .build_global()?;
+    let criterion = Criterion::default()
+        .sample_size(20)
+        .warm_up_time(Duration::from_millis(500));
+    let (mut criterion, rows) = (
+        criterion.measurement_time(Duration::from_secs(2)),
+        GRID_SIDE * GRID_SIDE,
+    );
 
     let [x, y] = [(); 2].map(|()| ones(5 * rows));
-    measure(&mut criterion, "reading memory", 16 * x.len(), || _ = std::hint::black_box(vector::dot(&x, &y)));
+    measure(&mut criterion, "reading memory", 16 * x.len(), || {
+        _ = std::hint::black_box(vector::dot(&x, &y))
+    });
 
     let fill = |_: &mut (), i, out: &mut Csr<f64>| {
         five_point_row(GRID_SIDE, i).for_each(|(k, value)| out.push(k as u32, value))
     };
     let (matrix, mut image) = (Csr::build(rows, || (), fill), ones(rows));
-    measure(&mut criterion, "sparse product", 12 * matrix.entries() + 24 * rows, || {
-        matrix.multiply(&x[..rows], &mut image)
-    });
+    measure(
+        &mut criterion,
+        "sparse product",
+        12 * matrix.entries() + 24 * rows,
+        || matrix.multiply(&x[..rows], &mut image),
+    );
 
-    let (size, mut entries) = (BOX_SIDE * BOX_SIDE, CooMatrix::new(BOX_SIDE * BOX_SIDE, BOX_SIDE * BOX_SIDE));
-    (0..size).for_each(|i| five_point_row(BOX_SIDE, i).for_each(|(k, value)| entries.push(i, k, value)));
+    let (size, mut entries) = (
+        BOX_SIDE * BOX_SIDE,
+        CooMatrix::new(BOX_SIDE * BOX_SIDE, BOX_SIDE * BOX_SIDE),
+    );
+    (0..size)
+        .for_each(|i| five_point_row(BOX_SIDE, i).for_each(|(k, value)| entries.push(i, k, value)));
     let batch = vec![CsrMatrix::from(&entries); LANES];
     let analysis = SparseDirect::new(Precision::Single).analyse(&batch)?;
-    let mut factors =
-        (0..rows / size / LANES).map(|_| analysis.factor(&batch)).collect::<Result<Vec<_>, _>>()?;
+    let mut factors = (0..rows / size / LANES)
+        .map(|_| analysis.factor(&batch))
+        .collect::<Result<Vec<_>, _>>()?;
     let bytes = factors.iter().map(|factors| factors.bytes()).sum();
     measure(&mut criterion, "local solves", bytes, || {
         factors.par_iter_mut().for_each_init(

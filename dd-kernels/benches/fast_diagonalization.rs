@@ -13,7 +13,9 @@ const ELEMENTS: usize = 16;
 /// An operator with the pattern of a spectral element: dense stiffness, and diagonal mass.
 fn element(points: usize, seed: usize) -> Result<TensorSum, Error> {
     let axis = |seed: usize| {
-        let root = DMatrix::from_fn(points, points, |i, k| scrambled(i * points + k, seed as u64));
+        let root = DMatrix::from_fn(points, points, |i, k| {
+            scrambled(i * points + k, seed as u64)
+        });
         let mass = DMatrix::from_diagonal(&root.diagonal().abs());
         Pencil::new(root.transpose() * root + &mass, mass)
     };
@@ -33,7 +35,10 @@ fn quickest(mut pass: impl FnMut()) -> f64 {
 
 fn time_solver<Op>(solver: impl LocalSolver<f64, Op>, operators: &[Op]) -> Result<f64, Error> {
     let factor = |batch| solver.analyse(batch)?.factor(batch);
-    let mut factors = operators.chunks(8).map(factor).collect::<Result<Vec<_>, _>>()?;
+    let mut factors = operators
+        .chunks(8)
+        .map(factor)
+        .collect::<Result<Vec<_>, _>>()?;
     let mut values = vec![0.0; factors[0].slot_count()];
     Ok(quickest(|| {
         for factor in &mut factors {
@@ -49,14 +54,24 @@ fn main() -> Result<(), Error> {
     let mut times = Vec::new();
     for degree in [4, 8, 12, 16, 24, 32] {
         let points = degree + 1;
-        let sums = (0..ELEMENTS).map(|seed| element(points, seed)).collect::<Result<Vec<_>, _>>()?;
+        let sums = (0..ELEMENTS)
+            .map(|seed| element(points, seed))
+            .collect::<Result<Vec<_>, _>>()?;
         let matrices: Vec<_> = sums.iter().map(TensorSum::matrix).collect();
         let cholesky = |matrix| {
             let dense = DMatrix::<f64>::from(matrix);
-            let view = faer::MatRef::from_column_major_slice(dense.as_slice(), dense.nrows(), dense.ncols());
-            view.llt(faer::Side::Lower).map_err(|error| Error::local_solve_failed(error.to_string()))
+            let view = faer::MatRef::from_column_major_slice(
+                dense.as_slice(),
+                dense.nrows(),
+                dense.ncols(),
+            );
+            view.llt(faer::Side::Lower)
+                .map_err(|error| Error::local_solve_failed(error.to_string()))
         };
-        let factors = matrices.iter().map(cholesky).collect::<Result<Vec<_>, _>>()?;
+        let factors = matrices
+            .iter()
+            .map(cholesky)
+            .collect::<Result<Vec<_>, _>>()?;
         let mut side = faer::Mat::<f64>::zeros(points * points, 1);
         let dense = quickest(|| {
             for factor in &factors {
@@ -66,7 +81,10 @@ fn main() -> Result<(), Error> {
         });
         let fast = time_solver(FastDiagonalization::default(), &sums)?;
         let sparse = time_solver(SparseDirect::default(), &matrices)?;
-        let (each, ratios) = (1e3 * fast / points.pow(3) as f64, [dense / fast, sparse / fast]);
+        let (each, ratios) = (
+            1e3 * fast / points.pow(3) as f64,
+            [dense / fast, sparse / fast],
+        );
         println!(
             "{degree:4}{fast:17.3}{each:11.3}{dense:16.2}{:7.1}{sparse:14.2}{:7.1}",
             ratios[0], ratios[1]

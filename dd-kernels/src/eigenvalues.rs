@@ -12,8 +12,12 @@ pub fn eigenvalues(matrix: &DMatrix<Complex<f64>>) -> Option<Vec<Complex<f64>>> 
     } else if size == 0 {
         Some(Vec::new())
     } else if matrix.iter().all(|entry| entry.im == 0.0) {
-        faer::Mat::from_fn(size, size, |i, k| matrix[(i, k)].re).eigenvalues().ok()
+        faer::Mat::from_fn(size, size, |i, k| matrix[(i, k)].re)
+            .eigenvalues()
+            .ok()
     } else {
-        faer::Mat::from_fn(size, size, |i, k| matrix[(i, k)]).eigenvalues().ok()
+        faer::Mat::from_fn(size, size, |i, k| matrix[(i, k)])
+            .eigenvalues()
+            .ok()
     }
 }

@@ -12,7 +12,9 @@ pub mod vector;
 mod vectorized;
 
 pub use eigenvalues::eigenvalues;
-use vectorized::{across_lanes, add_multiple, instructions, keep_in_lanes, larger, rounded, vectorized};
+use vectorized::{
+    across_lanes, add_multiple, instructions, keep_in_lanes, larger, rounded, vectorized,
+};
 
 pub use local::SparseDirect;
 pub use pool::Pool;
@@ -24,7 +26,9 @@ pub use sparse::{Accumulator, BlockCutter, Csr, Indicators, RowBuffer, TallMatri
 /// Probes use it, so that they give the same answer on any number of threads and processes.
 #[inline]
 pub fn scrambled(index: usize, seed: u64) -> f64 {
-    let mut bits = (index as u64 ^ seed.rotate_left(40)).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let mut bits = (index as u64 ^ seed.rotate_left(40))
+        .wrapping_add(1)
+        .wrapping_mul(0x9E37_79B9_7F4A_7C15);
     bits = (bits ^ (bits >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     let sign_and_fraction = bits & (1 << 63) | (bits >> 11) & ((1 << 52) - 1);
     f64::from_bits(sign_and_fraction | 0.5f64.to_bits())

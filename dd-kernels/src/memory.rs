@@ -25,7 +25,9 @@ pub fn zeros<V: Zeroable>(length: usize) -> Vec<V> {
 #[inline]
 pub fn from_fn<V: Send>(length: usize, item: impl Fn(usize) -> V + Sync) -> Vec<V> {
     let mut vector = with_capacity(length);
-    crate::vector::update(&mut vector.spare_capacity_mut()[..length], |i, place| _ = place.write(item(i)));
+    crate::vector::update(&mut vector.spare_capacity_mut()[..length], |i, place| {
+        _ = place.write(item(i))
+    });
     // SAFETY: each of the first `length` items has just been written.
     unsafe { vector.set_len(length) };
     vector
@@ -36,7 +38,9 @@ pub fn from_fn<V: Send>(length: usize, item: impl Fn(usize) -> V + Sync) -> Vec<
 pub fn mapped<U: Copy + Sync, V: Send>(sources: &[U], item: impl Fn(U) -> V + Sync) -> Vec<V> {
     let mut vector = with_capacity(sources.len());
     let places = &mut vector.spare_capacity_mut()[..sources.len()];
-    crate::vector::update_with(places, sources, |place, source| _ = place.write(item(source)));
+    crate::vector::update_with(places, sources, |place, source| {
+        _ = place.write(item(source))
+    });
     // SAFETY: an item has just been written for each source.
     unsafe { vector.set_len(sources.len()) };
     vector
@@ -56,7 +60,8 @@ impl Aligned {
     pub fn items<V: Pod>(&mut self, count: usize) -> &mut [V] {
         let bytes = count * size_of::<V>();
         if self.0.len() * size_of::<CacheLine>() < bytes {
-            self.0.resize(bytes.div_ceil(size_of::<CacheLine>()), CacheLine::zeroed());
+            self.0
+                .resize(bytes.div_ceil(size_of::<CacheLine>()), CacheLine::zeroed());
         }
         bytemuck::cast_slice_mut(&mut bytemuck::cast_slice_mut::<_, u8>(&mut self.0)[..bytes])
     }
@@ -108,7 +113,8 @@ pub(crate) fn reserve<V>(vector: &mut Vec<V>, capacity: usize) {
 fn ask_for_huge_pages<V>(vector: &mut Vec<V>) {
     let address = vector.as_mut_ptr().cast::<u8>();
     let skipped = address.align_offset(HUGE_PAGE);
-    let bytes = (vector.capacity() * size_of::<V>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    let bytes =
+        (vector.capacity() * size_of::<V>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
     if bytes > 0 {
         // SAFETY: the range lies inside the vector's allocation, and the advice changes no content.
         // A kernel without huge pages refuses it, which is harmless.

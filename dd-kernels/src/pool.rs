@@ -15,7 +15,9 @@ impl<W> Default for Pool<W> {
 impl<W> Pool<W> {
     /// A pool with a workspace for each thread of the current `rayon` pool.
     pub fn filled(make: impl Fn() -> W) -> Self {
-        Self(Mutex::new((0..rayon::current_num_threads()).map(|_| make()).collect()))
+        Self(Mutex::new(
+            (0..rayon::current_num_threads()).map(|_| make()).collect(),
+        ))
     }
 
     /// Runs `work` on a free workspace, or on one from `make` if all are in use.

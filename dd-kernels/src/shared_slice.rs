@@ -26,8 +26,17 @@ impl<'a, T: Scalar> SharedSlice<'a, T> {
 
     /// Shares `slice` until the borrow ends.
     pub fn new(slice: &'a mut [T]) -> Self {
-        const { assert!(align_of::<T>() >= Self::PART_BYTES, "atomics need naturally aligned numbers") };
-        Self { start: slice.as_mut_ptr(), length: slice.len(), borrow: PhantomData }
+        const {
+            assert!(
+                align_of::<T>() >= Self::PART_BYTES,
+                "atomics need naturally aligned numbers"
+            )
+        };
+        Self {
+            start: slice.as_mut_ptr(),
+            length: slice.len(),
+            borrow: PhantomData,
+        }
     }
 
     /// Asks the processor to fetch the value at `index` ahead of its use.
@@ -49,7 +58,8 @@ impl<'a, T: Scalar> SharedSlice<'a, T> {
                 if Self::PART_BYTES == 8 {
                     f64::from_bits(AtomicU64::from_ptr(place.cast::<u64>().add(k)).load(Relaxed))
                 } else {
-                    f32::from_bits(AtomicU32::from_ptr(place.cast::<u32>().add(k)).load(Relaxed)).into()
+                    f32::from_bits(AtomicU32::from_ptr(place.cast::<u32>().add(k)).load(Relaxed))
+                        .into()
                 }
             }
         };
@@ -59,14 +69,18 @@ impl<'a, T: Scalar> SharedSlice<'a, T> {
     /// The row at `index` of a slice that holds a bundle, or zeros past the end.
     #[inline(always)]
     pub fn get_bundle(self, index: usize) -> Bundle<T> {
-        self.row(index).map_or([T::ZERO; WIDTH], |row| std::array::from_fn(|k| row.get(k)))
+        self.row(index)
+            .map_or([T::ZERO; WIDTH], |row| std::array::from_fn(|k| row.get(k)))
     }
 
     /// Stores that row. Past the end it does nothing.
     #[inline(always)]
     pub fn set_bundle(self, index: usize, values: &Bundle<T>) {
         if let Some(row) = self.row(index) {
-            values.iter().enumerate().for_each(|(k, &value)| row.set(k, value));
+            values
+                .iter()
+                .enumerate()
+                .for_each(|(k, &value)| row.set(k, value));
         }
     }
 
@@ -85,14 +99,19 @@ impl<'a, T: Scalar> SharedSlice<'a, T> {
         if index >= self.length {
             return;
         }
-        for (k, part) in [value.re(), value.im()].into_iter().enumerate().take(Self::PARTS) {
+        for (k, part) in [value.re(), value.im()]
+            .into_iter()
+            .enumerate()
+            .take(Self::PARTS)
+        {
             // SAFETY: as in `get`.
             unsafe {
                 let place = self.start.add(index);
                 if Self::PART_BYTES == 8 {
                     AtomicU64::from_ptr(place.cast::<u64>().add(k)).store(part.to_bits(), Relaxed);
                 } else {
-                    AtomicU32::from_ptr(place.cast::<u32>().add(k)).store((part as f32).to_bits(), Relaxed);
+                    AtomicU32::from_ptr(place.cast::<u32>().add(k))
+                        .store((part as f32).to_bits(), Relaxed);
                 }
             }
         }

@@ -14,18 +14,32 @@ const LANES: usize = 16;
 /// Calls `update(i, &mut y[i])` for every `i`.
 #[inline]
 pub fn update<T: Send>(y: &mut [T], update: impl Fn(usize, &mut T) + Sync) {
-    for_each_piece(y, |start, y| (start..).zip(y).for_each(|(i, y)| update(i, y)));
+    for_each_piece(y, |start, y| {
+        (start..).zip(y).for_each(|(i, y)| update(i, y))
+    });
 }
 
 /// Calls `update(&mut y[i], x[i])` for every `i`.
 #[inline]
-pub fn update_with<T: Send, U: Copy + Sync>(y: &mut [T], x: &[U], update: impl Fn(&mut T, U) + Sync) {
+pub fn update_with<T: Send, U: Copy + Sync>(
+    y: &mut [T],
+    x: &[U],
+    update: impl Fn(&mut T, U) + Sync,
+) {
     assert_eq!(x.len(), y.len(), "the vectors differ in length");
-    for_each_piece(y, |start, y| y.iter_mut().zip(&x[start..]).for_each(|(y, &x)| update(y, x)));
+    for_each_piece(y, |start, y| {
+        y.iter_mut()
+            .zip(&x[start..])
+            .for_each(|(y, &x)| update(y, x))
+    });
 }
 
 /// Calls `work(j, y_j)` for each part y_j = y\[`offsets`\[j\]..`offsets`\[j + 1\]\]. The offsets start at 0.
-pub fn update_parts<T: Send>(y: &mut [T], offsets: &[usize], work: &(dyn Fn(usize, &mut [T]) + Sync)) {
+pub fn update_parts<T: Send>(
+    y: &mut [T],
+    offsets: &[usize],
+    work: &(dyn Fn(usize, &mut [T]) + Sync),
+) {
     fn split<T: Send>(
         y: &mut [T],
         parts: Range<usize>,
@@ -79,13 +93,21 @@ pub fn norm_squared<T: Scalar>(x: &[T]) -> f64 {
 /// Σ_i `terms(i)` for `i` in `0..length`: several sums in one pass.
 #[inline]
 pub fn sum<const N: usize>(length: usize, terms: impl Fn(usize) -> [f64; N] + Sync) -> [f64; N] {
-    sum_pieces(0..length, &|piece| piece.fold([0.0; N], |sums, i| add(sums, terms(i))))
+    sum_pieces(0..length, &|piece| {
+        piece.fold([0.0; N], |sums, i| add(sums, terms(i)))
+    })
 }
 
 /// y += Σ_k `weights`\[k\] `basis`\[k\], in one pass over y.
 pub fn add_combination<T: Scalar>(weights: &[T], basis: &[Vec<T>], y: &mut [T]) {
     for_each_piece(y, |start, y| {
-        crate::instructions().dispatch(Projection { weights, basis, start, y, products: &mut [] });
+        crate::instructions().dispatch(Projection {
+            weights,
+            basis,
+            start,
+            y,
+            products: &mut [],
+        });
     });
 }
 
@@ -99,26 +121,45 @@ impl<T: Scalar> Projector<T> {
     /// Makes room for `vectors` basis vectors of the given `length`.
     pub fn reserve(&mut self, length: usize, vectors: usize) {
         let needed = length.div_ceil(PIECE) * (vectors + 1);
-        self.partial_products.resize(needed.max(self.partial_products.len()), T::ZERO);
+        self.partial_products
+            .resize(needed.max(self.partial_products.len()), T::ZERO);
     }
 
     /// y += Σ_k `weights`\[k\] `basis`\[k\], and then `products` = (Vᴴ y, yᴴ y) for the whole basis V.
-    pub fn update_and_project(&mut self, weights: &[T], basis: &[Vec<T>], y: &mut [T], products: &mut [T]) {
+    pub fn update_and_project(
+        &mut self,
+        weights: &[T],
+        basis: &[Vec<T>],
+        y: &mut [T],
+        products: &mut [T],
+    ) {
         let count = basis.len() + 1;
         self.reserve(y.len(), basis.len());
         let partials = &mut self.partial_products[..y.len().div_ceil(PIECE) * count];
         let piece = |(k, (y, products)): (usize, (&mut [T], &mut [T]))| {
             products.fill(T::ZERO);
-            crate::instructions().dispatch(Projection { weights, basis, start: k * PIECE, y, products });
+            crate::instructions().dispatch(Projection {
+                weights,
+                basis,
+                start: k * PIECE,
+                y,
+                products,
+            });
         };
         if y.len() <= PIECE {
             piece((0, (y, partials)));
         } else {
-            y.par_chunks_mut(PIECE).zip(partials.par_chunks_mut(count)).enumerate().for_each(piece);
+            y.par_chunks_mut(PIECE)
+                .zip(partials.par_chunks_mut(count))
+                .enumerate()
+                .for_each(piece);
         }
         products[..count].fill(T::ZERO);
         for partial in partials.chunks(count) {
-            products.iter_mut().zip(partial).for_each(|(sum, &term)| *sum += term);
+            products
+                .iter_mut()
+                .zip(partial)
+                .for_each(|(sum, &term)| *sum += term);
         }
     }
 }
@@ -163,7 +204,11 @@ fn stretch_dot<T: Scalar>(x: &[T], y: &[T]) -> T {
             sums[lane] += x[lane].conjugate() * y[lane];
         }
     }
-    let rest: T = x_rest.iter().zip(y_rest).map(|(&x, &y)| x.conjugate() * y).sum();
+    let rest: T = x_rest
+        .iter()
+        .zip(y_rest)
+        .map(|(&x, &y)| x.conjugate() * y)
+        .sum();
     sums.into_iter().sum::<T>() + rest
 }
 
@@ -172,7 +217,9 @@ fn for_each_piece<T: Send>(y: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
     if y.len() <= PIECE {
         work(0, y);
     } else {
-        y.par_chunks_mut(PIECE).enumerate().for_each(|(k, y)| work(k * PIECE, y));
+        y.par_chunks_mut(PIECE)
+            .enumerate()
+            .for_each(|(k, y)| work(k * PIECE, y));
     }
 }
 

@@ -68,7 +68,11 @@ pub(crate) fn larger<V: PartialOrd>(left: V, right: V) -> V {
 #[inline(always)]
 pub(crate) fn rounded<T: Scalar, S: Scalar, const N: usize>(lanes: &[[T; N]]) -> Vec<[S; N]> {
     let mut rounded = vec![[S::ZERO; N]; lanes.len()];
-    for (to, from) in rounded.as_flattened_mut().iter_mut().zip(lanes.as_flattened()) {
+    for (to, from) in rounded
+        .as_flattened_mut()
+        .iter_mut()
+        .zip(lanes.as_flattened())
+    {
         *to = from.cast();
     }
     rounded

@@ -42,9 +42,15 @@ fn times(sparse: &Csr<C64>, dense: &DMatrix<C64>) -> DMatrix<C64> {
 fn smoothing_and_the_galerkin_product_equal_the_dense_ones() {
     for (rows, columns, spread) in [(ROWS, 20, 4), (MANY_ROWS, 150, 12), (MANY_ROWS, 400, 400)] {
         let a = banded(rows, rows, spread, 9, 10);
-        let (p, q) = (banded(rows, columns, spread, 4, 20), banded(rows, columns, spread, 3, 30));
+        let (p, q) = (
+            banded(rows, columns, spread, 4, 20),
+            banded(rows, columns, spread, 3, 30),
+        );
         let (dense_p, half) = (dense(&p, columns), C64::of(0.5));
-        let (smoothed, image) = (a.smoothed(&p, columns, &vec![half; rows]), times(&a, &dense_p));
+        let (smoothed, image) = (
+            a.smoothed(&p, columns, &vec![half; rows]),
+            times(&a, &dense_p),
+        );
         assert!((dense(&smoothed, columns) - &dense_p - &image * half).camax() < 1e-13);
         let coarse = a.galerkin(&p, columns, &q, columns);
         assert!((dense(&coarse, columns) - times(&q.adjoint(columns), &image)).camax() < 1e-12);
@@ -53,27 +59,59 @@ fn smoothing_and_the_galerkin_product_equal_the_dense_ones() {
 
 #[test]
 fn smoothed_indicators_equal_the_polynomial_and_keep_its_row_sums_when_thinned() {
-    for (spread, size, steps) in [(9, 16, &[0.7][..]), (9, 5, &[0.7, 0.2, 0.4]), (MANY_ROWS, 8, &[0.7, 0.2])]
-    {
-        let (own, count) = (banded(MANY_ROWS, MANY_ROWS, spread, 6, 50), MANY_ROWS.div_ceil(size));
-        let groups: Vec<u32> =
-            (0..MANY_ROWS).map(|i| if i % 37 == 0 { count } else { i / size } as u32).collect();
-        let (scale, first_columns) = (C64::new(0.3, 0.1), (0..count as u32).rev().collect::<Vec<_>>());
+    for (spread, size, steps) in [
+        (9, 16, &[0.7][..]),
+        (9, 5, &[0.7, 0.2, 0.4]),
+        (MANY_ROWS, 8, &[0.7, 0.2]),
+    ] {
+        let (own, count) = (
+            banded(MANY_ROWS, MANY_ROWS, spread, 6, 50),
+            MANY_ROWS.div_ceil(size),
+        );
+        let groups: Vec<u32> = (0..MANY_ROWS)
+            .map(|i| if i % 37 == 0 { count } else { i / size } as u32)
+            .collect();
+        let (scale, first_columns) = (
+            C64::new(0.3, 0.1),
+            (0..count as u32).rev().collect::<Vec<_>>(),
+        );
         let start = DMatrix::from_fn(MANY_ROWS, count, |i, k| {
             C64::of(f64::from(groups[i] as usize + k + 1 == count))
         });
-        let exact = steps.iter().fold(start, |p, &step| times(&own, &p) * scale.times(step) + p);
+        let exact = steps
+            .iter()
+            .fold(start, |p, &step| times(&own, &p) * scale.times(step) + p);
         let [whole, thinned] = [0.0, 0.1].map(|dropped_share| {
             let (ghosts, scales) = (&Csr::default(), &vec![scale; MANY_ROWS]);
             let (own, groups, first_columns) = (&own, &groups, &first_columns);
-            Indicators { own, ghosts, scales, steps, groups, first_columns, components: 1, dropped_share }
-                .smoothed()
+            Indicators {
+                own,
+                ghosts,
+                scales,
+                steps,
+                groups,
+                first_columns,
+                components: 1,
+                dropped_share,
+            }
+            .smoothed()
         });
         assert!((dense(&whole, count) - &exact).camax() < 1e-13);
         assert!((dense(&thinned, count).column_sum() - exact.column_sum()).camax() < 1e-13);
-        let largest = |i: usize| exact.row(i).iter().map(|value| value.norm()).fold(0.0, f64::max);
-        let large =
-            |i: usize, largest: f64| exact.row(i).iter().filter(|value| value.norm() > 0.1 * largest).count();
+        let largest = |i: usize| {
+            exact
+                .row(i)
+                .iter()
+                .map(|value| value.norm())
+                .fold(0.0, f64::max)
+        };
+        let large = |i: usize, largest: f64| {
+            exact
+                .row(i)
+                .iter()
+                .filter(|value| value.norm() > 0.1 * largest)
+                .count()
+        };
         assert!((0..MANY_ROWS).all(|i| thinned.columns_of(i).len() == large(i, largest(i))));
     }
 }
@@ -82,7 +120,8 @@ fn smoothed_indicators_equal_the_polynomial_and_keep_its_row_sums_when_thinned()
 fn a_tall_matrix_multiplies_both_ways_and_gives_its_rows_back() {
     for (rows, spread) in [(MANY_ROWS - 3, 5), (13, 90), (0, 5)] {
         let p = banded(rows, 90, spread, 4, 60);
-        let [x, r] = [90, rows].map(|length| DVector::from_fn(length, |i, _| C64::new(scrambled(i, 1), 0.5)));
+        let [x, r] = [90, rows]
+            .map(|length| DVector::from_fn(length, |i, _| C64::new(scrambled(i, 1), 0.5)));
         for (precision, rounding) in [(Precision::Full, 1e-14), (Precision::Single, 1e-6)] {
             let (tall, exact) = (TallMatrix::new(&p, rows, 90, precision), dense(&p, 90));
             let (mut y, mut c) = (r.clone(), x.clone());
@@ -97,10 +136,15 @@ fn a_tall_matrix_multiplies_both_ways_and_gives_its_rows_back() {
 
 #[test]
 fn a_contracted_graph_sums_the_edges_between_its_groups() {
-    let (a, labels) =
-        (banded(ROWS, ROWS, 40, 12, 70), (0..ROWS as u32).map(|i| i * i % 41).collect::<Vec<_>>());
-    let found =
-        a.contracted(&Csr::members(&labels, 41), |_, k, value| (labels[k as usize], value), |sum| -sum);
+    let (a, labels) = (
+        banded(ROWS, ROWS, 40, 12, 70),
+        (0..ROWS as u32).map(|i| i * i % 41).collect::<Vec<_>>(),
+    );
+    let found = a.contracted(
+        &Csr::members(&labels, 41),
+        |_, k, value| (labels[k as usize], value),
+        |sum| -sum,
+    );
     let groups = DMatrix::from_fn(ROWS, 41, |i, k| C64::of(f64::from(labels[i] as usize == k)));
     let mut exact = groups.transpose() * times(&a, &groups);
     exact.fill_diagonal(C64::ZERO);
@@ -116,7 +160,9 @@ fn row_sizes_and_changed_entries_equal_the_dense_ones() {
         assert!((sums[i] - row.iter().map(|value| value.norm()).sum::<f64>()).abs() < 1e-13);
         assert_eq!(
             largest[i],
-            row.iter().flat_map(|value| [value.re.abs(), value.im.abs()]).fold(0.0, f64::max)
+            row.iter()
+                .flat_map(|value| [value.re.abs(), value.im.abs()])
+                .fold(0.0, f64::max)
         );
     }
     let upper = a.mapped(|i, k, value| if k > i + 9 { value } else { C64::ZERO });
@@ -136,18 +182,36 @@ fn a_block_and_the_entries_outside_it_make_up_its_rows() {
     });
     let (order, mut cutter) = ((0..800).collect::<Vec<u32>>(), BlockCutter::new(800));
     let sorted = own.permuted(&order[..700], &order);
-    let lists: [Vec<u32>; 3] =
-        [(20..650).filter(|i| i % 7 > 0).collect(), (0..90).map(|i| i * 71 % 800).collect(), vec![]];
-    for (own, places) in
-        [&own, &sorted].into_iter().flat_map(|own| lists.iter().map(move |places| (own, places)))
+    let lists: [Vec<u32>; 3] = [
+        (20..650).filter(|i| i % 7 > 0).collect(),
+        (0..90).map(|i| i * 71 % 800).collect(),
+        vec![],
+    ];
+    for (own, places) in [&own, &sorted]
+        .into_iter()
+        .flat_map(|own| lists.iter().map(move |places| (own, places)))
     {
-        let ((block, outside), mut rows) =
-            (cutter.cut(own, &ghosts, places), DMatrix::zeros(places.len(), 800));
-        block.triplet_iter().for_each(|(i, k, &value)| rows[(i, places[k] as usize)] += value);
+        let ((block, outside), mut rows) = (
+            cutter.cut(own, &ghosts, places),
+            DMatrix::zeros(places.len(), 800),
+        );
+        block
+            .triplet_iter()
+            .for_each(|(i, k, &value)| rows[(i, places[k] as usize)] += value);
         assert!(block.row_iter().all(|row| row.col_indices().is_sorted()));
         assert!(outside.iter().all(|entry| !places.contains(&entry.1)));
-        outside.into_iter().for_each(|(i, k, value)| rows[(i as usize, k as usize)] += value);
-        assert_eq!(rows, all.select_rows(&places.iter().map(|&place| place as usize).collect::<Vec<_>>()));
+        outside
+            .into_iter()
+            .for_each(|(i, k, value)| rows[(i as usize, k as usize)] += value);
+        assert_eq!(
+            rows,
+            all.select_rows(
+                &places
+                    .iter()
+                    .map(|&place| place as usize)
+                    .collect::<Vec<_>>()
+            )
+        );
     }
 }
 
@@ -155,8 +219,9 @@ fn a_block_and_the_entries_outside_it_make_up_its_rows() {
 fn a_transpose_is_the_same_on_any_number_of_threads() {
     for spread in [50, 40_000] {
         let a = banded(40_000, 40_000, spread, 9, 100);
-        let mut entries: Vec<_> =
-            (0..a.rows()).flat_map(|i| a.row(i).map(move |(k, value)| (k, i, value))).collect();
+        let mut entries: Vec<_> = (0..a.rows())
+            .flat_map(|i| a.row(i).map(move |(k, value)| (k, i, value)))
+            .collect();
         entries.sort_by_key(|entry| entry.0);
         for threads in [1, 3] {
             let found = rayon::ThreadPoolBuilder::new()
@@ -175,8 +240,12 @@ fn a_transpose_is_the_same_on_any_number_of_threads() {
 
 #[test]
 fn a_permuted_matrix_has_the_same_entries_in_ascending_columns() {
-    let (a, order) =
-        (banded(ROWS, ROWS, ROWS, 90, 40), (0..ROWS as u32).map(|i| i * 7 % ROWS as u32).collect::<Vec<_>>());
+    let (a, order) = (
+        banded(ROWS, ROWS, ROWS, 90, 40),
+        (0..ROWS as u32)
+            .map(|i| i * 7 % ROWS as u32)
+            .collect::<Vec<_>>(),
+    );
     let places: Vec<u32> = (0..ROWS as u32).map(|k| k * 11 % ROWS as u32).collect();
     let permuted = a.permuted(&order, &places);
     let (old, new) = (dense(&a, ROWS), dense(&permuted, ROWS));

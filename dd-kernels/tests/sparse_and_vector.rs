@@ -8,12 +8,17 @@ use dd_traits::{Complex, Scalar};
 type C = Complex<f64>;
 
 fn random_vector(length: usize, seed: u64) -> Vec<C> {
-    (0..length).map(|i| C::new(scrambled(i, seed), scrambled(i, seed + 100))).collect()
+    (0..length)
+        .map(|i| C::new(scrambled(i, seed), scrambled(i, seed + 100)))
+        .collect()
 }
 
 fn random_rows(rows: usize, columns: usize, seed: u64) -> Csr<C> {
     let fill = |_: &mut (), row: usize, out: &mut Csr<C>| {
-        for (k, value) in random_vector(row % 7, seed + row as u64).into_iter().enumerate() {
+        for (k, value) in random_vector(row % 7, seed + row as u64)
+            .into_iter()
+            .enumerate()
+        {
             out.push(((row * 31 + k * 17) % columns) as u32, value);
         }
     };
@@ -40,11 +45,19 @@ fn products_and_adjoints_match_dense_ones() {
 #[test]
 fn a_fused_projection_matches_separate_steps_at_any_thread_count() {
     let length = 30_011;
-    let (basis, weights) = ([1, 2, 3].map(|seed| random_vector(length, seed)), random_vector(3, 4));
+    let (basis, weights) = (
+        [1, 2, 3].map(|seed| random_vector(length, seed)),
+        random_vector(3, 4),
+    );
     let run = |threads| {
         let (mut y, mut products) = (random_vector(length, 5), [C::ZERO; 4]);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| Projector::default().update_and_project(&weights, &basis, &mut y, &mut products));
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
+        pool.install(|| {
+            Projector::default().update_and_project(&weights, &basis, &mut y, &mut products)
+        });
         (pool.install(|| vector::dot(&basis[0], &y)), products)
     };
     let v = DMatrix::from_vec(length, 3, basis.concat());

@@ -4,7 +4,9 @@ use dd_traits::{Communicator, Neighbours};
 use mpi::collective::SystemOperation;
 use mpi::request::{WaitGuard, scope};
 use mpi::topology::{Process, SimpleCommunicator};
-use mpi::traits::{Communicator as _, CommunicatorCollectives, Destination, MatchedReceiveVec, Source};
+use mpi::traits::{
+    Communicator as _, CommunicatorCollectives, Destination, MatchedReceiveVec, Source,
+};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -31,15 +33,24 @@ impl Mpi {
     /// Duplicates `ranks`. All of its processes must call this.
     pub fn new(ranks: &impl mpi::traits::Communicator) -> Self {
         let terms = RefCell::new(Vec::with_capacity(1024));
-        Self { ranks: ranks.duplicate(), terms, deliveries: Cell::new(0) }
+        Self {
+            ranks: ranks.duplicate(),
+            terms,
+            deliveries: Cell::new(0),
+        }
     }
 
     /// The threads that this rank should start: the cores that it may use, divided among the ranks
     /// of its machine that are bound to the same ones. All ranks must call this.
     pub fn fair_threads(&self) -> usize {
-        let (status, mut hasher) =
-            (fs::read_to_string("/proc/self/status").unwrap_or_default(), DefaultHasher::new());
-        status.lines().find(|line| line.starts_with("Cpus_allowed")).hash(&mut hasher);
+        let (status, mut hasher) = (
+            fs::read_to_string("/proc/self/status").unwrap_or_default(),
+            DefaultHasher::new(),
+        );
+        status
+            .lines()
+            .find(|line| line.starts_with("Cpus_allowed"))
+            .hash(&mut hasher);
         let (binding, machine) = (hasher.finish(), self.ranks.split_shared(0));
         let mut bindings = vec![0; machine.size() as usize];
         machine.all_gather_into(&binding, &mut bindings[..]);
@@ -52,20 +63,32 @@ impl Mpi {
     }
 
     /// Starts `transfers`, runs `meanwhile`, and waits. Requests live on the stack, so nothing is allocated.
-    fn during<'a>(&self, transfers: &mut dyn Iterator<Item = Transfer<'a>>, meanwhile: &mut dyn FnMut()) {
+    fn during<'a>(
+        &self,
+        transfers: &mut dyn Iterator<Item = Transfer<'a>>,
+        meanwhile: &mut dyn FnMut(),
+    ) {
         scope(|scope| {
-            let requests: [_; REQUESTS_PER_FRAME] =
-                std::array::from_fn(|_| {
-                    transfers.next().map(|transfer| match transfer {
-                        Transfer::From(rank, room) => WaitGuard::from(
-                            self.process(rank).immediate_receive_into_with_tag(scope, room, EXCHANGE_TAG),
-                        ),
-                        Transfer::To(rank, bytes) => WaitGuard::from(
-                            self.process(rank).immediate_send_with_tag(scope, bytes, EXCHANGE_TAG),
-                        ),
-                    })
-                });
-            if matches!(requests, [.., None]) { meanwhile() } else { self.during(transfers, meanwhile) }
+            let requests: [_; REQUESTS_PER_FRAME] = std::array::from_fn(|_| {
+                transfers.next().map(|transfer| match transfer {
+                    Transfer::From(rank, room) => {
+                        WaitGuard::from(self.process(rank).immediate_receive_into_with_tag(
+                            scope,
+                            room,
+                            EXCHANGE_TAG,
+                        ))
+                    }
+                    Transfer::To(rank, bytes) => WaitGuard::from(
+                        self.process(rank)
+                            .immediate_send_with_tag(scope, bytes, EXCHANGE_TAG),
+                    ),
+                })
+            });
+            if matches!(requests, [.., None]) {
+                meanwhile()
+            } else {
+                self.during(transfers, meanwhile)
+            }
         });
     }
 }
@@ -89,7 +112,8 @@ impl Communicator for Mpi {
         let mut terms = self.terms.borrow_mut();
         values.clone_into(&mut terms);
         if !values.is_empty() {
-            self.ranks.all_reduce_into(&terms[..], values, SystemOperation::sum());
+            self.ranks
+                .all_reduce_into(&terms[..], values, SystemOperation::sum());
         }
     }
 
@@ -103,11 +127,14 @@ impl Communicator for Mpi {
         let receives = from.iter().flat_map(|(rank, items)| {
             let room;
             (room, incoming) = std::mem::take(&mut incoming).split_at_mut(items.len() * item_bytes);
-            room.chunks_mut(PIECE_BYTES).map(move |piece| Transfer::From(rank, piece))
+            room.chunks_mut(PIECE_BYTES)
+                .map(move |piece| Transfer::From(rank, piece))
         });
         let sends = to.iter().flat_map(|(rank, items)| {
             let message = &outgoing[items.start * item_bytes..items.end * item_bytes];
-            message.chunks(PIECE_BYTES).map(move |piece| Transfer::To(rank, piece))
+            message
+                .chunks(PIECE_BYTES)
+                .map(move |piece| Transfer::To(rank, piece))
         });
         self.during(&mut receives.chain(sends), meanwhile);
     }
@@ -116,13 +143,22 @@ impl Communicator for Mpi {
     /// its own messages have been taken, and listens until all have. Nothing has the length of the ranks.
     fn deliver(&self, outgoing: Vec<(usize, Vec<u8>)>) -> Vec<(usize, Vec<u8>)> {
         let tag = DELIVERY_TAGS[self.deliveries.replace(1 - self.deliveries.get())];
-        let (own, others): (Vec<_>, Vec<_>) = outgoing.into_iter().partition(|(to, _)| *to == self.rank());
+        let (own, others): (Vec<_>, Vec<_>) =
+            outgoing.into_iter().partition(|(to, _)| *to == self.rank());
         let mut incoming = BTreeMap::from_iter(own);
         let mut listen = || {
-            while let Some(found) = self.ranks.any_process().immediate_matched_probe_with_tag(tag) {
+            while let Some(found) = self
+                .ranks
+                .any_process()
+                .immediate_matched_probe_with_tag(tag)
+            {
                 let (piece, status) = found.matched_receive_vec::<u8>();
                 let message = incoming.entry(status.source_rank() as usize).or_default();
-                if message.is_empty() { *message = piece } else { message.extend(piece) }
+                if message.is_empty() {
+                    *message = piece
+                } else {
+                    message.extend(piece)
+                }
             }
         };
         scope(|scope| {
@@ -130,7 +166,10 @@ impl Communicator for Mpi {
                 let empty = bytes.is_empty().then_some(&bytes[..]);
                 iter::repeat(*to).zip(bytes.chunks(PIECE_BYTES).chain(empty))
             });
-            let send = |(to, piece)| self.process(to).immediate_synchronous_send_with_tag(scope, piece, tag);
+            let send = |(to, piece)| {
+                self.process(to)
+                    .immediate_synchronous_send_with_tag(scope, piece, tag)
+            };
             for mut request in pieces.map(send).collect::<Vec<_>>() {
                 while let Err(pending) = request.test() {
                     request = pending;

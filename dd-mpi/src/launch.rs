@@ -13,7 +13,9 @@ const PANIC_STATUS: i32 = 101;
 ///
 /// A program that also runs alone can leave MPI alone then, and spare the time that its start takes.
 pub fn is_launched() -> bool {
-    ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"].iter().any(|name| std::env::var_os(name).is_some())
+    ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"]
+        .iter()
+        .any(|name| std::env::var_os(name).is_some())
 }
 
 /// Starts MPI, runs `work` on all its ranks, and ends MPI. A panic in `work` ends every rank, so that
@@ -22,12 +24,19 @@ pub fn is_launched() -> bool {
 /// # Errors
 /// If MPI has been started before, or allows no threads beside its own.
 pub fn run<R>(work: impl FnOnce(&Mpi) -> R) -> Result<R, Error> {
-    let started = (!environment::is_finalized()).then(|| mpi::initialize_with_threading(Threading::Funneled));
+    let started =
+        (!environment::is_finalized()).then(|| mpi::initialize_with_threading(Threading::Funneled));
     let Some((universe, threading)) = started.flatten() else {
-        return Err(Error::invalid("start of MPI", "it starts only once; give a communicator to Mpi::new"));
+        return Err(Error::invalid(
+            "start of MPI",
+            "it starts only once; give a communicator to Mpi::new",
+        ));
     };
     if threading < Threading::Funneled {
-        return Err(Error::invalid("MPI library", "it allows no threads; use one with MPI_THREAD_FUNNELED"));
+        return Err(Error::invalid(
+            "MPI library",
+            "it allows no threads; use one with MPI_THREAD_FUNNELED",
+        ));
     }
     let comm = Mpi::new(&universe.world());
     Ok(catch_unwind(AssertUnwindSafe(|| work(&comm)))

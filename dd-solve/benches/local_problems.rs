@@ -43,7 +43,11 @@ impl SubdomainSolver<f64, CsrMatrix<f64>> for DiagonalIlu {
     }
 
     fn solve(&self, (offsets, lower, inverse): &mut Self::Factor, f: &[f64], u: &mut [f64]) {
-        let row = |i: usize| lower[offsets[i]..offsets[i + 1]].iter().map(|&(k, a)| (k as usize, a as f64));
+        let row = |i: usize| {
+            lower[offsets[i]..offsets[i + 1]]
+                .iter()
+                .map(|&(k, a)| (k as usize, a as f64))
+        };
         for i in 0..f.len() {
             u[i] = inverse[i] * (f[i] - row(i).map(|(k, a)| a * u[k]).sum::<f64>());
         }
@@ -63,7 +67,10 @@ fn measure(builder: SolverBuilder<f64>, a: &CsrMatrix<f64>) -> Outcome<String> {
     let (mut least, mut iterations) = (f64::INFINITY, 0);
     for _ in 0..REPEATS {
         let (_, report) = builder.clone().build(a)?.solve(&b)?;
-        let phases = report.phases.iter().filter(|(phase, _)| *phase != Phase::Partition);
+        let phases = report
+            .phases
+            .iter()
+            .filter(|(phase, _)| *phase != Phase::Partition);
         least = least.min(phases.map(|(_, seconds)| seconds).sum::<f64>() + report.solve_seconds);
         iterations = report.convergence.iterations;
     }
@@ -72,17 +79,30 @@ fn measure(builder: SolverBuilder<f64>, a: &CsrMatrix<f64>) -> Outcome<String> {
 
 fn main() -> Outcome<()> {
     memory::keep_freed_arrays();
-    for path in std::env::args().skip(1).filter(|argument| !argument.starts_with("--")) {
+    for path in std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with("--"))
+    {
         let a = read_matrix::<f64>(&path)?;
-        let cut = |nodes: usize, layers| Solver::builder().parts(a.nrows().div_ceil(nodes)).overlap(layers);
+        let cut = |nodes: usize, layers| {
+            Solver::builder()
+                .parts(a.nrows().div_ceil(nodes))
+                .overlap(layers)
+        };
         println!("| nodes / overlap | {path} |\n|---|---|");
         println!("| default | {} |", measure(Solver::builder(), &a)?);
         for (nodes, layers) in EXACT {
-            println!("| {nodes} / {layers} | {} |", measure(cut(nodes, layers), &a)?);
+            println!(
+                "| {nodes} / {layers} | {} |",
+                measure(cut(nodes, layers), &a)?
+            );
         }
         for (nodes, layers) in INCOMPLETE {
             let builder = cut(nodes, layers).local_solver(OneByOne::new(DiagonalIlu));
-            println!("| {nodes} / {layers}, incomplete | {} |", measure(builder, &a)?);
+            println!(
+                "| {nodes} / {layers}, incomplete | {} |",
+                measure(builder, &a)?
+            );
         }
     }
     Ok(())

@@ -25,10 +25,15 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!(
         "| matrix | set-up | new values | ratio | one solve | {COLUMNS} columns | ratio |\n|---|---|---|---|---|---|---|"
     );
-    for path in std::env::args().skip(1).filter(|argument| !argument.starts_with("--")) {
+    for path in std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with("--"))
+    {
         let old = read_matrix::<f64>(&path)?;
-        let (new, sides) =
-            (&old * 1.5, DMatrix::from_fn(old.nrows(), COLUMNS, |i, k| scrambled(i, k as u64)));
+        let (new, sides) = (
+            &old * 1.5,
+            DMatrix::from_fn(old.nrows(), COLUMNS, |i, k| scrambled(i, k as u64)),
+        );
         let [mut build, mut update, mut one, mut all] = [f64::INFINITY; 4];
         for _ in 0..REPEATS {
             let mut solver = timed(&mut build, || Solver::builder().build(&old))?;

@@ -13,8 +13,8 @@ pub use solver::{
 
 pub use dd_algebraic as algebraic;
 pub use dd_algebraic::{
-    Complex, CsrMatrix, Error, GmresVariant, KrylovMethod, Partition, Precision, Scalar, StopReason,
-    nalgebra, nalgebra_sparse,
+    Complex, CsrMatrix, Error, GmresVariant, KrylovMethod, Partition, Precision, Scalar,
+    StopReason, nalgebra, nalgebra_sparse,
 };
 pub use dd_discretizations as discretizations;
 #[cfg(feature = "mpi")]

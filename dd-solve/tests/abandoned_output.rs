@@ -6,7 +6,9 @@ use std::fs;
 #[test]
 fn an_abandoned_write_leaves_only_the_old_file() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, files) = (folder.path().join("x.mtx"), || fs::read_dir(&folder).unwrap().count());
+    let (path, files) = (folder.path().join("x.mtx"), || {
+        fs::read_dir(&folder).unwrap().count()
+    });
     fs::write(&path, "old").unwrap();
     let mut at_the_end = None;
     let written = write_whole(&path, |out| {
@@ -14,5 +16,8 @@ fn an_abandoned_write_leaves_only_the_old_file() {
         abandon_outputs(|| at_the_end = Some(files()));
         out.write_all(b"new")
     });
-    assert_eq!((at_the_end, written.is_err(), fs::read(&path).unwrap()), (Some(1), true, b"old".into()));
+    assert_eq!(
+        (at_the_end, written.is_err(), fs::read(&path).unwrap()),
+        (Some(1), true, b"old".into())
+    );
 }

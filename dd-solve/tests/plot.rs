@@ -18,7 +18,9 @@ fn saved(save: impl FnOnce(&Path) -> Result<(), FileError>) -> String {
 }
 
 fn tagged<'a>(svg: &'a Document<'a>, tag: &str) -> Vec<Node<'a, 'a>> {
-    svg.descendants().filter(|node| node.has_tag_name(tag)).collect()
+    svg.descendants()
+        .filter(|node| node.has_tag_name(tag))
+        .collect()
 }
 
 fn number(node: Node<'_, '_>, name: &str) -> f64 {
@@ -26,7 +28,10 @@ fn number(node: Node<'_, '_>, name: &str) -> f64 {
 }
 
 fn texts<'a>(svg: &'a Document<'a>) -> Vec<&'a str> {
-    tagged(svg, "text").iter().map(|node| node.text().unwrap().trim()).collect()
+    tagged(svg, "text")
+        .iter()
+        .map(|node| node.text().unwrap().trim())
+        .collect()
 }
 
 /// The x of a label below the frame, or the y of one beside it.
@@ -34,14 +39,25 @@ fn label_position(svg: &Document<'_>, label: &str, anchor: &str) -> f64 {
     let is_it = |node: &Node<'_, '_>| {
         node.text().unwrap().trim() == label && node.attribute("text-anchor") == Some(anchor)
     };
-    let node = tagged(svg, "text").into_iter().find(is_it).unwrap_or_else(|| panic!("no label {label}"));
+    let node = tagged(svg, "text")
+        .into_iter()
+        .find(is_it)
+        .unwrap_or_else(|| panic!("no label {label}"));
     number(node, if anchor == "middle" { "x" } else { "y" })
 }
 
 fn polylines(svg: &Document<'_>) -> Vec<Vec<(f64, f64)>> {
-    let point = |pair: &str| pair.split_once(',').map(|(x, y)| (x.parse().unwrap(), y.parse().unwrap()));
-    let points =
-        |node: Node<'_, '_>| node.attribute("points").unwrap().split(' ').filter_map(point).collect();
+    let point = |pair: &str| {
+        pair.split_once(',')
+            .map(|(x, y)| (x.parse().unwrap(), y.parse().unwrap()))
+    };
+    let points = |node: Node<'_, '_>| {
+        node.attribute("points")
+            .unwrap()
+            .split(' ')
+            .filter_map(point)
+            .collect()
+    };
     tagged(svg, "polyline").into_iter().map(points).collect()
 }
 
@@ -50,13 +66,23 @@ const NEAR: f64 = 15.0;
 
 #[test]
 fn points_lie_at_their_labels_and_those_that_cannot_be_shown_are_skipped() {
-    let unfit = [(f64::NAN, 1.0), (500.0, 0.0), (500.0, -1.0), (1.0, f64::INFINITY)];
-    let points = [(-2.0, 1e-6), (4.0, 1e-2), (8.0, 1.0)].into_iter().chain(unfit);
+    let unfit = [
+        (f64::NAN, 1.0),
+        (500.0, 0.0),
+        (500.0, -1.0),
+        (1.0, f64::INFINITY),
+    ];
+    let points = [(-2.0, 1e-6), (4.0, 1e-2), (8.0, 1.0)]
+        .into_iter()
+        .chain(unfit);
     let text = saved(|path| Figure::new("").log_y().markers("", points).save(path));
     let svg = Document::parse(&text).unwrap();
     let dots = tagged(&svg, "circle");
     assert_eq!(dots.len(), 3);
-    for (dot, (x, y)) in dots.into_iter().zip([("−2", "10⁻⁶"), ("4", "10⁻²"), ("8", "10⁰")]) {
+    for (dot, (x, y)) in dots
+        .into_iter()
+        .zip([("−2", "10⁻⁶"), ("4", "10⁻²"), ("8", "10⁰")])
+    {
         assert!((number(dot, "cx") - label_position(&svg, x, "middle")).abs() < NEAR);
         assert!((number(dot, "cy") - label_position(&svg, y, "end")).abs() < NEAR);
     }
@@ -64,23 +90,42 @@ fn points_lie_at_their_labels_and_those_that_cannot_be_shown_are_skipped() {
 
 #[test]
 fn the_unit_circle_is_round_and_passes_through_one() {
-    let text = saved(|path| Figure::new("").markers("", [(-4.0, 0.0)]).unit_circle().save(path));
+    let text = saved(|path| {
+        Figure::new("")
+            .markers("", [(-4.0, 0.0)])
+            .unit_circle()
+            .save(path)
+    });
     let svg = Document::parse(&text).unwrap();
-    let centre = (label_position(&svg, "0", "middle"), label_position(&svg, "0.0", "end"));
+    let centre = (
+        label_position(&svg, "0", "middle"),
+        label_position(&svg, "0.0", "end"),
+    );
     let radius = label_position(&svg, "1", "middle") - centre.0;
     let circle = polylines(&svg).into_iter().max_by_key(Vec::len).unwrap();
     assert!(circle.len() > 100);
-    assert!(circle.iter().all(|(x, y)| ((x - centre.0).hypot(y - centre.1) - radius).abs() < NEAR));
+    assert!(
+        circle
+            .iter()
+            .all(|(x, y)| ((x - centre.0).hypot(y - centre.1) - radius).abs() < NEAR)
+    );
 }
 
 #[test]
 fn names_stay_text_and_appear_once_in_the_legend() {
     let name = "</text><b a=\"1\">&amp; é";
-    let figure = Figure::new("a\u{0}<b").x_label("]]>").line(name, [(0.0, 1.0)]).markers(name, [(1.0, 2.0)]);
+    let figure = Figure::new("a\u{0}<b")
+        .x_label("]]>")
+        .line(name, [(0.0, 1.0)])
+        .markers(name, [(1.0, 2.0)]);
     let text = saved(|path| figure.save(path));
     let svg = Document::parse(&text).unwrap();
     for words in [name, "a <b", "]]>"] {
-        assert_eq!(texts(&svg).iter().filter(|&&text| text == words).count(), 1, "{words}");
+        assert_eq!(
+            texts(&svg).iter().filter(|&&text| text == words).count(),
+            1,
+            "{words}"
+        );
     }
 }
 
@@ -93,8 +138,12 @@ fn a_figure_that_cannot_be_written_names_its_path() {
 
 /// The colour, with its opacity, of the embedded image at a position in the file's units.
 fn colour_at(image: Node<'_, '_>, x: f64, y: f64) -> [u8; 4] {
-    let link = image.attribute(("http://www.w3.org/1999/xlink", "href")).unwrap();
-    let bytes = BASE64_STANDARD.decode(link.split_once(',').unwrap().1).unwrap();
+    let link = image
+        .attribute(("http://www.w3.org/1999/xlink", "href"))
+        .unwrap();
+    let bytes = BASE64_STANDARD
+        .decode(link.split_once(',').unwrap().1)
+        .unwrap();
     let mut decoder = png::Decoder::new(std::io::Cursor::new(bytes));
     decoder.set_transformations(png::Transformations::ALPHA);
     let mut reader = decoder.read_info().unwrap();
@@ -110,13 +159,22 @@ fn colour_at(image: Node<'_, '_>, x: f64, y: f64) -> [u8; 4] {
 fn assert_shows(map: FieldMap, expected: &[(&str, &str, Option<&str>)]) {
     let text = saved(|path| map.save(path));
     let svg = Document::parse(&text).unwrap();
-    let [field, bar] = tagged(&svg, "image")[..] else { panic!("expected a field and a bar") };
+    let [field, bar] = tagged(&svg, "image")[..] else {
+        panic!("expected a field and a bar")
+    };
     for &(x, y, value) in expected {
-        let found = colour_at(field, label_position(&svg, x, "middle"), label_position(&svg, y, "end"));
+        let found = colour_at(
+            field,
+            label_position(&svg, x, "middle"),
+            label_position(&svg, y, "end"),
+        );
         let wanted = value.map_or([255, 255, 255, 0], |value| {
             colour_at(bar, number(bar, "x"), label_position(&svg, value, "start"))
         });
-        assert!((0..4).all(|k| found[k].abs_diff(wanted[k]) < 8), "at {x}, {y}: {found:?}, not {wanted:?}");
+        assert!(
+            (0..4).all(|k| found[k].abs_diff(wanted[k]) < 8),
+            "at {x}, {y}: {found:?}, not {wanted:?}"
+        );
     }
 }
 
@@ -126,10 +184,18 @@ fn l_shape() -> Mesh {
     for k in 0..9 {
         builder.add_node([f64::from(k % 3) * 5.0, f64::from(k / 3) * 5.0, 0.0]);
     }
-    builder.add_element(Shape::Quadrilateral, &[0, 1, 4, 3], &[]).unwrap();
-    builder.add_element(Shape::Quadrilateral, &[1, 4, 5, 2], &[]).unwrap();
-    builder.add_element(Shape::Triangle, &[3, 4, 7], &[]).unwrap();
-    builder.add_element(Shape::Triangle, &[3, 6, 7], &[]).unwrap();
+    builder
+        .add_element(Shape::Quadrilateral, &[0, 1, 4, 3], &[])
+        .unwrap();
+    builder
+        .add_element(Shape::Quadrilateral, &[1, 4, 5, 2], &[])
+        .unwrap();
+    builder
+        .add_element(Shape::Triangle, &[3, 4, 7], &[])
+        .unwrap();
+    builder
+        .add_element(Shape::Triangle, &[3, 6, 7], &[])
+        .unwrap();
     builder.build().unwrap()
 }
 
@@ -137,7 +203,11 @@ fn l_shape() -> Mesh {
 fn a_map_shows_the_colour_that_its_bar_gives_to_the_value() {
     let (x, y) = ([0.0, 1.0, 10.0], [0.0, 7.0, 8.0, 10.0]);
     let values: Vec<f64> = y.iter().flat_map(|y| x.map(|x| 2.0 * x - y)).collect();
-    let linear = [("2", "9", Some("−5")), ("6", "2", Some("10")), ("2", "4", Some("0"))];
+    let linear = [
+        ("2", "9", Some("−5")),
+        ("6", "2", Some("10")),
+        ("2", "4", Some("0")),
+    ];
     let on_grid = FieldMap::on_grid("", &x, &y, &values).unwrap();
     assert_shows(on_grid.clone(), &linear);
     assert_shows(on_grid.clone().centred_on_zero(), &linear);
@@ -148,10 +218,17 @@ fn a_map_shows_the_colour_that_its_bar_gives_to_the_value() {
     let on_nodes = FieldMap::on_nodes("", &mesh, &values).unwrap();
     assert_shows(on_nodes.clone(), &linear);
     assert_shows(on_nodes, &[("8", "8", None)]);
-    let on_cells = FieldMap::on_cells("", &mesh, &[3.0, f64::NAN, 0.0, 8.0]).unwrap().range(-1.0, 9.0);
+    let on_cells = FieldMap::on_cells("", &mesh, &[3.0, f64::NAN, 0.0, 8.0])
+        .unwrap()
+        .range(-1.0, 9.0);
     assert_shows(
         on_cells,
-        &[("2", "4", Some("3")), ("8", "2", None), ("4", "6", Some("0")), ("2", "9", Some("8"))],
+        &[
+            ("2", "4", Some("3")),
+            ("8", "2", None),
+            ("4", "6", Some("0")),
+            ("2", "9", Some("8")),
+        ],
     );
 }
 
@@ -165,24 +242,50 @@ fn a_field_of_the_wrong_length_is_refused() {
 }
 
 fn awkward_numbers() -> impl Strategy<Value = f64> {
-    let special = vec![0.0, 1.0, 1.0 + f64::EPSILON, 1.0 + 1e-11, 5e-324, 1e-323, 1e-299, f64::MAX, f64::MIN];
-    prop_oneof![proptest::num::f64::ANY, -2.0..2.0, proptest::sample::select(special)]
+    let special = vec![
+        0.0,
+        1.0,
+        1.0 + f64::EPSILON,
+        1.0 + 1e-11,
+        5e-324,
+        1e-323,
+        1e-299,
+        f64::MAX,
+        f64::MIN,
+    ];
+    prop_oneof![
+        proptest::num::f64::ANY,
+        -2.0..2.0,
+        proptest::sample::select(special)
+    ]
 }
 
 fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 fn assert_stays_on_the_canvas(text: &str) {
     let svg = Document::parse(text).unwrap();
     let [width, height] = ["width", "height"].map(|name| number(tagged(&svg, "rect")[0], name));
-    let dots = tagged(&svg, "circle").into_iter().map(|dot| (number(dot, "cx"), number(dot, "cy")));
+    let dots = tagged(&svg, "circle")
+        .into_iter()
+        .map(|dot| (number(dot, "cx"), number(dot, "cy")));
     for (x, y) in polylines(&svg).concat().into_iter().chain(dots) {
-        assert!(0.0 < x && x < width && 0.0 < y && y < height, "({x}, {y}) is outside");
+        assert!(
+            0.0 < x && x < width && 0.0 < y && y < height,
+            "({x}, {y}) is outside"
+        );
     }
     assert!(
         texts(&svg).len() < 60
-            && !texts(&svg).iter().any(|text| text.contains("NaN") || text.contains("inf"))
+            && !texts(&svg)
+                .iter()
+                .any(|text| text.contains("NaN") || text.contains("inf"))
     );
 }
 

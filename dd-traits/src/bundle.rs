@@ -18,9 +18,18 @@ pub fn one_by_one<T: Scalar>(
 ) {
     let (mut given, mut result) = (vec![T::ZERO; input.len()], vec![T::ZERO; output.len()]);
     for k in 0..WIDTH {
-        given.iter_mut().zip(input).for_each(|(value, row)| *value = row[k]);
-        result.iter_mut().zip(&*output).for_each(|(value, row)| *value = row[k]);
+        given
+            .iter_mut()
+            .zip(input)
+            .for_each(|(value, row)| *value = row[k]);
+        result
+            .iter_mut()
+            .zip(&*output)
+            .for_each(|(value, row)| *value = row[k]);
         work(&given, &mut result);
-        output.iter_mut().zip(&result).for_each(|(row, &value)| row[k] = value);
+        output
+            .iter_mut()
+            .zip(&result)
+            .for_each(|(row, &value)| row[k] = value);
     }
 }

@@ -50,7 +50,13 @@ pub struct CoarseBasis<T> {
 impl<T> CoarseBasis<T> {
     /// A Galerkin basis, Q = P.
     pub fn new(owned_columns: usize, trial: BasisRows<T>) -> Self {
-        Self { owned_columns, block_size: 1, trial, test: None, precision: Precision::Full }
+        Self {
+            owned_columns,
+            block_size: 1,
+            trial,
+            test: None,
+            precision: Precision::Full,
+        }
     }
 
     /// Says that each run of `block_size` coarse unknowns belongs to one node.
@@ -60,7 +66,10 @@ impl<T> CoarseBasis<T> {
 
     /// A Petrov–Galerkin basis.
     pub fn with_test(self, test: BasisRows<T>) -> Self {
-        Self { test: Some(test), ..self }
+        Self {
+            test: Some(test),
+            ..self
+        }
     }
 }
 
@@ -79,11 +88,17 @@ pub struct BasisRows<T> {
 
 impl<T, Row: IntoIterator<Item = (usize, T)>> FromIterator<Row> for BasisRows<T> {
     fn from_iter<Rows: IntoIterator<Item = Row>>(rows: Rows) -> Self {
-        let mut basis = Self { offsets: vec![0], columns: Vec::new(), values: Vec::new() };
+        let mut basis = Self {
+            offsets: vec![0],
+            columns: Vec::new(),
+            values: Vec::new(),
+        };
         for row in rows {
             for (column, value) in row {
                 // A number that is too large stays out of range, and is refused with the basis.
-                basis.columns.push(u32::try_from(column).unwrap_or(u32::MAX));
+                basis
+                    .columns
+                    .push(u32::try_from(column).unwrap_or(u32::MAX));
                 basis.values.push(value);
             }
             basis.offsets.push(basis.columns.len());

@@ -73,7 +73,12 @@ impl dyn Communicator + '_ {
         meanwhile: &mut dyn FnMut(),
     ) {
         let incoming = bytemuck::cast_slice_mut(incoming);
-        self.exchange(size_of::<T>(), (to, bytemuck::cast_slice(outgoing)), (from, incoming), meanwhile);
+        self.exchange(
+            size_of::<T>(),
+            (to, bytemuck::cast_slice(outgoing)),
+            (from, incoming),
+            meanwhile,
+        );
     }
 
     /// Makes all processes fail together, with the error of the lowest rank that has one.
@@ -88,13 +93,16 @@ impl dyn Communicator + '_ {
             return result;
         };
         let outgoing = match result {
-            Err(error) if rank == self.rank() => {
-                (0..self.size()).map(|to| (to, error.to_string().into_bytes())).collect()
-            }
+            Err(error) if rank == self.rank() => (0..self.size())
+                .map(|to| (to, error.to_string().into_bytes()))
+                .collect(),
             _ => Vec::new(),
         };
         let bytes = self.deliver(outgoing).pop().unwrap_or_default().1;
-        Err(Error::OnRank { rank, message: String::from_utf8_lossy(&bytes).into_owned() })
+        Err(Error::OnRank {
+            rank,
+            message: String::from_utf8_lossy(&bytes).into_owned(),
+        })
     }
 }
 
@@ -147,7 +155,10 @@ impl Communicator for Serial {
         meanwhile: &mut dyn FnMut(),
     ) {
         let is_alone = to.iter().chain(from.iter()).all(|(rank, _)| rank == 0);
-        assert!(is_alone, "this was built on several processes; give it their communicator, not `Serial`");
+        assert!(
+            is_alone,
+            "this was built on several processes; give it their communicator, not `Serial`"
+        );
         meanwhile();
     }
 

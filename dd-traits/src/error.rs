@@ -5,7 +5,9 @@
 #[non_exhaustive]
 pub enum Error {
     /// The matrix has more rows than columns, or fewer.
-    #[error("the matrix has {rows} rows and {columns} columns, but only a square system can be solved")]
+    #[error(
+        "the matrix has {rows} rows and {columns} columns, but only a square system can be solved"
+    )]
     NotSquare {
         /// The rows, over all processes.
         rows: usize,
@@ -142,7 +144,15 @@ pub enum Error {
 impl Error {
     /// `Ok` if `found` is the `expected` length of the array `what`.
     pub fn check_length(what: &'static str, expected: usize, found: usize) -> Result<(), Self> {
-        if expected == found { Ok(()) } else { Err(Self::WrongLength { what, expected, found }) }
+        if expected == found {
+            Ok(())
+        } else {
+            Err(Self::WrongLength {
+                what,
+                expected,
+                found,
+            })
+        }
     }
 
     /// `Ok` if the vector `what` has the `expected` length, and is finite.
@@ -160,11 +170,17 @@ impl Error {
 
     /// An [`Error::InvalidOption`].
     pub fn invalid(name: &'static str, problem: impl Into<String>) -> Self {
-        Self::InvalidOption { name, problem: problem.into() }
+        Self::InvalidOption {
+            name,
+            problem: problem.into(),
+        }
     }
 
     /// An [`Error::LocalSolveFailed`], for a solver of one subdomain.
     pub fn local_solve_failed(cause: impl Into<String>) -> Self {
-        Self::LocalSolveFailed { member: 0, cause: cause.into() }
+        Self::LocalSolveFailed {
+            member: 0,
+            cause: cause.into(),
+        }
     }
 }

@@ -62,9 +62,14 @@ pub trait LocalFactors<T: Scalar>: Send {
     /// The same for eight right-hand sides in each slot. `room` has the length of one, for any use.
     fn solve_bundle(&mut self, values: &mut [Bundle<T>], room: &mut [T]) {
         for k in 0..WIDTH {
-            room.iter_mut().zip(&*values).for_each(|(value, row)| *value = row[k]);
+            room.iter_mut()
+                .zip(&*values)
+                .for_each(|(value, row)| *value = row[k]);
             self.solve(room);
-            values.iter_mut().zip(&*room).for_each(|(row, &value)| row[k] = value);
+            values
+                .iter_mut()
+                .zip(&*room)
+                .for_each(|(row, &value)| row[k] = value);
         }
     }
 

@@ -64,7 +64,10 @@ pub trait LinearOperator<T: Scalar>: Send + Sync {
         r: &mut [Bundle<T>],
     ) {
         self.apply_bundle(comm, x, r);
-        r.as_flattened_mut().iter_mut().zip(b.as_flattened()).for_each(|(r, &b)| *r = b - *r);
+        r.as_flattened_mut()
+            .iter_mut()
+            .zip(b.as_flattened())
+            .for_each(|(r, &b)| *r = b - *r);
     }
 }
 

@@ -43,10 +43,14 @@ impl StopReason {
             Self::Diverged => ("diverged", "the iteration diverged"),
             Self::Breakdown => ("breakdown", "the Krylov method broke down"),
             Self::IndefiniteOperator => ("indefinite_operator", "CG found the operator indefinite"),
-            Self::IndefinitePreconditioner => {
-                ("indefinite_preconditioner", "CG found the preconditioner indefinite")
-            }
-            Self::Inconsistent => ("inconsistent", "the right-hand side has a part along the null space"),
+            Self::IndefinitePreconditioner => (
+                "indefinite_preconditioner",
+                "CG found the preconditioner indefinite",
+            ),
+            Self::Inconsistent => (
+                "inconsistent",
+                "the right-hand side has a part along the null space",
+            ),
             Self::StoppedByMonitor => ("stopped_by_monitor", "the monitor stopped the iteration"),
         }
     }
@@ -71,7 +75,10 @@ pub struct Progress {
 impl Progress {
     /// The state after `iteration` iterations.
     pub fn new(iteration: usize, relative_residual: f64) -> Self {
-        Self { iteration, relative_residual }
+        Self {
+            iteration,
+            relative_residual,
+        }
     }
 }
 
@@ -117,9 +124,17 @@ impl Convergence {
 
 impl fmt::Display for Convergence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { reason, iterations, relative_residual, .. } = self;
+        let Self {
+            reason,
+            iterations,
+            relative_residual,
+            ..
+        } = self;
         let plural = if *iterations == 1 { "" } else { "s" };
-        write!(f, "{reason}: {iterations} iteration{plural}, relative residual {relative_residual:.2e}")?;
+        write!(
+            f,
+            "{reason}: {iterations} iteration{plural}, relative residual {relative_residual:.2e}"
+        )?;
         if let Some(error) = self.backward_error {
             write!(f, ", backward error {error:.1e}")?;
         }

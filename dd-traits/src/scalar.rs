@@ -11,7 +11,9 @@ mod sealed {
 /// `f32`, `f64`, `Complex<f32>` or `Complex<f64>`. The trait is sealed.
 ///
 /// Norms, tolerances and weights are `f64` for every scalar type.
-pub trait Scalar: nalgebra::ComplexField + Copy + Default + Sum + LowerExp + sealed::Sealed {
+pub trait Scalar:
+    nalgebra::ComplexField + Copy + Default + Sum + LowerExp + sealed::Sealed
+{
     /// The same field in single precision.
     type Single: Scalar;
 
@@ -54,14 +56,22 @@ pub trait Scalar: nalgebra::ComplexField + Copy + Default + Sum + LowerExp + sea
     /// |z|.
     #[inline(always)]
     fn magnitude(self) -> f64 {
-        if Self::IS_COMPLEX { self.re().hypot(self.im()) } else { self.re().abs() }
+        if Self::IS_COMPLEX {
+            self.re().hypot(self.im())
+        } else {
+            self.re().abs()
+        }
     }
 
     /// |z|².
     #[inline(always)]
     fn magnitude_squared(self) -> f64 {
         let (re, im) = (self.re(), self.im());
-        if Self::IS_COMPLEX { re * re + im * im } else { re * re }
+        if Self::IS_COMPLEX {
+            re * re + im * im
+        } else {
+            re * re
+        }
     }
 
     /// 1/z, without the overflow that forming |z|² brings to very large or small numbers.
@@ -164,7 +174,10 @@ mod tests {
 
     #[test]
     fn a_cast_rounds_and_a_real_type_drops_the_imaginary_part() {
-        assert_eq!(Complex::new(0.1f64, 2.0).cast::<Complex<f32>>(), Complex::new(0.1f32, 2.0));
+        assert_eq!(
+            Complex::new(0.1f64, 2.0).cast::<Complex<f32>>(),
+            Complex::new(0.1f32, 2.0)
+        );
         assert_eq!(Complex::new(0.5f64, 2.0).cast::<f32>(), 0.5);
     }
 }

@@ -18,7 +18,11 @@ impl Unknown {
     /// The unknown of row `index`.
     #[inline]
     pub fn new(index: usize, owner: usize, holders: usize) -> Self {
-        Self { index, owner, holders }
+        Self {
+            index,
+            owner,
+            holders,
+        }
     }
 }
 
@@ -58,7 +62,14 @@ impl<T: Scalar> Subdomain<T> {
     /// A subdomain of a matrix-free operator. Its interface is the unknowns that it shares.
     pub fn new(number: usize, unknowns: Vec<Unknown>) -> Self {
         let interface = unknowns.iter().map(|unknown| unknown.holders > 1).collect();
-        Self { number, unknowns, block_size: 1, block: None, dropped: Vec::new(), interface }
+        Self {
+            number,
+            unknowns,
+            block_size: 1,
+            block: None,
+            dropped: Vec::new(),
+            interface,
+        }
     }
 
     /// Adds the rows of a matrix with `block_size` unknowns for each node.
@@ -72,8 +83,15 @@ impl<T: Scalar> Subdomain<T> {
         block_size: usize,
     ) -> Self {
         self.interface.fill(false);
-        dropped.iter().for_each(|entry| self.interface[entry.row] = true);
-        Self { block: Some(block), dropped, block_size, ..self }
+        dropped
+            .iter()
+            .for_each(|entry| self.interface[entry.row] = true);
+        Self {
+            block: Some(block),
+            dropped,
+            block_size,
+            ..self
+        }
     }
 
     /// The subdomain's number j, over all processes.
@@ -111,7 +129,9 @@ impl<T: Scalar> Subdomain<T> {
     /// # Errors
     /// [`Error::NeedsEntries`] if the operator is matrix-free.
     pub fn dirichlet_matrix(&self) -> Result<&CsrMatrix<T>, Error> {
-        self.block.as_ref().ok_or(Error::NeedsEntries { subdomain: self.number })
+        self.block.as_ref().ok_or(Error::NeedsEntries {
+            subdomain: self.number,
+        })
     }
 
     /// The nonzero entries of R_j A that lie outside the block, by ascending row.

@@ -40,7 +40,12 @@ pub trait TraceOperator<T: Scalar>: Send {
 /// The sweep of a linear problem, T(λ) = P λ + c. Its fixed point solves (I − P) λ = T(0).
 pub trait AffineTraceOperator<T: Scalar>: TraceOperator<T> {
     /// `new` = P `old`: the sweep with no source and no boundary data.
-    fn sweep_homogeneous(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<(), Error>;
+    fn sweep_homogeneous(
+        &mut self,
+        comm: &dyn Communicator,
+        old: &[T],
+        new: &mut [T],
+    ) -> Result<(), Error>;
 }
 
 /// Modes on one interface, in which a sweep is diagonal or nearly so.

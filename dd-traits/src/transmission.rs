@@ -82,7 +82,9 @@ impl<T: Scalar> LocalOperator<T> for CsrMatrix<T> {
     fn apply(&self, x: &[T], y: &mut [T]) {
         let (offsets, columns, values) = self.csr_data();
         for (y, ends) in y.iter_mut().zip(offsets.windows(2)) {
-            let row = columns[ends[0]..ends[1]].iter().zip(&values[ends[0]..ends[1]]);
+            let row = columns[ends[0]..ends[1]]
+                .iter()
+                .zip(&values[ends[0]..ends[1]]);
             *y = row.map(|(&column, &value)| value * x[column]).sum();
         }
     }
@@ -94,6 +96,9 @@ impl<T: Scalar> LocalOperator<T> for CsrMatrix<T> {
 
 /// A type's name without its path and parameters.
 pub(crate) fn short_type_name<V: ?Sized>() -> String {
-    let path = std::any::type_name::<V>().split('<').next().unwrap_or_default();
+    let path = std::any::type_name::<V>()
+        .split('<')
+        .next()
+        .unwrap_or_default();
     path.rsplit("::").next().unwrap_or_default().to_owned()
 }

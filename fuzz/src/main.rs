@@ -13,8 +13,10 @@ use std::{env, fs};
 /// The length of the seeds' vectors.
 const ROWS: usize = 3;
 
-static READER: LazyLock<String> = LazyLock::new(|| env::var("FUZZ_READER").expect("FUZZ_READER is set"));
-static SCRATCH: LazyLock<PathBuf> = LazyLock::new(|| env::var("FUZZ_FILE").expect("FUZZ_FILE is set").into());
+static READER: LazyLock<String> =
+    LazyLock::new(|| env::var("FUZZ_READER").expect("FUZZ_READER is set"));
+static SCRATCH: LazyLock<PathBuf> =
+    LazyLock::new(|| env::var("FUZZ_FILE").expect("FUZZ_FILE is set").into());
 
 libfuzzer_sys::fuzz_target!(
     // Other threads would make the coverage of an input vary.

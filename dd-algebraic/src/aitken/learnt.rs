@@ -38,7 +38,10 @@ pub struct LearntAitken<T> {
 impl<T: Scalar> LearntAitken<T> {
     /// Keeps at most this many modes, and at least 2. By default it is 30 to 300, by the trace's length.
     pub fn with_capacity(modes: usize) -> Self {
-        Self { capacity: Some(modes.max(2)), ..Self::default() }
+        Self {
+            capacity: Some(modes.max(2)),
+            ..Self::default()
+        }
     }
 
     /// The modes that it holds.
@@ -50,11 +53,17 @@ impl<T: Scalar> LearntAitken<T> {
     /// next weights. Returns the square of its norm.
     fn project(&mut self, comm: &dyn Communicator) -> f64 {
         self.products.resize(self.modes.len() + 1, T::ZERO);
-        self.projector.update_and_project(&self.weights, &self.modes, &mut self.change, &mut self.products);
+        self.projector.update_and_project(
+            &self.weights,
+            &self.modes,
+            &mut self.change,
+            &mut self.products,
+        );
         sum_scalars(comm, &mut self.products, &mut self.parts);
         let square = self.products.pop().map_or(0.0, T::re);
         self.weights.clear();
-        self.weights.extend(self.products.iter().map(|&product| -product));
+        self.weights
+            .extend(self.products.iter().map(|&product| -product));
         square
     }
 
@@ -66,11 +75,23 @@ impl<T: Scalar> LearntAitken<T> {
         let square = self.project(comm);
         vector::add_combination(&self.weights, &self.responses, &mut self.image);
         vector::add_combination(&self.weights, &self.modes, &mut self.change);
-        let size = (square - vector::norm_squared(&self.products)).max(0.0).sqrt();
+        let size = (square - vector::norm_squared(&self.products))
+            .max(0.0)
+            .sqrt();
         let is_new = size > noise.max(T::EPSILON.sqrt() * whole);
         if is_new {
-            self.modes.push(self.change.iter().map(|value| value.times(size.recip())).collect());
-            self.responses.push(self.image.iter().map(|value| value.times(size.recip())).collect());
+            self.modes.push(
+                self.change
+                    .iter()
+                    .map(|value| value.times(size.recip()))
+                    .collect(),
+            );
+            self.responses.push(
+                self.image
+                    .iter()
+                    .map(|value| value.times(size.recip()))
+                    .collect(),
+            );
         }
         is_new
     }
@@ -78,18 +99,21 @@ impl<T: Scalar> LearntAitken<T> {
     /// Turns the modes into the right singular vectors of Z Uᴴ, and keeps the `count` dominant ones.
     fn truncate(&mut self, comm: &dyn Communicator, count: usize) {
         let (n, responses) = (self.modes.len(), &self.responses);
-        let mut gram =
-            DMatrix::from_fn(
-                n,
-                n,
-                |i, j| if i < j { T::ZERO } else { vector::dot(&responses[i], &responses[j]) },
-            );
+        let mut gram = DMatrix::from_fn(n, n, |i, j| {
+            if i < j {
+                T::ZERO
+            } else {
+                vector::dot(&responses[i], &responses[j])
+            }
+        });
         sum_scalars(comm, gram.as_mut_slice(), &mut self.parts);
         let Some(eigen) = gram.try_symmetric_eigen(T::of(T::EPSILON).real(), 100 * n) else {
             return self.forget();
         };
-        let (value, mut order) =
-            (|k: usize| T::from_real(eigen.eigenvalues[k].clone()).re(), Vec::from_iter(0..n));
+        let (value, mut order) = (
+            |k: usize| T::from_real(eigen.eigenvalues[k].clone()).re(),
+            Vec::from_iter(0..n),
+        );
         order.sort_by(|&a, &b| value(b).total_cmp(&value(a)));
         for vectors in [&mut self.modes, &mut self.responses] {
             let combine = |&k: &usize| {
@@ -108,14 +132,22 @@ impl<T: Scalar> LearntAitken<T> {
 }
 
 impl<T: Scalar> Extrapolation<T> for LearntAitken<T> {
-    fn advance(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<bool, Error> {
+    fn advance(
+        &mut self,
+        comm: &dyn Communicator,
+        old: &[T],
+        new: &mut [T],
+    ) -> Result<bool, Error> {
         let length = self.expected_len().unwrap_or(old.len());
         [old.len(), new.len()]
             .into_iter()
             .try_for_each(|found| Error::check_length("the trace", length, found))?;
-        let capacity =
-            *self.capacity.get_or_insert_with(|| (ROOM / 2 / comm.total(length).max(1)).clamp(30, 300));
-        let mut squares = vector::sum(length, |i| [new[i] - old[i], new[i]].map(T::magnitude_squared));
+        let capacity = *self
+            .capacity
+            .get_or_insert_with(|| (ROOM / 2 / comm.total(length).max(1)).clamp(30, 300));
+        let mut squares = vector::sum(length, |i| {
+            [new[i] - old[i], new[i]].map(T::magnitude_squared)
+        });
         comm.sum(&mut squares);
         let [norm, size] = squares.map(f64::sqrt);
         if let Some(last_norm) = self.last_norm.replace(norm) {

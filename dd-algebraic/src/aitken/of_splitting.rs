@@ -29,7 +29,12 @@ impl<T: Scalar> TwoLagrange<T> {
             comm.sum(&mut square);
             square[0].sqrt()
         };
-        let inner = &mut |InnerSolve { krylov, residual, error, monitor }: InnerSolve<T>| {
+        let inner = &mut |InnerSolve {
+                              krylov,
+                              residual,
+                              error,
+                              monitor,
+                          }: InnerSolve<T>| {
             self.set_source(comm, residual);
             vector::clear(&mut trace);
             // Each sweep is judged on the true residual, which needs no margin.
@@ -39,10 +44,15 @@ impl<T: Scalar> TwoLagrange<T> {
                 operator.residual(comm, residual, error, &mut rest);
                 let remaining = norm(&rest) / size;
                 monitor(Progress::new(step.iteration, remaining))?;
-                if remaining <= goal { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+                if remaining <= goal {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
             };
             let cycles = Steffensen::default().rtol(0.0).max_sweeps(usize::MAX);
-            let mut outcome = cycles.solve_monitored(comm, self, extrapolation, &mut trace, judge)?;
+            let mut outcome =
+                cycles.solve_monitored(comm, self, extrapolation, &mut trace, judge)?;
             if outcome.reason == StopReason::StoppedByMonitor {
                 outcome.reason = StopReason::Converged;
             }

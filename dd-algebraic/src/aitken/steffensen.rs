@@ -1,7 +1,9 @@
 //! Sweeps and extrapolations in turn.
 
 use dd_kernels::vector;
-use dd_traits::{Communicator, Convergence, Error, Identity, Progress, Scalar, StopReason, TraceOperator};
+use dd_traits::{
+    Communicator, Convergence, Error, Identity, Progress, Scalar, StopReason, TraceOperator,
+};
 use std::ops::ControlFlow;
 
 /// The relative change that counts as divergence.
@@ -13,7 +15,8 @@ const PATIENCE: usize = 16;
 pub trait Extrapolation<T: Scalar>: Send {
     /// Takes note of the sweep `new` = T(`old`), and may replace `new` by a better input for the next.
     /// Returns whether it did, on all processes alike.
-    fn advance(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<bool, Error>;
+    fn advance(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T])
+    -> Result<bool, Error>;
 
     /// Says that the next sweep does not follow from the last, or has another source.
     fn restart(&mut self) {}
@@ -42,7 +45,10 @@ pub struct Steffensen {
 
 impl Default for Steffensen {
     fn default() -> Self {
-        Self { rtol: 1e-10, max_sweeps: 1000 }
+        Self {
+            rtol: 1e-10,
+            max_sweeps: 1000,
+        }
     }
 }
 
@@ -69,7 +75,9 @@ impl Steffensen {
         extrapolation: &mut dyn Extrapolation<T>,
         trace: &mut [T],
     ) -> Result<Convergence, Error> {
-        self.solve_monitored(comm, sweep, extrapolation, trace, &mut |_, _| ControlFlow::Continue(()))
+        self.solve_monitored(comm, sweep, extrapolation, trace, &mut |_, _| {
+            ControlFlow::Continue(())
+        })
     }
 
     /// As [`solve`](Self::solve), and shows `monitor` the operator after each sweep. It may stop the
@@ -91,8 +99,10 @@ impl Steffensen {
                 "it needs a tolerance from 0 up, and at least one sweep",
             ));
         }
-        let (length, spanned) =
-            (sweep.trace_len(), extrapolation.expected_len().unwrap_or(sweep.trace_len()));
+        let (length, spanned) = (
+            sweep.trace_len(),
+            extrapolation.expected_len().unwrap_or(sweep.trace_len()),
+        );
         let fits = Error::check_length("the trace that the bases span", length, spanned);
         comm.agree(fits.and(Error::check_vector("the first trace", length, trace)))?;
         extrapolation.restart();
@@ -101,12 +111,14 @@ impl Steffensen {
         let (mut reference, mut least, mut idle) = (None, f64::INFINITY, 0);
         let reason = loop {
             let swept = sweep.sweep(comm, trace, &mut next);
-            let mut squares =
-                vector::sum(length, |i| [next[i] - trace[i], next[i], trace[i]].map(T::magnitude_squared));
+            let mut squares = vector::sum(length, |i| {
+                [next[i] - trace[i], next[i], trace[i]].map(T::magnitude_squared)
+            });
             squares[0] = if swept.is_ok() { squares[0] } else { f64::NAN };
             comm.sum(&mut squares);
             let [change, size, old_size] = squares.map(f64::sqrt);
-            let relative = change / *reference.get_or_insert(size.max(old_size).max(f64::MIN_POSITIVE));
+            let relative =
+                change / *reference.get_or_insert(size.max(old_size).max(f64::MIN_POSITIVE));
             history.push(relative);
             if !relative.is_finite() && has_jumped && history.len() < self.max_sweeps {
                 trace.copy_from_slice(&plain);
@@ -116,8 +128,13 @@ impl Steffensen {
             } else if relative.is_nan() {
                 comm.agree(swept)?;
             }
-            (least, idle) = if change < least { (change, 0) } else { (least, idle + 1) };
-            let is_noise = change <= T::EPSILON.powf(if idle < PATIENCE { 1.0 } else { 0.67 }) * size;
+            (least, idle) = if change < least {
+                (change, 0)
+            } else {
+                (least, idle + 1)
+            };
+            let is_noise =
+                change <= T::EPSILON.powf(if idle < PATIENCE { 1.0 } else { 0.67 }) * size;
             let is_stopped = monitor(Progress::new(history.len(), relative), sweep).is_break();
             match () {
                 () if relative <= self.rtol => break StopReason::Converged,

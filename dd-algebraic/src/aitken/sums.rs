@@ -3,13 +3,21 @@
 use dd_traits::{Communicator, Scalar};
 
 /// Replaces `values` by their sums over the processes, in one reduction. `parts` is workspace.
-pub(super) fn sum_scalars<T: Scalar>(comm: &dyn Communicator, values: &mut [T], parts: &mut Vec<f64>) {
+pub(super) fn sum_scalars<T: Scalar>(
+    comm: &dyn Communicator,
+    values: &mut [T],
+    parts: &mut Vec<f64>,
+) {
     if comm.size() == 1 {
         return;
     }
     let width = 1 + usize::from(T::IS_COMPLEX);
     parts.clear();
-    parts.extend(values.iter().flat_map(|value| [value.re(), value.im()].into_iter().take(width)));
+    parts.extend(
+        values
+            .iter()
+            .flat_map(|value| [value.re(), value.im()].into_iter().take(width)),
+    );
     comm.sum(parts);
     for (value, parts) in values.iter_mut().zip(parts.chunks(width)) {
         *value = T::from_parts(parts[0], parts[width - 1]);

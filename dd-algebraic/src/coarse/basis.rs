@@ -14,33 +14,66 @@ pub(super) fn localized<T: Scalar>(
     fine_rows: usize,
     coarse: &mut Numbering,
 ) -> Result<Csr<T>, Error> {
-    let BasisRows { offsets, mut columns, values } = rows;
-    Error::check_length("the coarse basis's row offsets", fine_rows + 1, offsets.len())?;
+    let BasisRows {
+        offsets,
+        mut columns,
+        values,
+    } = rows;
+    Error::check_length(
+        "the coarse basis's row offsets",
+        fine_rows + 1,
+        offsets.len(),
+    )?;
     let largest = |columns: &[u32]| columns.iter().copied().fold(0, u32::max);
     let (index, limit) = (columns.par_chunks(PIECE).map(largest).max(), coarse.total());
-    if let Some(index) = index.map(|index| index as usize).filter(|&index| index >= limit) {
-        return Err(Error::IndexOutOfRange { what: "the coarse basis".into(), index, limit });
-    }
-    if !values.par_chunks(PIECE).all(|values| values.iter().fold(true, |all, value| all & value.is_finite()))
+    if let Some(index) = index
+        .map(|index| index as usize)
+        .filter(|&index| index >= limit)
     {
+        return Err(Error::IndexOutOfRange {
+            what: "the coarse basis".into(),
+            index,
+            limit,
+        });
+    }
+    if !values.par_chunks(PIECE).all(|values| {
+        values
+            .iter()
+            .fold(true, |all, value| all & value.is_finite())
+    }) {
         let entry = values.iter().take_while(|value| value.is_finite()).count();
-        let row = offsets.partition_point(|&offset| offset <= entry).saturating_sub(1);
-        return Err(Error::NotFinite { what: "the coarse basis", row });
+        let row = offsets
+            .partition_point(|&offset| offset <= entry)
+            .saturating_sub(1);
+        return Err(Error::NotFinite {
+            what: "the coarse basis",
+            row,
+        });
     }
     if coarse.owned() < limit {
-        columns.iter_mut().for_each(|column| *column = coarse.insert(*column as usize));
+        columns
+            .iter_mut()
+            .for_each(|column| *column = coarse.insert(*column as usize));
     }
-    Csr::from_arrays(offsets, columns, values)
-        .ok_or(Error::invalid("coarse basis", "its arrays are not compressed rows"))
+    Csr::from_arrays(offsets, columns, values).ok_or(Error::invalid(
+        "coarse basis",
+        "its arrays are not compressed rows",
+    ))
 }
 
 /// The inverse of [`localized`].
 pub(super) fn globalized<T: Scalar>(rows: Csr<T>, coarse: &Numbering) -> BasisRows<T> {
     let (offsets, mut columns, values) = rows.into_arrays();
     if coarse.owned() < coarse.total() {
-        vector::update(&mut columns, |_, column| *column = coarse.global(*column as usize) as u32);
+        vector::update(&mut columns, |_, column| {
+            *column = coarse.global(*column as usize) as u32
+        });
     }
-    BasisRows { offsets, columns, values }
+    BasisRows {
+        offsets,
+        columns,
+        values,
+    }
 }
 
 /// Appends the rows of `basis` for the ghosts of `matrix`, so that the two can be multiplied.
@@ -53,8 +86,14 @@ pub(super) fn append_ghost_rows<T: Scalar>(
     let describe = |row, entries: &mut Vec<_>| {
         entries.extend(basis.row(row).map(|(k, value)| (coarse.global(k), value)))
     };
-    for row in fetch_rows(comm, matrix.numbering(), matrix.numbering().ghosts(), describe) {
-        row.into_iter().for_each(|(column, value)| basis.push(coarse.insert(column), value));
+    for row in fetch_rows(
+        comm,
+        matrix.numbering(),
+        matrix.numbering().ghosts(),
+        describe,
+    ) {
+        row.into_iter()
+            .for_each(|(column, value)| basis.push(coarse.insert(column), value));
         basis.end_row();
     }
 }

@@ -22,7 +22,14 @@ impl<T: Scalar> CoarseCorrection<T> {
     /// The correction of `problem`, whose matrix `solver` inverts, exactly or not.
     pub fn new(problem: CoarseProblem<T>, solver: Box<dyn Preconditioner<T>>) -> Self {
         let [side, solution] = [(); 2].map(|()| problem.transfer.coarse_vector());
-        Self { residual: Vec::new(), problem, solver, side, solution, bundles: Default::default() }
+        Self {
+            residual: Vec::new(),
+            problem,
+            solver,
+            side,
+            solution,
+            bundles: Default::default(),
+        }
     }
 
     /// The correction of `problem`, with a [direct solver](Schwarz::direct) for its matrix.
@@ -43,8 +50,11 @@ impl<T: Scalar> CoarseCorrection<T> {
     /// Solves for the restricted residual, and sets `x` to the correction or adds it.
     fn solve(&mut self, comm: &dyn Communicator, x: &mut [T], add: bool) {
         let owned = self.problem.transfer.owned();
-        self.solver.apply(comm, &self.side[..owned], &mut self.solution[..owned]);
-        self.problem.transfer.prolong(comm, &mut self.solution, x, add);
+        self.solver
+            .apply(comm, &self.side[..owned], &mut self.solution[..owned]);
+        self.problem
+            .transfer
+            .prolong(comm, &mut self.solution, x, add);
     }
 }
 
@@ -62,7 +72,9 @@ impl<T: Scalar> Preconditioner<T> for CoarseCorrection<T> {
         if comm.size() > 1 {
             return one_by_one(r, z, &mut |r, z| self.apply(comm, r, z));
         }
-        self.bundles.iter_mut().for_each(|room| room.resize(self.side.len(), [T::ZERO; WIDTH]));
+        self.bundles
+            .iter_mut()
+            .for_each(|room| room.resize(self.side.len(), [T::ZERO; WIDTH]));
         let ([side, solution], (trial, test)) = (&mut self.bundles, self.problem.transfer.bases());
         test.multiply_adjoint_bundle(r, side);
         self.solver.apply_bundle(comm, side, solution);
@@ -75,8 +87,12 @@ impl<T: Scalar> Smoother<T> for CoarseCorrection<T> {
         if self.residual.is_empty() {
             self.residual = memory::zeros(b.len());
         }
-        self.problem.operator.residual(comm, b, x, &mut self.residual);
-        self.problem.transfer.restrict(comm, &self.residual, &mut self.side);
+        self.problem
+            .operator
+            .residual(comm, b, x, &mut self.residual);
+        self.problem
+            .transfer
+            .restrict(comm, &self.residual, &mut self.side);
         self.solve(comm, x, true);
     }
 }

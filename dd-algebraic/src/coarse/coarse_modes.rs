@@ -20,13 +20,29 @@ impl<T: Scalar> CoarseProblem<T> {
         comm: &dyn Communicator,
         modes: &NearNullSpace<T>,
     ) -> Result<NearNullSpace<T>, Error> {
-        let (vectors, rows, owned) = (modes.vectors(), self.operator.owned_rows(), self.transfer.owned());
-        comm.agree(Error::check_length("a near-null vector", rows, vectors.nrows()))?;
-        let mass = Mass { transfer: &self.transfer, fine_rows: rows, rooms: Pool::default() };
-        let (mut side, mut fitted) = (self.transfer.coarse_vector(), DMatrix::zeros(owned, vectors.ncols()));
+        let (vectors, rows, owned) = (
+            modes.vectors(),
+            self.operator.owned_rows(),
+            self.transfer.owned(),
+        );
+        comm.agree(Error::check_length(
+            "a near-null vector",
+            rows,
+            vectors.nrows(),
+        ))?;
+        let mass = Mass {
+            transfer: &self.transfer,
+            fine_rows: rows,
+            rooms: Pool::default(),
+        };
+        let (mut side, mut fitted) = (
+            self.transfer.coarse_vector(),
+            DMatrix::zeros(owned, vectors.ncols()),
+        );
         let mut krylov = Krylov::default().rtol(FIT).max_iterations(MOST_ITERATIONS);
         for k in 0..vectors.ncols() {
-            self.transfer.restrict(comm, &vectors.as_slice()[k * rows..][..rows], &mut side);
+            self.transfer
+                .restrict(comm, &vectors.as_slice()[k * rows..][..rows], &mut side);
             let fit = &mut fitted.as_mut_slice()[k * owned..][..owned];
             _ = krylov.solve(comm, &mass, &mut Identity, &side[..owned], fit)?;
         }

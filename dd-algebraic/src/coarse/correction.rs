@@ -56,7 +56,11 @@ pub struct TwoLevel<T, Fine = crate::Schwarz<T>> {
 impl<T: Scalar, Fine: Smoother<T>> TwoLevel<T, Fine> {
     /// Joins `fine` with `coarse`.
     pub fn new(fine: Fine, coarse: CoarseCorrection<T>, correction: Correction) -> Self {
-        Self { fine, coarse, correction }
+        Self {
+            fine,
+            coarse,
+            correction,
+        }
     }
 
     /// The one-level method.

@@ -21,14 +21,24 @@ impl<T: Scalar> GlobalVectors<T> {
 }
 
 impl<T: Scalar> CoarseSpace<T, Subdomains<T>> for GlobalVectors<T> {
-    fn basis(&self, comm: &dyn Communicator, fine: &Subdomains<T>) -> Result<CoarseBasis<T>, Error> {
-        let (vectors, owned) = (on_places(comm, fine, Some(&self.vectors))?, fine.numbering().owned());
+    fn basis(
+        &self,
+        comm: &dyn Communicator,
+        fine: &Subdomains<T>,
+    ) -> Result<CoarseBasis<T>, Error> {
+        let (vectors, owned) = (
+            on_places(comm, fine, Some(&self.vectors))?,
+            fine.numbering().owned(),
+        );
         let mut gram = [Gram::zeros(vectors.ncols())];
         (0..owned).for_each(|row| gram[0].add_row(&vectors, row, 1.0));
         Gram::sum(comm, &mut gram);
         let basis = &(vectors * gram[0].orthonormalizer::<T>());
         let rows = (0..owned).map(|row| (0..basis.ncols()).map(move |k| (k, basis[(row, k)])));
-        Ok(CoarseBasis::new(if comm.rank() == 0 { basis.ncols() } else { 0 }, rows.collect()))
+        Ok(CoarseBasis::new(
+            if comm.rank() == 0 { basis.ncols() } else { 0 },
+            rows.collect(),
+        ))
     }
 
     fn name(&self) -> String {

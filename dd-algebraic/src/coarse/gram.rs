@@ -26,9 +26,13 @@ impl Gram {
 
     /// Sums each matrix over the processes.
     pub fn sum(comm: &dyn Communicator, all: &mut [Self]) {
-        let mut entries: Vec<Complex<f64>> = all.iter().flat_map(|gram| gram.0.iter().copied()).collect();
+        let mut entries: Vec<Complex<f64>> =
+            all.iter().flat_map(|gram| gram.0.iter().copied()).collect();
         comm.sum(bytemuck::cast_slice_mut(&mut entries));
-        all.iter_mut().flat_map(|gram| gram.0.iter_mut()).zip(entries).for_each(|(entry, sum)| *entry = sum);
+        all.iter_mut()
+            .flat_map(|gram| gram.0.iter_mut())
+            .zip(entries)
+            .for_each(|(entry, sum)| *entry = sum);
     }
 
     /// C such that Z C is an orthonormal basis of the span of Z, by Gram–Schmidt on the coefficients.
@@ -37,13 +41,17 @@ impl Gram {
         let least = CANCELLED_SHARE.max(30.0 * T::EPSILON);
         let mut kept: Vec<DVector<Complex<f64>>> = Vec::new();
         for k in 0..size {
-            let mut next = DVector::from_fn(size, |i, _| Complex::from(f64::from(u8::from(i == k))));
+            let mut next =
+                DVector::from_fn(size, |i, _| Complex::from(f64::from(u8::from(i == k))));
             for _ in 0..2 {
                 let image = gram * &next;
-                kept.iter().for_each(|earlier| next -= earlier * earlier.dotc(&image));
+                kept.iter()
+                    .for_each(|earlier| next -= earlier * earlier.dotc(&image));
             }
             let norm = next.dotc(&(gram * &next)).re.max(0.0).sqrt();
-            let terms: f64 = (0..size).map(|i| next[i].norm() * gram[(i, i)].re.sqrt()).sum();
+            let terms: f64 = (0..size)
+                .map(|i| next[i].norm() * gram[(i, i)].re.sqrt())
+                .sum();
             if norm > least * terms {
                 kept.push(next.unscale(norm));
             }
@@ -61,18 +69,42 @@ pub(super) fn on_places<T: Scalar>(
 ) -> Result<DMatrix<T>, Error> {
     let numbering = fine.numbering();
     let width = fine.matrix().map_or(1, |matrix| matrix.block_size());
-    let constants = || NearNullSpace::constants(numbering.owned(), width).vectors().clone();
+    let constants = || {
+        NearNullSpace::constants(numbering.owned(), width)
+            .vectors()
+            .clone()
+    };
     let vectors = given.map_or_else(constants, |given| given.vectors().clone());
-    comm.agree(Error::check_length("a near-null vector", numbering.owned(), vectors.nrows()))?;
-    if comm.gather(vectors.ncols() as f64).iter().any(|&count| count != vectors.ncols() as f64) {
-        return Err(Error::invalid("near-null space", "every process must give the same number of vectors"));
+    comm.agree(Error::check_length(
+        "a near-null vector",
+        numbering.owned(),
+        vectors.nrows(),
+    ))?;
+    if comm
+        .gather(vectors.ncols() as f64)
+        .iter()
+        .any(|&count| count != vectors.ncols() as f64)
+    {
+        return Err(Error::invalid(
+            "near-null space",
+            "every process must give the same number of vectors",
+        ));
     }
     let mut vectors = vectors.resize_vertically(numbering.extent(), T::ZERO);
     for k in 0..vectors.ncols() {
         let column = &mut vectors.as_mut_slice()[k * numbering.extent()..][..numbering.extent()];
-        let largest = column.iter().map(|value| value.magnitude()).fold(0.0, f64::max);
-        let scale = comm.gather(largest).into_iter().fold(f64::MIN_POSITIVE, f64::max).recip();
-        column.iter_mut().for_each(|value| *value = value.times(scale));
+        let largest = column
+            .iter()
+            .map(|value| value.magnitude())
+            .fold(0.0, f64::max);
+        let scale = comm
+            .gather(largest)
+            .into_iter()
+            .fold(f64::MIN_POSITIVE, f64::max)
+            .recip();
+        column
+            .iter_mut()
+            .for_each(|value| *value = value.times(scale));
         fine.halo().refresh(comm, column);
     }
     Ok(vectors)

@@ -17,14 +17,24 @@ impl<T: Scalar> LocalInverse<T> {
         let factors = SparseDirect::default().analyse(&batch)?.factor(&batch)?;
         let mut slots = vec![0; entries.nrows()];
         factors.slots(0, &mut slots);
-        Ok(Self { work: vec![T::ZERO; factors.slot_count()], factors, slots })
+        Ok(Self {
+            work: vec![T::ZERO; factors.slot_count()],
+            factors,
+            slots,
+        })
     }
 
     /// Overwrites a right-hand side by its solution.
     pub fn solve(&mut self, values: &mut [T]) {
         self.work.fill(T::ZERO);
-        self.slots.iter().zip(&*values).for_each(|(&slot, &value)| self.work[slot] = value);
+        self.slots
+            .iter()
+            .zip(&*values)
+            .for_each(|(&slot, &value)| self.work[slot] = value);
         self.factors.solve(&mut self.work);
-        self.slots.iter().zip(values).for_each(|(&slot, value)| *value = self.work[slot]);
+        self.slots
+            .iter()
+            .zip(values)
+            .for_each(|(&slot, value)| *value = self.work[slot]);
     }
 }

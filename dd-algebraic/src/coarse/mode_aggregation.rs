@@ -32,18 +32,34 @@ impl<T: Scalar> ModeAggregation<T> {
     pub fn new(aggregates: &Partition, modes: &NearNullSpace<T>) -> Result<Self, Error> {
         let (vectors, count) = (modes.vectors(), modes.vectors().ncols());
         Error::check_length("the aggregates", vectors.nrows(), aggregates.unknowns())?;
-        let labels: Vec<u32> = (0..vectors.nrows()).map(|row| aggregates.part_of(row) as u32).collect();
+        let labels: Vec<u32> = (0..vectors.nrows())
+            .map(|row| aggregates.part_of(row) as u32)
+            .collect();
         let members = Csr::members(&labels, aggregates.parts());
         let factor = |aggregate: usize| {
             let rows = members.columns_of(aggregate);
-            orthonormalized(DMatrix::from_fn(rows.len(), count, |i, k| vectors[(rows[i] as usize, k)]))
+            orthonormalized(DMatrix::from_fn(rows.len(), count, |i, k| {
+                vectors[(rows[i] as usize, k)]
+            }))
         };
-        let factors: Vec<_> = (0..aggregates.parts()).into_par_iter().map(factor).collect();
+        let factors: Vec<_> = (0..aggregates.parts())
+            .into_par_iter()
+            .map(factor)
+            .collect();
         let fill = |_: &mut (), row: usize, out: &mut Csr<T>| {
             let aggregate = labels[row] as usize;
-            let i = members.columns_of(aggregate).partition_point(|&other| (other as usize) < row);
-            let entries = (0..count).map(|k| ((aggregate * count + k) as u32, factors[aggregate][0][(i, k)]));
-            entries.filter(|entry| entry.1 != T::ZERO).for_each(|(column, value)| out.push(column, value));
+            let i = members
+                .columns_of(aggregate)
+                .partition_point(|&other| (other as usize) < row);
+            let entries = (0..count).map(|k| {
+                (
+                    (aggregate * count + k) as u32,
+                    factors[aggregate][0][(i, k)],
+                )
+            });
+            entries
+                .filter(|entry| entry.1 != T::ZERO)
+                .for_each(|(column, value)| out.push(column, value));
         };
         let coarse = DMatrix::from_fn(factors.len() * count, count, |row, k| {
             factors[row / count][1][(row % count, k)]
@@ -76,21 +92,32 @@ impl<T: Scalar> ModeAggregation<T> {
 }
 
 impl<T: Scalar> CoarseSpace<T, Subdomains<T>> for ModeAggregation<T> {
-    fn basis(&self, comm: &dyn Communicator, fine: &Subdomains<T>) -> Result<CoarseBasis<T>, Error> {
+    fn basis(
+        &self,
+        comm: &dyn Communicator,
+        fine: &Subdomains<T>,
+    ) -> Result<CoarseBasis<T>, Error> {
         let (matrix, modes) = (fine.matrix()?, self.coarse_modes.vectors());
-        comm.agree(Error::check_length("a near-null vector", matrix.owned_rows(), self.tentative.rows()))?;
+        comm.agree(Error::check_length(
+            "a near-null vector",
+            matrix.owned_rows(),
+            self.tentative.rows(),
+        ))?;
         let mut coarse = Numbering::new(comm, modes.nrows())?;
         let trial = self.smoothed(comm, matrix, &mut coarse);
         let test = (matrix.symmetry(comm) != Symmetry::Hermitian)
             .then(|| self.smoothed(comm, &matrix.adjoint(comm), &mut coarse));
-        let mut basis =
-            CoarseBasis::new(coarse.owned(), globalized(trial, &coarse)).with_block_size(modes.ncols());
+        let mut basis = CoarseBasis::new(coarse.owned(), globalized(trial, &coarse))
+            .with_block_size(modes.ncols());
         basis.test = test.map(|rows| globalized(rows, &coarse));
         Ok(basis)
     }
 
     fn name(&self) -> String {
-        format!("smoothed aggregates of {} near-null vectors", self.coarse_modes.vectors().ncols())
+        format!(
+            "smoothed aggregates of {} near-null vectors",
+            self.coarse_modes.vectors().ncols()
+        )
     }
 }
 
@@ -98,7 +125,12 @@ impl<T: Scalar> CoarseSpace<T, Subdomains<T>> for ModeAggregation<T> {
 fn orthonormalized<T: Scalar>(mut vectors: DMatrix<T>) -> [DMatrix<T>; 2] {
     let mut triangle = DMatrix::zeros(vectors.ncols(), vectors.ncols());
     let length = |vectors: &DMatrix<T>, k: usize| {
-        vectors.column(k).iter().map(|v| v.magnitude_squared()).sum::<f64>().sqrt()
+        vectors
+            .column(k)
+            .iter()
+            .map(|v| v.magnitude_squared())
+            .sum::<f64>()
+            .sqrt()
     };
     for k in 0..vectors.ncols() {
         let given = length(&vectors, k);
@@ -110,7 +142,9 @@ fn orthonormalized<T: Scalar>(mut vectors: DMatrix<T>) -> [DMatrix<T>; 2] {
         }
         let left = Some(length(&vectors, k)).filter(|&left| left > INDEPENDENT_SHARE * given);
         triangle[(k, k)] = T::of(left.unwrap_or(0.0));
-        vectors.column_mut(k).apply(|value| *value = value.times(left.map_or(0.0, f64::recip)));
+        vectors
+            .column_mut(k)
+            .apply(|value| *value = value.times(left.map_or(0.0, f64::recip)));
     }
     [vectors, triangle]
 }

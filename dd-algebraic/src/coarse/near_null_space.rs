@@ -23,8 +23,16 @@ pub struct NearNullSpace<T> {
 impl<T: Scalar> NearNullSpace<T> {
     /// One constant for each of the `block_size` components. Row i is component i mod `block_size`.
     pub fn constants(rows: usize, block_size: usize) -> Self {
-        let entry = |row, component| if row % block_size == component { T::ONE } else { T::ZERO };
-        Self { vectors: DMatrix::from_fn(rows, block_size, entry) }
+        let entry = |row, component| {
+            if row % block_size == component {
+                T::ONE
+            } else {
+                T::ZERO
+            }
+        };
+        Self {
+            vectors: DMatrix::from_fn(rows, block_size, entry),
+        }
     }
 
     /// The translations, and then the rotations about the origin: 3 vectors in 2D and 6 in 3D.
@@ -40,7 +48,8 @@ impl<T: Scalar> NearNullSpace<T> {
             2 => &[(0, 1)],
             3 => &[(0, 1), (1, 2), (2, 0)],
             _ => {
-                let problem = format!("they have {dimension} columns; give a row of 2 or 3 for each node");
+                let problem =
+                    format!("they have {dimension} columns; give a row of 2 or 3 for each node");
                 return Err(Error::invalid("coordinates", problem));
             }
         };
@@ -62,7 +71,10 @@ impl<T: Scalar> NearNullSpace<T> {
     /// If there is no column, or an entry is not finite.
     pub fn from_vectors(vectors: DMatrix<T>) -> Result<Self, Error> {
         if vectors.ncols() == 0 {
-            return Err(Error::invalid("near-null space", "it has no vector; give one in each column"));
+            return Err(Error::invalid(
+                "near-null space",
+                "it has no vector; give one in each column",
+            ));
         }
         check_finite("the near-null space", &vectors).map(|()| Self { vectors })
     }
@@ -74,6 +86,14 @@ impl<T: Scalar> NearNullSpace<T> {
 }
 
 fn check_finite<T: Scalar>(what: &'static str, columns: &DMatrix<T>) -> Result<(), Error> {
-    let bad = columns.as_slice().iter().position(|value| !value.is_finite());
-    bad.map_or(Ok(()), |entry| Err(Error::NotFinite { what, row: entry % columns.nrows() }))
+    let bad = columns
+        .as_slice()
+        .iter()
+        .position(|value| !value.is_finite());
+    bad.map_or(Ok(()), |entry| {
+        Err(Error::NotFinite {
+            what,
+            row: entry % columns.nrows(),
+        })
+    })
 }

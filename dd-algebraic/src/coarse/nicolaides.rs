@@ -19,12 +19,18 @@ pub struct Nicolaides<T> {
 impl<T: Scalar> Nicolaides<T> {
     /// Takes these vectors in place of the constants.
     pub fn with_near_null_space(self, vectors: NearNullSpace<T>) -> Self {
-        Self { near_null_space: Some(vectors) }
+        Self {
+            near_null_space: Some(vectors),
+        }
     }
 }
 
 impl<T: Scalar> CoarseSpace<T, Subdomains<T>> for Nicolaides<T> {
-    fn basis(&self, comm: &dyn Communicator, fine: &Subdomains<T>) -> Result<CoarseBasis<T>, Error> {
+    fn basis(
+        &self,
+        comm: &dyn Communicator,
+        fine: &Subdomains<T>,
+    ) -> Result<CoarseBasis<T>, Error> {
         let vectors = on_places(comm, fine, self.near_null_space.as_ref())?;
         let unity = PartitionOfUnity::new(comm, fine);
         let pieces = for_each_subdomain(comm, fine, |j| {
@@ -34,7 +40,10 @@ impl<T: Scalar> CoarseSpace<T, Subdomains<T>> for Nicolaides<T> {
             let cut_off = DMatrix::from_fn(places.len(), vectors.ncols(), entry);
             let mut gram = Gram::zeros(vectors.ncols());
             (0..places.len()).for_each(|row| gram.add_row(&cut_off, row, 1.0));
-            Ok(Piece { places, values: cut_off * gram.orthonormalizer::<T>() })
+            Ok(Piece {
+                places,
+                values: cut_off * gram.orthonormalizer::<T>(),
+            })
         })?;
         side_by_side(comm, fine, &pieces)
     }

@@ -24,9 +24,18 @@ pub(super) fn for_each_subdomain<T: Scalar, V: Send>(
 ) -> Result<Vec<V>, Error> {
     let outcomes: Vec<_> = (0..fine.count()).into_par_iter().map(&make).collect();
     let located = |(outcome, subdomain): (Result<V, Error>, usize)| {
-        outcome.map_err(|error| Error::InSubdomain { subdomain, error: Box::new(error) })
+        outcome.map_err(|error| Error::InSubdomain {
+            subdomain,
+            error: Box::new(error),
+        })
     };
-    comm.agree(outcomes.into_iter().zip(fine.numbers()).map(located).collect())
+    comm.agree(
+        outcomes
+            .into_iter()
+            .zip(fine.numbers())
+            .map(located)
+            .collect(),
+    )
 }
 
 /// The basis in which each column of each piece is a function of its own.
@@ -37,9 +46,14 @@ pub(super) fn side_by_side<T: Scalar>(
 ) -> Result<CoarseBasis<T>, Error> {
     let coarse = Numbering::new(comm, pieces.iter().map(|piece| piece.values.ncols()).sum())?;
     let mut numbers = coarse.own();
-    let columns: Vec<Vec<usize>> =
-        pieces.iter().map(|piece| numbers.by_ref().take(piece.values.ncols()).collect()).collect();
-    Ok(CoarseBasis::new(coarse.owned(), joined(comm, fine, pieces, &columns)))
+    let columns: Vec<Vec<usize>> = pieces
+        .iter()
+        .map(|piece| numbers.by_ref().take(piece.values.ncols()).collect())
+        .collect();
+    Ok(CoarseBasis::new(
+        coarse.owned(),
+        joined(comm, fine, pieces, &columns),
+    ))
 }
 
 /// This process's rows of P, where piece j's columns are the coarse unknowns `columns[j]`.
@@ -51,24 +65,47 @@ pub(super) fn joined<T: Scalar>(
 ) -> BasisRows<T> {
     let numbering = fine.numbering();
     let list = |_: &mut (), j: usize, out: &mut Csr<u32>| {
-        pieces[j].places.iter().zip(0..).for_each(|(&place, row)| out.push(place, row));
+        pieces[j]
+            .places
+            .iter()
+            .zip(0..)
+            .for_each(|(&place, row)| out.push(place, row));
     };
     let sources = Csr::build(pieces.len(), || (), list).transpose(numbering.extent());
     let entries = |place: usize| {
         let of_piece = |(j, row): (usize, u32)| {
-            columns[j].iter().enumerate().map(move |(k, &to)| (to, pieces[j].values[(row as usize, k)]))
+            columns[j]
+                .iter()
+                .enumerate()
+                .map(move |(k, &to)| (to, pieces[j].values[(row as usize, k)]))
         };
-        sources.row(place).flat_map(of_piece).filter(|entry| entry.1 != T::ZERO)
+        sources
+            .row(place)
+            .flat_map(of_piece)
+            .filter(|entry| entry.1 != T::ZERO)
     };
-    let addressed = |place| entries(place).map(move |(k, value)| (numbering.global(place), k, value));
-    let received = send_entries(comm, numbering, (numbering.owned()..numbering.extent()).flat_map(addressed));
+    let addressed =
+        |place| entries(place).map(move |(k, value)| (numbering.global(place), k, value));
+    let received = send_entries(
+        comm,
+        numbering,
+        (numbering.owned()..numbering.extent()).flat_map(addressed),
+    );
     let fill = |_: &mut (), row: usize, out: &mut Csr<T>| {
         let sent = received[received.partition_point(|entry| entry.0 < row)..].iter();
-        let sent = sent.take_while(|entry| entry.0 == row).map(|entry| (entry.1, entry.2));
-        entries(row).chain(sent).for_each(|(k, value)| out.push(u32::try_from(k).unwrap_or(u32::MAX), value));
+        let sent = sent
+            .take_while(|entry| entry.0 == row)
+            .map(|entry| (entry.1, entry.2));
+        entries(row)
+            .chain(sent)
+            .for_each(|(k, value)| out.push(u32::try_from(k).unwrap_or(u32::MAX), value));
     };
     let (offsets, columns, values) = Csr::build(numbering.owned(), || (), fill).into_arrays();
-    BasisRows { offsets, columns, values }
+    BasisRows {
+        offsets,
+        columns,
+        values,
+    }
 }
 
 /// For each place, whether its row fixes it, as a Dirichlet row does. Coarse functions vanish there.
@@ -77,7 +114,10 @@ pub(super) fn fixed_places<T: Scalar>(comm: &dyn Communicator, fine: &Subdomains
     if let Ok(matrix) = fine.matrix() {
         vector::update(&mut fixed[..fine.numbering().owned()], |row, flag| {
             let mut sizes = [0.0; 2];
-            matrix.rows().row(row).for_each(|(k, value)| sizes[usize::from(k == row)] += value.magnitude());
+            matrix
+                .rows()
+                .row(row)
+                .for_each(|(k, value)| sizes[usize::from(k == row)] += value.magnitude());
             *flag = u8::from(sizes[0] < FIXED_SHARE * sizes[1]);
         });
         fine.halo().refresh(comm, &mut fixed);
@@ -97,11 +137,17 @@ impl<'a, T: Scalar> PartitionOfUnity<'a, T> {
     /// such an unknown the weights themselves may be dependent, as when two subdomains coincide.
     pub fn new(comm: &dyn Communicator, fine: &'a Subdomains<T>) -> Self {
         let is_outweighed = |j: usize| {
-            let largest = (0..fine.size(j)).map(|i| fine.weight(j, i)).fold(0.0, f64::max);
+            let largest = (0..fine.size(j))
+                .map(|i| fine.weight(j, i))
+                .fold(0.0, f64::max);
             largest > 0.0 && largest <= 0.5
         };
         let weighted = !comm.any((0..fine.count()).into_par_iter().any(is_outweighed));
-        Self { fine, fixed: fixed_places(comm, fine), weighted }
+        Self {
+            fine,
+            fixed: fixed_places(comm, fine),
+            weighted,
+        }
     }
 
     pub fn is_fixed(&self, j: usize, i: usize) -> bool {
@@ -115,6 +161,8 @@ impl<'a, T: Scalar> PartitionOfUnity<'a, T> {
             false => f64::from(u8::from(self.fine.owned(j)[i])),
         };
         let free = (0..self.fine.size(j)).filter(|&i| !self.is_fixed(j, i));
-        free.map(|i| (i, weight(i))).filter(|entry| entry.1 != 0.0).unzip()
+        free.map(|i| (i, weight(i)))
+            .filter(|entry| entry.1 != 0.0)
+            .unzip()
     }
 }

@@ -52,11 +52,21 @@ impl<T: Scalar> CoarseProblem<T> {
         let mut numbering = Numbering::new(comm, basis.owned_columns)?;
         let fine_rows = subdomains.operator().owned_rows();
         let trial = comm.agree(localized(basis.trial, fine_rows, &mut numbering))?;
-        let test =
-            comm.agree(basis.test.map(|rows| localized(rows, fine_rows, &mut numbering)).transpose())?;
-        let stored = |rows: &Csr<T>| TallMatrix::new(rows, fine_rows, numbering.extent(), basis.precision);
+        let test = comm.agree(
+            basis
+                .test
+                .map(|rows| localized(rows, fine_rows, &mut numbering))
+                .transpose(),
+        )?;
+        let stored =
+            |rows: &Csr<T>| TallMatrix::new(rows, fine_rows, numbering.extent(), basis.precision);
         let (halo, stored_test) = (Halo::new(comm, &numbering), test.as_ref().map(stored));
-        let transfer = Transfer { trial: stored(&trial), test: stored_test, halo, numbering };
+        let transfer = Transfer {
+            trial: stored(&trial),
+            test: stored_test,
+            halo,
+            numbering,
+        };
         Self::with_transfer(comm, subdomains, transfer, (trial, test), basis.block_size)
     }
 
@@ -64,12 +74,27 @@ impl<T: Scalar> CoarseProblem<T> {
     ///
     /// # Errors
     /// If the operator has another size.
-    pub fn with_values(self, comm: &dyn Communicator, subdomains: &Subdomains<T>) -> Result<Self, Error> {
-        let Self { operator, transfer, matrix } = self;
+    pub fn with_values(
+        self,
+        comm: &dyn Communicator,
+        subdomains: &Subdomains<T>,
+    ) -> Result<Self, Error> {
+        let Self {
+            operator,
+            transfer,
+            matrix,
+        } = self;
         let (rows, block_size) = (operator.owned_rows(), matrix.block_size());
         drop((operator, matrix));
-        comm.agree(Error::check_length("the coarse basis", subdomains.operator().owned_rows(), rows))?;
-        let bases = (transfer.trial.to_rows(), transfer.test.as_ref().map(TallMatrix::to_rows));
+        comm.agree(Error::check_length(
+            "the coarse basis",
+            subdomains.operator().owned_rows(),
+            rows,
+        ))?;
+        let bases = (
+            transfer.trial.to_rows(),
+            transfer.test.as_ref().map(TallMatrix::to_rows),
+        );
         Self::with_transfer(comm, subdomains, transfer, bases, block_size)
     }
 
@@ -83,12 +108,15 @@ impl<T: Scalar> CoarseProblem<T> {
         let operator = subdomains.shared_operator();
         let (rows, numbering) = match subdomains.matrix() {
             Ok(matrix) => {
-                let (mut numbering, test_columns) = (transfer.numbering.clone(), transfer.numbering.extent());
+                let (mut numbering, test_columns) =
+                    (transfer.numbering.clone(), transfer.numbering.extent());
                 append_ghost_rows(comm, matrix, &mut trial, &mut numbering);
                 let test = test.as_ref().unwrap_or(&trial);
                 merge_rows(
                     comm,
-                    matrix.rows().galerkin(&trial, numbering.extent(), test, test_columns),
+                    matrix
+                        .rows()
+                        .galerkin(&trial, numbering.extent(), test, test_columns),
                     &numbering,
                 )
             }
@@ -96,7 +124,11 @@ impl<T: Scalar> CoarseProblem<T> {
         };
         let matrix = DistributedMatrix::new(comm, with_unit_rows(rows), numbering, 1)
             .with_block_size(comm, block_size)?;
-        Ok(Self { operator, transfer, matrix: Arc::new(matrix) })
+        Ok(Self {
+            operator,
+            transfer,
+            matrix: Arc::new(matrix),
+        })
     }
 
     /// A₀. A direct solver or a further two-level method can be built on it.
@@ -137,7 +169,11 @@ impl<T: Scalar> Transfer<T> {
         self.trial.multiply(coarse, fine, add);
     }
 
-    fn probed(&self, comm: &dyn Communicator, operator: &dyn LinearOperator<T>) -> (Csr<T>, Numbering) {
+    fn probed(
+        &self,
+        comm: &dyn Communicator,
+        operator: &dyn LinearOperator<T>,
+    ) -> (Csr<T>, Numbering) {
         let (mut numbering, mut columns) = (self.numbering.without_ghosts(), Csr::default());
         let [mut fine, mut image] = [(); 2].map(|()| memory::zeros(operator.owned_rows()));
         let mut coarse = self.coarse_vector();
@@ -149,24 +185,35 @@ impl<T: Scalar> Transfer<T> {
             self.prolong(comm, &mut coarse, &mut fine, false);
             operator.apply(comm, &fine, &mut image);
             self.restrict(comm, &image, &mut coarse);
-            let found = coarse[..self.owned()].iter().zip(0..).filter(|(value, _)| **value != T::ZERO);
+            let found = coarse[..self.owned()]
+                .iter()
+                .zip(0..)
+                .filter(|(value, _)| **value != T::ZERO);
             found.for_each(|(&value, row)| columns.push(row, value));
             columns.end_row();
         }
         let mut rows = columns.transpose(self.owned());
-        rows.columns_mut().iter_mut().for_each(|column| *column = numbering.insert(*column as usize));
+        rows.columns_mut()
+            .iter_mut()
+            .for_each(|column| *column = numbering.insert(*column as usize));
         (rows, numbering)
     }
 }
 
 fn with_unit_rows<T: Scalar>(rows: Csr<T>) -> Csr<T> {
     let is_zero = |row: usize| rows.values_of(row).iter().all(|&value| value == T::ZERO);
-    if !(0..rows.rows()).into_par_iter().with_min_len(4096).any(is_zero) {
+    if !(0..rows.rows())
+        .into_par_iter()
+        .with_min_len(4096)
+        .any(is_zero)
+    {
         return rows;
     }
     let fill = |_: &mut (), row: usize, out: &mut Csr<T>| match is_zero(row) {
         true => out.push(row as u32, T::ONE),
-        false => rows.row(row).for_each(|(column, value)| out.push(column as u32, value)),
+        false => rows
+            .row(row)
+            .for_each(|(column, value)| out.push(column as u32, value)),
     };
     Csr::build(rows.rows(), || (), fill)
 }

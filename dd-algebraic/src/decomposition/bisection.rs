@@ -18,7 +18,9 @@ pub(super) fn cut(graph: &CouplingGraph, sizes: &[usize], parts: usize) -> Vec<u
 fn cut_edges(edges: &Csr<f32>, sizes: &[usize], parts: usize) -> Vec<u32> {
     let count = sizes.len();
     if parts <= 1 || parts >= count {
-        return (0..count as u32).map(|vertex| if parts <= 1 { 0 } else { vertex }).collect();
+        return (0..count as u32)
+            .map(|vertex| if parts <= 1 { 0 } else { vertex })
+            .collect();
     }
     let shares = [parts / 2, parts - parts / 2];
     let far = farthest(edges, 0);
@@ -27,16 +29,27 @@ fn cut_edges(edges: &Csr<f32>, sizes: &[usize], parts: usize) -> Vec<u32> {
         .iter()
         .take(if parts > 3 { 4 } else { 2 })
         .map(|&seed| Halves::grow(edges, sizes, shares, seed));
-    let sides = tries.min_by(|a, b| a.cost().partial_cmp(&b.cost()).unwrap_or(std::cmp::Ordering::Equal));
+    let sides = tries.min_by(|a, b| {
+        a.cost()
+            .partial_cmp(&b.cost())
+            .unwrap_or(std::cmp::Ordering::Equal)
+    });
     let sides = sides.map(|halves| halves.sides).unwrap_or_default();
     let members = Csr::members(&sides, 2);
     let mut labels = vec![0; count];
-    (0..2)
-        .for_each(|side| members.columns_of(side).iter().zip(0..).for_each(|(&v, k)| labels[v as usize] = k));
+    (0..2).for_each(|side| {
+        members
+            .columns_of(side)
+            .iter()
+            .zip(0..)
+            .for_each(|(&v, k)| labels[v as usize] = k)
+    });
     let recurse = |side: usize| {
         let (mut inner, mut inner_sizes) = (Csr::default(), Vec::new());
         for &vertex in members.columns_of(side) {
-            let kept = edges.row(vertex as usize).filter(|&(other, _)| sides[other] as usize == side);
+            let kept = edges
+                .row(vertex as usize)
+                .filter(|&(other, _)| sides[other] as usize == side);
             kept.for_each(|(other, weight)| inner.push(labels[other], weight));
             inner.end_row();
             inner_sizes.push(sizes[vertex as usize]);
@@ -56,8 +69,12 @@ fn farthest(edges: &Csr<f32>, root: usize) -> usize {
     let (mut seen, mut queue, mut next) = (vec![false; edges.rows()], vec![root], 0);
     seen[root] = true;
     while let Some(&vertex) = queue.get(next) {
-        queue
-            .extend(edges.row(vertex).map(|edge| edge.0).filter(|&k| !std::mem::replace(&mut seen[k], true)));
+        queue.extend(
+            edges
+                .row(vertex)
+                .map(|edge| edge.0)
+                .filter(|&k| !std::mem::replace(&mut seen[k], true)),
+        );
         next += 1;
     }
     queue[next - 1]
@@ -73,11 +90,16 @@ struct Candidates {
 impl Candidates {
     fn key(gain: f64) -> i64 {
         let size = (gain.abs() as f32).to_bits() >> 8;
-        if gain < 0.0 { -i64::from(size) } else { i64::from(size) }
+        if gain < 0.0 {
+            -i64::from(size)
+        } else {
+            i64::from(size)
+        }
     }
 
     fn push(&mut self, vertex: usize, gain: f64) {
-        self.heap.push((Self::key(gain), Reverse(self.pushed), vertex));
+        self.heap
+            .push((Self::key(gain), Reverse(self.pushed), vertex));
         self.pushed += 1;
     }
 
@@ -110,7 +132,8 @@ struct Halves<'a> {
 impl<'a> Halves<'a> {
     /// Grows side 0 from `seed`, always by the vertex that adds least to the cut, and then refines.
     fn grow(edges: &'a Csr<f32>, sizes: &'a [usize], shares: [usize; 2], seed: usize) -> Self {
-        let share = sizes.iter().sum::<usize>() as f64 * shares[0] as f64 / (shares[0] + shares[1]) as f64;
+        let share =
+            sizes.iter().sum::<usize>() as f64 * shares[0] as f64 / (shares[0] + shares[1]) as f64;
         let mut halves = Self {
             edges,
             sizes,
@@ -120,15 +143,21 @@ impl<'a> Halves<'a> {
                 .collect(),
             cut: 0.0,
             surplus: -share,
-            tolerance: (IMBALANCE * share).max(0.5 * sizes.iter().sum::<usize>() as f64 / sizes.len() as f64),
+            tolerance: (IMBALANCE * share)
+                .max(0.5 * sizes.iter().sum::<usize>() as f64 / sizes.len() as f64),
             spare: [-(shares[0] as isize), (sizes.len() - shares[1]) as isize],
         };
-        let (mut frontier, mut unreached) = (Candidates::default(), (seed..sizes.len()).chain(0..seed));
+        let (mut frontier, mut unreached) =
+            (Candidates::default(), (seed..sizes.len()).chain(0..seed));
         while halves.spare[0] < 0 || (halves.surplus < 0.0 && halves.spare[1] > 0) {
             let best = frontier.best(|v| (halves.sides[v] == 1).then(|| halves.gains[v]));
-            let Some(vertex) = best.or_else(|| unreached.find(|&v| halves.sides[v] == 1)) else { break };
+            let Some(vertex) = best.or_else(|| unreached.find(|&v| halves.sides[v] == 1)) else {
+                break;
+            };
             halves.flip(vertex);
-            edges.row(vertex).for_each(|(other, _)| frontier.push(other, halves.gains[other]));
+            edges
+                .row(vertex)
+                .for_each(|(other, _)| frontier.push(other, halves.gains[other]));
         }
         for _ in 0..8 {
             if !halves.refine() {
@@ -151,7 +180,8 @@ impl<'a> Halves<'a> {
         self.cut -= self.gains[vertex];
         self.gains[vertex] = -self.gains[vertex];
         for (other, weight) in self.edges.row(vertex) {
-            self.gains[other] += f64::from(weight) * if self.sides[other] == from { 2.0 } else { -2.0 };
+            self.gains[other] +=
+                f64::from(weight) * if self.sides[other] == from { 2.0 } else { -2.0 };
         }
     }
 
@@ -159,17 +189,27 @@ impl<'a> Halves<'a> {
     fn refine(&mut self) -> bool {
         let mut candidates = [Candidates::default(), Candidates::default()];
         for vertex in 0..self.sides.len() {
-            if self.edges.row(vertex).any(|(other, _)| self.sides[other] != self.sides[vertex]) {
+            if self
+                .edges
+                .row(vertex)
+                .any(|(other, _)| self.sides[other] != self.sides[vertex])
+            {
                 candidates[self.sides[vertex] as usize].push(vertex, self.gains[vertex]);
             }
         }
         let (mut moved, mut moves) = (vec![false; self.sides.len()], Vec::new());
         let (mut best, mut best_moves) = (self.cost(), 0);
         while moves.len() < best_moves + PATIENCE {
-            let allowed = [self.surplus > -self.tolerance, self.surplus < self.tolerance];
+            let allowed = [
+                self.surplus > -self.tolerance,
+                self.surplus < self.tolerance,
+            ];
             let tops = (0..2).filter(|&side| allowed[side] && self.spare[side] > 0);
-            let tops = tops.filter_map(|side| candidates[side].best(|v| (!moved[v]).then(|| self.gains[v])));
-            let Some(vertex) = tops.max_by(|&a, &b| self.gains[a].total_cmp(&self.gains[b])) else { break };
+            let tops = tops
+                .filter_map(|side| candidates[side].best(|v| (!moved[v]).then(|| self.gains[v])));
+            let Some(vertex) = tops.max_by(|&a, &b| self.gains[a].total_cmp(&self.gains[b])) else {
+                break;
+            };
             self.flip(vertex);
             moved[vertex] = true;
             moves.push(vertex);
@@ -180,7 +220,10 @@ impl<'a> Halves<'a> {
                 (best, best_moves) = (self.cost(), moves.len());
             }
         }
-        moves[best_moves..].iter().rev().for_each(|&vertex| self.flip(vertex));
+        moves[best_moves..]
+            .iter()
+            .rev()
+            .for_each(|&vertex| self.flip(vertex));
         best_moves > 0
     }
 }

@@ -35,14 +35,23 @@ impl CouplingGraph {
         };
         let edge = move |row: u32, column: u32, value: T, cancelled: f64| {
             let is_edge = (column != row) & (column < owned as u32) & (value != T::ZERO);
-            select_unpredictable(is_edge, weight(-value.re() - cancelled, value.magnitude()), 0.0)
+            select_unpredictable(
+                is_edge,
+                weight(-value.re() - cancelled, value.magnitude()),
+                0.0,
+            )
         };
         let mut phases = rows.diagonal();
-        vector::update(&mut phases, |_, diagonal| *diagonal = inverse_phase(*diagonal));
+        vector::update(&mut phases, |_, diagonal| {
+            *diagonal = inverse_phase(*diagonal)
+        });
         let edges = if block_size > 1 {
             let node_of = memory::from_fn(matrix.numbering().extent(), |place| {
                 if place < owned {
-                    [place as u32 / block_size as u32, place as u32 % block_size as u32]
+                    [
+                        place as u32 / block_size as u32,
+                        place as u32 % block_size as u32,
+                    ]
                 } else {
                     [!0; 2]
                 }
@@ -51,15 +60,29 @@ impl CouplingGraph {
             let term = |row: u32, column: u32, value: T| {
                 let ([node, component], [other, other_component]) =
                     (node_of[row as usize], node_of[column as usize]);
-                let opposed =
-                    -(value * phases[row as usize]).re() * f64::from(u8::from(component == other_component));
-                (if other == !0 { node } else { other }, Complex::new(opposed, value.magnitude()))
+                let opposed = -(value * phases[row as usize]).re()
+                    * f64::from(u8::from(component == other_component));
+                (
+                    if other == !0 { node } else { other },
+                    Complex::new(opposed, value.magnitude()),
+                )
             };
-            let nodes =
-                Csr::members(&memory::mapped(&node_of[..owned], |found| found[0]), owned / block_size);
-            let edges = rows
-                .contracted(&nodes, term, |sums| if sums.im > 0.0 { weight(sums.re, sums.im) } else { 0.0 });
-            if edges.values().contains(&0.0) { edges.mapped(|_, _, weight| weight) } else { edges }
+            let nodes = Csr::members(
+                &memory::mapped(&node_of[..owned], |found| found[0]),
+                owned / block_size,
+            );
+            let edges = rows.contracted(&nodes, term, |sums| {
+                if sums.im > 0.0 {
+                    weight(sums.re, sums.im)
+                } else {
+                    0.0
+                }
+            });
+            if edges.values().contains(&0.0) {
+                edges.mapped(|_, _, weight| weight)
+            } else {
+                edges
+            }
         } else if phases.iter().all(|&phase| phase == T::ONE) && positive_entries(rows) <= owned {
             // Only the diagonal is positive, so nothing cancels.
             rows.mapped(|row, column, value| edge(row, column, value, 0.0))
@@ -67,11 +90,23 @@ impl CouplingGraph {
             let cancelled = memory::from_fn(owned, |row| cancelled_part(rows, row, phases[row]));
             let at = |place: u32| cancelled.get(place as usize).map_or(0.0, |&part| part);
             rows.mapped(|row, column, value| {
-                edge(row, column, value * phases[row as usize], at(row).min(at(column)))
+                edge(
+                    row,
+                    column,
+                    value * phases[row as usize],
+                    at(row).min(at(column)),
+                )
             })
         };
         let undirected = matrix.symmetry(comm) != Symmetry::General;
-        Self { edges: if undirected { edges } else { with_reverse_edges(&edges) }, block_size }
+        Self {
+            edges: if undirected {
+                edges
+            } else {
+                with_reverse_edges(&edges)
+            },
+            block_size,
+        }
     }
 
     /// The graph with these neighbours, such as the cells of a mesh. All edges weigh the same.
@@ -96,7 +131,10 @@ impl CouplingGraph {
                 index,
                 limit: edges.rows(),
             }),
-            _ => Ok(Self { edges: with_reverse_edges(&edges), block_size: 1 }),
+            _ => Ok(Self {
+                edges: with_reverse_edges(&edges),
+                block_size: 1,
+            }),
         }
     }
 
@@ -117,8 +155,12 @@ impl CouplingGraph {
             let node = (start + k.wrapping_mul(0x9E37_79B9) / 64 % stride).min(self.nodes() - 1);
             let total: f32 = self.edges.values_of(node).iter().sum();
             if total > 0.0 {
-                let cut: f32 =
-                    self.edges.row(node).filter(|&(k, _)| part(k) != part(node)).map(|edge| edge.1).sum();
+                let cut: f32 = self
+                    .edges
+                    .row(node)
+                    .filter(|&(k, _)| part(k) != part(node))
+                    .map(|edge| edge.1)
+                    .sum();
                 shares += f64::from(cut / total);
                 sampled += 1;
             }
@@ -144,7 +186,10 @@ impl CouplingGraph {
     /// The graph of groups of nodes.
     pub(super) fn contracted(&self, labels: &[u32], members: &Csr<()>) -> Self {
         let term = |_, other: u32, weight: f32| (labels[other as usize], weight);
-        Self { edges: self.edges.contracted(members, term, |weight| weight), ..*self }
+        Self {
+            edges: self.edges.contracted(members, term, |weight| weight),
+            ..*self
+        }
     }
 }
 
@@ -152,18 +197,28 @@ impl CouplingGraph {
 /// row whose diagonal is not its largest entry, since that comes from no diffusion.
 fn cancelled_part<T: Scalar>(rows: &Csr<T>, row: usize, phase: T) -> f64 {
     let (mut diagonal, mut alike, mut opposed) = (0.0, 0.0f64, 0.0f64);
-    for (column, value) in rows.row(row).map(|(column, value)| (column, (value * phase).re())) {
+    for (column, value) in rows
+        .row(row)
+        .map(|(column, value)| (column, (value * phase).re()))
+    {
         match column == row {
             true => diagonal = value,
             false => (alike, opposed) = (alike.max(value), opposed.max(-value)),
         }
     }
-    if diagonal >= alike.max(opposed) { (0.5 * alike).min(0.25 * opposed) } else { 0.0 }
+    if diagonal >= alike.max(opposed) {
+        (0.5 * alike).min(0.25 * opposed)
+    } else {
+        0.0
+    }
 }
 
 /// Counted in integers, which is faster than [`vector::sum`].
 fn positive_entries<T: Scalar>(rows: &Csr<T>) -> usize {
-    rows.values().par_chunks(1 << 16).map(|run| run.iter().filter(|value| value.re() > 0.0).count()).sum()
+    rows.values()
+        .par_chunks(1 << 16)
+        .map(|run| run.iter().filter(|value| value.re() > 0.0).count())
+        .sum()
 }
 
 /// The number that turns a diagonal entry positive; 1 if that is zero.
@@ -178,18 +233,26 @@ fn inverse_phase<T: Scalar>(diagonal: T) -> T {
 
 /// The median size of some rows' entries, which brings the weights into single precision's range.
 fn typical_size<T: Scalar>(rows: &Csr<T>) -> f64 {
-    let sampled = (0..rows.rows()).step_by(rows.rows() / 64 + 1).flat_map(|row| rows.values_of(row));
-    let mut sizes: Vec<f64> =
-        sampled.map(|value| value.magnitude()).filter(|size| size.is_normal()).collect();
+    let sampled = (0..rows.rows())
+        .step_by(rows.rows() / 64 + 1)
+        .flat_map(|row| rows.values_of(row));
+    let mut sizes: Vec<f64> = sampled
+        .map(|value| value.magnitude())
+        .filter(|size| size.is_normal())
+        .collect();
     sizes.sort_by(f64::total_cmp);
     // A power of two rounds nothing, so the groups do not depend on which rows a process has.
-    sizes.get(sizes.len() / 2).map_or(1.0, |size| size.log2().floor().exp2())
+    sizes
+        .get(sizes.len() / 2)
+        .map_or(1.0, |size| size.log2().floor().exp2())
 }
 
 pub(super) fn with_reverse_edges(edges: &Csr<f32>) -> Csr<f32> {
     let mut reverse = edges.transpose(edges.rows());
     if (reverse.offsets(), reverse.columns()) == (edges.offsets(), edges.columns()) {
-        vector::update_with(reverse.values_mut(), edges.values(), |sum, weight| *sum += weight);
+        vector::update_with(reverse.values_mut(), edges.values(), |sum, weight| {
+            *sum += weight
+        });
         return reverse;
     }
     let fill = |sums: &mut Accumulator<f32>, node: usize, out: &mut Csr<f32>| {

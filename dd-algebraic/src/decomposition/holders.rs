@@ -28,7 +28,10 @@ impl Holders {
     ) -> Result<Self, Error> {
         let mut lists = members.transpose(numbering.extent());
         if comm.size() > 1 {
-            lists.columns_mut().iter_mut().for_each(|subdomain| *subdomain += first as u32);
+            lists
+                .columns_mut()
+                .iter_mut()
+                .for_each(|subdomain| *subdomain += first as u32);
             lists = completed(comm, numbering, &lists);
         }
         let owners = memory::from_fn(numbering.extent(), |place| match lists.columns_of(place) {
@@ -37,24 +40,39 @@ impl Holders {
                 let (mut owner, mut owners, mut last) = (0, 0, FAULT);
                 for (&holder, &owns) in holders.iter().zip(lists.values_of(place)) {
                     owner += holder * u32::from(owns & (owners == 0));
-                    owners += u32::from(owns) + 2 * u32::from(std::mem::replace(&mut last, holder) == holder);
+                    owners += u32::from(owns)
+                        + 2 * u32::from(std::mem::replace(&mut last, holder) == holder);
                 }
                 if owners == 1 { owner } else { FAULT }
             }
         });
-        let fault = |row: usize| match lists.columns_of(row).windows(2).find(|pair| pair[0] == pair[1]) {
-            Some(pair) => {
-                Error::invalid("subdomain", format!("{} lists unknown {} twice", pair[0], label(row)))
-            }
+        let fault = |row: usize| match lists
+            .columns_of(row)
+            .windows(2)
+            .find(|pair| pair[0] == pair[1])
+        {
+            Some(pair) => Error::invalid(
+                "subdomain",
+                format!("{} lists unknown {} twice", pair[0], label(row)),
+            ),
             None => {
                 let owners = lists.values_of(row).iter().filter(|&&owns| owns).count();
-                Error::NotOwnedOnce { unknown: label(row), owners }
+                Error::NotOwnedOnce {
+                    unknown: label(row),
+                    owners,
+                }
             }
         };
-        let faulty = owners[..numbering.owned()].iter().position(|&owner| owner == FAULT);
+        let faulty = owners[..numbering.owned()]
+            .iter()
+            .position(|&owner| owner == FAULT);
         comm.agree(faulty.map_or(Ok(()), |row| Err(fault(row))))?;
         let counts = memory::from_fn(owners.len(), |place| lists.columns_of(place).len() as u32);
-        Ok(Self { lists, owners, counts })
+        Ok(Self {
+            lists,
+            owners,
+            counts,
+        })
     }
 
     pub fn places(&self) -> usize {
@@ -96,23 +114,33 @@ impl Holders {
 /// Gathers each unknown's list on its process, and hands it out to those that have it as a ghost.
 fn completed(comm: &dyn Communicator, numbering: &Numbering, partial: &Csr<bool>) -> Csr<bool> {
     let flag = |owns: bool| f32::from(u8::from(owns));
-    let claims =
-        |row| partial.row(row).map(move |(subdomain, owns)| (numbering.global(row), subdomain, flag(owns)));
-    let received = send_entries(comm, numbering, (numbering.owned()..numbering.extent()).flat_map(claims));
-    let (mut lists, mut received, mut list) = (Csr::default(), received.into_iter().peekable(), Vec::new());
+    let claims = |row| {
+        partial
+            .row(row)
+            .map(move |(subdomain, owns)| (numbering.global(row), subdomain, flag(owns)))
+    };
+    let received = send_entries(
+        comm,
+        numbering,
+        (numbering.owned()..numbering.extent()).flat_map(claims),
+    );
+    let (mut lists, mut received, mut list) =
+        (Csr::default(), received.into_iter().peekable(), Vec::new());
     for row in 0..numbering.owned() {
         list.extend(partial.row(row));
         while let Some((_, subdomain, owns)) = received.next_if(|claim| claim.0 == row) {
             list.push((subdomain, owns > 0.0));
         }
         list.sort_unstable();
-        list.drain(..).for_each(|(subdomain, owns)| lists.push(subdomain as u32, owns));
+        list.drain(..)
+            .for_each(|(subdomain, owns)| lists.push(subdomain as u32, owns));
         lists.end_row();
     }
     let describe =
         |row, entries: &mut Vec<_>| entries.extend(lists.row(row).map(|(k, owns)| (k, flag(owns))));
     for list in fetch_rows(comm, numbering, numbering.ghosts(), describe) {
-        list.into_iter().for_each(|(subdomain, owns)| lists.push(subdomain as u32, owns > 0.0));
+        list.into_iter()
+            .for_each(|(subdomain, owns)| lists.push(subdomain as u32, owns > 0.0));
         lists.end_row();
     }
     lists

@@ -32,13 +32,24 @@ impl Decomposition {
             unknowns.extend(set);
             offsets.push(unknowns.len());
         }
-        let owned = unknowns.iter().map(|&unknown| seen.insert(unknown)).collect();
-        Self { offsets, unknowns, owned, weights: None }
+        let owned = unknowns
+            .iter()
+            .map(|&unknown| seen.insert(unknown))
+            .collect();
+        Self {
+            offsets,
+            unknowns,
+            owned,
+            weights: None,
+        }
     }
 
     /// Lets `owns(j, unknown)` say which of its unknowns this process's subdomain `j` owns.
     pub fn owned_by(self, owns: impl Fn(usize, usize) -> bool) -> Self {
-        Self { owned: self.for_each_held(owns), ..self }
+        Self {
+            owned: self.for_each_held(owns),
+            ..self
+        }
     }
 
     /// A weighted partition of unity, in proportion to `weight(j, unknown)`. This process owns
@@ -54,30 +65,56 @@ impl Decomposition {
     ) -> Result<Self, Error> {
         let mut numbering = Numbering::new(comm, owned_rows)?;
         comm.agree(check_indices(&self, numbering.total()))?;
-        let places: Vec<usize> =
-            self.unknowns.iter().map(|&unknown| numbering.insert(unknown) as usize).collect();
+        let places: Vec<usize> = self
+            .unknowns
+            .iter()
+            .map(|&unknown| numbering.insert(unknown) as usize)
+            .collect();
         let (mut weights, mut sums) = (self.for_each_held(weight), vec![0.0; numbering.extent()]);
-        places.iter().zip(&weights).for_each(|(&place, weight)| sums[place] += weight);
+        places
+            .iter()
+            .zip(&weights)
+            .for_each(|(&place, weight)| sums[place] += weight);
         let (halo, (owned, ghosts)) = (Halo::new(comm, &numbering), sums.split_at_mut(owned_rows));
         halo.add_back(comm, ghosts, owned);
         halo.refresh(comm, &mut sums);
-        let bad = places.iter().find(|&&place| !(sums[place] > 0.0 && sums[place].is_finite()));
-        let problem = |&place| format!("those of unknown {} have no positive sum", numbering.global(place));
-        comm.agree(bad.map_or(Ok(()), |place| Err(Error::invalid("weights", problem(place)))))?;
-        places.iter().zip(&mut weights).for_each(|(&place, weight)| *weight /= sums[place]);
-        Ok(Self { weights: Some(weights), ..self })
+        let bad = places
+            .iter()
+            .find(|&&place| !(sums[place] > 0.0 && sums[place].is_finite()));
+        let problem = |&place| {
+            format!(
+                "those of unknown {} have no positive sum",
+                numbering.global(place)
+            )
+        };
+        comm.agree(bad.map_or(Ok(()), |place| {
+            Err(Error::invalid("weights", problem(place)))
+        }))?;
+        places
+            .iter()
+            .zip(&mut weights)
+            .for_each(|(&place, weight)| *weight /= sums[place]);
+        Ok(Self {
+            weights: Some(weights),
+            ..self
+        })
     }
 
     /// The weight 1/d for an unknown that d subdomains hold.
     ///
     /// # Errors
     /// If an index is out of range.
-    pub fn with_equal_weights(self, comm: &dyn Communicator, owned_rows: usize) -> Result<Self, Error> {
+    pub fn with_equal_weights(
+        self,
+        comm: &dyn Communicator,
+        owned_rows: usize,
+    ) -> Result<Self, Error> {
         self.with_weights(comm, owned_rows, |_, _| 1.0)
     }
 
     fn for_each_held<V>(&self, value: impl Fn(usize, usize) -> V) -> Vec<V> {
-        let held = (0..self.subdomain_count()).flat_map(|j| self.unknowns(j).iter().map(move |&i| (j, i)));
+        let held =
+            (0..self.subdomain_count()).flat_map(|j| self.unknowns(j).iter().map(move |&i| (j, i)));
         held.map(|(j, unknown)| value(j, unknown)).collect()
     }
 
@@ -108,11 +145,24 @@ impl Restriction for Decomposition {
 pub(super) fn check_indices(restriction: &dyn Restriction, limit: usize) -> Result<(), Error> {
     (0..restriction.subdomain_count()).try_for_each(|j| {
         let unknowns = restriction.unknowns(j);
-        Error::check_length("a subdomain's ownership flags", unknowns.len(), restriction.owned(j).len())?;
+        Error::check_length(
+            "a subdomain's ownership flags",
+            unknowns.len(),
+            restriction.owned(j).len(),
+        )?;
         let weights = restriction.weights(j).map_or(unknowns.len(), <[f64]>::len);
         Error::check_length("a subdomain's weights", unknowns.len(), weights)?;
-        match unknowns.iter().copied().max().filter(|&index| index >= limit) {
-            Some(index) => Err(Error::IndexOutOfRange { what: format!("subdomain {j}"), index, limit }),
+        match unknowns
+            .iter()
+            .copied()
+            .max()
+            .filter(|&index| index >= limit)
+        {
+            Some(index) => Err(Error::IndexOutOfRange {
+                what: format!("subdomain {j}"),
+                index,
+                limit,
+            }),
             None => Ok(()),
         }
     })

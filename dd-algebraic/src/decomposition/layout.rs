@@ -36,9 +36,14 @@ impl Layout {
         let holders = Holders::new(comm, &numbering, &members, numbers.own().start, label)?;
         let halo = Halo::new(comm, &numbering);
         let weights = weights(comm, restriction, &members, (&numbering, &halo), label)?;
-        let labels =
-            fetch_rows(comm, &numbering, numbering.ghosts(), |row, out| out.push((label(row), 0f32)));
-        let touched = touched(&members, &holders, matrix.map(|matrix| (matrix.rows(), &ghost_rows)));
+        let labels = fetch_rows(comm, &numbering, numbering.ghosts(), |row, out| {
+            out.push((label(row), 0f32))
+        });
+        let touched = touched(
+            &members,
+            &holders,
+            matrix.map(|matrix| (matrix.rows(), &ghost_rows)),
+        );
         let layout = Self {
             ghost_labels: labels.iter().map(|found| found[0].0).collect(),
             graph: SubdomainGraph::new(comm, numbers.clone(), &touched),
@@ -72,7 +77,12 @@ fn members(
     ghosts.iter().for_each(|&ghost| _ = numbering.insert(ghost));
     let fill = |places: &mut Vec<u32>, j: usize, out: &mut Csr<bool>| {
         places.clear();
-        places.extend(restriction.unknowns(j).iter().map(|&index| numbering.find(index).unwrap_or(u32::MAX)));
+        places.extend(
+            restriction
+                .unknowns(j)
+                .iter()
+                .map(|&index| numbering.find(index).unwrap_or(u32::MAX)),
+        );
         out.extend_row(places, restriction.owned(j));
     };
     (Csr::build(count, Vec::new, fill), ghosts)
@@ -87,10 +97,14 @@ pub(super) fn ghost_rows<T: Scalar>(
 ) -> Csr<T> {
     let mut rows = Csr::default();
     let Some(matrix) = matrix else { return rows };
-    let fetched = fetch_rows(comm, numbering, held, |row, entries| entries.extend(matrix.row(row)));
+    let fetched = fetch_rows(comm, numbering, held, |row, entries| {
+        entries.extend(matrix.row(row))
+    });
     for ghost in numbering.ghosts().to_vec() {
         let entries = held.binary_search(&ghost).map_or(&[][..], |k| &fetched[k]);
-        entries.iter().for_each(|&(column, value)| rows.push(numbering.insert(column), value));
+        entries
+            .iter()
+            .for_each(|&(column, value)| rows.push(numbering.insert(column), value));
         rows.end_row();
     }
     rows
@@ -111,24 +125,58 @@ fn weights(
     for j in 0..members.rows() {
         match restriction.weights(j) {
             Some(given) => weights.extend(given),
-            None => weights.extend(members.values_of(j).iter().map(|&owned| f64::from(u8::from(owned)))),
+            None => weights.extend(
+                members
+                    .values_of(j)
+                    .iter()
+                    .map(|&owned| f64::from(u8::from(owned))),
+            ),
         }
     }
     let mut sums = vec![0.0; numbering.extent()];
-    members.columns().iter().zip(&weights).for_each(|(&place, weight)| sums[place as usize] += weight);
+    members
+        .columns()
+        .iter()
+        .zip(&weights)
+        .for_each(|(&place, weight)| sums[place as usize] += weight);
     let (sums, ghosts) = sums.split_at_mut(numbering.owned());
     halo.add_back(comm, ghosts, sums);
-    let problem = |row: usize| format!("those of unknown {} sum to {}, and not to 1", label(row), sums[row]);
-    let bad = sums.iter().position(|sum| !(1.0 - 1e-9..=1.0 + 1e-9).contains(sum));
-    comm.agree(bad.map_or(Ok(Some(weights)), |row| Err(Error::invalid("weights", problem(row)))))
+    let problem = |row: usize| {
+        format!(
+            "those of unknown {} sum to {}, and not to 1",
+            label(row),
+            sums[row]
+        )
+    };
+    let bad = sums
+        .iter()
+        .position(|sum| !(1.0 - 1e-9..=1.0 + 1e-9).contains(sum));
+    comm.agree(bad.map_or(Ok(Some(weights)), |row| {
+        Err(Error::invalid("weights", problem(row)))
+    }))
 }
 
 /// For each subdomain, those that hold one of its unknowns or a column of its rows.
-fn touched<T: Scalar>(members: &Csr<bool>, holders: &Holders, rows: Option<(&Csr<T>, &Csr<T>)>) -> Csr<()> {
-    let fill = |Search { visits, reached, buffer, found }: &mut Search, j: usize, out: &mut Csr<()>| {
+fn touched<T: Scalar>(
+    members: &Csr<bool>,
+    holders: &Holders,
+    rows: Option<(&Csr<T>, &Csr<T>)>,
+) -> Csr<()> {
+    let fill = |Search {
+                    visits,
+                    reached,
+                    buffer,
+                    found,
+                }: &mut Search,
+                j: usize,
+                out: &mut Csr<()>| {
         let (places, visits, stamp) = (members.columns_of(j), &mut visits[..], j as u32 + 1);
-        places.iter().for_each(|&place| visits[place as usize] = stamp);
-        let columns = rows.map_or(&[][..], |(own, ghosts)| buffer.columns_of(own, ghosts, places));
+        places
+            .iter()
+            .for_each(|&place| visits[place as usize] = stamp);
+        let columns = rows.map_or(&[][..], |(own, ghosts)| {
+            buffer.columns_of(own, ghosts, places)
+        });
         reached.resize(columns.len(), 0);
         let mut count = 0;
         for &column in columns {
@@ -149,7 +197,14 @@ fn touched<T: Scalar>(members: &Csr<bool>, holders: &Holders, rows: Option<(&Csr
         found.dedup();
         found.drain(..).for_each(|holder| out.push(holder, ()));
     };
-    Csr::build(members.rows(), || Search { visits: vec![0; holders.places()], ..Search::default() }, fill)
+    Csr::build(
+        members.rows(),
+        || Search {
+            visits: vec![0; holders.places()],
+            ..Search::default()
+        },
+        fill,
+    )
 }
 
 #[derive(Default)]

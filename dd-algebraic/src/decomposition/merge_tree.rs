@@ -31,7 +31,11 @@ impl MergeTree {
             parents.push(labels);
             sizes = totals;
         }
-        Self { parents, nodes: graph.nodes(), block_size: graph.block_size() }
+        Self {
+            parents,
+            nodes: graph.nodes(),
+            block_size: graph.block_size(),
+        }
     }
 
     /// The number of rounds that leave one group.
@@ -69,7 +73,9 @@ impl MergeTree {
         for parents in self.parents.iter_mut().rev() {
             let mut next = memory::zeros::<u32>(places.len() + 1);
             vector::update(parents, |_, parent| *parent = places[*parent as usize]);
-            parents.iter().for_each(|&parent| next[parent as usize + 1] += 1);
+            parents
+                .iter()
+                .for_each(|&parent| next[parent as usize + 1] += 1);
             (1..next.len()).for_each(|k| next[k] += next[k - 1]);
             places = std::mem::replace(parents, memory::zeros(parents.len()));
             for place in &mut places {
@@ -78,10 +84,12 @@ impl MergeTree {
                 next[parent as usize] += 1;
             }
         }
-        let (block_size, mut order) = (self.block_size, memory::zeros(self.nodes * self.block_size));
+        let (block_size, mut order) =
+            (self.block_size, memory::zeros(self.nodes * self.block_size));
         for (old, &place) in places.iter().enumerate() {
-            (0..block_size)
-                .for_each(|k| order[place as usize * block_size + k] = (old * block_size + k) as u32);
+            (0..block_size).for_each(|k| {
+                order[place as usize * block_size + k] = (old * block_size + k) as u32
+            });
         }
         order
     }

@@ -22,23 +22,40 @@ impl Partition {
             return Self::balanced(graph, &MergeTree::new(graph), parts);
         }
         if graph.nodes() < FEWEST_NODES_PER_PART * parts {
-            let problem =
-                format!("METIS needs {FEWEST_NODES_PER_PART} nodes for each part; use the built-in one");
+            let problem = format!(
+                "METIS needs {FEWEST_NODES_PER_PART} nodes for each part; use the built-in one"
+            );
             return Err(Error::invalid("partitioner", problem));
         }
         let limit = metis::Idx::MAX as usize;
         if edges.entries() > limit {
-            return Err(Error::TooLarge { what: "edges for METIS", found: edges.entries(), limit });
+            return Err(Error::TooLarge {
+                what: "edges for METIS",
+                found: edges.entries(),
+                limit,
+            });
         }
-        let offsets: Vec<_> = edges.offsets().iter().map(|&offset| offset as metis::Idx).collect();
-        let neighbours: Vec<_> = edges.columns().iter().map(|&node| node as metis::Idx).collect();
+        let offsets: Vec<_> = edges
+            .offsets()
+            .iter()
+            .map(|&offset| offset as metis::Idx)
+            .collect();
+        let neighbours: Vec<_> = edges
+            .columns()
+            .iter()
+            .map(|&node| node as metis::Idx)
+            .collect();
         let mut labels = vec![0; graph.nodes()];
-        let failed =
-            |cause: &dyn std::fmt::Display| Error::invalid("partitioner", format!("METIS failed: {cause}"));
-        let input =
-            metis::Graph::new(1, parts as metis::Idx, &offsets, &neighbours).map_err(|e| failed(&e))?;
+        let failed = |cause: &dyn std::fmt::Display| {
+            Error::invalid("partitioner", format!("METIS failed: {cause}"))
+        };
+        let input = metis::Graph::new(1, parts as metis::Idx, &offsets, &neighbours)
+            .map_err(|e| failed(&e))?;
         let _guard = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
-        input.set_option(metis::option::Seed(1)).part_kway(&mut labels).map_err(|e| failed(&e))?;
+        input
+            .set_option(metis::option::Seed(1))
+            .part_kway(&mut labels)
+            .map_err(|e| failed(&e))?;
         let mut labels: Vec<u32> = labels.into_iter().map(|label| label as u32).collect();
         fill_empty_parts(&mut labels, parts);
         Ok(Self::of_nodes(labels, parts, graph.block_size()))
@@ -53,7 +70,11 @@ fn fill_empty_parts(labels: &mut [u32], parts: usize) {
         let largest = (0..parts).max_by_key(|&part| sizes[part]).unwrap_or(0);
         sizes[empty] = sizes[largest] / 2;
         sizes[largest] -= sizes[empty];
-        let donors = labels.iter_mut().filter(|label| **label as usize == largest);
-        donors.take(sizes[empty]).for_each(|label| *label = empty as u32);
+        let donors = labels
+            .iter_mut()
+            .filter(|label| **label as usize == largest);
+        donors
+            .take(sizes[empty])
+            .for_each(|label| *label = empty as u32);
     }
 }

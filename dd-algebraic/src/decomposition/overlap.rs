@@ -21,7 +21,11 @@ impl Decomposition {
         partition: &Partition,
         layers: usize,
     ) -> Result<Self, Error> {
-        comm.agree(Error::check_length("the partition", matrix.owned_rows(), partition.unknowns()))?;
+        comm.agree(Error::check_length(
+            "the partition",
+            matrix.owned_rows(),
+            partition.unknowns(),
+        ))?;
         let mut rows = KnownRows::new(matrix);
         let (offsets, mut places, _) = partition.members().into_arrays();
         let width = partition.block_size();
@@ -31,9 +35,12 @@ impl Decomposition {
                 places[(k as u32 / width) as usize] * width + k as u32 % width
             });
         }
-        let (offsets, zeros) =
-            (memory::mapped(&offsets, |offset| offset * width), memory::from_fn(places.len(), |_| 0));
-        let mut sets = Csr::from_arrays(offsets, places, zeros).expect("each node has `width` unknowns");
+        let (offsets, zeros) = (
+            memory::mapped(&offsets, |offset| offset * width),
+            memory::from_fn(places.len(), |_| 0),
+        );
+        let mut sets =
+            Csr::from_arrays(offsets, places, zeros).expect("each node has `width` unknowns");
         let longest = matrix.longest_sparse_row(comm);
         for layer in 0..layers.min(u32::MAX as usize) as u32 {
             rows.fetch_ghosts(comm, longest);
@@ -46,7 +53,12 @@ impl Decomposition {
         let (offsets, places, layers) = sets.into_arrays();
         let unknowns = memory::mapped(&places, |place| rows.numbering.global(place as usize));
         let owned = memory::mapped(&layers, |layer| layer == 0);
-        Ok(Self { offsets, unknowns, owned, weights: None })
+        Ok(Self {
+            offsets,
+            unknowns,
+            owned,
+            weights: None,
+        })
     }
 }
 
@@ -56,13 +68,24 @@ fn grow<T: Scalar>(sets: &Csr<u32>, layer: u32, rows: &KnownRows<T>, longest: us
     let (own, has_ghosts) = (rows.matrix.rows(), !numbering.ghosts().is_empty());
     let may_be_dense = has_ghosts || rows.matrix.has_row_longer_than(longest);
     let order = |place: u32| numbering.global(place as usize);
-    let fill = |Growth { held, front, added, buffer }: &mut Growth, j: usize, out: &mut Csr<u32>| {
+    let fill = |Growth {
+                    held,
+                    front,
+                    added,
+                    buffer,
+                }: &mut Growth,
+                j: usize,
+                out: &mut Csr<u32>| {
         let (members, layers, held) = (sets.columns_of(j), sets.values_of(j), &mut held[..]);
-        members.iter().for_each(|&place| held[place as usize] = true);
+        members
+            .iter()
+            .for_each(|&place| held[place as usize] = true);
         let grows = |place: usize| !(may_be_dense && rows.is_dense(place, longest));
         front.clear();
         front.extend(
-            sets.row(j).filter(|&(place, old)| old == layer && grows(place)).map(|member| member.0 as u32),
+            sets.row(j)
+                .filter(|&(place, old)| old == layer && grows(place))
+                .map(|member| member.0 as u32),
         );
         let (columns, mut count) = (buffer.columns_of(own, &rows.ghost_rows, front), 0);
         added.resize(columns.len(), 0);
@@ -87,7 +110,10 @@ fn grow<T: Scalar>(sets: &Csr<u32>, layer: u32, rows: &KnownRows<T>, longest: us
         }
         let mut done = 0;
         for &place in &*added {
-            let earlier = members[done..].iter().take_while(|&&member| order(member) < order(place)).count();
+            let earlier = members[done..]
+                .iter()
+                .take_while(|&&member| order(member) < order(place))
+                .count();
             if earlier > 0 {
                 out.extend_row(&members[done..done + earlier], &layers[done..]);
                 done += earlier;
@@ -95,9 +121,19 @@ fn grow<T: Scalar>(sets: &Csr<u32>, layer: u32, rows: &KnownRows<T>, longest: us
             out.push(place, layer + 1);
         }
         out.extend_row(&members[done..], &layers[done..]);
-        members.iter().chain(&*added).for_each(|&place| held[place as usize] = false);
+        members
+            .iter()
+            .chain(&*added)
+            .for_each(|&place| held[place as usize] = false);
     };
-    Csr::build(sets.rows(), || Growth { held: vec![false; numbering.extent()], ..Growth::default() }, fill)
+    Csr::build(
+        sets.rows(),
+        || Growth {
+            held: vec![false; numbering.extent()],
+            ..Growth::default()
+        },
+        fill,
+    )
 }
 
 #[derive(Default)]
@@ -118,7 +154,11 @@ struct KnownRows<'a, T> {
 
 impl<'a, T: Scalar> KnownRows<'a, T> {
     fn new(matrix: &'a DistributedMatrix<T>) -> Self {
-        Self { matrix, numbering: matrix.numbering().clone(), ghost_rows: Csr::default() }
+        Self {
+            matrix,
+            numbering: matrix.numbering().clone(),
+            ghost_rows: Csr::default(),
+        }
     }
 
     /// Gets the rows of all present ghosts' nodes. Their columns become the next ghosts.
@@ -133,8 +173,14 @@ impl<'a, T: Scalar> KnownRows<'a, T> {
                 entries.extend(self.matrix.row(row).map(|(column, _)| (column, 0.0)));
             }
         };
-        for row in fetch_rows(comm, &self.numbering, &self.numbering.ghosts()[known..], pattern) {
-            row.into_iter().for_each(|(column, _)| self.ghost_rows.push(self.numbering.insert(column), ()));
+        for row in fetch_rows(
+            comm,
+            &self.numbering,
+            &self.numbering.ghosts()[known..],
+            pattern,
+        ) {
+            row.into_iter()
+                .for_each(|(column, _)| self.ghost_rows.push(self.numbering.insert(column), ()));
             self.ghost_rows.end_row();
         }
     }

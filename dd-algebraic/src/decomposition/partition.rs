@@ -24,12 +24,23 @@ impl Partition {
         let mut used: Vec<usize> = labels.chunk_by(|a, b| a == b).map(|run| run[0]).collect();
         used.sort_unstable();
         used.dedup();
-        let labels = labels.iter().map(|label| used.partition_point(|other| other < label) as u32).collect();
-        Self { labels, parts: used.len(), block_size: 1 }
+        let labels = labels
+            .iter()
+            .map(|label| used.partition_point(|other| other < label) as u32)
+            .collect();
+        Self {
+            labels,
+            parts: used.len(),
+            block_size: 1,
+        }
     }
 
     pub(crate) fn of_nodes(labels: Vec<u32>, parts: usize, block_size: usize) -> Self {
-        Self { labels, parts, block_size }
+        Self {
+            labels,
+            parts,
+            block_size,
+        }
     }
 
     /// Exactly `parts` parts of about equal size, or one for each node if there are fewer nodes.
@@ -41,15 +52,34 @@ impl Partition {
     /// If `parts` is 0, or the tree is not the graph's.
     pub fn balanced(graph: &CouplingGraph, tree: &MergeTree, parts: usize) -> Result<Self, Error> {
         let parts = graph.possible_parts(parts)?;
-        Error::check_length("the merge tree's first round", graph.nodes(), tree.groups(0))?;
+        Error::check_length(
+            "the merge tree's first round",
+            graph.nodes(),
+            tree.groups(0),
+        )?;
         let wanted = (GROUPS_PER_PART * parts).max(FEWEST_GROUPS);
-        let rounds = (0..tree.rounds()).take_while(|&round| tree.groups(round + 1) >= wanted).count();
+        let rounds = (0..tree.rounds())
+            .take_while(|&round| tree.groups(round + 1) >= wanted)
+            .count();
         let groups = tree.partition(rounds);
         let members = groups.members();
-        let sizes: Vec<usize> = members.offsets().windows(2).map(|ends| ends[1] - ends[0]).collect();
-        let part_of_group = bisection::cut(&graph.contracted(&groups.labels, &members), &sizes, parts);
-        let labels = groups.labels.iter().map(|&group| part_of_group[group as usize]).collect();
-        Ok(Self { labels, parts, block_size: groups.block_size })
+        let sizes: Vec<usize> = members
+            .offsets()
+            .windows(2)
+            .map(|ends| ends[1] - ends[0])
+            .collect();
+        let part_of_group =
+            bisection::cut(&graph.contracted(&groups.labels, &members), &sizes, parts);
+        let labels = groups
+            .labels
+            .iter()
+            .map(|&group| part_of_group[group as usize])
+            .collect();
+        Ok(Self {
+            labels,
+            parts,
+            block_size: groups.block_size,
+        })
     }
 
     /// The number of parts.
@@ -65,13 +95,24 @@ impl Partition {
     /// The part of `unknown`, which counts this process's unknowns from 0.
     #[inline]
     pub fn part_of(&self, unknown: usize) -> usize {
-        self.labels[if self.block_size == 1 { unknown } else { unknown / self.block_size }] as usize
+        self.labels[if self.block_size == 1 {
+            unknown
+        } else {
+            unknown / self.block_size
+        }] as usize
     }
 
     /// The same parts after a renumbering in which unknown `i` is the old unknown `order[i]`.
     pub fn renumbered(&self, order: &[u32]) -> Self {
-        let labels = order.iter().map(|&old| self.part_of(old as usize) as u32).collect();
-        Self { labels, parts: self.parts, block_size: 1 }
+        let labels = order
+            .iter()
+            .map(|&old| self.part_of(old as usize) as u32)
+            .collect();
+        Self {
+            labels,
+            parts: self.parts,
+            block_size: 1,
+        }
     }
 
     pub(crate) fn block_size(&self) -> usize {

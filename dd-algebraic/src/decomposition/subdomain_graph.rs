@@ -35,10 +35,18 @@ impl CrossPoint {
 
 impl SubdomainGraph {
     /// `touched` has, for each of this process's subdomains, the global numbers of those it reads.
-    pub(crate) fn new(comm: &dyn Communicator, mut numbering: Numbering, touched: &Csr<()>) -> Self {
+    pub(crate) fn new(
+        comm: &dyn Communicator,
+        mut numbering: Numbering,
+        touched: &Csr<()>,
+    ) -> Self {
         let (own, mut edges, mut remote) = (numbering.own(), Vec::new(), Vec::new());
         for (j, number) in own.clone().enumerate() {
-            for other in touched.row(j).map(|(other, ())| other).filter(|&other| other != number) {
+            for other in touched
+                .row(j)
+                .map(|(other, ())| other)
+                .filter(|&other| other != number)
+            {
                 let k = numbering.insert(other);
                 edges.push((k.min(j as u32), k.max(j as u32)));
                 remote.extend((!own.contains(&other)).then_some((other, number, 0f32)));
@@ -52,7 +60,11 @@ impl SubdomainGraph {
         let mut graph = UnGraph::with_capacity(numbering.extent(), edges.len());
         (0..numbering.extent()).for_each(|node| _ = graph.add_node(numbering.global(node)));
         graph.extend_with_edges(edges);
-        Self { graph, halo: Halo::new(comm, &numbering), numbering }
+        Self {
+            graph,
+            halo: Halo::new(comm, &numbering),
+            numbering,
+        }
     }
 
     /// The graph. Node `j` is this process's subdomain `j`; its neighbours on other processes come
@@ -66,26 +78,39 @@ impl SubdomainGraph {
         self.label_in_order(comm, |taken| {
             taken.sort_unstable();
             taken.dedup();
-            taken.iter().zip(0..).take_while(|&(&colour, place)| colour == place).count() as u32
+            taken
+                .iter()
+                .zip(0..)
+                .take_while(|&(&colour, place)| colour == place)
+                .count() as u32
         })
     }
 
     /// For each of this process's subdomains, the earliest step that follows all lower-numbered
     /// neighbours. A sweep by these steps equals one in the order of the numbers.
     pub(crate) fn steps_in_order(&self, comm: &dyn Communicator) -> Vec<usize> {
-        self.label_in_order(comm, |earlier| earlier.iter().max().map_or(0, |step| step + 1))
+        self.label_in_order(comm, |earlier| {
+            earlier.iter().max().map_or(0, |step| step + 1)
+        })
     }
 
     /// Labels each subdomain by `rule` from its lower-numbered neighbours' labels, so that the
     /// result does not depend on the number of processes.
-    fn label_in_order(&self, comm: &dyn Communicator, rule: impl Fn(&mut Vec<u32>) -> u32) -> Vec<usize> {
+    fn label_in_order(
+        &self,
+        comm: &dyn Communicator,
+        rule: impl Fn(&mut Vec<u32>) -> u32,
+    ) -> Vec<usize> {
         let (mut labels, mut earlier) = (vec![UNSET; self.numbering.extent()], Vec::new());
         let mut waiting: Vec<usize> = (0..self.numbering.owned()).collect();
         while comm.any(!waiting.is_empty()) {
             self.halo.refresh(comm, &mut labels);
             waiting.retain(|&j| {
                 let node = NodeIndex::new(j);
-                let lower = self.graph.neighbors(node).filter(|&other| self.graph[other] < self.graph[node]);
+                let lower = self
+                    .graph
+                    .neighbors(node)
+                    .filter(|&other| self.graph[other] < self.graph[node]);
                 earlier.clear();
                 earlier.extend(lower.map(|other| labels[other.index()]));
                 if !earlier.contains(&UNSET) {
@@ -94,6 +119,9 @@ impl SubdomainGraph {
                 labels[j] == UNSET
             });
         }
-        labels[..self.numbering.owned()].iter().map(|&label| label as usize).collect()
+        labels[..self.numbering.owned()]
+            .iter()
+            .map(|&label| label as usize)
+            .collect()
     }
 }

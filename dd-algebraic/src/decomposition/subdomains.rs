@@ -6,7 +6,9 @@ use super::{CrossPoint, Decomposition, SubdomainGraph};
 use crate::DistributedMatrix;
 use crate::distributed::{Halo, Numbering};
 use dd_kernels::{BlockCutter, Csr, Pool};
-use dd_traits::{Communicator, DroppedEntry, Error, LinearOperator, Restriction, Scalar, Subdomain, Unknown};
+use dd_traits::{
+    Communicator, DroppedEntry, Error, LinearOperator, Restriction, Scalar, Subdomain, Unknown,
+};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
@@ -42,7 +44,10 @@ impl<T: Scalar> Subdomains<T> {
     ) -> Result<Self, Error> {
         let matrix = matrix.into();
         let subdomains = Self::matrix_free(comm, matrix.clone(), Some(matrix), restriction)?;
-        Ok(Self { matrix_is_operator: true, ..subdomains })
+        Ok(Self {
+            matrix_is_operator: true,
+            ..subdomains
+        })
     }
 
     /// The subdomains of any operator. Transmission conditions and coarse spaces read the entries
@@ -63,7 +68,11 @@ impl<T: Scalar> Subdomains<T> {
             Some(matrix) => matrix.numbering().clone(),
             None => Numbering::new(comm, operator.owned_rows())?,
         };
-        let fits = Error::check_length("the stand-in's rows", operator.owned_rows(), numbering.owned());
+        let fits = Error::check_length(
+            "the stand-in's rows",
+            operator.owned_rows(),
+            numbering.owned(),
+        );
         comm.agree(fits.and_then(|()| check_indices(restriction, numbering.total())))?;
         let (layout, ghost_rows) = Layout::new(comm, numbering, matrix, restriction)?;
         let (ghost_rows, layout) = (Arc::new(ghost_rows), Arc::new(layout));
@@ -86,16 +95,35 @@ impl<T: Scalar> Subdomains<T> {
         comm: &dyn Communicator,
         matrix: Arc<DistributedMatrix<T>>,
     ) -> Result<Self, Error> {
-        if comm.any(!self.matrix.as_ref().is_some_and(|old| old.has_pattern_of(&matrix))) {
+        if comm.any(
+            !self
+                .matrix
+                .as_ref()
+                .is_some_and(|old| old.has_pattern_of(&matrix)),
+        ) {
             return Err(Error::invalid(
                 "matrix",
                 "its pattern is not the analysed one; build the method again",
             ));
         }
         let mut numbering = self.layout.numbering.clone();
-        let ghost_rows = Arc::new(ghost_rows(comm, Some(&matrix), &self.layout.held_ghosts, &mut numbering));
-        let operator = if self.matrix_is_operator { matrix.clone() } else { self.operator.clone() };
-        Ok(Self { operator, matrix: Some(matrix), ghost_rows, ..self.clone() })
+        let ghost_rows = Arc::new(ghost_rows(
+            comm,
+            Some(&matrix),
+            &self.layout.held_ghosts,
+            &mut numbering,
+        ));
+        let operator = if self.matrix_is_operator {
+            matrix.clone()
+        } else {
+            self.operator.clone()
+        };
+        Ok(Self {
+            operator,
+            matrix: Some(matrix),
+            ghost_rows,
+            ..self.clone()
+        })
     }
 
     /// The operator of the system.
@@ -113,14 +141,24 @@ impl<T: Scalar> Subdomains<T> {
     /// # Errors
     /// [`Error::NeedsEntries`] if there is neither.
     pub fn matrix(&self) -> Result<&Arc<DistributedMatrix<T>>, Error> {
-        self.matrix.as_ref().ok_or(Error::NeedsEntries { subdomain: 0 })
+        self.matrix
+            .as_ref()
+            .ok_or(Error::NeedsEntries { subdomain: 0 })
     }
 
     /// The restriction that these subdomains were made from, with any weights.
     pub fn decomposition(&self) -> Decomposition {
         let (offsets, places, owned) = self.layout.members.clone().into_arrays();
-        let unknowns = places.iter().map(|&place| self.numbering().global(place as usize)).collect();
-        Decomposition { offsets, unknowns, owned, weights: self.layout.weights.clone() }
+        let unknowns = places
+            .iter()
+            .map(|&place| self.numbering().global(place as usize))
+            .collect();
+        Decomposition {
+            offsets,
+            unknowns,
+            owned,
+            weights: self.layout.weights.clone(),
+        }
     }
 
     /// The number of this process's subdomains.
@@ -163,13 +201,23 @@ impl<T: Scalar> Subdomains<T> {
         let mut found: BTreeMap<&[u32], Vec<usize>> = BTreeMap::new();
         for place in 0..self.layout.numbering.extent() {
             let holders = self.layout.holders.of(place);
-            if holders.len() > 2 && holders.iter().any(|&k| self.numbers().contains(&(k as usize))) {
-                found.entry(holders).or_default().push(self.unknown(place).index);
+            if holders.len() > 2
+                && holders
+                    .iter()
+                    .any(|&k| self.numbers().contains(&(k as usize)))
+            {
+                found
+                    .entry(holders)
+                    .or_default()
+                    .push(self.unknown(place).index);
             }
         }
         let cross_point = |(holders, mut unknowns): (&[u32], Vec<usize>)| {
             unknowns.sort_unstable();
-            CrossPoint { subdomains: holders.iter().map(|&k| k as usize).collect(), unknowns }
+            CrossPoint {
+                subdomains: holders.iter().map(|&k| k as usize).collect(),
+                unknowns,
+            }
         };
         found.into_iter().map(cross_point).collect()
     }
@@ -183,20 +231,30 @@ impl<T: Scalar> Subdomains<T> {
         let (places, unknown) = (self.places(j), self.unknowns());
         let subdomain = Subdomain::new(
             self.numbers().start + j,
-            places.iter().map(|&place| unknown(place as usize)).collect(),
+            places
+                .iter()
+                .map(|&place| unknown(place as usize))
+                .collect(),
         );
         let Some(matrix) = self.matrix.as_deref() else {
-            return Extracted { subdomain, dropped_places: Vec::new() };
+            return Extracted {
+                subdomain,
+                dropped_places: Vec::new(),
+            };
         };
         let cutter = || BlockCutter::new(self.layout.numbering.extent());
-        let (block, outside) =
-            self.cutters.with(cutter, |cutter| cutter.cut(matrix.rows(), &self.ghost_rows, places));
+        let (block, outside) = self.cutters.with(cutter, |cutter| {
+            cutter.cut(matrix.rows(), &self.ghost_rows, places)
+        });
         let entry = |&(row, place, value): &(u32, u32, T)| {
             DroppedEntry::new(row as usize, unknown(place as usize), value)
         };
         let dropped = outside.iter().map(entry).collect();
         let dropped_places = outside.iter().map(|entry| entry.1).collect();
-        Extracted { subdomain: subdomain.with_rows(block, dropped, matrix.block_size()), dropped_places }
+        Extracted {
+            subdomain: subdomain.with_rows(block, dropped, matrix.block_size()),
+            dropped_places,
+        }
     }
 
     pub(crate) fn unknown(&self, place: usize) -> Unknown {
@@ -206,11 +264,27 @@ impl<T: Scalar> Subdomains<T> {
     /// Describes any place. Many calls of the closure share the search for its tables.
     #[inline(always)]
     fn unknowns(&self) -> impl Fn(usize) -> Unknown + Copy + '_ {
-        let Layout { numbering, holders, ghost_labels, .. } = &*self.layout;
-        let labels = self.matrix.as_deref().and_then(DistributedMatrix::labels).unwrap_or_default();
-        let (start, owned, (owners, counts)) = (numbering.own().start, numbering.owned(), holders.tables());
+        let Layout {
+            numbering,
+            holders,
+            ghost_labels,
+            ..
+        } = &*self.layout;
+        let labels = self
+            .matrix
+            .as_deref()
+            .and_then(DistributedMatrix::labels)
+            .unwrap_or_default();
+        let (start, owned, (owners, counts)) =
+            (numbering.own().start, numbering.owned(), holders.tables());
         move |place| {
-            let unlabelled = || if place < owned { start + place } else { ghost_labels[place - owned] };
+            let unlabelled = || {
+                if place < owned {
+                    start + place
+                } else {
+                    ghost_labels[place - owned]
+                }
+            };
             Unknown::new(
                 labels.get(place).copied().unwrap_or_else(unlabelled),
                 owners[place] as usize,
@@ -235,7 +309,11 @@ impl<T: Scalar> Subdomains<T> {
     }
 
     /// For each place, the sum over all processes of the `(place, term)` pairs.
-    pub(crate) fn summed(&self, comm: &dyn Communicator, terms: impl Iterator<Item = (usize, T)>) -> Vec<T> {
+    pub(crate) fn summed(
+        &self,
+        comm: &dyn Communicator,
+        terms: impl Iterator<Item = (usize, T)>,
+    ) -> Vec<T> {
         let mut sums = vec![T::ZERO; self.numbering().extent()];
         terms.for_each(|(place, term)| sums[place] += term);
         let (owned, ghosts) = sums.split_at_mut(self.numbering().owned());
@@ -255,10 +333,9 @@ impl<T: Scalar> Subdomains<T> {
     /// The weight of subdomain `j`'s local unknown `i` in the weighted partition of unity.
     pub(crate) fn weight(&self, j: usize, i: usize) -> f64 {
         let owned = || f64::from(u8::from(self.owned(j)[i]));
-        self.layout
-            .weights
-            .as_ref()
-            .map_or_else(owned, |weights| weights[self.layout.members.offsets()[j] + i])
+        self.layout.weights.as_ref().map_or_else(owned, |weights| {
+            weights[self.layout.members.offsets()[j] + i]
+        })
     }
 
     pub(crate) fn numbering(&self) -> &Numbering {

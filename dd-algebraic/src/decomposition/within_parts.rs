@@ -18,16 +18,24 @@ impl MergeTree {
     pub fn within_parts(graph: &CouplingGraph, partition: &Partition) -> Result<Self, Error> {
         let (nodes, block_size) = (graph.nodes(), graph.block_size());
         Error::check_length("the partition", nodes * block_size, partition.unknowns())?;
-        let labels: Vec<u32> = (0..nodes).map(|node| partition.part_of(node * block_size) as u32).collect();
+        let labels: Vec<u32> = (0..nodes)
+            .map(|node| partition.part_of(node * block_size) as u32)
+            .collect();
         let (members, mut places) = (Csr::members(&labels, partition.parts()), vec![0; nodes]);
         for part in 0..members.rows() {
-            members.columns_of(part).iter().zip(0..).for_each(|(&node, place)| places[node as usize] = place);
+            members
+                .columns_of(part)
+                .iter()
+                .zip(0..)
+                .for_each(|(&node, place)| places[node as usize] = place);
         }
         let tree_of = |part: usize| {
             let mut edges = Csr::default();
             for &node in members.columns_of(part) {
-                let inside =
-                    graph.edges().row(node as usize).filter(|&(other, _)| labels[other] as usize == part);
+                let inside = graph
+                    .edges()
+                    .row(node as usize)
+                    .filter(|&(other, _)| labels[other] as usize == part);
                 inside.for_each(|(other, weight)| edges.push(places[other], weight));
                 edges.end_row();
             }
@@ -47,8 +55,16 @@ impl MergeTree {
         let mut parents: Vec<Vec<u32>> = (0..=rounds).map(joined).collect();
         parents[rounds].fill(0);
         let by_part = parents[0].clone();
-        members.columns().iter().zip(by_part).for_each(|(&node, parent)| parents[0][node as usize] = parent);
-        Ok(Self { parents, nodes, block_size })
+        members
+            .columns()
+            .iter()
+            .zip(by_part)
+            .for_each(|(&node, parent)| parents[0][node as usize] = parent);
+        Ok(Self {
+            parents,
+            nodes,
+            block_size,
+        })
     }
 }
 
@@ -68,16 +84,29 @@ impl Partition {
         comm.agree(Error::check_length("the partition", rows, self.unknowns()))?;
         let mut sums = vector::sum(rows, |row| {
             let (part, mut cut, mut all) = (self.part_of(row), 0.0, 0.0);
-            let phase =
-                diagonal[row].conjugate().times(diagonal[row].magnitude().max(f64::MIN_POSITIVE).recip());
+            let phase = diagonal[row]
+                .conjugate()
+                .times(diagonal[row].magnitude().max(f64::MIN_POSITIVE).recip());
             for (place, value) in matrix.rows().row(row).filter(|&(place, _)| place != row) {
                 let is_like = width == 1 || matrix.numbering().global(place) % width == row % width;
-                let opposed = if is_like { (-(value * phase).re()).max(0.0) } else { 0.0 };
+                let opposed = if is_like {
+                    (-(value * phase).re()).max(0.0)
+                } else {
+                    0.0
+                };
                 let weight = opposed + super::coupling_graph::WEAK_SHARE * value.magnitude();
                 all += weight;
-                cut += if place < rows && self.part_of(place) == part { 0.0 } else { weight };
+                cut += if place < rows && self.part_of(place) == part {
+                    0.0
+                } else {
+                    weight
+                };
             }
-            if all > 0.0 { [cut / all, 1.0] } else { [0.0; 2] }
+            if all > 0.0 {
+                [cut / all, 1.0]
+            } else {
+                [0.0; 2]
+            }
         });
         comm.sum(&mut sums);
         Ok(sums[0] / sums[1].max(1.0))

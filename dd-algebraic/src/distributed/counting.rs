@@ -40,7 +40,11 @@ pub struct Counting<'a> {
 impl<'a> Counting<'a> {
     /// Counts the calls to `comm` that go through it.
     pub fn new(comm: &'a dyn Communicator) -> Self {
-        Self { comm, traffic: Cell::default(), is_partner: RefCell::new(vec![false; comm.size()]) }
+        Self {
+            comm,
+            traffic: Cell::default(),
+            is_partner: RefCell::new(vec![false; comm.size()]),
+        }
     }
 
     /// The counts since the start, or since the last [`reset`](Self::reset).
@@ -59,8 +63,10 @@ impl<'a> Counting<'a> {
         for (rank, bytes) in messages.filter(|&(rank, _)| rank != self.rank()) {
             traffic.messages += 1;
             traffic.bytes += bytes;
-            traffic.partners +=
-                usize::from(!std::mem::replace(&mut self.is_partner.borrow_mut()[rank], true));
+            traffic.partners += usize::from(!std::mem::replace(
+                &mut self.is_partner.borrow_mut()[rank],
+                true,
+            ));
         }
         self.traffic.set(traffic);
     }
@@ -76,7 +82,10 @@ impl Communicator for Counting<'_> {
     }
 
     fn sum(&self, values: &mut [f64]) {
-        self.traffic.update(|traffic| Traffic { reductions: traffic.reductions + 1, ..traffic });
+        self.traffic.update(|traffic| Traffic {
+            reductions: traffic.reductions + 1,
+            ..traffic
+        });
         self.comm.sum(values);
     }
 
@@ -87,14 +96,27 @@ impl Communicator for Counting<'_> {
         from: (&Neighbours, &mut [u8]),
         meanwhile: &mut dyn FnMut(),
     ) {
-        let traffic = Traffic { exchanges: self.traffic().exchanges + 1, ..self.traffic() };
-        self.record(traffic, to.0.iter().map(|(rank, items)| (rank, items.len() * item_bytes)));
+        let traffic = Traffic {
+            exchanges: self.traffic().exchanges + 1,
+            ..self.traffic()
+        };
+        self.record(
+            traffic,
+            to.0.iter()
+                .map(|(rank, items)| (rank, items.len() * item_bytes)),
+        );
         self.comm.exchange(item_bytes, to, from, meanwhile);
     }
 
     fn deliver(&self, outgoing: Vec<(usize, Vec<u8>)>) -> Vec<(usize, Vec<u8>)> {
-        let traffic = Traffic { deliveries: self.traffic().deliveries + 1, ..self.traffic() };
-        self.record(traffic, outgoing.iter().map(|(rank, bytes)| (*rank, bytes.len())));
+        let traffic = Traffic {
+            deliveries: self.traffic().deliveries + 1,
+            ..self.traffic()
+        };
+        self.record(
+            traffic,
+            outgoing.iter().map(|(rank, bytes)| (*rank, bytes.len())),
+        );
         self.comm.deliver(outgoing)
     }
 }

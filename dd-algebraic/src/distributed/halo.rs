@@ -31,26 +31,36 @@ impl Side {
 
 impl Halo {
     pub fn new(comm: &dyn Communicator, numbering: &Numbering) -> Self {
-        let (mut halo, mut requests, ghosts) = (Self::default(), Outbox::default(), numbering.ghosts());
+        let (mut halo, mut requests, ghosts) =
+            (Self::default(), Outbox::default(), numbering.ghosts());
         let mut sorted: Vec<(usize, u32)> = ghosts.iter().copied().zip(0..).collect();
         sorted.sort_unstable_by_key(|ghost| ghost.0);
         let mut rest = &sorted[..];
         while let Some(rank) = rest.first().map(|ghost| numbering.rank_of(ghost.0)) {
             let run;
-            (run, rest) = rest.split_at(rest.partition_point(|ghost| numbering.rank_of(ghost.0) == rank));
+            (run, rest) =
+                rest.split_at(rest.partition_point(|ghost| numbering.rank_of(ghost.0) == rank));
             halo.ghosts.push(rank, run.iter().map(|ghost| ghost.1));
             requests.push(rank, run.iter().map(|ghost| ghost.0 as u64));
         }
         for (rank, wanted) in requests.deliver(comm) {
-            halo.owned
-                .push(rank, wanted.iter().map(|&index| (index as usize - numbering.own().start) as u32));
+            halo.owned.push(
+                rank,
+                wanted
+                    .iter()
+                    .map(|&index| (index as usize - numbering.own().start) as u32),
+            );
         }
         halo
     }
 
     /// The exchange between any places of two arrays.
     pub(super) fn between(owned: Side, ghosts: Side) -> Self {
-        Self { owned, ghosts, buffers: Pool::default() }
+        Self {
+            owned,
+            ghosts,
+            buffers: Pool::default(),
+        }
     }
 
     /// Fills `ghosts` from their owners, and runs `meanwhile` while the values travel.
@@ -61,9 +71,13 @@ impl Halo {
         ghosts: &mut [V],
         meanwhile: &mut dyn FnMut(),
     ) {
-        self.swap(comm, (&self.owned, owned), (&self.ghosts, ghosts), meanwhile, |place, value| {
-            *place = value
-        });
+        self.swap(
+            comm,
+            (&self.owned, owned),
+            (&self.ghosts, ghosts),
+            meanwhile,
+            |place, value| *place = value,
+        );
     }
 
     /// Fills the ghosts at the end of a vector that starts with the owned values.
@@ -73,17 +87,30 @@ impl Halo {
     }
 
     /// Adds `ghosts` to their owners' values.
-    pub fn add_back<V: Pod + AddAssign>(&self, comm: &dyn Communicator, ghosts: &[V], owned: &mut [V]) {
-        self.swap(comm, (&self.ghosts, ghosts), (&self.owned, owned), &mut || {}, |place, value| {
-            *place += value
-        });
+    pub fn add_back<V: Pod + AddAssign>(
+        &self,
+        comm: &dyn Communicator,
+        ghosts: &[V],
+        owned: &mut [V],
+    ) {
+        self.swap(
+            comm,
+            (&self.ghosts, ghosts),
+            (&self.owned, owned),
+            &mut || {},
+            |place, value| *place += value,
+        );
     }
 
     /// Replaces the owners' values by `ghosts`, of which each value has at most one.
     pub(super) fn put_back<V: Pod>(&self, comm: &dyn Communicator, ghosts: &[V], owned: &mut [V]) {
-        self.swap(comm, (&self.ghosts, ghosts), (&self.owned, owned), &mut || {}, |place, value| {
-            *place = value
-        });
+        self.swap(
+            comm,
+            (&self.ghosts, ghosts),
+            (&self.owned, owned),
+            &mut || {},
+            |place, value| *place = value,
+        );
     }
 
     fn swap<V: Pod>(
@@ -104,9 +131,14 @@ impl Halo {
             let values: &mut [V] =
                 bytemuck::cast_slice_mut(&mut bytemuck::cast_slice_mut::<_, u8>(words)[..bytes]);
             let (outgoing, incoming) = values.split_at_mut(sent);
-            outgoing.iter_mut().zip(&from.places).for_each(|(value, &place)| *value = source[place as usize]);
-            let (outgoing, incoming_bytes) =
-                (bytemuck::cast_slice(outgoing), bytemuck::cast_slice_mut(incoming));
+            outgoing
+                .iter_mut()
+                .zip(&from.places)
+                .for_each(|(value, &place)| *value = source[place as usize]);
+            let (outgoing, incoming_bytes) = (
+                bytemuck::cast_slice(outgoing),
+                bytemuck::cast_slice_mut(incoming),
+            );
             comm.exchange(
                 size_of::<V>(),
                 (&from.neighbours, outgoing),

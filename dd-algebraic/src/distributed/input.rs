@@ -11,7 +11,14 @@ const PIECE: usize = 4096;
 
 pub(super) fn check_square<T>(comm: &dyn Communicator, rows: &CsrMatrix<T>) -> Result<(), Error> {
     let (found, columns) = (comm.total(rows.nrows()), rows.ncols());
-    comm.agree(if found == columns { Ok(()) } else { Err(Error::NotSquare { rows: found, columns }) })
+    comm.agree(if found == columns {
+        Ok(())
+    } else {
+        Err(Error::NotSquare {
+            rows: found,
+            columns,
+        })
+    })
 }
 
 /// Checks a user's arrays, and gives their columns local numbers. A row `may_repeat` a column.
@@ -22,7 +29,9 @@ pub(super) fn local_rows<T: Scalar, I: Copy + Sync + TryInto<usize>>(
 ) -> Result<Csr<T>, Error> {
     const ELSEWHERE: u32 = u32::MAX;
     Error::check_length("the matrix's values", columns.len(), values.len())?;
-    let (own, global) = (numbering.own(), |column: I| column.try_into().unwrap_or(usize::MAX));
+    let (own, global) = (numbering.own(), |column: I| {
+        column.try_into().unwrap_or(usize::MAX)
+    });
     let (start, owned) = (own.start, own.len());
     let local = move |column| match global(column).wrapping_sub(start) {
         place if place < owned => place as u32,
@@ -32,27 +41,46 @@ pub(super) fn local_rows<T: Scalar, I: Copy + Sync + TryInto<usize>>(
     let mut rows = Csr::from_arrays(offsets, memory::mapped(columns, local), values)
         .ok_or(Error::invalid("row offsets", problem))?;
     let pieces = rows.columns().par_chunks(PIECE).enumerate();
-    let reaching: Vec<usize> =
-        pieces.filter(|(_, piece)| piece.contains(&ELSEWHERE)).map(|piece| piece.0).collect();
+    let reaching: Vec<usize> = pieces
+        .filter(|(_, piece)| piece.contains(&ELSEWHERE))
+        .map(|piece| piece.0)
+        .collect();
     numbering.reserve(owned.min(reaching.len() * PIECE / 8));
-    for entry in reaching.into_iter().flat_map(|piece| piece * PIECE..columns.len().min((piece + 1) * PIECE))
+    for entry in reaching
+        .into_iter()
+        .flat_map(|piece| piece * PIECE..columns.len().min((piece + 1) * PIECE))
     {
         let (index, limit) = (global(columns[entry]), numbering.total());
         if index >= limit {
             let row = own.start + rows.offsets().partition_point(|&offset| offset <= entry) - 1;
-            return Err(Error::IndexOutOfRange { what: format!("a column of row {row}"), index, limit });
+            return Err(Error::IndexOutOfRange {
+                what: format!("a column of row {row}"),
+                index,
+                limit,
+            });
         }
         rows.columns_mut()[entry] = numbering.insert(index);
     }
-    let ascends = |ends: &[usize]| columns[ends[0]..ends[1]].is_sorted_by(|&a, &b| global(a) < global(b));
-    if !may_repeat || rows.offsets().par_windows(2).with_min_len(PIECE).all(ascends) {
+    let ascends =
+        |ends: &[usize]| columns[ends[0]..ends[1]].is_sorted_by(|&a, &b| global(a) < global(b));
+    if !may_repeat
+        || rows
+            .offsets()
+            .par_windows(2)
+            .with_min_len(PIECE)
+            .all(ascends)
+    {
         return Ok(rows);
     }
     let merge = |sums: &mut Accumulator<T>, row: usize, out: &mut Csr<T>| {
         sums.add_all(rows.row(row));
         sums.drain(|column, sum| out.push(column, sum));
     };
-    Ok(Csr::build(rows.rows(), || Accumulator::new(numbering.extent()), merge))
+    Ok(Csr::build(
+        rows.rows(),
+        || Accumulator::new(numbering.extent()),
+        merge,
+    ))
 }
 
 /// Refuses rows that are zero or not finite. Returns weights if the rows differ much in size.
@@ -65,20 +93,32 @@ pub(super) fn row_weights<T: Scalar>(
     // Their bits are ordered like the sizes, with NaN above infinity.
     let wider = |a: (u64, u64), b: (u64, u64)| (a.0.min(b.0), a.1.max(b.1));
     let none = || (f64::MAX.to_bits(), 0);
-    let range = |sizes: &[f64]| sizes.iter().map(|size| (size.to_bits(), size.to_bits())).fold(none(), wider);
+    let range = |sizes: &[f64]| {
+        sizes
+            .iter()
+            .map(|size| (size.to_bits(), size.to_bits()))
+            .fold(none(), wider)
+    };
     let (least, most) = sizes.par_chunks(4 * PIECE).map(range).reduce(none, wider);
     let (least, most) = (f64::from_bits(least), f64::from_bits(most));
     let first = |bad: fn(f64) -> bool| start + sizes.iter().copied().position(bad).unwrap_or(0);
     comm.agree(if !most.is_finite() {
-        Err(Error::NotFinite { what: "the matrix", row: first(|size| !size.is_finite()) })
+        Err(Error::NotFinite {
+            what: "the matrix",
+            row: first(|size| !size.is_finite()),
+        })
     } else if least == 0.0 {
-        Err(Error::EmptyRow { row: first(|size| size == 0.0) })
+        Err(Error::EmptyRow {
+            row: first(|size| size == 0.0),
+        })
     } else {
         Ok(())
     })?;
     let least = comm.gather(least).into_iter().fold(f64::MAX, f64::min);
     Ok(comm.any(most / EVEN_ROWS > least).then(|| {
-        vector::update(&mut sizes, |_, size| *size = size.max(f64::MIN_POSITIVE).recip());
+        vector::update(&mut sizes, |_, size| {
+            *size = size.max(f64::MIN_POSITIVE).recip()
+        });
         sizes
     }))
 }

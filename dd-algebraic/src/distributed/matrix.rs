@@ -38,7 +38,11 @@ impl<T: Scalar> DistributedMatrix<T> {
     pub fn from_rows(comm: &dyn Communicator, rows: &CsrMatrix<T>) -> Result<Self, Error> {
         let (offsets, columns, values) = rows.csr_data();
         check_square(comm, rows)?;
-        let copies = (memory::mapped(offsets, identity), columns, memory::mapped(values, identity));
+        let copies = (
+            memory::mapped(offsets, identity),
+            columns,
+            memory::mapped(values, identity),
+        );
         Self::checked(comm, copies, false)
     }
 
@@ -68,7 +72,11 @@ impl<T: Scalar> DistributedMatrix<T> {
         I: Copy + Sync + TryInto<usize>,
     {
         let offsets = memory::mapped(offsets, |offset| offset.try_into().unwrap_or(usize::MAX));
-        Self::checked(comm, (offsets, columns, memory::mapped(values, identity)), true)
+        Self::checked(
+            comm,
+            (offsets, columns, memory::mapped(values, identity)),
+            true,
+        )
     }
 
     fn checked<I: Copy + Sync + TryInto<usize>>(
@@ -79,7 +87,10 @@ impl<T: Scalar> DistributedMatrix<T> {
         let mut numbering = Numbering::new(comm, arrays.0.len().saturating_sub(1))?;
         let rows = comm.agree(local_rows(&mut numbering, arrays, may_repeat))?;
         let row_weights = row_weights(comm, &rows, numbering.own().start)?;
-        Ok(Self { row_weights, ..Self::new(comm, rows, numbering, 1) })
+        Ok(Self {
+            row_weights,
+            ..Self::new(comm, rows, numbering, 1)
+        })
     }
 
     pub(crate) fn new(
@@ -88,8 +99,14 @@ impl<T: Scalar> DistributedMatrix<T> {
         numbering: Numbering,
         block_size: usize,
     ) -> Self {
-        let (owned, searched) =
-            (rows.rows() as u32, if numbering.ghosts().is_empty() { 0 } else { rows.rows() });
+        let (owned, searched) = (
+            rows.rows() as u32,
+            if numbering.ghosts().is_empty() {
+                0
+            } else {
+                rows.rows()
+            },
+        );
         let has_ghost = |rows: &Csr<T>, run: Range<usize>| {
             rows.columns()[rows.offsets()[run.start]..rows.offsets()[run.end]]
                 .iter()
@@ -121,11 +138,23 @@ impl<T: Scalar> DistributedMatrix<T> {
     ///
     /// # Errors
     /// If it does not divide each process's number of rows.
-    pub fn with_block_size(self, comm: &dyn Communicator, block_size: usize) -> Result<Self, Error> {
+    pub fn with_block_size(
+        self,
+        comm: &dyn Communicator,
+        block_size: usize,
+    ) -> Result<Self, Error> {
         let rows = self.rows.rows();
-        let problem =
-            || Error::invalid("block size", format!("{block_size} does not divide the {rows} rows"));
-        comm.agree((block_size > 0 && rows.is_multiple_of(block_size)).then_some(()).ok_or_else(problem))?;
+        let problem = || {
+            Error::invalid(
+                "block size",
+                format!("{block_size} does not divide the {rows} rows"),
+            )
+        };
+        comm.agree(
+            (block_size > 0 && rows.is_multiple_of(block_size))
+                .then_some(())
+                .ok_or_else(problem),
+        )?;
         Ok(Self { block_size, ..self })
     }
 
@@ -151,18 +180,25 @@ impl<T: Scalar> DistributedMatrix<T> {
 
     /// The memory of this process's rows.
     pub fn bytes(&self) -> usize {
-        let for_each_row = usize::from(self.labels.is_some()) + usize::from(self.row_weights.is_some());
+        let for_each_row =
+            usize::from(self.labels.is_some()) + usize::from(self.row_weights.is_some());
         self.rows.bytes() + 8 * for_each_row * self.rows.rows()
     }
 
     /// The `(global column, value)` pairs of this process's row `row`, in no set order.
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, T)> + '_ {
-        self.rows.row(row).map(|(column, value)| (self.numbering.global(column), value))
+        self.rows
+            .row(row)
+            .map(|(column, value)| (self.numbering.global(column), value))
     }
 
     /// The matrix's symmetry, to rounding. The first call costs about two products.
     pub fn symmetry(&self, comm: &dyn Communicator) -> Symmetry {
-        let symmetry = self.symmetry.get().copied().unwrap_or_else(|| symmetry::probe(comm, self));
+        let symmetry = self
+            .symmetry
+            .get()
+            .copied()
+            .unwrap_or_else(|| symmetry::probe(comm, self));
         *self.symmetry.get_or_init(|| symmetry)
     }
 
@@ -188,14 +224,25 @@ impl<T: Scalar> DistributedMatrix<T> {
                 out.push(column as u32, value.times(left[row]).times(right[column]))
             });
         };
-        let scaled =
-            Self::new(comm, Csr::build(left.len(), || (), fill), self.numbering.clone(), self.block_size);
-        Self { labels: self.labels.clone(), ..scaled }
+        let scaled = Self::new(
+            comm,
+            Csr::build(left.len(), || (), fill),
+            self.numbering.clone(),
+            self.block_size,
+        );
+        Self {
+            labels: self.labels.clone(),
+            ..scaled
+        }
     }
 
     /// Aᴴ.
     pub fn adjoint(&self, comm: &dyn Communicator) -> Self {
-        let (rows, numbering) = merge_rows(comm, self.rows.adjoint(self.numbering.extent()), &self.numbering);
+        let (rows, numbering) = merge_rows(
+            comm,
+            self.rows.adjoint(self.numbering.extent()),
+            &self.numbering,
+        );
         Self::new(comm, rows, numbering, self.block_size)
     }
 
@@ -208,13 +255,21 @@ impl<T: Scalar> DistributedMatrix<T> {
     pub fn renumbered(&self, comm: &dyn Communicator, order: &[u32]) -> Self {
         let (owned, start) = (self.rows.rows(), self.own_rows().start);
         let mut places = memory::zeros::<u32>(self.numbering.extent());
-        order.iter().zip(1..).for_each(|(&old, new)| places[old as usize] = new);
-        assert!(order.len() == owned && !places[..owned].contains(&0), "the order is not a permutation");
+        order
+            .iter()
+            .zip(1..)
+            .for_each(|(&old, new)| places[old as usize] = new);
+        assert!(
+            order.len() == owned && !places[..owned].contains(&0),
+            "the order is not a permutation"
+        );
         vector::update(&mut places[..owned], |_, place| *place -= 1);
-        let moved = |row: usize, entries: &mut Vec<_>| entries.push((start + places[row] as usize, 0.0));
+        let moved =
+            |row: usize, entries: &mut Vec<_>| entries.push((start + places[row] as usize, 0.0));
         let mut numbering = self.numbering.without_ghosts();
-        for (ghost, found) in
-            fetch_rows(comm, &self.numbering, self.numbering.ghosts(), moved).iter().enumerate()
+        for (ghost, found) in fetch_rows(comm, &self.numbering, self.numbering.ghosts(), moved)
+            .iter()
+            .enumerate()
         {
             places[owned + ghost] = numbering.insert(found[0].0);
         }
@@ -224,7 +279,12 @@ impl<T: Scalar> DistributedMatrix<T> {
             symmetry: self.symmetry.clone(),
             row_weights: self.row_weights.as_ref().map(reordered),
             labels: Some(labels),
-            ..Self::new(comm, self.rows.permuted(order, &places), numbering, self.block_size)
+            ..Self::new(
+                comm,
+                self.rows.permuted(order, &places),
+                numbering,
+                self.block_size,
+            )
         }
     }
 
@@ -236,17 +296,25 @@ impl<T: Scalar> DistributedMatrix<T> {
 
     /// Takes over what belongs to rows that have come from other processes.
     pub(super) fn with_origin(self, labels: Vec<usize>, row_weights: Option<Vec<f64>>) -> Self {
-        Self { labels: Some(labels), row_weights, ..self }
+        Self {
+            labels: Some(labels),
+            row_weights,
+            ..self
+        }
     }
 
     /// The most entries that a row has if it does not count as dense.
     pub(crate) fn longest_sparse_row(&self, comm: &dyn Communicator) -> usize {
-        DENSE_ENTRIES.max(DENSE_FACTOR * (comm.total(self.owned_entries()) / self.total_rows().max(1)))
+        DENSE_ENTRIES
+            .max(DENSE_FACTOR * (comm.total(self.owned_entries()) / self.total_rows().max(1)))
     }
 
     /// Whether one of this process's rows has more entries than that.
     pub(crate) fn has_row_longer_than(&self, entries: usize) -> bool {
-        self.rows.offsets().windows(2).fold(false, |found, ends| found | (ends[1] - ends[0] > entries))
+        self.rows
+            .offsets()
+            .windows(2)
+            .fold(false, |found, ends| found | (ends[1] - ends[0] > entries))
     }
 
     /// The user's indices of the owned rows, if those have been moved.
@@ -257,7 +325,9 @@ impl<T: Scalar> DistributedMatrix<T> {
     /// The user's index of an owned row.
     #[inline]
     pub(crate) fn label(&self, row: usize) -> usize {
-        self.labels.as_ref().map_or(self.numbering.own().start + row, |labels| labels[row])
+        self.labels
+            .as_ref()
+            .map_or(self.numbering.own().start + row, |labels| labels[row])
     }
 
     /// The owned rows, with the columns of [`numbering`](Self::numbering).
@@ -287,8 +357,14 @@ impl<T: Scalar> DistributedMatrix<T> {
         self.ghost_values.with(make, |ghosts| {
             self.halo.gather(comm, x, ghosts, &mut || own_part(y));
             for &row in &self.rows_with_ghosts {
-                let outside = self.rows.row(row as usize).filter(|&(column, _)| column >= owned);
-                y[row as usize] += sign * outside.map(|(column, value)| value * ghosts[column - owned]).sum();
+                let outside = self
+                    .rows
+                    .row(row as usize)
+                    .filter(|&(column, _)| column >= owned);
+                y[row as usize] += sign
+                    * outside
+                        .map(|(column, value)| value * ghosts[column - owned])
+                        .sum();
             }
         });
     }

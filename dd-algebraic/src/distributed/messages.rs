@@ -15,28 +15,47 @@ impl Outbox {
             self.0.resize(rank + 1, None);
         }
         let bytes = self.0[rank].get_or_insert_default();
-        words.into_iter().for_each(|word| bytes.extend_from_slice(&word.to_ne_bytes()));
+        words
+            .into_iter()
+            .for_each(|word| bytes.extend_from_slice(&word.to_ne_bytes()));
     }
 
     /// Sends them, and returns the words that came for this process, by ascending sender.
     pub fn deliver(self, comm: &dyn Communicator) -> Vec<(usize, Vec<u64>)> {
-        let outgoing = self.0.into_iter().enumerate().filter_map(|(rank, bytes)| Some((rank, bytes?)));
+        let outgoing = self
+            .0
+            .into_iter()
+            .enumerate()
+            .filter_map(|(rank, bytes)| Some((rank, bytes?)));
         let incoming = comm.deliver(outgoing.collect()).into_iter();
-        incoming.map(|(rank, bytes)| (rank, bytemuck::pod_collect_to_vec(&bytes))).collect()
+        incoming
+            .map(|(rank, bytes)| (rank, bytemuck::pod_collect_to_vec(&bytes)))
+            .collect()
     }
 
     /// Sends `(row, column, value)` entries that `push_entry` has packed, and unpacks those that come.
     fn deliver_entries<T: Scalar>(self, comm: &dyn Communicator) -> Vec<(usize, usize, T)> {
         let unpack = |words: &[u64]| {
-            let value = T::from_parts(f64::from_bits(words[2]), f64::from_bits(words[words.len() - 1]));
+            let value = T::from_parts(
+                f64::from_bits(words[2]),
+                f64::from_bits(words[words.len() - 1]),
+            );
             (words[0] as usize, words[1] as usize, value)
         };
         let incoming = self.deliver(comm);
-        incoming.iter().flat_map(|(_, words)| words.chunks(entry_words::<T>()).map(unpack)).collect()
+        incoming
+            .iter()
+            .flat_map(|(_, words)| words.chunks(entry_words::<T>()).map(unpack))
+            .collect()
     }
 
     fn push_entry<T: Scalar>(&mut self, rank: usize, (row, column, value): (usize, usize, T)) {
-        let words = [row as u64, column as u64, value.re().to_bits(), value.im().to_bits()];
+        let words = [
+            row as u64,
+            column as u64,
+            value.re().to_bits(),
+            value.im().to_bits(),
+        ];
         self.push(rank, words.into_iter().take(entry_words::<T>()));
     }
 }
@@ -83,7 +102,9 @@ pub(crate) fn send_entries<T: Scalar>(
     let mut outbox = Outbox::default();
     entries.for_each(|entry| outbox.push_entry(rows.rank_of(entry.0), entry));
     let mut received = outbox.deliver_entries(comm);
-    received.iter_mut().for_each(|entry| entry.0 -= rows.own().start);
+    received
+        .iter_mut()
+        .for_each(|entry| entry.0 -= rows.own().start);
     received.sort_by_key(|entry| entry.0);
     received
 }
@@ -99,19 +120,39 @@ pub(crate) fn merge_rows<T: Scalar>(
     if comm.size() == 1 {
         return (matrix, kept);
     }
-    let entries_of =
-        |row| matrix.row(row).map(move |(k, value)| (numbering.global(row), numbering.global(k), value));
+    let entries_of = |row| {
+        matrix
+            .row(row)
+            .map(move |(k, value)| (numbering.global(row), numbering.global(k), value))
+    };
     let received = send_entries(comm, numbering, (owned..matrix.rows()).flat_map(entries_of));
-    let received: Vec<_> = received.into_iter().map(|(row, k, value)| (row, kept.insert(k), value)).collect();
+    let received: Vec<_> = received
+        .into_iter()
+        .map(|(row, k, value)| (row, kept.insert(k), value))
+        .collect();
     let mut places: Vec<u32> = (0..numbering.extent() as u32).collect();
-    for &column in matrix.columns()[..matrix.offsets()[owned]].iter().filter(|&&k| k as usize >= owned) {
+    for &column in matrix.columns()[..matrix.offsets()[owned]]
+        .iter()
+        .filter(|&&k| k as usize >= owned)
+    {
         places[column as usize] = kept.insert(numbering.global(column as usize));
     }
     let fill = |sums: &mut Accumulator<T>, row: usize, out: &mut Csr<T>| {
-        sums.add_all(matrix.row(row).map(|(column, value)| (places[column] as usize, value)));
+        sums.add_all(
+            matrix
+                .row(row)
+                .map(|(column, value)| (places[column] as usize, value)),
+        );
         let added = received[received.partition_point(|entry| entry.0 < row)..].iter();
-        sums.add_all(added.take_while(|entry| entry.0 == row).map(|entry| (entry.1 as usize, entry.2)));
+        sums.add_all(
+            added
+                .take_while(|entry| entry.0 == row)
+                .map(|entry| (entry.1 as usize, entry.2)),
+        );
         sums.drain(|column, sum| out.push(column, sum));
     };
-    (Csr::build(owned, || Accumulator::new(kept.extent()), fill), kept)
+    (
+        Csr::build(owned, || Accumulator::new(kept.extent()), fill),
+        kept,
+    )
 }

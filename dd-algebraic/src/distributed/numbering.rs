@@ -49,24 +49,45 @@ impl Numbering {
     /// Numbers each process's `owned` items rank by rank, with no ghosts yet.
     pub fn new(comm: &dyn Communicator, owned: usize) -> Result<Self, Error> {
         let starts = comm.starts(owned);
-        let found = starts.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0);
+        let found = starts
+            .windows(2)
+            .map(|ends| ends[1] - ends[0])
+            .max()
+            .unwrap_or(0);
         if found > MOST_OWNED {
-            return Err(Error::TooLarge { what: "rows on one process", found, limit: MOST_OWNED });
+            return Err(Error::TooLarge {
+                what: "rows on one process",
+                found,
+                limit: MOST_OWNED,
+            });
         }
         let own = starts[comm.rank()]..starts[comm.rank() + 1];
-        Ok(Self { starts: starts.into(), own, ghosts: Vec::new(), places: HashMap::default() })
+        Ok(Self {
+            starts: starts.into(),
+            own,
+            ghosts: Vec::new(),
+            places: HashMap::default(),
+        })
     }
 
     /// Refuses a communicator of another size than the one that made the numbers.
     pub fn check_communicator(&self, comm: &dyn Communicator) -> Result<(), Error> {
         let (built, given) = (self.starts.len() - 1, comm.size());
         let advice = "give the same communicator to every call, as to solve_on and update_on";
-        let problem = || format!("the operator was built on {built} processes, not on {given}; {advice}");
-        (built == given).then_some(()).ok_or_else(|| Error::invalid("communicator", problem()))
+        let problem =
+            || format!("the operator was built on {built} processes, not on {given}; {advice}");
+        (built == given)
+            .then_some(())
+            .ok_or_else(|| Error::invalid("communicator", problem()))
     }
 
     pub fn without_ghosts(&self) -> Self {
-        Self { starts: self.starts.clone(), own: self.own(), ghosts: Vec::new(), places: HashMap::default() }
+        Self {
+            starts: self.starts.clone(),
+            own: self.own(),
+            ghosts: Vec::new(),
+            places: HashMap::default(),
+        }
     }
 
     /// The global indices that this process owns.
@@ -99,7 +120,9 @@ impl Numbering {
 
     #[inline]
     pub fn global(&self, local: usize) -> usize {
-        local.checked_sub(self.owned()).map_or(self.own.start + local, |ghost| self.ghosts[ghost])
+        local
+            .checked_sub(self.owned())
+            .map_or(self.own.start + local, |ghost| self.ghosts[ghost])
     }
 
     #[inline]
@@ -113,7 +136,8 @@ impl Numbering {
 
     /// Makes room for about this many more ghosts.
     pub fn reserve(&mut self, ghosts: usize) {
-        self.places.reserve(ghosts.min(self.total() - self.extent()));
+        self.places
+            .reserve(ghosts.min(self.total() - self.extent()));
     }
 
     /// The local number of `global`, which becomes a ghost if it is new.

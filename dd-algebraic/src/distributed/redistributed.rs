@@ -19,7 +19,12 @@ impl<T: Scalar> Redistributed<T> {
     /// Applies `method` to vectors that `moves` has moved.
     pub fn new(moves: Redistribution, method: Box<dyn Preconditioner<T>>) -> Self {
         let [side, solution] = [(); 2].map(|()| memory::zeros(moves.rows()));
-        Self { moves, method, side, solution }
+        Self {
+            moves,
+            method,
+            side,
+            solution,
+        }
     }
 }
 

@@ -37,9 +37,18 @@ impl Redistribution {
     /// If there is no such rank, or one would get too many rows.
     pub fn new(comm: &dyn Communicator, destinations: &[usize]) -> Result<Self, Error> {
         let unknown = |&index| {
-            Err(Error::IndexOutOfRange { what: "a row's new rank".into(), index, limit: comm.size() })
+            Err(Error::IndexOutOfRange {
+                what: "a row's new rank".into(),
+                index,
+                limit: comm.size(),
+            })
         };
-        comm.agree(destinations.iter().find(|&&rank| rank >= comm.size()).map_or(Ok(()), unknown))?;
+        comm.agree(
+            destinations
+                .iter()
+                .find(|&&rank| rank >= comm.size())
+                .map_or(Ok(()), unknown),
+        )?;
         let destinations: Vec<u32> = destinations.iter().map(|&rank| rank as u32).collect();
         let (leaving, mut counts) = (Csr::members(&destinations, comm.size()), Outbox::default());
         let (mut sent, mut received) = (Side::default(), Side::default());
@@ -50,7 +59,10 @@ impl Redistribution {
             }
         }
         let counts = counts.deliver(comm);
-        let numbering = Numbering::new(comm, counts.iter().map(|(_, count)| count[0] as usize).sum())?;
+        let numbering = Numbering::new(
+            comm,
+            counts.iter().map(|(_, count)| count[0] as usize).sum(),
+        )?;
         let (mut next, mut first_staying) = (0, 0);
         for (rank, count) in counts {
             let places = next..next + count[0] as u32;
@@ -61,8 +73,17 @@ impl Redistribution {
                 received.push(rank, places)
             }
         }
-        let (halo, staying) = (Halo::between(sent, received), leaving.columns_of(comm.rank()).to_vec());
-        Ok(Self { destinations, numbering, halo, staying, first_staying })
+        let (halo, staying) = (
+            Halo::between(sent, received),
+            leaving.columns_of(comm.rank()).to_vec(),
+        );
+        Ok(Self {
+            destinations,
+            numbering,
+            halo,
+            staying,
+            first_staying,
+        })
     }
 
     /// Joins the `rows` of consecutive processes on at most `ranks` of them, which lie evenly among
@@ -72,7 +93,8 @@ impl Redistribution {
     /// If one would get too many rows.
     pub fn onto_fewer(comm: &dyn Communicator, rows: usize, ranks: usize) -> Result<Self, Error> {
         let (starts, ranks) = (comm.starts(rows), ranks.clamp(1, comm.size()));
-        let group = starts[comm.rank()] as u128 * ranks as u128 / starts[comm.size()].max(1) as u128;
+        let group =
+            starts[comm.rank()] as u128 * ranks as u128 / starts[comm.size()].max(1) as u128;
         Self::new(comm, &vec![group as usize * comm.size() / ranks; rows])
     }
 
@@ -86,7 +108,11 @@ impl Redistribution {
     /// # Errors
     /// If `values` has the wrong length.
     pub fn forward<V: Pod>(&self, comm: &dyn Communicator, values: &[V]) -> Result<Vec<V>, Error> {
-        comm.agree(Error::check_length("the vector to move", self.destinations.len(), values.len()))?;
+        comm.agree(Error::check_length(
+            "the vector to move",
+            self.destinations.len(),
+            values.len(),
+        ))?;
         let mut moved = memory::zeros(self.rows());
         self.send(comm, values, &mut moved);
         Ok(moved)
@@ -97,7 +123,11 @@ impl Redistribution {
     /// # Errors
     /// If `values` has the wrong length.
     pub fn backward<V: Pod>(&self, comm: &dyn Communicator, values: &[V]) -> Result<Vec<V>, Error> {
-        comm.agree(Error::check_length("the vector to move back", self.rows(), values.len()))?;
+        comm.agree(Error::check_length(
+            "the vector to move back",
+            self.rows(),
+            values.len(),
+        ))?;
         let mut moved = memory::zeros(self.destinations.len());
         self.send_back(comm, values, &mut moved);
         Ok(moved)
@@ -113,22 +143,37 @@ impl Redistribution {
         comm: &dyn Communicator,
         matrix: &DistributedMatrix<T>,
     ) -> Result<DistributedMatrix<T>, Error> {
-        let labels: Vec<usize> = (0..matrix.owned_rows()).map(|row| matrix.label(row)).collect();
+        let labels: Vec<usize> = (0..matrix.owned_rows())
+            .map(|row| matrix.label(row))
+            .collect();
         let labels = self.forward(comm, &labels)?;
-        let weights = matrix.row_weights().map(|weights| self.forward(comm, weights)).transpose()?;
+        let weights = matrix
+            .row_weights()
+            .map(|weights| self.forward(comm, weights))
+            .transpose()?;
         let mut indices = self.backward(comm, &self.numbering.own().collect::<Vec<_>>())?;
         indices.resize(matrix.numbering().extent(), 0);
         matrix.halo().refresh(comm, &mut indices);
 
-        let (mut outbox, mut entries, width) =
-            (Outbox::default(), Vec::new(), 2 + usize::from(T::IS_COMPLEX));
+        let (mut outbox, mut entries, width) = (
+            Outbox::default(),
+            Vec::new(),
+            2 + usize::from(T::IS_COMPLEX),
+        );
         for (row, &rank) in self.destinations.iter().enumerate() {
-            entries.extend(matrix.rows().row(row).map(|(place, value)| (indices[place] as u64, value)));
+            entries.extend(
+                matrix
+                    .rows()
+                    .row(row)
+                    .map(|(place, value)| (indices[place] as u64, value)),
+            );
             // So that a row does not show where it came from.
             entries.sort_unstable_by_key(|entry| entry.0);
             let length = entries.len() as u64;
             let words = entries.drain(..).flat_map(|(column, value): (u64, T)| {
-                [column, value.re().to_bits(), value.im().to_bits()].into_iter().take(width)
+                [column, value.re().to_bits(), value.im().to_bits()]
+                    .into_iter()
+                    .take(width)
             });
             outbox.push(rank as usize, [length].into_iter().chain(words));
         }
@@ -139,7 +184,8 @@ impl Redistribution {
             let mut rest = &words[..];
             while let Some((&length, after)) = rest.split_first() {
                 for entry in after[..length as usize * width].chunks(width) {
-                    let value = T::from_parts(f64::from_bits(entry[1]), f64::from_bits(entry[width - 1]));
+                    let value =
+                        T::from_parts(f64::from_bits(entry[1]), f64::from_bits(entry[width - 1]));
                     rows.push(numbering.insert(entry[0] as usize), value);
                 }
                 rows.end_row();
@@ -160,6 +206,9 @@ impl Redistribution {
 
     pub(super) fn send_back<V: Pod>(&self, comm: &dyn Communicator, new: &[V], old: &mut [V]) {
         self.halo.put_back(comm, new, old);
-        new[self.first_staying..].iter().zip(&self.staying).for_each(|(&new, &row)| old[row as usize] = new);
+        new[self.first_staying..]
+            .iter()
+            .zip(&self.staying)
+            .for_each(|(&new, &row)| old[row as usize] = new);
     }
 }

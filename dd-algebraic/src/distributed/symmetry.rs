@@ -10,8 +10,10 @@ const LOOK_AHEAD: usize = 512;
 pub(super) fn probe<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Symmetry {
     let (rows, numbering) = (matrix.rows(), matrix.numbering());
     let mut probes = memory::from_fn(numbering.extent(), |row| {
-        let scale =
-            matrix.row_weights().and_then(|weights| weights.get(row)).map_or(1.0, |weight| weight.sqrt());
+        let scale = matrix
+            .row_weights()
+            .and_then(|weights| weights.get(row))
+            .map_or(1.0, |weight| weight.sqrt());
         [1, 2].map(|seed| scale * scrambled(numbering.global(row), seed))
     });
     matrix.halo().refresh(comm, &mut probes);
@@ -26,7 +28,12 @@ pub(super) fn probe<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatr
         }
         let (forward, backward) = (times_v.times(u), times_u.times(v));
         let size = size * u * u;
-        [forward.re() - backward.re(), forward.im() - backward.im(), forward.im() + backward.im(), size]
+        [
+            forward.re() - backward.re(),
+            forward.im() - backward.im(),
+            forward.im() + backward.im(),
+            size,
+        ]
     });
     comm.sum(&mut sums);
     // Rounding errors add up like a random walk over the rows.

@@ -5,7 +5,11 @@ use dd_kernels::vector;
 use dd_traits::{Scalar, StopReason};
 use std::ops::ControlFlow;
 
-pub(super) fn cycle<T: Scalar>(cycle: &mut Cycle<T>, vectors: &mut Vec<Vec<T>>, x: &mut [T]) -> End {
+pub(super) fn cycle<T: Scalar>(
+    cycle: &mut Cycle<T>,
+    vectors: &mut Vec<Vec<T>>,
+    x: &mut [T],
+) -> End {
     let ([r, shadow, p, v, z, t], scale) = (first(vectors, x.len()), cycle.scale);
     vector::copy(r, shadow);
     vector::copy(r, p);
@@ -26,8 +30,8 @@ pub(super) fn cycle<T: Scalar>(cycle: &mut Cycle<T>, vectors: &mut Vec<Vec<T>>, 
         cycle.precondition(r, z);
         cycle.apply(z, t);
         let [rr, tt, products @ ..] = cycle.sums(|i| {
-            let [a, b, c] =
-                [(t[i], r[i]), (shadow[i], r[i]), (shadow[i], t[i])].map(|(u, w)| u.conjugate() * w);
+            let [a, b, c] = [(t[i], r[i]), (shadow[i], r[i]), (shadow[i], t[i])]
+                .map(|(u, w)| u.conjugate() * w);
             [
                 r[i].magnitude_squared(),
                 t[i].magnitude_squared(),
@@ -39,11 +43,18 @@ pub(super) fn cycle<T: Scalar>(cycle: &mut Cycle<T>, vectors: &mut Vec<Vec<T>>, 
                 c.im(),
             ]
         });
-        let [tr, shadow_r, shadow_t] = [0, 2, 4].map(|k| T::from_parts(products[k], products[k + 1]));
-        let omega = if tt > 0.0 { tr.times(tt.recip()) } else { T::ZERO };
+        let [tr, shadow_r, shadow_t] =
+            [0, 2, 4].map(|k| T::from_parts(products[k], products[k + 1]));
+        let omega = if tt > 0.0 {
+            tr.times(tt.recip())
+        } else {
+            T::ZERO
+        };
         vector::add_scaled(omega.times(scale), z, x);
         vector::add_scaled(-omega, t, r);
-        if let ControlFlow::Break(end) = cycle.step((rr - omega.magnitude_squared() * tt).abs().sqrt()) {
+        if let ControlFlow::Break(end) =
+            cycle.step((rr - omega.magnitude_squared() * tt).abs().sqrt())
+        {
             return end;
         }
         let new_rho = shadow_r - omega * shadow_t;

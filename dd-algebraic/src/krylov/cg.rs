@@ -7,7 +7,11 @@ use dd_traits::{Scalar, StopReason};
 use std::ops::ControlFlow;
 
 /// Ω would break the symmetry, so it serves only to measure. A negative definite system is accepted.
-pub(super) fn cycle<T: Scalar>(cycle: &mut Cycle<T>, vectors: &mut Vec<Vec<T>>, x: &mut [T]) -> End {
+pub(super) fn cycle<T: Scalar>(
+    cycle: &mut Cycle<T>,
+    vectors: &mut Vec<Vec<T>>,
+    x: &mut [T],
+) -> End {
     let ([r, z, p, q], emphasis) = (first(vectors, x.len()), cycle.emphasis);
     if let Some(emphasis) = emphasis {
         vector::update_with(r, emphasis, |r, factor| *r = r.times(factor.recip()));
@@ -38,7 +42,8 @@ pub(super) fn cycle<T: Scalar>(cycle: &mut Cycle<T>, vectors: &mut Vec<Vec<T>>, 
             break End::Stop(StopReason::Diverged);
         } else if rho == 0.0 || beta < 0.0 {
             break End::Stop(StopReason::IndefinitePreconditioner);
-        } else if curvature == 0.0 || last.is_some_and(|(_, earlier)| earlier.signum() != curvature.signum())
+        } else if curvature == 0.0
+            || last.is_some_and(|(_, earlier)| earlier.signum() != curvature.signum())
         {
             break End::Stop(StopReason::IndefiniteOperator);
         }
@@ -49,12 +54,19 @@ pub(super) fn cycle<T: Scalar>(cycle: &mut Cycle<T>, vectors: &mut Vec<Vec<T>>, 
         vector::add_scaled(T::of(-alpha), q, r);
         let square = rr - 2.0 * alpha * rq + alpha * alpha * qq;
         // If all its digits have cancelled, only the true residual can tell.
-        let remaining = if square < 64.0 * f64::EPSILON * rr { cycle.target } else { square.sqrt() };
+        let remaining = if square < 64.0 * f64::EPSILON * rr {
+            cycle.target
+        } else {
+            square.sqrt()
+        };
         if let ControlFlow::Break(end) = cycle.step(remaining) {
             break end;
         }
     };
-    cycle.condition_estimate =
-        cycle.condition_estimate.into_iter().chain(lanczos.condition()).reduce(f64::max);
+    cycle.condition_estimate = cycle
+        .condition_estimate
+        .into_iter()
+        .chain(lanczos.condition())
+        .reduce(f64::max);
     end
 }

@@ -49,8 +49,12 @@ impl<T: Scalar> Cycle<'_, T> {
 
     /// z = M⁻¹ Ω⁻¹ r.
     pub fn precondition(&mut self, r: &[T], z: &mut [T]) {
-        let Some(emphasis) = self.emphasis else { return self.preconditioner.apply(self.comm, r, z) };
-        vector::update(&mut self.plain, |i, plain| *plain = r[i].times(emphasis[i].recip()));
+        let Some(emphasis) = self.emphasis else {
+            return self.preconditioner.apply(self.comm, r, z);
+        };
+        vector::update(&mut self.plain, |i, plain| {
+            *plain = r[i].times(emphasis[i].recip())
+        });
         self.preconditioner.apply(self.comm, &self.plain, z);
     }
 
@@ -87,7 +91,9 @@ impl<T: Scalar> Cycle<'_, T> {
 
 /// Makes room for `count` vectors of the given length, without touching it.
 pub(super) fn reserve<T: Scalar>(vectors: &mut Vec<Vec<T>>, count: usize, length: usize) {
-    vectors.retain(|vector| vector.len() == length || (vector.is_empty() && vector.capacity() >= length));
+    vectors.retain(|vector| {
+        vector.len() == length || (vector.is_empty() && vector.capacity() >= length)
+    });
     vectors.resize_with(count.max(vectors.len()), || memory::with_capacity(length));
 }
 
@@ -101,7 +107,10 @@ pub(super) fn provide<T: Scalar>(vectors: &mut Vec<Vec<T>>, count: usize, length
 }
 
 /// The first `N` of `vectors`, which are made if they are missing.
-pub(super) fn first<T: Scalar, const N: usize>(vectors: &mut Vec<Vec<T>>, length: usize) -> [&mut [T]; N] {
+pub(super) fn first<T: Scalar, const N: usize>(
+    vectors: &mut Vec<Vec<T>>,
+    length: usize,
+) -> [&mut [T]; N] {
     provide(vectors, N, length);
     let mut all = vectors.iter_mut();
     std::array::from_fn(|_| all.next().map_or(&mut [][..], |vector| vector))

@@ -5,7 +5,9 @@ use super::gmres::Restart;
 use super::norm::{emphasis, norm};
 use super::{Krylov, KrylovMethod, bicgstab, cg, gmres, richardson};
 use dd_kernels::{memory, scrambled, vector};
-use dd_traits::{Communicator, Convergence, LinearOperator, Preconditioner, Progress, Scalar, StopReason};
+use dd_traits::{
+    Communicator, Convergence, LinearOperator, Preconditioner, Progress, Scalar, StopReason,
+};
 use std::ops::ControlFlow;
 
 /// A backward error of this many units of rounding cannot be told from zero.
@@ -37,7 +39,8 @@ impl<T> Workspace<T> {
 }
 
 /// A cycle that takes the place of the method's own. It gets the residual first among the vectors.
-pub(super) type OwnCycle<'a, T> = &'a mut dyn FnMut(&mut Cycle<T>, &mut Vec<Vec<T>>, &mut [T]) -> End;
+pub(super) type OwnCycle<'a, T> =
+    &'a mut dyn FnMut(&mut Cycle<T>, &mut Vec<Vec<T>>, &mut [T]) -> End;
 
 pub(super) fn run<T: Scalar>(
     krylov: &mut Krylov<T>,
@@ -48,8 +51,16 @@ pub(super) fn run<T: Scalar>(
     monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     mut own_cycle: Option<OwnCycle<T>>,
 ) -> Convergence {
-    let Krylov { method, rtol, atol, max_iterations, restart, early_restart, ref mut workspace, .. } =
-        *krylov;
+    let Krylov {
+        method,
+        rtol,
+        atol,
+        max_iterations,
+        restart,
+        early_restart,
+        ref mut workspace,
+        ..
+    } = *krylov;
     let vectors = &mut workspace.vectors;
     provide(vectors, 3, b.len());
     let mut reference = norm(comm, b, None);
@@ -60,7 +71,9 @@ pub(super) fn run<T: Scalar>(
         reference = norm(comm, &vectors[0], None).max(f64::MIN_POSITIVE);
         &vectors[0]
     };
-    let emphasis = operator.row_weights().and_then(|weights| emphasis(comm, weights, measured_by, reference));
+    let emphasis = operator
+        .row_weights()
+        .and_then(|weights| emphasis(comm, weights, measured_by, reference));
     let emphasis = emphasis.as_deref();
     let starts = comm.starts(b.len());
     let iterations = match restart {
@@ -68,7 +81,10 @@ pub(super) fn run<T: Scalar>(
         Some(iterations) => iterations,
         None => (60_000_000 / starts[comm.size()].max(1)).clamp(30, 300),
     };
-    let restart = Restart { iterations, remaining: early_restart };
+    let restart = Restart {
+        iterations,
+        remaining: early_restart,
+    };
     preconditioner.prepare_start(comm, b, x);
     let mut cycle = Cycle {
         comm,
@@ -103,7 +119,11 @@ pub(super) fn run<T: Scalar>(
         }
         let remaining = size / cycle.scale;
         let fell_short = end == End::Reached && remaining > 0.5;
-        idle = if fell_short || remaining > 0.999 { idle + 1 } else { 0 };
+        idle = if fell_short || remaining > 0.999 {
+            idle + 1
+        } else {
+            0
+        };
         let stop = if size <= tolerance || plain <= atol {
             Some(StopReason::Converged)
         } else if !size.is_finite() {
@@ -111,7 +131,11 @@ pub(super) fn run<T: Scalar>(
         } else if remaining > 0.5
             && size <= ROUNDING_UNITS * T::EPSILON * terms_size(&cycle, emphasis, b, x, vectors)
         {
-            Some(if plain <= tolerance { StopReason::Converged } else { StopReason::RoundingLimit })
+            Some(if plain <= tolerance {
+                StopReason::Converged
+            } else {
+                StopReason::RoundingLimit
+            })
         } else {
             match end {
                 End::Stop(StopReason::Breakdown) if remaining < 0.9 => None,
@@ -127,7 +151,11 @@ pub(super) fn run<T: Scalar>(
             break (reason, plain);
         }
         // An estimate that has misled once is asked for more. Near rounding it is worth nothing.
-        let wanted = if end == End::Reached { (0.5 * tolerance / size).min(0.1) } else { tolerance / size };
+        let wanted = if end == End::Reached {
+            (0.5 * tolerance / size).min(0.1)
+        } else {
+            tolerance / size
+        };
         (cycle.scale, cycle.target) = (size, wanted.max(T::EPSILON.powf(0.85)));
         let factor = |i: usize| emphasis.map_or(1.0, |factors| factors[i]);
         vector::update(&mut vectors[0], |i, r| {
@@ -141,13 +169,19 @@ pub(super) fn run<T: Scalar>(
             KrylovMethod::Richardson => richardson::cycle(&mut cycle, vectors, x),
             KrylovMethod::Cg => cg::cycle(&mut cycle, vectors, x),
             KrylovMethod::BiCgStab => bicgstab::cycle(&mut cycle, vectors, x),
-            KrylovMethod::Gmres(variant) => {
-                gmres::cycle(&mut cycle, vectors, &mut workspace.gmres, variant, restart, x)
-            }
+            KrylovMethod::Gmres(variant) => gmres::cycle(
+                &mut cycle,
+                vectors,
+                &mut workspace.gmres,
+                variant,
+                restart,
+                x,
+            ),
         };
     };
     let mut outcome = Convergence::new(reason, cycle.iterations(), plain / reference);
-    outcome.backward_error = (!outcome.converged()).then(|| plain / terms_size(&cycle, None, b, x, vectors));
+    outcome.backward_error =
+        (!outcome.converged()).then(|| plain / terms_size(&cycle, None, b, x, vectors));
     (outcome.condition_estimate, outcome.history) = (cycle.condition_estimate, cycle.history);
     outcome
 }
@@ -160,9 +194,13 @@ fn terms_size<T: Scalar>(
     x: &[T],
     vectors: &mut [Vec<T>],
 ) -> f64 {
-    let [_, signed, image, ..] = vectors else { return f64::NAN };
+    let [_, signed, image, ..] = vectors else {
+        return f64::NAN;
+    };
     let start = cycle.first_row;
-    vector::update(signed, |i, signed| *signed = x[i].times(scrambled(start + i, 3).signum()));
+    vector::update(signed, |i, signed| {
+        *signed = x[i].times(scrambled(start + i, 3).signum())
+    });
     cycle.operator.apply(cycle.comm, signed, image);
     norm(cycle.comm, image, weights) + norm(cycle.comm, b, weights)
 }

@@ -3,7 +3,8 @@
 use super::Krylov;
 use dd_kernels::{memory, vector};
 use dd_traits::{
-    AffineTraceOperator, Communicator, Convergence, Error, LinearOperator, Preconditioner, Progress, Scalar,
+    AffineTraceOperator, Communicator, Convergence, Error, LinearOperator, Preconditioner,
+    Progress, Scalar,
 };
 use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
@@ -27,9 +28,19 @@ impl<T: Scalar> Krylov<T> {
         let length = operator.trace_len();
         let mut constant = memory::zeros(length);
         comm.agree(operator.sweep(comm, &memory::zeros(length), &mut constant))?;
-        let system = TraceSystem { length, state: Mutex::new((operator, Ok(()))) };
-        let outcome = self.solve_monitored(comm, &system, preconditioner, &constant, trace, monitor);
-        comm.agree(system.state.into_inner().unwrap_or_else(PoisonError::into_inner).1)?;
+        let system = TraceSystem {
+            length,
+            state: Mutex::new((operator, Ok(()))),
+        };
+        let outcome =
+            self.solve_monitored(comm, &system, preconditioner, &constant, trace, monitor);
+        comm.agree(
+            system
+                .state
+                .into_inner()
+                .unwrap_or_else(PoisonError::into_inner)
+                .1,
+        )?;
         outcome
     }
 }

@@ -37,11 +37,25 @@ pub(super) fn cycle<T: Scalar>(
     restart: Restart,
     x: &mut [T],
 ) -> End {
-    let Workspace { directions, hessenberg, orthogonalizer } = workspace;
-    let kept = |count: usize| if variant == GmresVariant::Flexible { count } else { 1 };
+    let Workspace {
+        directions,
+        hessenberg,
+        orthogonalizer,
+    } = workspace;
+    let kept = |count: usize| {
+        if variant == GmresVariant::Flexible {
+            count
+        } else {
+            1
+        }
+    };
     let room = restart.iterations.min(cycle.max_iterations).min(1000);
     // In the order of their use, so that the first ones get the memory that the set-up has freed.
-    for count in 1..=room.min(if restart.remaining > 0.0 { FIRST_VECTORS_IF_EARLY } else { FIRST_VECTORS }) {
+    for count in 1..=room.min(if restart.remaining > 0.0 {
+        FIRST_VECTORS_IF_EARLY
+    } else {
+        FIRST_VECTORS
+    }) {
         reserve(basis, count + 1, x.len());
         reserve(directions, kept(count), x.len());
     }
@@ -52,7 +66,9 @@ pub(super) fn cycle<T: Scalar>(
     if variant == GmresVariant::Left {
         cycle.precondition(&basis[0], &mut directions[0]);
         let size = norm(cycle.comm, &directions[0], None);
-        vector::update_with(&mut basis[0], &directions[0], |v, z| *v = z.times(size.recip()));
+        vector::update_with(&mut basis[0], &directions[0], |v, z| {
+            *v = z.times(size.recip())
+        });
         scale *= size;
     }
     let (mut k, mut left) = (0, 1.0f64);
@@ -71,7 +87,11 @@ pub(super) fn cycle<T: Scalar>(
         let is_trusted = restart.remaining > 0.0 && left.powi(4) > T::EPSILON;
         let below = orthogonalizer.extend(cycle.comm, known, &mut rest[0], is_trusted);
         let Some(remaining) = hessenberg.push(&mut orthogonalizer.column, below) else {
-            break End::Stop(if below.is_finite() { StopReason::Breakdown } else { StopReason::Diverged });
+            break End::Stop(if below.is_finite() {
+                StopReason::Breakdown
+            } else {
+                StopReason::Diverged
+            });
         };
         (k, left) = (k + 1, remaining);
         let is_early = k >= SHORTEST_EARLY_CYCLE && remaining < restart.remaining;
@@ -126,13 +146,20 @@ impl<T: Scalar> Orthogonalizer<T> {
 
     /// Makes `w` orthogonal to `basis`. Returns the entry below the new column. A basis that `is_trusted`
     /// to be orthogonal mostly takes one reduction, and any other two.
-    fn extend(&mut self, comm: &dyn Communicator, basis: &[Vec<T>], w: &mut [T], is_trusted: bool) -> f64 {
+    fn extend(
+        &mut self,
+        comm: &dyn Communicator,
+        basis: &[Vec<T>],
+        w: &mut [T],
+        is_trusted: bool,
+    ) -> f64 {
         let source_norm = self.norms[basis.len() - 1];
         self.column.clear();
         self.column.resize(basis.len(), T::ZERO);
         self.weights.clear();
         let mut square = self.project(comm, basis, w);
-        let is_enough = is_trusted && 1.0 - self.projected_square() / square > T::EPSILON.powf(0.25);
+        let is_enough =
+            is_trusted && 1.0 - self.projected_square() / square > T::EPSILON.powf(0.25);
         if !is_enough {
             self.absorb(source_norm);
             // The second projection shares its pass with the first update, and shows what that missed.
@@ -157,9 +184,14 @@ impl<T: Scalar> Orthogonalizer<T> {
     /// Applies `weights` to `w`, and takes its products with the basis. Returns ‖w‖².
     fn project(&mut self, comm: &dyn Communicator, basis: &[Vec<T>], w: &mut [T]) -> f64 {
         self.products.resize(basis.len() + 1, T::ZERO);
-        self.projector.update_and_project(&self.weights, basis, w, &mut self.products);
+        self.projector
+            .update_and_project(&self.weights, basis, w, &mut self.products);
         self.parts.clear();
-        self.parts.extend(self.products.iter().flat_map(|product| [product.re(), product.im()]));
+        self.parts.extend(
+            self.products
+                .iter()
+                .flat_map(|product| [product.re(), product.im()]),
+        );
         comm.sum(&mut self.parts);
         self.products
             .iter_mut()
@@ -180,7 +212,8 @@ impl<T: Scalar> Orthogonalizer<T> {
     /// Moves the products into the column, and sets the weights that remove them from w.
     fn absorb(&mut self, source_norm: f64) {
         self.weights.clear();
-        for ((entry, product), norm) in self.column.iter_mut().zip(&self.products).zip(&self.norms) {
+        for ((entry, product), norm) in self.column.iter_mut().zip(&self.products).zip(&self.norms)
+        {
             *entry += product.times((norm * source_norm).recip());
             self.weights.push(product.times(-(norm * norm).recip()));
         }

@@ -26,7 +26,9 @@ impl<T: Scalar> Hessenberg<T> {
     /// Adds `column` with the entry `below` under it, and returns the least residual. Gives `None`
     /// for a column that is not finite or depends on the others, and leaves it out.
     pub fn push(&mut self, column: &mut [T], below: f64) -> Option<f64> {
-        let size = column.iter().fold(below, |size, value| size.hypot(value.magnitude()));
+        let size = column
+            .iter()
+            .fold(below, |size, value| size.hypot(value.magnitude()));
         for (k, &(cosine, sine)) in self.rotations.iter().enumerate() {
             let (upper, lower) = (column[k], column[k + 1]);
             column[k] = cosine.conjugate() * upper + lower.times(sine);
@@ -35,7 +37,11 @@ impl<T: Scalar> Hessenberg<T> {
         let last = self.rotations.len();
         let radius = column[last].magnitude().hypot(below);
         (radius > T::EPSILON * size).then_some(())?;
-        let (cosine, sine, side) = (column[last].times(radius.recip()), below / radius, self.side[last]);
+        let (cosine, sine, side) = (
+            column[last].times(radius.recip()),
+            below / radius,
+            self.side[last],
+        );
         column[last] = T::of(radius);
         self.triangle.extend_from_slice(column);
         self.rotations.push((cosine, sine));
@@ -50,7 +56,10 @@ impl<T: Scalar> Hessenberg<T> {
         for k in (0..columns).rev() {
             let column = &self.triangle[k * (k + 1) / 2..][..=k];
             let weight = self.side[k] * column[k].reciprocal();
-            self.side.iter_mut().zip(&column[..k]).for_each(|(side, &entry)| *side -= entry * weight);
+            self.side
+                .iter_mut()
+                .zip(&column[..k])
+                .for_each(|(side, &entry)| *side -= entry * weight);
             self.side[k] = weight;
         }
         &mut self.side[..columns]

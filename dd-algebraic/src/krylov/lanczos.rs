@@ -9,12 +9,18 @@ pub(super) struct Lanczos {
 
 impl Lanczos {
     pub fn with_capacity(steps: usize) -> Self {
-        Self { rows: Vec::with_capacity(steps), last_alpha: 1.0 }
+        Self {
+            rows: Vec::with_capacity(steps),
+            last_alpha: 1.0,
+        }
     }
 
     /// Adds a step of length `alpha`, whose direction kept the share `beta` of the last one.
     pub fn push(&mut self, alpha: f64, beta: f64) {
-        self.rows.push((alpha.recip() + beta / self.last_alpha, beta / self.last_alpha.powi(2)));
+        self.rows.push((
+            alpha.recip() + beta / self.last_alpha,
+            beta / self.last_alpha.powi(2),
+        ));
         self.last_alpha = alpha;
     }
 
@@ -26,7 +32,10 @@ impl Lanczos {
 
     /// The eigenvalue that has `rank` others below it, by bisection on Sturm's count.
     fn eigenvalue(&self, rank: usize) -> f64 {
-        let (mut low, mut high) = (0.0, 3.0 * self.rows.iter().map(|row| row.0).fold(0.0, f64::max));
+        let (mut low, mut high) = (
+            0.0,
+            3.0 * self.rows.iter().map(|row| row.0).fold(0.0, f64::max),
+        );
         for _ in 0..100 {
             let (middle, mut pivot, mut below) = (0.5 * (low + high), 1.0, 0);
             for &(diagonal, square) in &self.rows {

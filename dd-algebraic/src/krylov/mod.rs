@@ -21,7 +21,9 @@ pub use nested::InnerSolve;
 pub(crate) use nested::MARGIN as INNER_MARGIN;
 pub use null_space::NullSpace;
 
-use dd_traits::{Communicator, Convergence, Error, LinearOperator, Preconditioner, Progress, Scalar};
+use dd_traits::{
+    Communicator, Convergence, Error, LinearOperator, Preconditioner, Progress, Scalar,
+};
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -121,25 +123,37 @@ impl<T: Scalar> Krylov<T> {
 
     /// The limit on iterations.
     pub fn max_iterations(self, max_iterations: usize) -> Self {
-        Self { max_iterations, ..self }
+        Self {
+            max_iterations,
+            ..self
+        }
     }
 
     /// The iterations after which GMRES restarts; with 0 it never does. By default the basis holds
     /// about 6·10⁷ numbers, in 30 to 300 vectors. Room for over 16 vectors is taken when needed.
     pub fn restart(self, restart: usize) -> Self {
-        Self { restart: Some(restart), ..self }
+        Self {
+            restart: Some(restart),
+            ..self
+        }
     }
 
     /// Lets GMRES also restart once a cycle of four or more iterations has left only this `share` of its
     /// residual. Under a preconditioner that gains much in each iteration, the old basis is worth less than
     /// it costs. Room is then made for 8 vectors at first. With 0, the default, it never restarts early.
     pub fn early_restart(self, share: f64) -> Self {
-        Self { early_restart: share, ..self }
+        Self {
+            early_restart: share,
+            ..self
+        }
     }
 
     /// Declares the operator singular. The solution is then the one orthogonal to `null_space`.
     pub fn null_space(self, null_space: NullSpace<T>) -> Self {
-        Self { null_space: Some(Arc::new(null_space)), ..self }
+        Self {
+            null_space: Some(Arc::new(null_space)),
+            ..self
+        }
     }
 
     /// The method.
@@ -167,9 +181,15 @@ impl<T: Scalar> Krylov<T> {
     /// # Errors
     /// If a tolerance is negative or not finite.
     pub fn check(&self) -> Result<(), Error> {
-        for (name, tolerance) in [("relative tolerance", self.rtol), ("absolute tolerance", self.atol)] {
+        for (name, tolerance) in [
+            ("relative tolerance", self.rtol),
+            ("absolute tolerance", self.atol),
+        ] {
             if !(tolerance >= 0.0 && tolerance.is_finite()) {
-                return Err(Error::invalid(name, format!("{tolerance} is not a number from 0 up")));
+                return Err(Error::invalid(
+                    name,
+                    format!("{tolerance} is not a number from 0 up"),
+                ));
             }
         }
         Ok(())
@@ -188,7 +208,9 @@ impl<T: Scalar> Krylov<T> {
         b: &[T],
         x: &mut [T],
     ) -> Result<Convergence, Error> {
-        self.solve_monitored(comm, operator, preconditioner, b, x, &mut |_| ControlFlow::Continue(()))
+        self.solve_monitored(comm, operator, preconditioner, b, x, &mut |_| {
+            ControlFlow::Continue(())
+        })
     }
 
     /// As [`solve`](Self::solve), and calls `monitor` after each iteration. It may stop the
@@ -220,17 +242,42 @@ impl<T: Scalar> Krylov<T> {
         self.check()?;
         operator.check_communicator(comm)?;
         let check = |what, vector| Error::check_vector(what, operator.owned_rows(), vector);
-        let fits = |rows| Error::check_length("the preconditioner's vectors", operator.owned_rows(), rows);
+        let fits =
+            |rows| Error::check_length("the preconditioner's vectors", operator.owned_rows(), rows);
         let fits = preconditioner.fixed_rows().map_or(Ok(()), fits);
-        comm.agree(fits.and(check("the right-hand side", b)).and(check("the initial guess", x)))?;
+        comm.agree(
+            fits.and(check("the right-hand side", b))
+                .and(check("the initial guess", x)),
+        )?;
         let Some(null_space) = self.null_space.clone() else {
-            return Ok(driver::run(self, comm, operator, preconditioner, (b, x), monitor, own_cycle));
+            return Ok(driver::run(
+                self,
+                comm,
+                operator,
+                preconditioner,
+                (b, x),
+                monitor,
+                own_cycle,
+            ));
         };
-        comm.agree(Error::check_length("a null vector", b.len(), null_space.rows()))?;
-        let (solvable, mut projected) =
-            (null_space.solvable_part(comm, b), null_space.around(preconditioner));
-        let mut outcome =
-            driver::run(self, comm, operator, &mut projected, (&solvable, x), monitor, own_cycle);
+        comm.agree(Error::check_length(
+            "a null vector",
+            b.len(),
+            null_space.rows(),
+        ))?;
+        let (solvable, mut projected) = (
+            null_space.solvable_part(comm, b),
+            null_space.around(preconditioner),
+        );
+        let mut outcome = driver::run(
+            self,
+            comm,
+            operator,
+            &mut projected,
+            (&solvable, x),
+            monitor,
+            own_cycle,
+        );
         null_space.judge(comm, operator, (b, x), (self.rtol, self.atol), &mut outcome);
         Ok(outcome)
     }

@@ -3,7 +3,9 @@
 use super::Krylov;
 use super::cycle::{Cycle, End, first};
 use dd_kernels::vector;
-use dd_traits::{Communicator, Convergence, Error, Identity, LinearOperator, Progress, Scalar, StopReason};
+use dd_traits::{
+    Communicator, Convergence, Error, Identity, LinearOperator, Progress, Scalar, StopReason,
+};
 use std::ops::ControlFlow;
 
 /// An inner solve aims this far below the tolerance, since its residual is not the true one.
@@ -39,7 +41,13 @@ impl<T: Scalar> Krylov<T> {
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
         inner: &mut dyn FnMut(InnerSolve<T>) -> Result<Convergence, Error>,
     ) -> Result<Convergence, Error> {
-        let (mut krylov, mut failure) = (Self { restart: self.restart, ..Self::new(self.method) }, None);
+        let (mut krylov, mut failure) = (
+            Self {
+                restart: self.restart,
+                ..Self::new(self.method)
+            },
+            None,
+        );
         // The most by which an inner residual has understated the true one, and what the last one claimed.
         let (mut shortfall, mut claimed) = (1.0f64, f64::INFINITY);
         let mut own_cycle = |cycle: &mut Cycle<T>, vectors: &mut Vec<Vec<T>>, x: &mut [T]| {
@@ -56,10 +64,19 @@ impl<T: Scalar> Krylov<T> {
                 let inner = progress.relative_residual;
                 claimed = shortfall * inner * cycle.scale;
                 cycle
-                    .step(if inner < 1.0 { (factor * inner).min(1.0) } else { inner })
+                    .step(if inner < 1.0 {
+                        (factor * inner).min(1.0)
+                    } else {
+                        inner
+                    })
                     .map_break(|how| end = Some(how))
             };
-            match inner(InnerSolve { krylov: &mut krylov, residual, error, monitor }) {
+            match inner(InnerSolve {
+                krylov: &mut krylov,
+                residual,
+                error,
+                monitor,
+            }) {
                 Ok(outcome) => {
                     vector::add_scaled(T::of(cycle.scale), error, x);
                     end.unwrap_or(match outcome.reason {
@@ -73,7 +90,14 @@ impl<T: Scalar> Krylov<T> {
                 }
             }
         };
-        let outcome = self.run(comm, operator, &mut Identity, (b, x), monitor, Some(&mut own_cycle));
+        let outcome = self.run(
+            comm,
+            operator,
+            &mut Identity,
+            (b, x),
+            monitor,
+            Some(&mut own_cycle),
+        );
         failure.map_or(outcome, Err)
     }
 }

@@ -39,7 +39,12 @@ pub(super) fn emphasis<T: Scalar>(
     if !comm.any(scale.is_finite() && weights.iter().any(|weight| weight * scale > 1.0)) {
         return None;
     }
-    let (mut factors, most) = (memory::zeros(b.len()), if T::EPSILON < 1e-10 { 1e150 } else { 1e30 });
-    vector::update_with(&mut factors, weights, |factor, weight| *factor = (weight * scale).clamp(1.0, most));
+    let (mut factors, most) = (
+        memory::zeros(b.len()),
+        if T::EPSILON < 1e-10 { 1e150 } else { 1e30 },
+    );
+    vector::update_with(&mut factors, weights, |factor, weight| {
+        *factor = (weight * scale).clamp(1.0, most)
+    });
     Some(factors)
 }

@@ -46,11 +46,18 @@ impl<T: Scalar> NullSpace<T> {
         vectors: impl IntoIterator<Item = Vec<T>>,
     ) -> Result<Self, Error> {
         let rows = operator.owned_rows();
-        let mut space = Self { orthonormal: Vec::new(), rows, hermitian: symmetry == Symmetry::Hermitian };
+        let mut space = Self {
+            orthonormal: Vec::new(),
+            rows,
+            hermitian: symmetry == Symmetry::Hermitian,
+        };
         let (start, mut image) = (comm.starts(rows)[comm.rank()], memory::zeros(rows));
         for (k, mut v) in vectors.into_iter().enumerate() {
             comm.agree(Error::check_vector("a null vector", rows, &v))?;
-            let signed: Vec<T> = (start..).zip(&v).map(|(i, v)| v.times(scrambled(i, 4))).collect();
+            let signed: Vec<T> = (start..)
+                .zip(&v)
+                .map(|(i, v)| v.times(scrambled(i, 4)))
+                .collect();
             let [found, terms] = [&v, &signed].map(|x| {
                 operator.apply(comm, x, &mut image);
                 norm(comm, &image, operator.row_weights())
@@ -107,7 +114,11 @@ impl<T: Scalar> NullSpace<T> {
         &'a self,
         preconditioner: &'a mut dyn Preconditioner<T>,
     ) -> impl Preconditioner<T> + 'a {
-        Projected { space: self, preconditioner, input: memory::zeros(self.rows) }
+        Projected {
+            space: self,
+            preconditioner,
+            input: memory::zeros(self.rows),
+        }
     }
 
     /// Projects `x`, and measures it against the whole right-hand side.

@@ -6,7 +6,11 @@ use dd_kernels::vector;
 use dd_traits::Scalar;
 use std::ops::ControlFlow;
 
-pub(super) fn cycle<T: Scalar>(cycle: &mut Cycle<T>, vectors: &mut Vec<Vec<T>>, x: &mut [T]) -> End {
+pub(super) fn cycle<T: Scalar>(
+    cycle: &mut Cycle<T>,
+    vectors: &mut Vec<Vec<T>>,
+    x: &mut [T],
+) -> End {
     let [r, z, image] = first(vectors, x.len());
     loop {
         cycle.precondition(r, z);

@@ -4,7 +4,9 @@ use super::Violation;
 use super::reference::Reference;
 use crate::{Order, Sweep, TwoLagrange};
 use dd_kernels::scrambled;
-use dd_traits::{Direction, Error, LinearOperator, Scalar, Serial, Smoother, Splitting, TraceOperator};
+use dd_traits::{
+    Direction, Error, LinearOperator, Scalar, Serial, Smoother, Splitting, TraceOperator,
+};
 
 const STEPS: usize = 6;
 
@@ -18,7 +20,12 @@ pub fn oras_equivalence<T: Scalar>(
 ) -> Result<(), Violation> {
     let reference = Reference::new(operator, splitting)?;
     let hypothesis = reference.system.check_assumption_1(&Serial);
-    residual_sweep("Theorem 3.4", &reference, Sweep::RESTRICTED_ADDITIVE, hypothesis)
+    residual_sweep(
+        "Theorem 3.4",
+        &reference,
+        Sweep::RESTRICTED_ADDITIVE,
+        hypothesis,
+    )
 }
 
 /// Theorem 3.8: under Assumption 2, OMS (3.13) gives the glued iterates of (3.12).
@@ -44,14 +51,30 @@ pub fn oas_equivalence<T: Scalar>(
     splitting: &impl Splitting<T>,
 ) -> Result<(), Violation> {
     let reference = Reference::new(operator, splitting)?;
-    let (Trial { f, solution, mut pieces }, system) = (Trial::new(&reference), &reference.system);
-    let (mut oas, mut u, mut side) =
-        (system.sweep(&Serial, Order::Parallel)?, pieces.concat(), pieces.concat());
+    let (
+        Trial {
+            f,
+            solution,
+            mut pieces,
+        },
+        system,
+    ) = (Trial::new(&reference), &reference.system);
+    let (mut oas, mut u, mut side) = (
+        system.sweep(&Serial, Order::Parallel)?,
+        pieces.concat(),
+        pieces.concat(),
+    );
     system.stack(&Serial, &f, &mut side);
     for step in 1..=STEPS {
         oas.smooth(&Serial, Direction::Forward, &side, &mut u);
         reference.step(&f, &mut pieces, false)?;
-        compare("Theorem 3.9", &format!("at iterate {step}, stacked entry"), &u, &pieces.concat(), Ok(()))?;
+        compare(
+            "Theorem 3.9",
+            &format!("at iterate {step}, stacked entry"),
+            &u,
+            &pieces.concat(),
+            Ok(()),
+        )?;
     }
     system.stack(&Serial, &solution, &mut u);
     let stacked_solution = u.clone();
@@ -85,10 +108,19 @@ pub fn two_lagrange_equivalence<T: Scalar>(
     for step in 1..=STEPS {
         reference.step(&f, &mut pieces, false)?;
         let found = method.subdomain_solutions(&Serial, &trace)?;
-        compare(LAW, &format!("at iterate {step}, stacked entry"), found, &pieces.concat(), Ok(()))?;
+        compare(
+            LAW,
+            &format!("at iterate {step}, stacked entry"),
+            found,
+            &pieces.concat(),
+            Ok(()),
+        )?;
         method.sweep(&Serial, &trace.clone(), &mut trace)?;
     }
-    reference.system.check_consistency(&Serial).map_err(|error| Violation::of(LAW, error))
+    reference
+        .system
+        .check_consistency(&Serial)
+        .map_err(|error| Violation::of(LAW, error))
 }
 
 fn residual_sweep<T: Scalar>(
@@ -97,8 +129,12 @@ fn residual_sweep<T: Scalar>(
     sweep: Sweep,
     hypothesis: Result<(), Error>,
 ) -> Result<(), Violation> {
-    let (Trial { f, mut pieces, .. }, in_order) = (Trial::new(reference), sweep.order == Order::InOrder);
-    let (mut method, mut x) = (reference.schwarz(sweep)?, reference.glue(&pieces, !in_order));
+    let (Trial { f, mut pieces, .. }, in_order) =
+        (Trial::new(reference), sweep.order == Order::InOrder);
+    let (mut method, mut x) = (
+        reference.schwarz(sweep)?,
+        reference.glue(&pieces, !in_order),
+    );
     let hypotheses = reference.system.check_consistency(&Serial).and(hypothesis);
     (1..=STEPS).try_for_each(|step| {
         method.smooth(&Serial, Direction::Forward, &f, &mut x);
@@ -129,7 +165,9 @@ impl<T: Scalar> Trial<T> {
         Self {
             f,
             solution,
-            pieces: (0..subdomains.count()).map(|j| random(subdomains.size(j), j + 1)).collect(),
+            pieces: (0..subdomains.count())
+                .map(|j| random(subdomains.size(j), j + 1))
+                .collect(),
         }
     }
 }
@@ -141,18 +179,37 @@ pub(super) fn compare<T: Scalar>(
     expected: &[T],
     hypotheses: Result<(), Error>,
 ) -> Result<(), Violation> {
-    let size = expected.iter().map(|value| value.magnitude()).fold(1.0, f64::max);
+    let size = expected
+        .iter()
+        .map(|value| value.magnitude())
+        .fold(1.0, f64::max);
     let allowed = size * if T::EPSILON < 1e-10 { 1e-10 } else { 1e-3 };
-    let gaps = found.iter().zip(expected).map(|(&found, &expected)| (found - expected).magnitude());
-    gaps.enumerate().find(|&(_, gap)| gap.is_nan() || gap > allowed).map_or(Ok(()), |(i, _)| {
-        let finding =
-            format!("{place} {i}: the method has {:.6e}, where {:.6e} is due", found[i], expected[i]);
-        Err(Violation { law, finding, cause: hypotheses.err() })
-    })
+    let gaps = found
+        .iter()
+        .zip(expected)
+        .map(|(&found, &expected)| (found - expected).magnitude());
+    gaps.enumerate()
+        .find(|&(_, gap)| gap.is_nan() || gap > allowed)
+        .map_or(Ok(()), |(i, _)| {
+            let finding = format!(
+                "{place} {i}: the method has {:.6e}, where {:.6e} is due",
+                found[i], expected[i]
+            );
+            Err(Violation {
+                law,
+                finding,
+                cause: hypotheses.err(),
+            })
+        })
 }
 
 pub(super) fn random<T: Scalar>(length: usize, seed: usize) -> Vec<T> {
     (0..length)
-        .map(|i| T::from_parts(scrambled(i, 2 * seed as u64), scrambled(i, 2 * seed as u64 + 1)))
+        .map(|i| {
+            T::from_parts(
+                scrambled(i, 2 * seed as u64),
+                scrambled(i, 2 * seed as u64 + 1),
+            )
+        })
         .collect()
 }

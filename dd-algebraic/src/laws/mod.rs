@@ -27,14 +27,18 @@ pub mod strategies;
 mod uncoupled_modes;
 mod violation;
 
-pub use equivalences::{oas_equivalence, oms_equivalence, oras_equivalence, two_lagrange_equivalence};
+pub use equivalences::{
+    oas_equivalence, oms_equivalence, oras_equivalence, two_lagrange_equivalence,
+};
 pub use parts::{coarse_space, local_solver};
 pub use proptest;
 pub use uncoupled_modes::uncoupled_modes;
 pub use violation::Violation;
 
 use crate::{DistributedMatrix, Reads, SparseSplitting, Subdomains};
-use dd_traits::{Error, LinearOperator, Restriction, Scalar, Serial, Splitting, TransmissionCondition};
+use dd_traits::{
+    Error, LinearOperator, Restriction, Scalar, Serial, Splitting, TransmissionCondition,
+};
 use reference::Reference;
 
 /// Σ R̃_jᵀ R_j = I on `unknowns` unknowns, for the owned extension and for the weighted one.
@@ -42,7 +46,8 @@ use reference::Reference;
 /// # Errors
 /// With the first unknown where it fails.
 pub fn partition_of_unity(restriction: &dyn Restriction, unknowns: usize) -> Result<(), Violation> {
-    let identity = DistributedMatrix::<f64>::from_rows(&Serial, &dd_traits::CsrMatrix::identity(unknowns))?;
+    let identity =
+        DistributedMatrix::<f64>::from_rows(&Serial, &dd_traits::CsrMatrix::identity(unknowns))?;
     Subdomains::new(&Serial, identity, restriction)
         .map(drop)
         .map_err(|error| Violation::of("the partition of unity", error))

@@ -2,11 +2,13 @@
 
 use crate::splitting::{entries_of, probe};
 use crate::{
-    AugmentedSystem, DistributedMatrix, GivenOperators, LocalProblem, Schwarz, SparseCoupling, SparseDirect,
-    SparseSplitting, Subdomains, Sweep,
+    AugmentedSystem, DistributedMatrix, GivenOperators, LocalProblem, Schwarz, SparseCoupling,
+    SparseDirect, SparseSplitting, Subdomains, Sweep,
 };
 use dd_traits::nalgebra::{DMatrix, DVector, Dyn, LU};
-use dd_traits::{Coupling, CsrMatrix, Error, LinearOperator, Restriction, Scalar, Serial, Splitting};
+use dd_traits::{
+    Coupling, CsrMatrix, Error, LinearOperator, Restriction, Scalar, Serial, Splitting,
+};
 
 /// A user's splitting, copied entry by entry, with dense factors of its Ã_j.
 pub(super) struct Reference<T: Scalar> {
@@ -15,10 +17,14 @@ pub(super) struct Reference<T: Scalar> {
     factors: Vec<LU<T, Dyn, Dyn>>,
 }
 
-pub(super) fn matrix_of<T: Scalar>(operator: &dyn LinearOperator<T>) -> Result<DistributedMatrix<T>, Error> {
+pub(super) fn matrix_of<T: Scalar>(
+    operator: &dyn LinearOperator<T>,
+) -> Result<DistributedMatrix<T>, Error> {
     DistributedMatrix::from_rows(
         &Serial,
-        &probe(operator.owned_rows(), |unit, image| operator.apply(&Serial, unit, image)),
+        &probe(operator.owned_rows(), |unit, image| {
+            operator.apply(&Serial, unit, image)
+        }),
     )
 }
 
@@ -26,16 +32,33 @@ impl<T: Scalar> Reference<T> {
     pub fn new(operator: &dyn LinearOperator<T>, given: &impl Splitting<T>) -> Result<Self, Error> {
         let subdomains = Subdomains::new(&Serial, matrix_of(operator)?, given.restriction())?;
         let copy = |j: usize| {
-            let entries =
-                given.couplings(j).iter().flat_map(|coupling| coupling_entries(coupling, subdomains.size(j)));
-            (entries_of(given.local_operator(j)).into_owned(), SparseCoupling::from_entries(entries))
+            let entries = given
+                .couplings(j)
+                .iter()
+                .flat_map(|coupling| coupling_entries(coupling, subdomains.size(j)));
+            (
+                entries_of(given.local_operator(j)).into_owned(),
+                SparseCoupling::from_entries(entries),
+            )
         };
-        let splitting =
-            SparseSplitting::new(subdomains.decomposition(), (0..subdomains.count()).map(copy).collect())?;
-        let system = AugmentedSystem::new(&Serial, &subdomains, splitting.clone(), SparseDirect::default())?;
-        let factors =
-            (0..subdomains.count()).map(|j| DMatrix::from(splitting.local_operator(j)).lu()).collect();
-        Ok(Self { system, splitting, factors })
+        let splitting = SparseSplitting::new(
+            subdomains.decomposition(),
+            (0..subdomains.count()).map(copy).collect(),
+        )?;
+        let system = AugmentedSystem::new(
+            &Serial,
+            &subdomains,
+            splitting.clone(),
+            SparseDirect::default(),
+        )?;
+        let factors = (0..subdomains.count())
+            .map(|j| DMatrix::from(splitting.local_operator(j)).lu())
+            .collect();
+        Ok(Self {
+            system,
+            splitting,
+            factors,
+        })
     }
 
     pub fn sets(&self) -> &dyn Restriction {
@@ -44,8 +67,9 @@ impl<T: Scalar> Reference<T> {
 
     /// The library's residual sweep with the same Ã_j.
     pub fn schwarz(&self, sweep: Sweep) -> Result<Schwarz<T>, Error> {
-        let operators: Vec<CsrMatrix<T>> =
-            (0..self.factors.len()).map(|j| self.splitting.local_operator(j).clone()).collect();
+        let operators: Vec<CsrMatrix<T>> = (0..self.factors.len())
+            .map(|j| self.splitting.local_operator(j).clone())
+            .collect();
         let problem = LocalProblem::new(GivenOperators::new(operators), SparseDirect::default());
         Schwarz::new(&Serial, self.system.original(), problem, sweep)
     }
@@ -54,13 +78,22 @@ impl<T: Scalar> Reference<T> {
     pub fn step(&self, f: &[T], pieces: &mut [Vec<T>], in_order: bool) -> Result<(), Error> {
         let (old, sets) = (pieces.to_vec(), self.sets());
         for j in 0..pieces.len() {
-            let mut side = DVector::from_iterator(pieces[j].len(), sets.unknowns(j).iter().map(|&i| f[i]));
+            let mut side =
+                DVector::from_iterator(pieces[j].len(), sets.unknowns(j).iter().map(|&i| f[i]));
             for coupling in self.splitting.couplings(j) {
                 let (k, source) = (coupling.source(), if in_order { &*pieces } else { &old });
-                let value =
-                    |unknown| sets.unknowns(k).iter().position(|held| held == unknown).map(|i| source[k][i]);
+                let value = |unknown| {
+                    sets.unknowns(k)
+                        .iter()
+                        .position(|held| held == unknown)
+                        .map(|i| source[k][i])
+                };
                 coupling.add_to(
-                    &coupling.reads().iter().filter_map(value).collect::<Vec<_>>(),
+                    &coupling
+                        .reads()
+                        .iter()
+                        .filter_map(value)
+                        .collect::<Vec<_>>(),
                     side.as_mut_slice(),
                 );
             }
@@ -79,7 +112,12 @@ impl<T: Scalar> Reference<T> {
     pub fn glue(&self, pieces: &[Vec<T>], from_owners: bool) -> Vec<T> {
         let mut glued = vec![T::ZERO; self.system.original().operator().owned_rows()];
         for (j, piece) in pieces.iter().enumerate() {
-            let held = self.sets().unknowns(j).iter().zip(self.sets().owned(j)).zip(piece);
+            let held = self
+                .sets()
+                .unknowns(j)
+                .iter()
+                .zip(self.sets().owned(j))
+                .zip(piece);
             held.filter(|&((_, &owned), _)| owned || !from_owners)
                 .for_each(|((&i, _), &value)| glued[i] = value);
         }
@@ -87,7 +125,10 @@ impl<T: Scalar> Reference<T> {
     }
 }
 
-fn coupling_entries<T: Scalar>(coupling: &impl Coupling<T>, rows: usize) -> Vec<(usize, usize, usize, T)> {
+fn coupling_entries<T: Scalar>(
+    coupling: &impl Coupling<T>,
+    rows: usize,
+) -> Vec<(usize, usize, usize, T)> {
     let (mut unit, mut entries) = (vec![T::ZERO; coupling.reads().len()], Vec::new());
     for (column, &unknown) in coupling.reads().iter().enumerate() {
         let mut image = vec![T::ZERO; rows];
@@ -95,7 +136,10 @@ fn coupling_entries<T: Scalar>(coupling: &impl Coupling<T>, rows: usize) -> Vec<
         coupling.add_to(&unit, &mut image);
         unit[column] = T::ZERO;
         entries.extend(
-            image.into_iter().enumerate().map(|(row, value)| (coupling.source(), row, unknown, value)),
+            image
+                .into_iter()
+                .enumerate()
+                .map(|(row, value)| (coupling.source(), row, unknown, value)),
         );
     }
     entries

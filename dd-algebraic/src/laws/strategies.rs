@@ -88,16 +88,21 @@ impl<T: Scalar> TransmissionCondition<T> for RandomBlocks<T> {
             (Overlap::Any, unknown) => unknown.holders > 1,
         };
         let changed: Vec<usize> = (0..subdomain.size()).filter(may_change).collect();
-        let pairs = changed.iter().flat_map(|&i| changed.iter().map(move |&k| (i, k)));
+        let pairs = changed
+            .iter()
+            .flat_map(|&i| changed.iter().map(move |&k| (i, k)));
         let values = self.values.iter().cycle().skip(subdomain.number());
-        let terms = pairs.zip(values).map(|((i, k), value)| (i, k, value.times(0.5 / changed.len() as f64)));
+        let terms = pairs
+            .zip(values)
+            .map(|((i, k), value)| (i, k, value.times(0.5 / changed.len() as f64)));
         Ok(with_terms(subdomain.dirichlet_matrix()?, terms))
     }
 }
 
 /// Multiples of ¼ from −1 to 1, in both parts of a complex number.
 fn scalars<T: Scalar>() -> impl Strategy<Value = T> {
-    (-4i8..=4, -4i8..=4).prop_map(|(re, im)| T::from_parts(f64::from(re) / 4.0, f64::from(im) / 4.0))
+    (-4i8..=4, -4i8..=4)
+        .prop_map(|(re, im)| T::from_parts(f64::from(re) / 4.0, f64::from(im) / 4.0))
 }
 
 /// A row's entries off the diagonal, by their distance from it.
@@ -127,31 +132,51 @@ pub fn transmission_blocks<T: Scalar>(overlap: Overlap) -> impl Strategy<Value =
 
 /// All three together.
 pub fn cases<T: Scalar>(overlap: Overlap) -> impl Strategy<Value = Case<T>> {
-    (vec((rows(), holders()), 1..=MOST_UNKNOWNS), transmission_blocks(overlap)).prop_map(
-        move |(unknowns, transmission)| {
+    (
+        vec((rows(), holders()), 1..=MOST_UNKNOWNS),
+        transmission_blocks(overlap),
+    )
+        .prop_map(move |(unknowns, transmission)| {
             let (rows, mut holders): (Vec<_>, Vec<_>) = unknowns.into_iter().unzip();
             let matrix = matrix(&rows);
-            for (i, k, _) in matrix.triplet_iter().filter(|_| overlap == Overlap::Sufficient) {
+            for (i, k, _) in matrix
+                .triplet_iter()
+                .filter(|_| overlap == Overlap::Sufficient)
+            {
                 let owner = holders[i].0;
                 holders[k].1.push(owner);
             }
-            Case { decomposition: decomposition(&holders), matrix, transmission }
-        },
-    )
+            Case {
+                decomposition: decomposition(&holders),
+                matrix,
+                transmission,
+            }
+        })
 }
 
 fn matrix<T: Scalar>(rows: &[Vec<(usize, T)>]) -> CsrMatrix<T> {
     let entries = rows.iter().enumerate().flat_map(|(i, row)| {
-        let others = row.iter().map(move |&(distance, value)| (i, (i + distance) % rows.len(), value));
-        let others: Vec<_> = others.filter(|&(i, k, value)| i != k && value != T::ZERO).collect();
-        let size: f64 = others.iter().map(|entry| entry.2.re().abs() + entry.2.im().abs()).sum();
+        let others = row
+            .iter()
+            .map(move |&(distance, value)| (i, (i + distance) % rows.len(), value));
+        let others: Vec<_> = others
+            .filter(|&(i, k, value)| i != k && value != T::ZERO)
+            .collect();
+        let size: f64 = others
+            .iter()
+            .map(|entry| entry.2.re().abs() + entry.2.im().abs())
+            .sum();
         others.into_iter().chain([(i, i, T::of(1.0 + size))])
     });
     with_terms(&CsrMatrix::zeros(rows.len(), rows.len()), entries)
 }
 
 fn decomposition(holders: &[(usize, Vec<usize>)]) -> Decomposition {
-    let held = |j: usize| (0..holders.len()).filter(move |&i| holders[i].0 == j || holders[i].1.contains(&j));
-    let used: Vec<usize> = (0..MOST_SUBDOMAINS).filter(|&j| held(j).next().is_some()).collect();
+    let held = |j: usize| {
+        (0..holders.len()).filter(move |&i| holders[i].0 == j || holders[i].1.contains(&j))
+    };
+    let used: Vec<usize> = (0..MOST_SUBDOMAINS)
+        .filter(|&j| held(j).next().is_some())
+        .collect();
     Decomposition::from_sets(used.iter().map(|&j| held(j))).owned_by(|j, i| holders[i].0 == used[j])
 }

@@ -17,12 +17,19 @@ pub fn uncoupled_modes<T: Scalar>(
     sweep: &mut dyn AffineTraceOperator<T>,
     bases: &mut TraceBases<T>,
 ) -> Result<(), Violation> {
-    Error::check_length("the trace that the bases span", sweep.trace_len(), bases.trace_len())?;
+    Error::check_length(
+        "the trace that the bases span",
+        sweep.trace_len(),
+        bases.trace_len(),
+    )?;
     let [mut probe, mut image] = [0; 2].map(|_| vec![T::ZERO; sweep.trace_len()]);
     let (modes, mut table) = (bases.modes(), vec![T::ZERO; bases.table_len()]);
     for (source, mode) in (0..table.len()).map(|k| (k / modes, k % modes)) {
         probe.fill(T::ZERO);
-        bases.add(&|trace, m| T::of(f64::from((trace, m) == (source, mode))), &mut probe);
+        bases.add(
+            &|trace, m| T::of(f64::from((trace, m) == (source, mode))),
+            &mut probe,
+        );
         sweep.sweep_homogeneous(&Serial, &probe, &mut image)?;
         bases.analyse(&|i| image[i], &mut table);
         for (k, size) in table.iter().map(|entry| entry.magnitude()).enumerate() {
@@ -36,7 +43,11 @@ pub fn uncoupled_modes<T: Scalar>(
                 let finding = format!(
                     "where mode {mode} of trace {source} gives {size:.1e} of mode {reached} on trace {target}: {why}"
                 );
-                return Err(Violation { law: LAW, finding, cause: None });
+                return Err(Violation {
+                    law: LAW,
+                    finding,
+                    cause: None,
+                });
             }
         }
     }

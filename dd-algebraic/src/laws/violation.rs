@@ -17,7 +17,11 @@ pub struct Violation {
 
 impl Violation {
     pub(crate) fn of(law: &'static str, cause: Error) -> Self {
-        Self { law, finding: String::new(), cause: Some(cause) }
+        Self {
+            law,
+            finding: String::new(),
+            cause: Some(cause),
+        }
     }
 }
 
@@ -33,7 +37,9 @@ impl fmt::Display for Violation {
         if !self.finding.is_empty() {
             write!(f, " {}", self.finding)?;
         }
-        self.cause.as_ref().map_or(Ok(()), |cause| write!(f, "; the cause: {cause}"))
+        self.cause
+            .as_ref()
+            .map_or(Ok(()), |cause| write!(f, "; the cause: {cause}"))
     }
 }
 

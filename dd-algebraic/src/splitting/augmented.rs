@@ -1,7 +1,9 @@
 //! The system in which each subdomain has its own copy of its unknowns.
 
 use super::stacked::{Stacked, stacked_by_place};
-use crate::{Decomposition, Extension, LocalProblem, Order, Schwarz, SubdomainGraph, Subdomains, Sweep};
+use crate::{
+    Decomposition, Extension, LocalProblem, Order, Schwarz, SubdomainGraph, Subdomains, Sweep,
+};
 use dd_kernels::{Csr, Pool, vector};
 use dd_traits::{
     Communicator, Error, LinearOperator, LocalOperator, LocalSolver, Scalar, Splitting, Subdomain,
@@ -35,7 +37,10 @@ impl<T: Scalar, S: Splitting<T, Operator: Clone>> TransmissionCondition<T> for B
     type Operator = S::Operator;
 
     fn local_operator(&self, subdomain: &Subdomain<T>) -> Result<S::Operator, Error> {
-        Ok(self.splitting.local_operator(subdomain.number() - self.first).clone())
+        Ok(self
+            .splitting
+            .local_operator(subdomain.number() - self.first)
+            .clone())
     }
 
     fn name(&self) -> String {
@@ -60,11 +65,15 @@ impl<T: Scalar> AugmentedSystem<T> {
     {
         let (sets, members) = (splitting.restriction(), subdomains.members());
         let fits = |j: usize| {
-            let unknowns = members.row(j).map(|(place, _)| subdomains.numbering().global(place));
+            let unknowns = members
+                .row(j)
+                .map(|(place, _)| subdomains.numbering().global(place));
             unknowns.eq(sets.unknowns(j).iter().copied())
                 && splitting.local_operator(j).size() == subdomains.size(j)
         };
-        if comm.any(sets.subdomain_count() != subdomains.count() || !(0..subdomains.count()).all(fits)) {
+        if comm
+            .any(sets.subdomain_count() != subdomains.count() || !(0..subdomains.count()).all(fits))
+        {
             return Err(Error::invalid(
                 "splitting",
                 "its restriction and operators must be those of the subdomains",
@@ -72,10 +81,18 @@ impl<T: Scalar> AugmentedSystem<T> {
         }
         let splitting = Arc::new(splitting);
         let problem = LocalProblem::new(
-            BlocksOf { splitting: splitting.clone(), first: subdomains.numbers().start },
+            BlocksOf {
+                splitting: splitting.clone(),
+                first: subdomains.numbers().start,
+            },
             solver,
         );
-        Self::from_parts(comm, subdomains, Arc::new(Stacked::new(comm, subdomains, splitting)?), problem)
+        Self::from_parts(
+            comm,
+            subdomains,
+            Arc::new(Stacked::new(comm, subdomains, splitting)?),
+            problem,
+        )
     }
 
     fn from_parts(
@@ -85,7 +102,11 @@ impl<T: Scalar> AugmentedSystem<T> {
         problem: LocalProblem<T>,
     ) -> Result<Self, Error> {
         let (first, offsets) = (stacked.numbering.own().start, original.members().offsets());
-        let runs = Decomposition::from_sets(offsets.windows(2).map(|ends| first + ends[0]..first + ends[1]));
+        let runs = Decomposition::from_sets(
+            offsets
+                .windows(2)
+                .map(|ends| first + ends[0]..first + ends[1]),
+        );
         let by_place = stacked_by_place(original);
         let weighted = |_: &mut (), place: usize, out: &mut Csr<T>| {
             let copies = by_place
@@ -129,9 +150,15 @@ impl<T: Scalar> AugmentedSystem<T> {
                 .chunk_by(|a, b| a.0 == b.0)
                 .for_each(|run| out.push(run[0].0 as u32, ()));
         };
-        let (count, numbers) = (self.original.count(), self.original.subdomain_numbering().clone());
-        let steps =
-            order.steps(comm, &SubdomainGraph::new(comm, numbers, &Csr::build(count, || (), sources)), count);
+        let (count, numbers) = (
+            self.original.count(),
+            self.original.subdomain_numbering().clone(),
+        );
+        let steps = order.steps(
+            comm,
+            &SubdomainGraph::new(comm, numbers, &Csr::build(count, || (), sources)),
+            count,
+        );
         Schwarz::in_steps(
             comm,
             &self.blocks,

@@ -12,9 +12,12 @@ impl<T: Scalar> AugmentedSystem<T> {
     /// # Errors
     /// [`Error::BrokenSplitting`] with the first subdomain and row where it fails.
     pub fn check_consistency(&self, comm: &dyn Communicator) -> Result<(), Error> {
-        let [mut u, mut blocks, mut found, mut expected] = [(); 4].map(|()| vec![T::ZERO; self.owned_rows()]);
-        let (mut gaps, mut image) =
-            (vec![(0.0, 0.0); u.len()], vec![T::ZERO; self.original.numbering().owned()]);
+        let [mut u, mut blocks, mut found, mut expected] =
+            [(); 4].map(|()| vec![T::ZERO; self.owned_rows()]);
+        let (mut gaps, mut image) = (
+            vec![(0.0, 0.0); u.len()],
+            vec![T::ZERO; self.original.numbering().owned()],
+        );
         for seed in 0..PROBES {
             let x: Vec<T> = self
                 .original
@@ -33,7 +36,9 @@ impl<T: Scalar> AugmentedSystem<T> {
             }
         }
         let members = self.original.members();
-        let fault = gaps.iter().position(|&(gap, size)| gap.is_nan() || gap > T::EPSILON.powf(0.65) * size);
+        let fault = gaps
+            .iter()
+            .position(|&(gap, size)| gap.is_nan() || gap > T::EPSILON.powf(0.65) * size);
         comm.agree(fault.map_or(Ok(()), |i| {
             let subdomain =
                 self.original.numbers().start + members.offsets().partition_point(|&start| start <= i) - 1;
@@ -89,20 +94,35 @@ impl<T: Scalar> AugmentedSystem<T> {
         fault: &dyn Fn(usize, usize, usize) -> Option<String>,
     ) -> Result<(), Error> {
         let (original, reads) = (&self.original, &self.stacked.reads);
-        let copies = original
-            .numbers()
-            .enumerate()
-            .flat_map(|(j, number)| original.places(j).iter().map(move |&place| (number, place as usize)));
-        let labels: Vec<[usize; 2]> =
-            copies.map(|(number, place)| [label(number, place), original.unknown(place).index]).collect();
+        let copies = original.numbers().enumerate().flat_map(|(j, number)| {
+            original
+                .places(j)
+                .iter()
+                .map(move |&place| (number, place as usize))
+        });
+        let labels: Vec<[usize; 2]> = copies
+            .map(|(number, place)| [label(number, place), original.unknown(place).index])
+            .collect();
         let labels = self.stacked.read(comm, &labels);
-        comm.agree(original.numbers().enumerate().try_for_each(|(j, subdomain)| {
-            reads.values_of(j).iter().zip(&labels[reads.offsets()[j]..]).try_for_each(
-                |(&(source, _), &[label, unknown])| {
-                    fault(subdomain, source, label)
-                        .map_or(Ok(()), |problem| Err(Error::BrokenSplitting { subdomain, unknown, problem }))
-                },
-            )
-        }))
+        comm.agree(
+            original
+                .numbers()
+                .enumerate()
+                .try_for_each(|(j, subdomain)| {
+                    reads
+                        .values_of(j)
+                        .iter()
+                        .zip(&labels[reads.offsets()[j]..])
+                        .try_for_each(|(&(source, _), &[label, unknown])| {
+                            fault(subdomain, source, label).map_or(Ok(()), |problem| {
+                                Err(Error::BrokenSplitting {
+                                    subdomain,
+                                    unknown,
+                                    problem,
+                                })
+                            })
+                        })
+                }),
+        )
     }
 }

@@ -18,14 +18,20 @@ impl<T: Scalar> NeumannMatrices<T> {
     /// at shared unknowns, and may hold a coefficient or a parameter that varies.
     pub fn new(subdomains: impl IntoIterator<Item = (CsrMatrix<T>, Vec<f64>)>) -> Self {
         let (matrices, masses) = subdomains.into_iter().unzip();
-        Self { matrices, masses: Some(masses) }
+        Self {
+            matrices,
+            masses: Some(masses),
+        }
     }
 
     /// From the A_j alone. The mass is then half of the neighbours' part of the diagonal, so that p
     /// stands for θ = p h, as in [`AlgebraicRobin`](crate::AlgebraicRobin), and follows a jump of the
     /// coefficient.
     pub fn without_masses(matrices: Vec<CsrMatrix<T>>) -> Self {
-        Self { matrices, masses: None }
+        Self {
+            matrices,
+            masses: None,
+        }
     }
 
     /// From the matrix alone, for subdomains such as those of [`touching`](crate::Decomposition::touching).
@@ -37,18 +43,32 @@ impl<T: Scalar> NeumannMatrices<T> {
     /// # Errors
     /// If there is no matrix, or no subdomain holds both the row and the column of an entry.
     pub fn algebraic(comm: &dyn Communicator, subdomains: &Subdomains<T>) -> Result<Self, Error> {
-        let shares: Vec<_> =
-            (0..subdomains.count()).into_par_iter().map(|j| off_diagonal_share(subdomains, j)).collect();
-        let (mut matrices, sizes): (Vec<_>, Vec<_>) =
-            comm.agree(shares.into_iter().collect::<Result<Vec<_>, _>>())?.into_iter().unzip();
-        let places = subdomains.members().columns().iter().map(|&place| place as usize);
-        let totals = subdomains.summed(comm, places.zip(sizes.iter().flatten().map(|&size| T::of(size))));
+        let shares: Vec<_> = (0..subdomains.count())
+            .into_par_iter()
+            .map(|j| off_diagonal_share(subdomains, j))
+            .collect();
+        let (mut matrices, sizes): (Vec<_>, Vec<_>) = comm
+            .agree(shares.into_iter().collect::<Result<Vec<_>, _>>())?
+            .into_iter()
+            .unzip();
+        let places = subdomains
+            .members()
+            .columns()
+            .iter()
+            .map(|&place| place as usize);
+        let totals = subdomains.summed(
+            comm,
+            places.zip(sizes.iter().flatten().map(|&size| T::of(size))),
+        );
         let finish = |(j, matrix): (usize, &mut CsrMatrix<T>)| {
             for (i, _, entry) in matrix.triplet_iter_mut().filter(|entry| entry.0 == entry.1) {
                 let place = subdomains.places(j)[i] as usize;
                 let (holders, total) = (subdomains.holders(place).len(), totals[place].re());
-                let share =
-                    if holders > 1 && total > 0.0 { sizes[j][i] / total } else { (holders as f64).recip() };
+                let share = if holders > 1 && total > 0.0 {
+                    sizes[j][i] / total
+                } else {
+                    (holders as f64).recip()
+                };
                 *entry = entry.times(share);
             }
         };
@@ -62,24 +82,35 @@ impl<T: Scalar> NeumannMatrices<T> {
     }
 
     pub(super) fn check(&self, subdomains: &Subdomains<T>) -> Result<(), Error> {
-        Error::check_length("the list of Neumann matrices", subdomains.count(), self.matrices.len())?;
-        self.matrices.iter().enumerate().try_for_each(|(j, matrix)| {
-            let masses =
-                |all: &Vec<Vec<f64>>| Error::check_vector("the interface mass", subdomains.size(j), &all[j]);
-            let fits =
-                Error::check_length("a column of the Neumann matrix", subdomains.size(j), matrix.nrows())
-                    .and(Error::check_length(
-                        "a row of the Neumann matrix",
-                        subdomains.size(j),
-                        matrix.ncols(),
-                    ))
-                    .and(check_finite("the Neumann matrix", matrix))
-                    .and(self.masses.as_ref().map_or(Ok(()), masses));
-            fits.map_err(|error| Error::InSubdomain {
-                subdomain: subdomains.numbers().start + j,
-                error: Box::new(error),
+        Error::check_length(
+            "the list of Neumann matrices",
+            subdomains.count(),
+            self.matrices.len(),
+        )?;
+        self.matrices
+            .iter()
+            .enumerate()
+            .try_for_each(|(j, matrix)| {
+                let masses = |all: &Vec<Vec<f64>>| {
+                    Error::check_vector("the interface mass", subdomains.size(j), &all[j])
+                };
+                let fits = Error::check_length(
+                    "a column of the Neumann matrix",
+                    subdomains.size(j),
+                    matrix.nrows(),
+                )
+                .and(Error::check_length(
+                    "a row of the Neumann matrix",
+                    subdomains.size(j),
+                    matrix.ncols(),
+                ))
+                .and(check_finite("the Neumann matrix", matrix))
+                .and(self.masses.as_ref().map_or(Ok(()), masses));
+                fits.map_err(|error| Error::InSubdomain {
+                    subdomain: subdomains.numbers().start + j,
+                    error: Box::new(error),
+                })
             })
-        })
     }
 }
 
@@ -91,10 +122,19 @@ fn off_diagonal_share<T: Scalar>(
     let (extracted, places) = (subdomains.extract(j), subdomains.places(j));
     let common = |a: u32, b: u32| {
         let others = subdomains.holders(b as usize);
-        subdomains.holders(a as usize).iter().filter(|k| others.contains(k)).count()
+        subdomains
+            .holders(a as usize)
+            .iter()
+            .filter(|k| others.contains(k))
+            .count()
     };
-    let mut dropped = extracted.subdomain.dropped().iter().zip(&extracted.dropped_places);
-    if let Some((entry, _)) = dropped.find(|&(entry, &place)| common(places[entry.row], place) == 0) {
+    let mut dropped = extracted
+        .subdomain
+        .dropped()
+        .iter()
+        .zip(&extracted.dropped_places);
+    if let Some((entry, _)) = dropped.find(|&(entry, &place)| common(places[entry.row], place) == 0)
+    {
         let problem = "no subdomain holds both this unknown and a neighbour of it; the subdomains must share their boundaries";
         let unknown = entry.column.index;
         return Err(Error::BrokenSplitting {
@@ -103,7 +143,10 @@ fn off_diagonal_share<T: Scalar>(
             problem: problem.into(),
         });
     }
-    let (mut matrix, mut sizes) = (extracted.subdomain.dirichlet_matrix()?.clone(), vec![0.0; places.len()]);
+    let (mut matrix, mut sizes) = (
+        extracted.subdomain.dirichlet_matrix()?.clone(),
+        vec![0.0; places.len()],
+    );
     for (i, k, entry) in matrix.triplet_iter_mut().filter(|entry| entry.0 != entry.1) {
         *entry = entry.times((common(places[i], places[k]) as f64).recip());
         sizes[i] += entry.magnitude();

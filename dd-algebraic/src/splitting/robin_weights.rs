@@ -26,7 +26,11 @@ pub struct RobinWeights<T> {
 impl<T: Scalar> RobinWeights<T> {
     /// `p` on faces, and the three-quarters rule on edges and corners.
     pub fn new(p: T) -> Self {
-        Self { faces: p, edges: None, corners: None }
+        Self {
+            faces: p,
+            edges: None,
+            corners: None,
+        }
     }
 
     /// `p` everywhere.
@@ -36,16 +40,25 @@ impl<T: Scalar> RobinWeights<T> {
 
     /// A parameter for the edges, in place of the rule.
     pub fn edges(self, p: T) -> Self {
-        Self { edges: Some(p), ..self }
+        Self {
+            edges: Some(p),
+            ..self
+        }
     }
 
     /// A parameter for the corners, which in 2D are the cross points, in place of the rule.
     pub fn corners(self, p: T) -> Self {
-        Self { corners: Some(p), ..self }
+        Self {
+            corners: Some(p),
+            ..self
+        }
     }
 
     pub(super) fn is_finite(&self) -> bool {
-        [Some(self.faces), self.edges, self.corners].iter().flatten().all(|p| p.is_finite())
+        [Some(self.faces), self.edges, self.corners]
+            .iter()
+            .flatten()
+            .all(|p| p.is_finite())
     }
 
     /// The diagonal of L_j, given A_j, and the diagonal of A by place.
@@ -57,8 +70,10 @@ impl<T: Scalar> RobinWeights<T> {
         matrix: &CsrMatrix<T>,
         global: &[T],
     ) -> Vec<T> {
-        let (places, width) =
-            (subdomains.places(j), subdomains.matrix().map_or(1, |matrix| matrix.block_size()));
+        let (places, width) = (
+            subdomains.places(j),
+            subdomains.matrix().map_or(1, |matrix| matrix.block_size()),
+        );
         let mut sharing: HashMap<&[u32], usize> = HashMap::new();
         let holders = |i: usize| subdomains.holders(places[i] as usize);
         (0..places.len())
@@ -71,7 +86,10 @@ impl<T: Scalar> RobinWeights<T> {
                 _ if sharing[holders(i)] > width => self.edges,
                 _ => self.corners,
             };
-            let (own, whole) = (matrix.index_entry(i, i).into_value(), global[places[i] as usize]);
+            let (own, whole) = (
+                matrix.index_entry(i, i).into_value(),
+                global[places[i] as usize],
+            );
             let mass = masses.map_or_else(
                 || algebraic_mass(matrix.row(i).values(), own, whole),
                 |masses| T::of(masses[i]),

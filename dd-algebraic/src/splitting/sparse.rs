@@ -30,15 +30,30 @@ impl<T: Scalar, Op: LocalOperator<T>> SparseSplitting<T, Op> {
         restriction: Decomposition,
         subdomains: Vec<(Op, Vec<SparseCoupling<T>>)>,
     ) -> Result<Self, Error> {
-        Error::check_length("the list of local operators", restriction.subdomain_count(), subdomains.len())?;
+        Error::check_length(
+            "the list of local operators",
+            restriction.subdomain_count(),
+            subdomains.len(),
+        )?;
         for (j, (operator, couplings)) in subdomains.iter().enumerate() {
             let limit = restriction.unknowns(j).len();
-            let mut rows = couplings.iter().flat_map(|coupling| &coupling.entries).map(|entry| entry.0);
-            let outside =
-                |index| Err(Error::IndexOutOfRange { what: "a coupling's local row".into(), index, limit });
+            let mut rows = couplings
+                .iter()
+                .flat_map(|coupling| &coupling.entries)
+                .map(|entry| entry.0);
+            let outside = |index| {
+                Err(Error::IndexOutOfRange {
+                    what: "a coupling's local row".into(),
+                    index,
+                    limit,
+                })
+            };
             check_operator(operator, limit)
                 .and(rows.find(|&row| row >= limit).map_or(Ok(()), outside))
-                .map_err(|error| Error::InSubdomain { subdomain: j, error: Box::new(error) })?;
+                .map_err(|error| Error::InSubdomain {
+                    subdomain: j,
+                    error: Box::new(error),
+                })?;
         }
         Ok(Self::of_fitting_parts(restriction, subdomains))
     }
@@ -47,19 +62,30 @@ impl<T: Scalar, Op: LocalOperator<T>> SparseSplitting<T, Op> {
         restriction: Decomposition,
         subdomains: Vec<(Op, Vec<SparseCoupling<T>>)>,
     ) -> Self {
-        Self { restriction, subdomains }
+        Self {
+            restriction,
+            subdomains,
+        }
     }
 }
 
 /// `Ok` if `operator` has `size` rows and columns, and any entries that it shows are finite.
-pub(super) fn check_operator<T: Scalar>(operator: &impl LocalOperator<T>, size: usize) -> Result<(), Error> {
+pub(super) fn check_operator<T: Scalar>(
+    operator: &impl LocalOperator<T>,
+    size: usize,
+) -> Result<(), Error> {
     Error::check_length("a column of the local operator", size, operator.size())?;
-    let Some(entries) = operator.entries() else { return Ok(()) };
+    let Some(entries) = operator.entries() else {
+        return Ok(());
+    };
     Error::check_length("a row of the local operator", size, entries.ncols())?;
     check_finite("the local operator", entries)
 }
 
-pub(super) fn check_finite<T: Scalar>(what: &'static str, matrix: &CsrMatrix<T>) -> Result<(), Error> {
+pub(super) fn check_finite<T: Scalar>(
+    what: &'static str,
+    matrix: &CsrMatrix<T>,
+) -> Result<(), Error> {
     let fault = matrix.triplet_iter().find(|entry| !entry.2.is_finite());
     fault.map_or(Ok(()), |(row, _, _)| Err(Error::NotFinite { what, row }))
 }
@@ -67,12 +93,23 @@ pub(super) fn check_finite<T: Scalar>(what: &'static str, matrix: &CsrMatrix<T>)
 impl<T: Scalar> SparseCoupling<T> {
     /// The couplings of one subdomain j, from entries `(k, local row, global unknown, value)`.
     pub fn from_entries(entries: impl IntoIterator<Item = (usize, usize, usize, T)>) -> Vec<Self> {
-        let mut entries: Vec<_> = entries.into_iter().filter(|entry| entry.3 != T::ZERO).collect();
+        let mut entries: Vec<_> = entries
+            .into_iter()
+            .filter(|entry| entry.3 != T::ZERO)
+            .collect();
         entries.sort_by_key(|&(source, row, unknown, _)| (source, unknown, row));
         let coupling = |entries: &[(usize, usize, usize, T)]| {
-            let mut coupling = Self { source: entries[0].0, reads: Vec::new(), entries: Vec::new() };
+            let mut coupling = Self {
+                source: entries[0].0,
+                reads: Vec::new(),
+                entries: Vec::new(),
+            };
             for column in entries.chunk_by(|a, b| a.2 == b.2) {
-                coupling.entries.extend(column.iter().map(|entry| (entry.1, coupling.reads.len(), entry.3)));
+                coupling.entries.extend(
+                    column
+                        .iter()
+                        .map(|entry| (entry.1, coupling.reads.len(), entry.3)),
+                );
                 coupling.reads.push(column[0].2);
             }
             coupling
@@ -108,6 +145,8 @@ impl<T: Scalar> Coupling<T> for SparseCoupling<T> {
     }
 
     fn add_to(&self, read: &[T], f: &mut [T]) {
-        self.entries.iter().for_each(|&(row, column, value)| f[row] += value * read[column]);
+        self.entries
+            .iter()
+            .for_each(|&(row, column, value)| f[row] += value * read[column]);
     }
 }

@@ -21,7 +21,9 @@ impl<T: Scalar, S: Splitting<T>> AnySplitting<T> for S {
     }
 
     fn for_each_coupling(&self, j: usize, visit: &mut dyn FnMut(&dyn Coupling<T>)) {
-        self.couplings(j).iter().for_each(|coupling| visit(coupling));
+        self.couplings(j)
+            .iter()
+            .for_each(|coupling| visit(coupling));
     }
 }
 
@@ -42,12 +44,20 @@ impl<T: Scalar> Stacked<T> {
         subdomains: &Subdomains<T>,
         splitting: Arc<dyn AnySplitting<T>>,
     ) -> Result<Self, Error> {
-        let (offsets, numbers) = (subdomains.members().offsets().to_vec(), subdomains.subdomain_numbering());
-        let (mut numbering, mut reads) =
-            (Numbering::new(comm, subdomains.members().entries())?, Csr::default());
+        let (offsets, numbers) = (
+            subdomains.members().offsets().to_vec(),
+            subdomains.subdomain_numbering(),
+        );
+        let (mut numbering, mut reads) = (
+            Numbering::new(comm, subdomains.members().entries())?,
+            Csr::default(),
+        );
         for j in 0..subdomains.count() {
             splitting.for_each_coupling(j, &mut |coupling| {
-                coupling.reads().iter().for_each(|&i| reads.push(0, (coupling.source(), i)))
+                coupling
+                    .reads()
+                    .iter()
+                    .for_each(|&i| reads.push(0, (coupling.source(), i)))
             });
             reads.end_row();
         }
@@ -55,7 +65,10 @@ impl<T: Scalar> Stacked<T> {
         let rank_of = |source: usize| numbers.rank_of(source).min(comm.size() - 1);
         let mut requests = Outbox::default();
         for (read, &(source, unknown)) in reads.values_mut().iter().enumerate() {
-            requests.push(rank_of(source), [read, source, unknown].map(|word| word as u64));
+            requests.push(
+                rank_of(source),
+                [read, source, unknown].map(|word| word as u64),
+            );
         }
         let (by_place, mut replies) = (stacked_by_place(subdomains), Outbox::default());
         for (rank, words) in requests.deliver(comm) {
@@ -68,7 +81,10 @@ impl<T: Scalar> Stacked<T> {
                 let found = copies.find(|&(j, _)| (numbers.own().start + j) as u64 == source);
                 replies.push(
                     rank,
-                    [read, found.map_or(NOT_HELD, |(_, stacked)| numbering.global(stacked) as u64)],
+                    [
+                        read,
+                        found.map_or(NOT_HELD, |(_, stacked)| numbering.global(stacked) as u64),
+                    ],
                 );
             }
         }
@@ -82,10 +98,17 @@ impl<T: Scalar> Stacked<T> {
             }
         }
         comm.agree(missing.map_or(Ok(()), |read| {
-            let (j, (source, unknown)) =
-                (reads.offsets().partition_point(|&start| start <= read) - 1, reads.values_mut()[read]);
-            let problem = format!("a coupling reads it from subdomain {source}, which does not hold it");
-            Err(Error::BrokenSplitting { subdomain: numbers.own().start + j, unknown, problem })
+            let (j, (source, unknown)) = (
+                reads.offsets().partition_point(|&start| start <= read) - 1,
+                reads.values_mut()[read],
+            );
+            let problem =
+                format!("a coupling reads it from subdomain {source}, which does not hold it");
+            Err(Error::BrokenSplitting {
+                subdomain: numbers.own().start + j,
+                unknown,
+                problem,
+            })
         }))?;
         Ok(Self {
             splitting,
@@ -102,13 +125,19 @@ impl<T: Scalar> Stacked<T> {
         let mut extended = stacked.to_vec();
         extended.resize(self.numbering.extent(), V::zeroed());
         self.halo.refresh(comm, &mut extended);
-        self.reads.columns().iter().map(|&place| extended[place as usize]).collect()
+        self.reads
+            .columns()
+            .iter()
+            .map(|&place| extended[place as usize])
+            .collect()
     }
 
     /// y_j = Ã_j u_j.
     pub fn apply_blocks(&self, u: &[T], y: &mut [T]) {
         vector::update_parts(y, &self.offsets, &|j, y| {
-            self.splitting.operator(j).apply(&u[self.offsets[j]..][..y.len()], y)
+            self.splitting
+                .operator(j)
+                .apply(&u[self.offsets[j]..][..y.len()], y)
         });
     }
 
@@ -121,13 +150,17 @@ impl<T: Scalar> Stacked<T> {
         y: &mut [T],
         first: &dyn Fn(&mut [T]),
     ) {
-        let make =
-            || [self.numbering.ghosts().len(), self.reads.entries()].map(|length| vec![T::ZERO; length]);
+        let make = || {
+            [self.numbering.ghosts().len(), self.reads.entries()]
+                .map(|length| vec![T::ZERO; length])
+        };
         self.buffers.with(make, |[ghosts, read]| {
             self.halo.gather(comm, u, ghosts, &mut || first(y));
             vector::update_with(read, self.reads.columns(), |read, place| {
-                *read =
-                    sign * u.get(place as usize).copied().unwrap_or_else(|| ghosts[place as usize - u.len()]);
+                *read = sign
+                    * u.get(place as usize)
+                        .copied()
+                        .unwrap_or_else(|| ghosts[place as usize - u.len()]);
             });
             vector::update_parts(y, &self.offsets, &|j, y| {
                 let mut rest = &read[self.reads.offsets()[j]..];
@@ -159,7 +192,10 @@ impl<T: Scalar> LinearOperator<T> for Stacked<T> {
 pub(super) fn stacked_by_place<T: Scalar>(subdomains: &Subdomains<T>) -> Csr<usize> {
     let (members, mut positions) = (subdomains.members(), Csr::default());
     for j in 0..members.rows() {
-        members.columns_of(j).iter().for_each(|&place| positions.push(place, positions.entries()));
+        members
+            .columns_of(j)
+            .iter()
+            .for_each(|&place| positions.push(place, positions.entries()));
         positions.end_row();
     }
     positions.transpose(subdomains.numbering().extent())

@@ -24,40 +24,67 @@ impl<T: Scalar> SparseSplitting<T> {
         neumann: &NeumannMatrices<T>,
         weights: RobinWeights<T>,
     ) -> Result<Self, Error> {
-        let finite =
-            weights.is_finite().then_some(()).ok_or(Error::invalid("Robin parameter", "it must be finite"));
+        let finite = weights
+            .is_finite()
+            .then_some(())
+            .ok_or(Error::invalid("Robin parameter", "it must be finite"));
         comm.agree(finite.and(neumann.check(subdomains)))?;
         let diagonal = |matrix: &CsrMatrix<T>| -> Vec<T> {
-            (0..matrix.nrows()).map(|i| matrix.index_entry(i, i).into_value()).collect()
+            (0..matrix.nrows())
+                .map(|i| matrix.index_entry(i, i).into_value())
+                .collect()
         };
         let diagonals: Vec<Vec<T>> = neumann.matrices.par_iter().map(diagonal).collect();
-        let places = subdomains.members().columns().iter().map(|&place| place as usize);
+        let places = subdomains
+            .members()
+            .columns()
+            .iter()
+            .map(|&place| place as usize);
         let global = subdomains.summed(comm, places.zip(diagonals.iter().flatten().copied()));
         let robin_diagonal = |(j, matrix): (usize, &CsrMatrix<T>)| {
             let masses = neumann.masses.as_ref().map(|masses| &masses[j][..]);
             weights.diagonal(subdomains, j, masses, matrix, &global)
         };
-        let robins: Vec<Vec<T>> = neumann.matrices.par_iter().enumerate().map(robin_diagonal).collect();
+        let robins: Vec<Vec<T>> = neumann
+            .matrices
+            .par_iter()
+            .enumerate()
+            .map(robin_diagonal)
+            .collect();
         check_ties(comm, subdomains, &robins)?;
         let make = |(j, shared): (usize, Vec<Shared<T>>)| {
             let robin = &robins[j];
             let (number, mut rows, mut entries) =
                 (subdomains.numbers().start + j, HashMap::new(), Vec::new());
             for (i, &place) in subdomains.places(j).iter().enumerate() {
-                let (holders, unknown) =
-                    (subdomains.holders(place as usize), subdomains.numbering().global(place as usize));
+                let (holders, unknown) = (
+                    subdomains.holders(place as usize),
+                    subdomains.numbering().global(place as usize),
+                );
                 for k in holders.iter().map(|&k| k as usize).filter(|&k| k != number) {
                     rows.insert(unknown, i);
-                    entries.push((k, i, unknown, robin[i].times(((holders.len() - 1) as f64).recip())));
+                    entries.push((
+                        k,
+                        i,
+                        unknown,
+                        robin[i].times(((holders.len() - 1) as f64).recip()),
+                    ));
                 }
             }
-            entries.extend(shared.into_iter().map(|(k, row, column, value)| (k, rows[&row], column, -value)));
+            entries.extend(
+                shared
+                    .into_iter()
+                    .map(|(k, row, column, value)| (k, rows[&row], column, -value)),
+            );
             let terms = robin
                 .iter()
                 .enumerate()
                 .filter(|(_, weight)| **weight != T::ZERO)
                 .map(|(i, &weight)| (i, i, weight));
-            (with_terms(&neumann.matrices[j], terms), SparseCoupling::from_entries(entries))
+            (
+                with_terms(&neumann.matrices[j], terms),
+                SparseCoupling::from_entries(entries),
+            )
         };
         let shared = shared_rows(comm, subdomains, &neumann.matrices);
         Ok(Self::of_fitting_parts(
@@ -73,11 +100,19 @@ fn check_ties<T: Scalar>(
     subdomains: &Subdomains<T>,
     robins: &[Vec<T>],
 ) -> Result<(), Error> {
-    let places = subdomains.members().columns().iter().map(|&place| place as usize);
-    let counts = robins.iter().flatten().map(|&weight| if weight == T::ZERO { T::ZERO } else { T::ONE });
+    let places = subdomains
+        .members()
+        .columns()
+        .iter()
+        .map(|&place| place as usize);
+    let counts = robins
+        .iter()
+        .flatten()
+        .map(|&weight| if weight == T::ZERO { T::ZERO } else { T::ONE });
     let ties = subdomains.summed(comm, places.clone().zip(counts));
-    let loose =
-        places.into_iter().find(|&place| subdomains.holders(place).len() > 1 && ties[place] == T::ZERO);
+    let loose = places
+        .into_iter()
+        .find(|&place| subdomains.holders(place).len() > 1 && ties[place] == T::ZERO);
     comm.agree(loose.map_or(Ok(()), |place| {
         let problem = "its Robin weights are all 0, so nothing makes its copies agree; give it a Robin \
                        parameter and an interface mass that are not 0";
@@ -94,10 +129,16 @@ fn shared_rows<T: Scalar>(
 ) -> Vec<Vec<Shared<T>>> {
     let (mut outbox, numbers) = (Outbox::default(), subdomains.subdomain_numbering());
     for (j, (matrix, k)) in matrices.iter().zip(numbers.own()).enumerate() {
-        let global = |i: usize| subdomains.numbering().global(subdomains.places(j)[i] as usize) as u64;
+        let global = |i: usize| {
+            subdomains
+                .numbering()
+                .global(subdomains.places(j)[i] as usize) as u64
+        };
         for (i, column, value) in matrix.triplet_iter() {
-            for &to in
-                subdomains.holders(subdomains.places(j)[i] as usize).iter().filter(|&&to| to as usize != k)
+            for &to in subdomains
+                .holders(subdomains.places(j)[i] as usize)
+                .iter()
+                .filter(|&&to| to as usize != k)
             {
                 let words = [
                     to.into(),

@@ -1,7 +1,8 @@
 //! A transmission condition joined with a solver for its operators.
 
 use dd_traits::{
-    Error, LocalAnalysis, LocalFactors, LocalOperator, LocalSolver, Scalar, Subdomain, TransmissionCondition,
+    Error, LocalAnalysis, LocalFactors, LocalOperator, LocalSolver, Scalar, Subdomain,
+    TransmissionCondition,
 };
 use std::any::Any;
 use std::sync::Arc;
@@ -44,7 +45,11 @@ pub(super) trait Parts<T: Scalar>: Send + Sync {
     fn batches(&self, sizes: &[usize]) -> Vec<Vec<usize>>;
 
     /// Analyses the batch unless that has been done, and factors it.
-    fn factor(&self, members: &[&Subdomain<T>], analysis: &mut Analysis) -> Result<Factored<T>, Error>;
+    fn factor(
+        &self,
+        members: &[&Subdomain<T>],
+        analysis: &mut Analysis,
+    ) -> Result<Factored<T>, Error>;
 
     fn names(&self) -> (String, String);
 }
@@ -54,16 +59,27 @@ impl<T: Scalar, C: TransmissionCondition<T>, S: LocalSolver<T, C::Operator>> Par
         self.1.batches(sizes)
     }
 
-    fn factor(&self, members: &[&Subdomain<T>], analysis: &mut Analysis) -> Result<Factored<T>, Error> {
+    fn factor(
+        &self,
+        members: &[&Subdomain<T>],
+        analysis: &mut Analysis,
+    ) -> Result<Factored<T>, Error> {
         let operator_of = |subdomain: &Subdomain<T>| {
             let operator = self.0.local_operator(subdomain)?;
-            let columns = operator.entries().map_or(operator.size(), |entries| entries.ncols());
-            Error::check_length("a column of the local operator", subdomain.size(), operator.size())?;
+            let columns = operator
+                .entries()
+                .map_or(operator.size(), |entries| entries.ncols());
+            Error::check_length(
+                "a column of the local operator",
+                subdomain.size(),
+                operator.size(),
+            )?;
             Error::check_length("a row of the local operator", subdomain.size(), columns)?;
             Ok(operator)
         };
-        let operators =
-            members.iter().map(|member| operator_of(member).map_err(|error| within(member, error)));
+        let operators = members
+            .iter()
+            .map(|member| operator_of(member).map_err(|error| within(member, error)));
         let operators = operators.collect::<Result<Vec<_>, Error>>()?;
         let placed = |error: Error| match error {
             Error::LocalSolveFailed { member, .. } if member < members.len() => {
@@ -71,8 +87,11 @@ impl<T: Scalar, C: TransmissionCondition<T>, S: LocalSolver<T, C::Operator>> Par
             }
             _ => within(members[0], error),
         };
-        let known =
-            analysis.take().and_then(|known| known.downcast::<Box<dyn LocalAnalysis<T, C::Operator>>>().ok());
+        let known = analysis.take().and_then(|known| {
+            known
+                .downcast::<Box<dyn LocalAnalysis<T, C::Operator>>>()
+                .ok()
+        });
         let analysed = match known {
             Some(known) => known,
             None => Box::new(self.1.analyse(&operators).map_err(placed)?),
@@ -80,7 +99,10 @@ impl<T: Scalar, C: TransmissionCondition<T>, S: LocalSolver<T, C::Operator>> Par
         let factors = analysed.factor(&operators).map_err(placed)?;
         *analysis = Some(analysed);
         Ok(Factored {
-            operators: operators.into_iter().map(|operator| Box::new(operator) as _).collect(),
+            operators: operators
+                .into_iter()
+                .map(|operator| Box::new(operator) as _)
+                .collect(),
             factors,
         })
     }
@@ -93,6 +115,9 @@ impl<T: Scalar, C: TransmissionCondition<T>, S: LocalSolver<T, C::Operator>> Par
 fn within<T: Scalar>(subdomain: &Subdomain<T>, error: Error) -> Error {
     match error {
         Error::NeedsEntries { .. } | Error::InSubdomain { .. } => error,
-        _ => Error::InSubdomain { subdomain: subdomain.number(), error: Box::new(error) },
+        _ => Error::InSubdomain {
+            subdomain: subdomain.number(),
+            error: Box::new(error),
+        },
     }
 }

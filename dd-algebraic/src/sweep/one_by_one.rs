@@ -1,6 +1,8 @@
 //! From a solver of one subdomain to a solver of batches.
 
-use dd_traits::{Error, LocalAnalysis, LocalFactors, LocalOperator, LocalSolver, Scalar, SubdomainSolver};
+use dd_traits::{
+    Error, LocalAnalysis, LocalFactors, LocalOperator, LocalSolver, Scalar, SubdomainSolver,
+};
 use std::sync::Arc;
 
 /// Makes a [`SubdomainSolver`] a [`LocalSolver`], with one subdomain in each batch.
@@ -14,7 +16,9 @@ impl<S> OneByOne<S> {
     }
 }
 
-impl<T: Scalar, Op: LocalOperator<T>, S: SubdomainSolver<T, Op>> LocalSolver<T, Op> for OneByOne<S> {
+impl<T: Scalar, Op: LocalOperator<T>, S: SubdomainSolver<T, Op>> LocalSolver<T, Op>
+    for OneByOne<S>
+{
     fn batches(&self, sizes: &[usize]) -> Vec<Vec<usize>> {
         (0..sizes.len()).map(|member| vec![member]).collect()
     }
@@ -28,11 +32,17 @@ impl<T: Scalar, Op: LocalOperator<T>, S: SubdomainSolver<T, Op>> LocalSolver<T, 
     }
 }
 
-impl<T: Scalar, Op: LocalOperator<T>, S: SubdomainSolver<T, Op>> LocalAnalysis<T, Op> for OneByOne<S> {
+impl<T: Scalar, Op: LocalOperator<T>, S: SubdomainSolver<T, Op>> LocalAnalysis<T, Op>
+    for OneByOne<S>
+{
     fn factor(&self, batch: &[Op]) -> Result<Box<dyn LocalFactors<T>>, Error> {
         Error::check_length("the batch", 1, batch.len())?;
         let (factor, side) = (self.0.factor(&batch[0])?, vec![T::ZERO; batch[0].size()]);
-        Ok(Box::new(OneFactor { solver: self.0.clone(), factor, side }))
+        Ok(Box::new(OneFactor {
+            solver: self.0.clone(),
+            factor,
+            side,
+        }))
     }
 }
 
@@ -48,7 +58,10 @@ impl<T: Scalar, Op, S: SubdomainSolver<T, Op>> LocalFactors<T> for OneFactor<T, 
     }
 
     fn slots(&self, _: usize, slots: &mut [usize]) {
-        slots.iter_mut().enumerate().for_each(|(unknown, slot)| *slot = unknown);
+        slots
+            .iter_mut()
+            .enumerate()
+            .for_each(|(unknown, slot)| *slot = unknown);
     }
 
     fn solve(&mut self, values: &mut [T]) {

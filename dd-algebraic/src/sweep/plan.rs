@@ -19,7 +19,12 @@ pub enum Order {
 
 impl Order {
     /// The step at which each of this process's `count` subdomains is solved.
-    pub(crate) fn steps(self, comm: &dyn Communicator, graph: &SubdomainGraph, count: usize) -> Vec<usize> {
+    pub(crate) fn steps(
+        self,
+        comm: &dyn Communicator,
+        graph: &SubdomainGraph,
+        count: usize,
+    ) -> Vec<usize> {
         match self {
             Self::Parallel => vec![0; count],
             Self::InOrder => graph.steps_in_order(comm),
@@ -69,12 +74,19 @@ impl Sweep {
 
     /// Any order with any extension.
     pub const fn new(order: Order, extension: Extension) -> Self {
-        Self { order, extension, symmetrized: false }
+        Self {
+            order,
+            extension,
+            symmetrized: false,
+        }
     }
 
     /// The sweep followed by its reverse, which makes a multiplicative method fit for CG.
     pub const fn symmetrized(self) -> Self {
-        Self { symmetrized: true, ..self }
+        Self {
+            symmetrized: true,
+            ..self
+        }
     }
 }
 

@@ -20,9 +20,20 @@ pub struct Repeated<T> {
 
 impl<T: Scalar> Repeated<T> {
     /// `times` steps of `step` on `operator`, and at least one.
-    pub fn new(operator: Arc<dyn LinearOperator<T>>, step: Box<dyn Preconditioner<T>>, times: usize) -> Self {
+    pub fn new(
+        operator: Arc<dyn LinearOperator<T>>,
+        step: Box<dyn Preconditioner<T>>,
+        times: usize,
+    ) -> Self {
         let [residual, correction] = [(); 2].map(|()| memory::zeros(operator.owned_rows()));
-        Self { operator, step, times: times.max(1), residual, correction, bundles: Default::default() }
+        Self {
+            operator,
+            step,
+            times: times.max(1),
+            residual,
+            correction,
+            bundles: Default::default(),
+        }
     }
 
     fn improve(&mut self, comm: &dyn Communicator, times: usize, b: &[T], x: &mut [T]) {
@@ -47,7 +58,9 @@ impl<T: Scalar> Preconditioner<T> for Repeated<T> {
     fn apply_bundle(&mut self, comm: &dyn Communicator, r: &[Bundle<T>], z: &mut [Bundle<T>]) {
         self.step.apply_bundle(comm, r, z);
         for _ in 1..self.times {
-            self.bundles.iter_mut().for_each(|room| room.resize(r.len(), [T::ZERO; WIDTH]));
+            self.bundles
+                .iter_mut()
+                .for_each(|room| room.resize(r.len(), [T::ZERO; WIDTH]));
             let [residual, correction] = &mut self.bundles;
             self.operator.residual_bundle(comm, r, z, residual);
             self.step.apply_bundle(comm, residual, correction);

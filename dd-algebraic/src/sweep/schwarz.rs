@@ -56,11 +56,20 @@ impl<T: Scalar> Schwarz<T> {
         sweep: Sweep,
         steps: &[usize],
     ) -> Result<Self, Error> {
-        let last =
-            comm.gather(steps.iter().copied().max().unwrap_or(0) as f64).into_iter().fold(0.0, f64::max);
+        let last = comm
+            .gather(steps.iter().copied().max().unwrap_or(0) as f64)
+            .into_iter()
+            .fold(0.0, f64::max);
         let mut by_step = vec![Vec::new(); last as usize + 1];
-        (0..steps.len()).filter(|&j| subdomains.size(j) > 0).for_each(|j| by_step[steps[j]].push(j));
-        let groups = comm.agree(by_step.iter().map(|step| group(subdomains, &problem, step)).collect())?;
+        (0..steps.len())
+            .filter(|&j| subdomains.size(j) > 0)
+            .for_each(|j| by_step[steps[j]].push(j));
+        let groups = comm.agree(
+            by_step
+                .iter()
+                .map(|step| group(subdomains, &problem, step))
+                .collect(),
+        )?;
         let numbering = subdomains.numbering();
         let mut schwarz = Self {
             subdomains: subdomains.clone(),
@@ -69,7 +78,11 @@ impl<T: Scalar> Schwarz<T> {
             groups,
             stages: Vec::new(),
             side: Vec::new(),
-            iterate: memory::zeros(if comm.size() > 1 { numbering.extent() } else { 0 }),
+            iterate: memory::zeros(if comm.size() > 1 {
+                numbering.extent()
+            } else {
+                0
+            }),
             old_ghosts: vec![T::ZERO; numbering.ghosts().len()],
         };
         if comm.size() > 1 || schwarz.residual() == Residual::Given {
@@ -87,7 +100,11 @@ impl<T: Scalar> Schwarz<T> {
         comm: &dyn Communicator,
         matrix: impl Into<Arc<DistributedMatrix<T>>>,
     ) -> Result<Self, Error> {
-        Self::undivided(comm, matrix.into(), LocalProblem::new(Dirichlet, SparseDirect::default()))
+        Self::undivided(
+            comm,
+            matrix.into(),
+            LocalProblem::new(Dirichlet, SparseDirect::default()),
+        )
     }
 
     /// The method with one subdomain, on the first process.
@@ -100,7 +117,12 @@ impl<T: Scalar> Schwarz<T> {
         problem: LocalProblem<T>,
     ) -> Result<Self, Error> {
         let whole = Decomposition::from_sets((comm.rank() == 0).then(|| 0..matrix.total_rows()));
-        Self::new(comm, &Subdomains::new(comm, matrix, &whole)?, problem, Sweep::RESTRICTED_ADDITIVE)
+        Self::new(
+            comm,
+            &Subdomains::new(comm, matrix, &whole)?,
+            problem,
+            Sweep::RESTRICTED_ADDITIVE,
+        )
     }
 
     /// Factors the local problems of a matrix with new values on the same pattern. The subdomains,
@@ -138,16 +160,26 @@ impl<T: Scalar> Schwarz<T> {
 
     /// The memory of this process's factors, as far as the local solver tells it, and of their couplings.
     pub fn bytes(&self) -> usize {
-        self.stages.iter().flat_map(Stage::batches).map(Batch::bytes).sum::<usize>()
+        self.stages
+            .iter()
+            .flat_map(Stage::batches)
+            .map(Batch::bytes)
+            .sum::<usize>()
     }
 
     /// The numbers of this process's subdomains whose operator was singular, so that the local
     /// solver factored a nearby one.
     pub fn regularized(&self) -> Vec<usize> {
-        let (first, batches) = (self.subdomains.numbers().start, self.stages.iter().flat_map(Stage::batches));
+        let (first, batches) = (
+            self.subdomains.numbers().start,
+            self.stages.iter().flat_map(Stage::batches),
+        );
         let all = batches.zip(self.groups.iter().flatten());
         let found = all.flat_map(|(batch, members)| {
-            batch.regularized().iter().filter_map(|&k| members.subdomains.get(k))
+            batch
+                .regularized()
+                .iter()
+                .filter_map(|&k| members.subdomains.get(k))
         });
         let mut numbers: Vec<usize> = found.map(|j| first + j).collect();
         numbers.sort_unstable();
@@ -160,23 +192,36 @@ impl<T: Scalar> Schwarz<T> {
     /// # Errors
     /// [`Error::BrokenSplitting`] with the first such subdomain and unknown.
     pub fn check_overlap(&self, comm: &dyn Communicator) -> Result<(), Error> {
-        let found =
-            self.stages.iter().flat_map(Stage::batches).filter_map(|batch| batch.changed_and_owned).min();
+        let found = self
+            .stages
+            .iter()
+            .flat_map(Stage::batches)
+            .filter_map(|batch| batch.changed_and_owned)
+            .min();
         let problem = "the transmission condition changes an unknown that the subdomain owns, so the overlap \
                        is too small for ORAS (Assumption 1); add a layer, or use OMS, OAS or 2LM";
         comm.agree(found.map_or(Ok(()), |(subdomain, unknown)| {
-            Err(Error::BrokenSplitting { subdomain, unknown, problem: problem.into() })
+            Err(Error::BrokenSplitting {
+                subdomain,
+                unknown,
+                problem: problem.into(),
+            })
         }))
     }
 
     fn residual(&self) -> Residual {
         let sequential = self.sweep.order != Order::Parallel;
-        if sequential && self.subdomains.matrix_is_operator() { Residual::FromRows } else { Residual::Given }
+        if sequential && self.subdomains.matrix_is_operator() {
+            Residual::FromRows
+        } else {
+            Residual::Given
+        }
     }
 
     fn factor(&mut self, comm: &dyn Communicator, subdomains: Subdomains<T>) -> Result<(), Error> {
         let (residual, problem, sweep) = (self.residual(), &self.problem, self.sweep);
-        let make = |groups: &mut Vec<Members>| Stage::new(&subdomains, problem, groups, sweep, residual);
+        let make =
+            |groups: &mut Vec<Members>| Stage::new(&subdomains, problem, groups, sweep, residual);
         let stages: Vec<_> = self.groups.par_iter_mut().map(make).collect();
         self.stages = comm.agree(stages.into_iter().collect())?;
         self.subdomains = subdomains;
@@ -219,7 +264,11 @@ impl<T: Scalar> Schwarz<T> {
         x: &mut [T],
         mut from_zero: bool,
     ) {
-        let (from_rows, alone, owned) = (self.residual() == Residual::FromRows, comm.size() == 1, b.len());
+        let (from_rows, alone, owned) = (
+            self.residual() == Residual::FromRows,
+            comm.size() == 1,
+            b.len(),
+        );
         let (halo, order) = (self.subdomains.halo(), self.order(direction));
         let iterate = if alone {
             &mut *x
@@ -230,7 +279,12 @@ impl<T: Scalar> Schwarz<T> {
         for (step, stage) in order.enumerate() {
             let side_is_b = from_rows || from_zero;
             if !side_is_b {
-                self.subdomains.operator().residual(comm, b, &iterate[..owned], &mut self.side[..owned]);
+                self.subdomains.operator().residual(
+                    comm,
+                    b,
+                    &iterate[..owned],
+                    &mut self.side[..owned],
+                );
             }
             if alone {
                 self.stages[stage].run(if side_is_b { b } else { &self.side }, iterate, from_zero);
@@ -249,7 +303,10 @@ impl<T: Scalar> Schwarz<T> {
                 self.old_ghosts.copy_from_slice(&iterate[owned..]);
                 self.stages[stage].run(&self.side, iterate, from_zero);
                 let (own, ghosts) = iterate.split_at_mut(owned);
-                ghosts.iter_mut().zip(&self.old_ghosts).for_each(|(new, &old)| *new -= old);
+                ghosts
+                    .iter_mut()
+                    .zip(&self.old_ghosts)
+                    .for_each(|(new, &old)| *new -= old);
                 halo.add_back(comm, ghosts, own);
             }
             from_zero = false;

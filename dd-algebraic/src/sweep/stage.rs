@@ -34,13 +34,20 @@ pub(super) fn group<T: Scalar>(
     let mut listed = batches.concat();
     listed.sort_unstable();
     if !listed.into_iter().eq(0..sizes.len()) {
-        return Err(Error::invalid("local solver", "its batches must hold each subdomain exactly once"));
+        return Err(Error::invalid(
+            "local solver",
+            "its batches must hold each subdomain exactly once",
+        ));
     }
     let members = |batch: Vec<usize>| Members {
         subdomains: batch.iter().map(|&k| subdomains[k]).collect(),
         analysis: None,
     };
-    Ok(batches.into_iter().filter(|batch| !batch.is_empty()).map(members).collect())
+    Ok(batches
+        .into_iter()
+        .filter(|batch| !batch.is_empty())
+        .map(members)
+        .collect())
 }
 
 impl<T: Scalar> Stage<T> {
@@ -58,7 +65,10 @@ impl<T: Scalar> Stage<T> {
         if sweep.order != Order::Parallel || sweep.extension == Extension::Owned {
             let length = batches.iter().map(Batch::slot_count).max().unwrap_or(0) + CACHE_LINE;
             let rooms = Pool::filled(|| vec![T::ZERO; length]);
-            return Ok(Self { batches, output: Output::Direct { rooms, length } });
+            return Ok(Self {
+                batches,
+                output: Output::Direct { rooms, length },
+            });
         }
         let mut by_slot = Csr::default();
         for batch in &batches {
@@ -70,9 +80,14 @@ impl<T: Scalar> Stage<T> {
                 by_slot.end_row();
             }
         }
-        let (stacked, extension) =
-            (vec![T::ZERO; by_slot.rows()], by_slot.transpose(subdomains.numbering().extent()));
-        Ok(Self { batches, output: Output::Summed { stacked, extension } })
+        let (stacked, extension) = (
+            vec![T::ZERO; by_slot.rows()],
+            by_slot.transpose(subdomains.numbering().extent()),
+        );
+        Ok(Self {
+            batches,
+            output: Output::Summed { stacked, extension },
+        })
     }
 
     pub fn batches(&self) -> &[Batch<T>] {
@@ -89,7 +104,9 @@ impl<T: Scalar> Stage<T> {
                         || vec![T::ZERO; *length],
                         |room| {
                             let (known, mut rest) = ((!from_zero).then_some(x), batches);
-                            rest.first().into_iter().for_each(|first| first.prefetch_part(side, known, 0, 1));
+                            rest.first()
+                                .into_iter()
+                                .for_each(|first| first.prefetch_part(side, known, 0, 1));
                             while let Some((batch, later)) = rest.split_first_mut() {
                                 let values = &mut aligned(room)[..batch.slot_count()];
                                 later.get(1).into_iter().for_each(Batch::prefetch);
@@ -104,8 +121,8 @@ impl<T: Scalar> Stage<T> {
                 if count == 1 || count * *length < FEWEST_SHARED_SLOTS {
                     run(&mut self.batches);
                 } else {
-                    let together =
-                        (count / (8 * rayon::current_num_threads())).clamp(1, MOST_BATCHES_PER_TASK);
+                    let together = (count / (8 * rayon::current_num_threads()))
+                        .clamp(1, MOST_BATCHES_PER_TASK);
                     self.batches.par_chunks_mut(together).for_each(run);
                 }
             }
@@ -122,12 +139,15 @@ impl<T: Scalar> Stage<T> {
             unreachable!("a sequential sweep writes directly")
         };
         let x = SharedSlice::new(x.as_flattened_mut());
-        self.batches.par_iter_mut().with_max_len(MOST_BATCHES_PER_TASK).for_each(|batch| {
-            rooms.with(Vec::new, |room| {
-                room.resize((WIDTH + 1) * length, T::ZERO);
-                batch.step_bundle(side, x, from_zero, aligned(room));
+        self.batches
+            .par_iter_mut()
+            .with_max_len(MOST_BATCHES_PER_TASK)
+            .for_each(|batch| {
+                rooms.with(Vec::new, |room| {
+                    room.resize((WIDTH + 1) * length, T::ZERO);
+                    batch.step_bundle(side, x, from_zero, aligned(room));
+                });
             });
-        });
     }
 }
 
@@ -144,7 +164,10 @@ fn solve_stacked<T: Scalar>(batches: &mut [Batch<T>], side: &[T], stacked: &mut 
         _ => {
             let (left, right) = batches.split_at_mut(batches.len() / 2);
             let (first, second) = stacked.split_at_mut(left.iter().map(Batch::slot_count).sum());
-            rayon::join(|| solve_stacked(left, side, first), || solve_stacked(right, side, second));
+            rayon::join(
+                || solve_stacked(left, side, first),
+                || solve_stacked(right, side, second),
+            );
         }
     }
 }

@@ -22,8 +22,10 @@ impl<T: Scalar> CoarseStep<T> {
         coarse: CoarseCorrection<T>,
         correction: Correction,
     ) -> Self {
-        let (rows, glue_first) =
-            (system.original().operator().owned_rows(), system.check_assumption_1(comm).is_ok());
+        let (rows, glue_first) = (
+            system.original().operator().owned_rows(),
+            system.check_assumption_1(comm).is_ok(),
+        );
         Self {
             correction,
             coarse,
@@ -34,7 +36,13 @@ impl<T: Scalar> CoarseStep<T> {
     }
 
     /// Finds the correction of `u` for the stacked right-hand side `source`.
-    pub fn find(&mut self, comm: &dyn Communicator, system: &AugmentedSystem<T>, source: &[T], u: &[T]) {
+    pub fn find(
+        &mut self,
+        comm: &dyn Communicator,
+        system: &AugmentedSystem<T>,
+        source: &[T],
+        u: &[T],
+    ) {
         let [b, x, r] = &mut self.global;
         if self.glue_first {
             system.glue(comm, source, b);

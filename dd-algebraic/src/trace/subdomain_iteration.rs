@@ -32,8 +32,14 @@ impl<T: Scalar> SubdomainIteration<T> {
     ///
     /// # Errors
     /// What the local solver gives, and if an Ã_j is singular.
-    pub fn new(comm: &dyn Communicator, system: &AugmentedSystem<T>, order: Order) -> Result<Self, Error> {
-        let (blocks, zeros) = (system.sweep(comm, order)?, || memory::zeros(system.owned_rows()));
+    pub fn new(
+        comm: &dyn Communicator,
+        system: &AugmentedSystem<T>,
+        order: Order,
+    ) -> Result<Self, Error> {
+        let (blocks, zeros) = (system.sweep(comm, order)?, || {
+            memory::zeros(system.owned_rows())
+        });
         let singular = |&subdomain: &usize| {
             let error = Box::new(Error::local_solve_failed(
                 "its operator is singular, perhaps for a Robin parameter of 0",
@@ -63,7 +69,10 @@ impl<T: Scalar> SubdomainIteration<T> {
         coarse: CoarseCorrection<T>,
         correction: Correction,
     ) -> Self {
-        Self { coarse: Some(CoarseStep::new(comm, &self.system, coarse, correction)), ..self }
+        Self {
+            coarse: Some(CoarseStep::new(comm, &self.system, coarse, correction)),
+            ..self
+        }
     }
 
     /// The augmented system.
@@ -106,20 +115,29 @@ impl<T: Scalar> SubdomainIteration<T> {
         x: &mut [T],
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Convergence, Error> {
-        let (operator, mut u) = (self.system.original().shared_operator(), memory::zeros(self.trace_len()));
+        let (operator, mut u) = (
+            self.system.original().shared_operator(),
+            memory::zeros(self.trace_len()),
+        );
         krylov.solve_nested(
             comm,
             &*operator,
             b,
             x,
             monitor,
-            &mut |InnerSolve { krylov, residual, error, monitor }| {
+            &mut |InnerSolve {
+                      krylov,
+                      residual,
+                      error,
+                      monitor,
+                  }| {
                 self.set_source(comm, residual);
                 vector::clear(&mut u);
                 if self.correction() == Some(Correction::Deflated) {
                     self.correct(comm, GIVEN, &mut u);
                 }
-                let outcome = krylov.solve_fixed_point(comm, self, &mut Identity, &mut u, monitor)?;
+                let outcome =
+                    krylov.solve_fixed_point(comm, self, &mut Identity, &mut u, monitor)?;
                 // One more step leaves a residual only on the interfaces.
                 self.solve_blocks(comm, GIVEN, Direction::Forward, &mut u);
                 self.system.glue(comm, &u, error);
@@ -151,23 +169,33 @@ impl<T: Scalar> SubdomainIteration<T> {
             self.system.add_couplings(comm, u, &mut self.side);
             self.blocks.apply(comm, &self.side, u);
         } else {
-            self.blocks.smooth(comm, direction, &self.sources[source], u);
+            self.blocks
+                .smooth(comm, direction, &self.sources[source], u);
         }
     }
 
-    fn step(&mut self, comm: &dyn Communicator, source: usize, old: &[T], u: &mut [T]) -> Result<(), Error> {
+    fn step(
+        &mut self,
+        comm: &dyn Communicator,
+        source: usize,
+        old: &[T],
+        u: &mut [T],
+    ) -> Result<(), Error> {
         use Correction::{Additive, Balanced, CoarseFirst, CoarseLast, Deflated, Symmetric};
         self.source_fits.clone()?;
-        [old.len(), u.len()]
-            .into_iter()
-            .try_for_each(|found| Error::check_length("a stacked vector", self.side.len(), found))?;
+        [old.len(), u.len()].into_iter().try_for_each(|found| {
+            Error::check_length("a stacked vector", self.side.len(), found)
+        })?;
         vector::copy(old, u);
         let correction = self.correction();
         if matches!(correction, Some(CoarseFirst | Balanced)) {
             self.correct(comm, source, u);
         }
         self.solve_blocks(comm, source, Direction::Forward, u);
-        if matches!(correction, Some(CoarseLast | Balanced | Deflated | Symmetric)) {
+        if matches!(
+            correction,
+            Some(CoarseLast | Balanced | Deflated | Symmetric)
+        ) {
             self.correct(comm, source, u);
         }
         if correction == Some(Symmetric) {
@@ -192,7 +220,12 @@ impl<T: Scalar> TraceOperator<T> for SubdomainIteration<T> {
 }
 
 impl<T: Scalar> AffineTraceOperator<T> for SubdomainIteration<T> {
-    fn sweep_homogeneous(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<(), Error> {
+    fn sweep_homogeneous(
+        &mut self,
+        comm: &dyn Communicator,
+        old: &[T],
+        new: &mut [T],
+    ) -> Result<(), Error> {
         self.step(comm, ZERO, old, new)
     }
 }

@@ -31,10 +31,20 @@ impl<T: Scalar> TwoLagrange<T> {
     /// What the local solver gives, and if an Ã_j is singular.
     pub fn new(comm: &dyn Communicator, system: &AugmentedSystem<T>) -> Result<Self, Error> {
         let mut written = memory::zeros(system.owned_rows());
-        let u: Vec<T> = (0..written.len()).map(|i| T::of(scrambled(i, comm.rank() as u64))).collect();
+        let u: Vec<T> = (0..written.len())
+            .map(|i| T::of(scrambled(i, comm.rank() as u64)))
+            .collect();
         system.add_couplings(comm, &u, &mut written);
-        let rows = (0..).zip(written).filter(|&(_, value)| value != T::ZERO).map(|(row, _)| row).collect();
-        Ok(Self { iteration: SubdomainIteration::new(comm, system, Order::Parallel)?, rows, u })
+        let rows = (0..)
+            .zip(written)
+            .filter(|&(_, value)| value != T::ZERO)
+            .map(|(row, _)| row)
+            .collect();
+        Ok(Self {
+            iteration: SubdomainIteration::new(comm, system, Order::Parallel)?,
+            rows,
+            u,
+        })
     }
 
     /// Corrects the subdomains' solutions before their traces are read, as in
@@ -46,7 +56,10 @@ impl<T: Scalar> TwoLagrange<T> {
         coarse: CoarseCorrection<T>,
         correction: Correction,
     ) -> Self {
-        Self { iteration: self.iteration.with_coarse(comm, coarse, correction), ..self }
+        Self {
+            iteration: self.iteration.with_coarse(comm, coarse, correction),
+            ..self
+        }
     }
 
     /// The augmented system.
@@ -63,7 +76,11 @@ impl<T: Scalar> TwoLagrange<T> {
     ///
     /// # Errors
     /// If `trace` has the wrong length.
-    pub fn subdomain_solutions(&mut self, comm: &dyn Communicator, trace: &[T]) -> Result<&[T], Error> {
+    pub fn subdomain_solutions(
+        &mut self,
+        comm: &dyn Communicator,
+        trace: &[T],
+    ) -> Result<&[T], Error> {
         self.solve_blocks(comm, GIVEN, trace)?;
         Ok(&self.u)
     }
@@ -106,22 +123,41 @@ impl<T: Scalar> TwoLagrange<T> {
             b,
             x,
             monitor,
-            &mut |InnerSolve { krylov, residual, error, monitor }| {
+            &mut |InnerSolve {
+                      krylov,
+                      residual,
+                      error,
+                      monitor,
+                  }| {
                 self.set_source(comm, residual);
                 vector::clear(&mut trace);
-                let outcome = krylov.solve_fixed_point(comm, self, &mut Identity, &mut trace, monitor)?;
+                let outcome =
+                    krylov.solve_fixed_point(comm, self, &mut Identity, &mut trace, monitor)?;
                 system.glue(comm, self.subdomain_solutions(comm, &trace)?, error);
                 Ok(outcome)
             },
         )
     }
 
-    fn solve_blocks(&mut self, comm: &dyn Communicator, source: usize, trace: &[T]) -> Result<(), Error> {
+    fn solve_blocks(
+        &mut self,
+        comm: &dyn Communicator,
+        source: usize,
+        trace: &[T],
+    ) -> Result<(), Error> {
         Error::check_length("the trace", self.rows.len(), trace.len())?;
         self.iteration.source_fits.clone()?;
-        let SubdomainIteration { blocks, sources, side, .. } = &mut self.iteration;
+        let SubdomainIteration {
+            blocks,
+            sources,
+            side,
+            ..
+        } = &mut self.iteration;
         vector::copy(&sources[source], side);
-        self.rows.iter().zip(trace).for_each(|(&row, &value)| side[row as usize] += value);
+        self.rows
+            .iter()
+            .zip(trace)
+            .for_each(|(&row, &value)| side[row as usize] += value);
         blocks.apply(comm, side, &mut self.u);
         Ok(())
     }
@@ -137,10 +173,13 @@ impl<T: Scalar> TwoLagrange<T> {
         self.solve_blocks(comm, source, old)?;
         self.iteration.correct(comm, source, &mut self.u);
         if self.iteration.correction() == Some(Correction::Symmetric) {
-            self.iteration.solve_blocks(comm, source, Direction::Backward, &mut self.u);
+            self.iteration
+                .solve_blocks(comm, source, Direction::Backward, &mut self.u);
         }
         let SubdomainIteration { system, side, .. } = &mut self.iteration;
-        self.rows.iter().for_each(|&row| side[row as usize] = T::ZERO);
+        self.rows
+            .iter()
+            .for_each(|&row| side[row as usize] = T::ZERO);
         system.add_couplings(comm, &self.u, side);
         vector::update_with(new, &self.rows, |new, row| *new = side[row as usize]);
         Ok(())
@@ -158,7 +197,12 @@ impl<T: Scalar> TraceOperator<T> for TwoLagrange<T> {
 }
 
 impl<T: Scalar> AffineTraceOperator<T> for TwoLagrange<T> {
-    fn sweep_homogeneous(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<(), Error> {
+    fn sweep_homogeneous(
+        &mut self,
+        comm: &dyn Communicator,
+        old: &[T],
+        new: &mut [T],
+    ) -> Result<(), Error> {
         self.step(comm, ZERO, old, new)
     }
 }

@@ -32,36 +32,71 @@ pub struct AlgebraicRobin {
 impl AlgebraicRobin {
     /// The condition with this θ on every subdomain.
     pub fn new(theta: f64) -> Self {
-        Self { theta: Some(theta), absorbing: 0.0 }
+        Self {
+            theta: Some(theta),
+            absorbing: 0.0,
+        }
     }
 
     /// Lets the interfaces absorb waves if `matrix` is complex, as for the Helmholtz equation.
     ///
     /// Where a row's sum s is opposite to its diagonal, θ becomes (½ ± i) √(|s|/c), for the flux c that
     /// the row drops; √(|s|/c) is k h. The sign is that of the matrix's own damping.
-    pub fn absorbing<T: Scalar>(self, comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Self {
-        let diagonal = if T::IS_COMPLEX { matrix.diagonal() } else { Vec::new() };
-        let mut damping =
-            vector::sum(diagonal.len(), |row| [diagonal[row].im() * diagonal[row].re().signum()]);
+    pub fn absorbing<T: Scalar>(
+        self,
+        comm: &dyn Communicator,
+        matrix: &DistributedMatrix<T>,
+    ) -> Self {
+        let diagonal = if T::IS_COMPLEX {
+            matrix.diagonal()
+        } else {
+            Vec::new()
+        };
+        let mut damping = vector::sum(diagonal.len(), |row| {
+            [diagonal[row].im() * diagonal[row].re().signum()]
+        });
         comm.sum(&mut damping);
-        Self { absorbing: if T::IS_COMPLEX { damping[0].signum() } else { 0.0 }, ..self }
+        Self {
+            absorbing: if T::IS_COMPLEX {
+                damping[0].signum()
+            } else {
+                0.0
+            },
+            ..self
+        }
     }
 
     /// The θ of each row that carries a wave.
-    fn wave_thetas<T: Scalar>(&self, subdomain: &Subdomain<T>, block: &CsrMatrix<T>) -> BTreeMap<usize, T> {
+    fn wave_thetas<T: Scalar>(
+        &self,
+        subdomain: &Subdomain<T>,
+        block: &CsrMatrix<T>,
+    ) -> BTreeMap<usize, T> {
         let mut sums: BTreeMap<usize, [f64; 2]> = BTreeMap::new();
         if self.absorbing != 0.0 && subdomain.block_size() == 1 {
-            fluxes(subdomain).for_each(|entry| sums.entry(entry.row).or_default()[0] -= entry.value.re());
-            subdomain
-                .dropped()
-                .iter()
-                .for_each(|entry| _ = sums.entry(entry.row).and_modify(|sums| sums[1] += entry.value.re()));
+            fluxes(subdomain)
+                .for_each(|entry| sums.entry(entry.row).or_default()[0] -= entry.value.re());
+            subdomain.dropped().iter().for_each(|entry| {
+                _ = sums
+                    .entry(entry.row)
+                    .and_modify(|sums| sums[1] += entry.value.re())
+            });
         }
         let theta = |(row, [flux, dropped]): (usize, [f64; 2])| {
-            let square =
-                -(dropped + block.row(row).values().iter().map(|value| value.re()).sum::<f64>()) / flux;
-            (square > LEAST_WAVE_SQUARE && square.is_finite())
-                .then(|| (row, T::from_parts(WAVE_REAL_PART, self.absorbing).times(square.sqrt())))
+            let square = -(dropped
+                + block
+                    .row(row)
+                    .values()
+                    .iter()
+                    .map(|value| value.re())
+                    .sum::<f64>())
+                / flux;
+            (square > LEAST_WAVE_SQUARE && square.is_finite()).then(|| {
+                (
+                    row,
+                    T::from_parts(WAVE_REAL_PART, self.absorbing).times(square.sqrt()),
+                )
+            })
         };
         sums.into_iter().filter_map(theta).collect()
     }
@@ -73,32 +108,49 @@ impl<T: Scalar> TransmissionCondition<T> for AlgebraicRobin {
     fn local_operator(&self, subdomain: &Subdomain<T>) -> Result<CsrMatrix<T>, Error> {
         let (block, width) = (subdomain.dirichlet_matrix()?, subdomain.block_size());
         let least = if width > 1 { THETA_FOR_BLOCKS } else { 0.0 };
-        let theta =
-            self.theta.unwrap_or_else(|| (subdomain.size() as f64 / width as f64).cbrt().recip().max(least));
+        let theta = self.theta.unwrap_or_else(|| {
+            (subdomain.size() as f64 / width as f64)
+                .cbrt()
+                .recip()
+                .max(least)
+        });
         if !(theta >= 0.0 && theta.is_finite()) {
             return Err(Error::invalid(
                 "Robin parameter",
                 format!("{theta} is not a number from 0 up; 1 is Dirichlet"),
             ));
         }
-        let (unknowns, waves, mut terms) =
-            (subdomain.unknowns(), self.wave_thetas(subdomain, block), Vec::new());
+        let (unknowns, waves, mut terms) = (
+            subdomain.unknowns(),
+            self.wave_thetas(subdomain, block),
+            Vec::new(),
+        );
         for entry in fluxes(subdomain) {
-            let (row, value) =
-                (entry.row, entry.value * (T::ONE - waves.get(&entry.row).copied().unwrap_or(T::of(theta))));
+            let (row, value) = (
+                entry.row,
+                entry.value * (T::ONE - waves.get(&entry.row).copied().unwrap_or(T::of(theta))),
+            );
             let index = unknowns[row].index;
             let wanted = index - index % width + entry.column.index % width;
             let column = (row + wanted).wrapping_sub(index);
             if column == row {
                 terms.push((row, row, value));
-            } else if unknowns.get(column).is_some_and(|unknown| unknown.index == wanted) {
-                terms.extend([(row, column, value.times(0.5)), (column, row, value.conjugate().times(0.5))]);
+            } else if unknowns
+                .get(column)
+                .is_some_and(|unknown| unknown.index == wanted)
+            {
+                terms.extend([
+                    (row, column, value.times(0.5)),
+                    (column, row, value.conjugate().times(0.5)),
+                ]);
             }
         }
         Ok(with_terms(block, terms.into_iter()))
     }
 
     fn name(&self) -> String {
-        self.theta.map_or("algebraic Robin".into(), |theta| format!("algebraic Robin (θ = {theta})"))
+        self.theta.map_or("algebraic Robin".into(), |theta| {
+            format!("algebraic Robin (θ = {theta})")
+        })
     }
 }

@@ -35,19 +35,28 @@ where
     type Operator = CsrMatrix<T>;
 
     fn local_operator(&self, subdomain: &Subdomain<T>) -> Result<CsrMatrix<T>, Error> {
-        let (mut local, rows): (_, Vec<usize>) =
-            (subdomain.dirichlet_matrix()?.clone(), subdomain.interface().collect());
+        let (mut local, rows): (_, Vec<usize>) = (
+            subdomain.dirichlet_matrix()?.clone(),
+            subdomain.interface().collect(),
+        );
         let mut taken = Vec::new();
         for (row, column, value) in local.triplet_iter_mut() {
             if let (Ok(i), Ok(k)) = (rows.binary_search(&row), rows.binary_search(&column)) {
                 taken.push((i, k, std::mem::take(value)));
             }
         }
-        let block =
-            (self.0)(subdomain, with_terms(&CsrMatrix::zeros(rows.len(), rows.len()), taken.into_iter()));
+        let block = (self.0)(
+            subdomain,
+            with_terms(&CsrMatrix::zeros(rows.len(), rows.len()), taken.into_iter()),
+        );
         Error::check_length("a column of the interface block", rows.len(), block.nrows())?;
         Error::check_length("a row of the interface block", rows.len(), block.ncols())?;
-        Ok(with_terms(&local, block.triplet_iter().map(|(i, k, &value)| (rows[i], rows[k], value))))
+        Ok(with_terms(
+            &local,
+            block
+                .triplet_iter()
+                .map(|(i, k, &value)| (rows[i], rows[k], value)),
+        ))
     }
 }
 
@@ -61,7 +70,10 @@ pub struct GivenOperators<Op> {
 impl<Op> GivenOperators<Op> {
     /// The operators of the subdomains 0, 1 and so on.
     pub fn new(operators: Vec<Op>) -> Self {
-        Self { first: 0, operators }
+        Self {
+            first: 0,
+            operators,
+        }
     }
 
     /// With several processes each gives only its own, whose [numbers](crate::Subdomains::numbers) start at `first`.
@@ -74,7 +86,11 @@ impl<T: Scalar, Op: LocalOperator<T> + Clone> TransmissionCondition<T> for Given
     type Operator = Op;
 
     fn local_operator(&self, subdomain: &Subdomain<T>) -> Result<Op, Error> {
-        let found = self.operators.get(subdomain.number().wrapping_sub(self.first));
-        found.cloned().ok_or_else(|| Error::invalid("local operators", "none was given for this subdomain"))
+        let found = self
+            .operators
+            .get(subdomain.number().wrapping_sub(self.first));
+        found
+            .cloned()
+            .ok_or_else(|| Error::invalid("local operators", "none was given for this subdomain"))
     }
 }

@@ -8,15 +8,26 @@ use dd_traits::{CsrMatrix, DroppedEntry, Scalar, Subdomain};
 /// An entry counts if its row and column have one owner: between two owners the iterate jumps, and
 /// the jump would pass for a flux. Where subdomains share only their boundary, the owner of a shared
 /// row has no such entry, and counts its largest one.
-pub(super) fn fluxes<T: Scalar>(subdomain: &Subdomain<T>) -> impl Iterator<Item = &DroppedEntry<T>> {
-    subdomain.dropped().chunk_by(|a, b| a.row == b.row).flat_map(|entries| {
-        let unknown = subdomain.unknowns()[entries[0].row];
-        let owns_shared_row = unknown.owner == subdomain.number() && unknown.holders > 1;
-        let by_size =
-            |a: &&DroppedEntry<T>, b: &&DroppedEntry<T>| a.value.magnitude().total_cmp(&b.value.magnitude());
-        let largest = owns_shared_row.then(|| entries.iter().max_by(by_size)).flatten();
-        entries.iter().filter(move |entry| entry.column.owner == unknown.owner).chain(largest)
-    })
+pub(super) fn fluxes<T: Scalar>(
+    subdomain: &Subdomain<T>,
+) -> impl Iterator<Item = &DroppedEntry<T>> {
+    subdomain
+        .dropped()
+        .chunk_by(|a, b| a.row == b.row)
+        .flat_map(|entries| {
+            let unknown = subdomain.unknowns()[entries[0].row];
+            let owns_shared_row = unknown.owner == subdomain.number() && unknown.holders > 1;
+            let by_size = |a: &&DroppedEntry<T>, b: &&DroppedEntry<T>| {
+                a.value.magnitude().total_cmp(&b.value.magnitude())
+            };
+            let largest = owns_shared_row
+                .then(|| entries.iter().max_by(by_size))
+                .flatten();
+            entries
+                .iter()
+                .filter(move |entry| entry.column.owner == unknown.owner)
+                .chain(largest)
+        })
 }
 
 /// `block` plus the `(row, column, value)` terms, which may lie outside its pattern.
@@ -31,5 +42,9 @@ pub(crate) fn with_terms<T: Scalar>(
             SparseEntryMut::Zero => outside.push(row, column, value),
         }
     }
-    if outside.nnz() == 0 { sum } else { sum + CsrMatrix::from(&outside) }
+    if outside.nnz() == 0 {
+        sum
+    } else {
+        sum + CsrMatrix::from(&outside)
+    }
 }

@@ -27,7 +27,10 @@ impl<T: Scalar> TransmissionCondition<T> for Robin<T> {
     fn local_operator(&self, subdomain: &Subdomain<T>) -> Result<CsrMatrix<T>, Error> {
         let lumped = T::ONE - self.p.times(self.h);
         if !(lumped.magnitude().is_finite() && self.h > 0.0) {
-            return Err(Error::invalid("Robin condition", "p must be finite, and h positive"));
+            return Err(Error::invalid(
+                "Robin condition",
+                "p must be finite, and h positive",
+            ));
         }
         let terms = fluxes(subdomain).map(|entry| (entry.row, entry.row, lumped * entry.value));
         Ok(with_terms(subdomain.dirichlet_matrix()?, terms))

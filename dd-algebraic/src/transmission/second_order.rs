@@ -22,7 +22,12 @@ pub struct SecondOrder<T> {
 impl<T: Scalar> SecondOrder<T> {
     /// The parameters `p` and `q`, for the Laplacian on a grid of step `h`.
     pub fn new(p: T, q: T, h: f64) -> Self {
-        Self { p, q, h, eta: T::ZERO }
+        Self {
+            p,
+            q,
+            h,
+            eta: T::ZERO,
+        }
     }
 
     /// Says that the matrix discretizes `eta` − Δ.
@@ -42,18 +47,22 @@ impl<T: Scalar> TransmissionCondition<T> for SecondOrder<T> {
                 "p, q and η must be finite, and h finite and positive",
             ));
         }
-        let (block, tangential) = (subdomain.dirichlet_matrix()?, T::of(0.5) + q.times(h.recip()));
+        let (block, tangential) = (
+            subdomain.dirichlet_matrix()?,
+            T::of(0.5) + q.times(h.recip()),
+        );
         let mut flux = vec![(T::ZERO, 0u32); subdomain.size()];
-        fluxes(subdomain)
-            .for_each(|entry| flux[entry.row] = (flux[entry.row].0 - entry.value, flux[entry.row].1 + 1));
+        fluxes(subdomain).for_each(|entry| {
+            flux[entry.row] = (flux[entry.row].0 - entry.value, flux[entry.row].1 + 1)
+        });
         let mut terms = Vec::new();
         for (row, &(outflow, count)) in flux.iter().enumerate().filter(|(_, flux)| flux.1 > 0) {
             let entries = block.row(row);
             let reaction = (eta * outflow).times(h * h / f64::from(count));
             // What the row loses to neighbours that it does not show, such as a Dirichlet boundary.
             let hidden = entries.values().iter().copied().sum::<T>() - outflow - reaction;
-            let mut change =
-                (p.times(h) - T::ONE) * outflow - reaction.times(0.5) + (tangential - T::ONE) * hidden;
+            let mut change = (p.times(h) - T::ONE) * outflow - reaction.times(0.5)
+                + (tangential - T::ONE) * hidden;
             for (&column, &value) in entries.col_indices().iter().zip(entries.values()) {
                 if column != row && flux[column].1 > 0 {
                     terms.push((row, column, (tangential - T::ONE) * value));

@@ -8,7 +8,10 @@ use dd_discretizations::{Axis, FiniteDifferences, Grid};
 
 #[track_caller]
 fn refuses<V>(result: Result<V, Error>, words: &str) {
-    let message = result.err().map(|error| error.to_string()).unwrap_or_default();
+    let message = result
+        .err()
+        .map(|error| error.to_string())
+        .unwrap_or_default();
     assert!(message.contains(words), "{message:?} lacks {words:?}");
 }
 
@@ -20,8 +23,14 @@ fn strips_that_cannot_be_cut_are_refused() -> Outcome {
     refuses(Strips::new(&[usize::MAX, 6], 2), "too many");
     refuses(Strips::cut_at(&[4, 6], &[3, 3]), "ascend");
     refuses(Strips::new(&[4, 6], 3)?.overlap(4), "allow 1 to 3");
-    refuses(Strips::new(&[4, 6], 3)?.condition(StripCondition::Robin(0.0)), "above 0");
-    refuses(Strips::new(&[4, 6], 3)?.condition(StripCondition::Robin(2.0)), "up to 1");
+    refuses(
+        Strips::new(&[4, 6], 3)?.condition(StripCondition::Robin(0.0)),
+        "above 0",
+    );
+    refuses(
+        Strips::new(&[4, 6], 3)?.condition(StripCondition::Robin(2.0)),
+        "up to 1",
+    );
     refuses(Strips::new(&[4, 2], 2)?.ring(), "3 planes");
     Ok(())
 }
@@ -30,18 +39,42 @@ fn strips_that_cannot_be_cut_are_refused() -> Outcome {
 fn a_problem_that_does_not_fit_its_strips_is_refused() -> Outcome {
     let case = Case::of(&poisson(&[6, 4])?)?;
     let (turned, strips) = (Strips::new(&[3, 8], 2)?, case.operator.strips(2)?);
-    refuses(turned.linear_sweep(&Serial, &case.matrix, &case.rhs), "not on a neighbouring plane");
-    refuses(AitkenDirect::new(&Serial, &case.operator, &turned), "a plane of the strips");
-    refuses(strips.linear_sweep(&Serial, &case.matrix, &case.rhs[1..]), "is 23, but 24");
-    refuses(TraceBases::<f64>::on_strips(&Serial, &strips, |_| ModalBasis::sine(5)), "basis vector");
-    refuses(TraceBases::<f64>::new(&Serial, Chain::ring(2), [ModalBasis::sine(5)?]), "list of bases");
+    refuses(
+        turned.linear_sweep(&Serial, &case.matrix, &case.rhs),
+        "not on a neighbouring plane",
+    );
+    refuses(
+        AitkenDirect::new(&Serial, &case.operator, &turned),
+        "a plane of the strips",
+    );
+    refuses(
+        strips.linear_sweep(&Serial, &case.matrix, &case.rhs[1..]),
+        "is 23, but 24",
+    );
+    refuses(
+        TraceBases::<f64>::on_strips(&Serial, &strips, |_| ModalBasis::sine(5)),
+        "basis vector",
+    );
+    refuses(
+        TraceBases::<f64>::new(&Serial, Chain::ring(2), [ModalBasis::sine(5)?]),
+        "list of bases",
+    );
     let sweep = &mut strips.linear_sweep(&Serial, &case.matrix, &case.rhs)?;
-    refuses(Steffensen::default().solve(&Serial, sweep, &mut Identity, &mut [0.0; 3]), "first trace");
+    refuses(
+        Steffensen::default().solve(&Serial, sweep, &mut Identity, &mut [0.0; 3]),
+        "first trace",
+    );
     refuses(sweep.sweep(&Serial, &[0.0; 3], &mut [0.0; 12]), "the trace");
 
-    let grid = Grid::new([Axis::uniform(0.0, 1.0, 4)?, Axis::uniform(0.0, 1.0, 8)?.periodic()?])?;
+    let grid = Grid::new([
+        Axis::uniform(0.0, 1.0, 4)?,
+        Axis::uniform(0.0, 1.0, 8)?.periodic()?,
+    ])?;
     let periodic = Case::of(&FiniteDifferences::<f64>::new(grid))?;
-    refuses(AitkenDirect::new(&Serial, &periodic.operator, &turned), "needs a ring");
+    refuses(
+        AitkenDirect::new(&Serial, &periodic.operator, &turned),
+        "needs a ring",
+    );
     Ok(())
 }
 
@@ -69,10 +102,16 @@ fn links_that_do_not_fit_their_patches_are_refused() -> Outcome {
     let link = |from, to, columns| Link::new(from, to, CsrMatrix::<f64>::zeros(1, columns));
     for (links, words) in [
         (vec![link(0, 2, 4)], "index 2"),
-        (vec![link(0, 1, 4)], "in subdomain 0: the length of the data"),
+        (
+            vec![link(0, 1, 4)],
+            "in subdomain 0: the length of the data",
+        ),
         (vec![link(0, 1, 9), link(1, 0, 3)], "link's weights"),
     ] {
-        refuses(PatchSweep::parallel(&Serial, overset_line()?.0, &links), words);
+        refuses(
+            PatchSweep::parallel(&Serial, overset_line()?.0, &links),
+            words,
+        );
     }
     Ok(())
 }
@@ -80,7 +119,9 @@ fn links_that_do_not_fit_their_patches_are_refused() -> Outcome {
 #[test]
 fn newton_says_when_there_is_no_solution() {
     let residual = |u: &[f64], _: &[f64], f: &mut [f64]| f[0] = u[0] * u[0] + 1.0;
-    let mut patch = NewtonPatch::new(vec![3.0], 0, residual, |u, _| CsrMatrix::identity(1) * (2.0 * u[0]));
+    let mut patch = NewtonPatch::new(vec![3.0], 0, residual, |u, _| {
+        CsrMatrix::identity(1) * (2.0 * u[0])
+    });
     refuses(patch.solve(&[], &mut [0.0]), "Newton's method stalls");
 }
 
@@ -90,7 +131,10 @@ fn an_iteration_that_cannot_converge_says_why() -> Outcome {
     let maps: [(Map, StopReason); 3] = [
         (|x| 3.0 * x + 1.0, StopReason::Diverged),
         (|x| x + 1.0, StopReason::IterationLimit),
-        (|x| 1.0 + f64::from(x <= 1.0) * 1e-14, StopReason::RoundingLimit),
+        (
+            |x| 1.0 + f64::from(x <= 1.0) * 1e-14,
+            StopReason::RoundingLimit,
+        ),
     ];
     for (map, reason) in maps {
         let mut sweep = ClosureSweep::new(1, |_, old: &[f64], new| {
@@ -98,7 +142,10 @@ fn an_iteration_that_cannot_converge_says_why() -> Outcome {
             Ok(())
         });
         assert_eq!(
-            Steffensen::default().rtol(0.0).solve(&Serial, &mut sweep, &mut Identity, &mut [0.0])?.reason,
+            Steffensen::default()
+                .rtol(0.0)
+                .solve(&Serial, &mut sweep, &mut Identity, &mut [0.0])?
+                .reason,
             reason
         );
     }
@@ -108,7 +155,10 @@ fn an_iteration_that_cannot_converge_says_why() -> Outcome {
 #[test]
 fn as_preconditioners_of_another_size_they_are_refused() -> Outcome {
     let (small, large) = (Case::of(&poisson(&[4, 6])?)?, Case::of(&poisson(&[5, 6])?)?);
-    let (strips, matrix) = (small.operator.strips(2)?, DistributedMatrix::from_rows(&Serial, &large.matrix)?);
+    let (strips, matrix) = (
+        small.operator.strips(2)?,
+        DistributedMatrix::from_rows(&Serial, &large.matrix)?,
+    );
     let methods: [&mut dyn Preconditioner<f64>; 2] = [
         &mut AitkenDirect::new(&Serial, &small.operator, &strips)?,
         &mut ModalInverse::separable(&Serial, &small.operator, &strips)?,

@@ -17,15 +17,28 @@ fn linear_functions(n: usize) -> DMatrix<f64> {
 fn rigid_body_modes_stretch_no_distance() {
     for dimension in [2, 3] {
         let points = DMatrix::from_vec(5, dimension, random(5 * dimension, 2));
-        let modes = NearNullSpace::<f64>::rigid_body_modes(&points).unwrap().vectors().clone();
-        assert_eq!((modes.ncols(), modes.rank(1e-9)), (3 * dimension - 3, 3 * dimension - 3));
-        for (mode, node) in modes.column_iter().flat_map(|mode| (1..5).map(move |node| (mode, node))) {
-            let stretch = |c| (mode[node * dimension + c] - mode[c]) * (points[(node, c)] - points[(0, c)]);
+        let modes = NearNullSpace::<f64>::rigid_body_modes(&points)
+            .unwrap()
+            .vectors()
+            .clone();
+        assert_eq!(
+            (modes.ncols(), modes.rank(1e-9)),
+            (3 * dimension - 3, 3 * dimension - 3)
+        );
+        for (mode, node) in modes
+            .column_iter()
+            .flat_map(|mode| (1..5).map(move |node| (mode, node)))
+        {
+            let stretch =
+                |c| (mode[node * dimension + c] - mode[c]) * (points[(node, c)] - points[(0, c)]);
             assert!((0..dimension).map(stretch).sum::<f64>().abs() < 1e-14);
         }
     }
     let constants = NearNullSpace::<f64>::constants(4, 2);
-    assert_eq!(*constants.vectors(), dmatrix![1.0, 0.0; 0.0, 1.0; 1.0, 0.0; 0.0, 1.0]);
+    assert_eq!(
+        *constants.vectors(),
+        dmatrix![1.0, 0.0; 0.0, 1.0; 1.0, 0.0; 0.0, 1.0]
+    );
 }
 
 #[test]
@@ -39,8 +52,10 @@ fn nicolaides_spans_the_independent_vectors_times_the_weights() {
         for j in 0..9 {
             let mut expected = DMatrix::zeros(225, 5);
             for (i, &unknown) in cut.sets.unknowns(j).iter().enumerate() {
-                let weight =
-                    cut.sets.weights(j).map_or(f64::from(cut.sets.owned(j)[i]), |weights| weights[i]);
+                let weight = cut
+                    .sets
+                    .weights(j)
+                    .map_or(f64::from(cut.sets.owned(j)[i]), |weights| weights[i]);
                 expected.set_row(unknown, &(vectors.row(unknown) * weight));
             }
             assert!(distance(&basis, &expected) < 1e-10);
@@ -69,7 +84,10 @@ fn subdomains_that_coincide_still_give_a_basis_of_full_rank() {
 #[test]
 fn gdsw_functions_are_harmonic_inside_and_hold_the_vectors_on_the_interface() {
     let (square, vectors) = (Square::channels(4, 5, 100.0), linear_functions(20));
-    let (a, given) = (square.matrix::<f64>(), NearNullSpace::from_vectors(vectors.clone()).unwrap());
+    let (a, given) = (
+        square.matrix::<f64>(),
+        NearNullSpace::from_vectors(vectors.clone()).unwrap(),
+    );
     let on_cut = |t: usize| t > 0 && t.is_multiple_of(5);
     let (interface, inside): (Vec<usize>, Vec<usize>) =
         (0..400).partition(|i| on_cut(i % 20) || on_cut(i / 20));
@@ -81,7 +99,12 @@ fn gdsw_functions_are_harmonic_inside_and_hold_the_vectors_on_the_interface() {
             let basis = cut.basis(&space.clone().with_near_null_space(given.clone()));
             assert_eq!(basis.ncols(), linear);
             assert!((&a * &basis).select_rows(&inside).amax() < 1e-10);
-            assert!(distance(&basis.select_rows(&interface), &vectors.select_rows(&interface)) < 1e-10);
+            assert!(
+                distance(
+                    &basis.select_rows(&interface),
+                    &vectors.select_rows(&interface)
+                ) < 1e-10
+            );
         }
     }
 }
@@ -96,13 +119,28 @@ fn a_cube_has_the_faces_edges_and_vertices_of_its_boxes() {
             entries.push(i - stride, i, -1.0);
         }
     }
-    let labels: Vec<usize> = (0..1728).map(|i| i % n / 4 + i / n % n / 4 * 3 + i / (n * n) / 4 * 9).collect();
+    let labels: Vec<usize> = (0..1728)
+        .map(|i| i % n / 4 + i / n % n / 4 * 3 + i / (n * n) / 4 * 9)
+        .collect();
     let cut = Cut::new(&Serial, &CsrMatrix::from(&entries), &labels, 1, false);
     assert_eq!(cut.basis(&Gdsw::default()).ncols(), 54 + 36 + 8);
     let reduced = cut.basis(&Gdsw::reduced());
-    let ends_at =
-        |x: usize, y: usize, z: usize| reduced.row(x + n * (y + n * z)).iter().filter(|&&v| v != 0.0).count();
-    assert_eq!([reduced.ncols(), ends_at(4, 4, 4), ends_at(4, 4, 6), ends_at(4, 6, 6)], [8, 1, 2, 4]);
+    let ends_at = |x: usize, y: usize, z: usize| {
+        reduced
+            .row(x + n * (y + n * z))
+            .iter()
+            .filter(|&&v| v != 0.0)
+            .count()
+    };
+    assert_eq!(
+        [
+            reduced.ncols(),
+            ends_at(4, 4, 4),
+            ends_at(4, 4, 6),
+            ends_at(4, 6, 6)
+        ],
+        [8, 1, 2, 4]
+    );
 }
 
 #[test]
@@ -112,15 +150,33 @@ fn dirichlet_rows_left_in_the_matrix_are_kept_out_of_every_space() {
     for penalty in [false, true] {
         let mut a = square.matrix::<f64>();
         for (i, k, value) in a.triplet_iter_mut().filter(|entry| is_fixed(entry.0)) {
-            *value = if penalty { if i == k { 1e30 } else { *value } } else { f64::from(i == k) };
+            *value = if penalty {
+                if i == k { 1e30 } else { *value }
+            } else {
+                f64::from(i == k)
+            };
         }
-        let (cut, plain) = (square.cut(&a, 1, false), square.cut(&square.matrix(), 1, false));
+        let (cut, plain) = (
+            square.cut(&a, 1, false),
+            square.cut(&square.matrix(), 1, false),
+        );
         for space in matrix_spaces::<f64>() {
             let basis = cut.basis(&*space);
-            assert!((0..1024).filter(|&i| is_fixed(i)).all(|i| basis.row(i).amax() == 0.0));
+            assert!(
+                (0..1024)
+                    .filter(|&i| is_fixed(i))
+                    .all(|i| basis.row(i).amax() == 0.0)
+            );
             let gmres = KrylovMethod::Gmres(GmresVariant::Flexible);
-            let count = |cut: &Cut<f64>| cut.iterations(&mut cut.method(&Serial, &*space, BALANCED), gmres);
-            assert!(count(&cut) <= count(&plain) + 5, "{}: {} {}", space.name(), count(&cut), count(&plain));
+            let count =
+                |cut: &Cut<f64>| cut.iterations(&mut cut.method(&Serial, &*space, BALANCED), gmres);
+            assert!(
+                count(&cut) <= count(&plain) + 5,
+                "{}: {} {}",
+                space.name(),
+                count(&cut),
+                count(&plain)
+            );
         }
     }
 }

@@ -9,7 +9,9 @@ pub type Space<T = f64> = Box<dyn CoarseSpace<T, Subdomains<T>>>;
 
 pub fn random<T: Scalar>(length: usize, seed: u64) -> Vec<T> {
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
-    (0..length).map(|_| T::from_parts(rng.random_range(-1.0..1.0), rng.random_range(-1.0..1.0))).collect()
+    (0..length)
+        .map(|_| T::from_parts(rng.random_range(-1.0..1.0), rng.random_range(-1.0..1.0)))
+        .collect()
 }
 
 /// −∇·(a ∇u) on `boxes`² boxes of `side`² unknowns, with u = 0 around them. Unknown (x, y) is y n + x.
@@ -22,7 +24,11 @@ pub struct Square {
 impl Square {
     pub fn new(boxes: usize, side: usize, a: impl Fn(usize, usize) -> f64) -> Self {
         let n = boxes * side;
-        Self { boxes, side, conductivity: (0..n * n).map(|i| a(i % n, i / n)).collect() }
+        Self {
+            boxes,
+            side,
+            conductivity: (0..n * n).map(|i| a(i % n, i / n)).collect(),
+        }
     }
 
     pub fn uniform(boxes: usize, side: usize) -> Self {
@@ -32,8 +38,15 @@ impl Square {
     /// Channels across many boxes, and inclusions inside the boxes and on their cuts.
     pub fn channels(boxes: usize, side: usize, contrast: f64) -> Self {
         let inside = |t: usize| (2..boxes * side - 2).contains(&t);
-        let is_stiff = |x: usize, y: usize| y % 8 == 2 || ((x + 1) % 8 < 2 && (5..7).contains(&(y % 8)));
-        Self::new(boxes, side, |x, y| if inside(x) && inside(y) && is_stiff(x, y) { contrast } else { 1.0 })
+        let is_stiff =
+            |x: usize, y: usize| y % 8 == 2 || ((x + 1) % 8 < 2 && (5..7).contains(&(y % 8)));
+        Self::new(boxes, side, |x, y| {
+            if inside(x) && inside(y) && is_stiff(x, y) {
+                contrast
+            } else {
+                1.0
+            }
+        })
     }
 
     pub fn n(&self) -> usize {
@@ -49,7 +62,12 @@ impl Square {
         let (n, mut entries) = (self.n(), CooMatrix::new(unknowns.len(), unknowns.len()));
         for (row, &i) in unknowns.iter().enumerate() {
             let (x, y) = (i % n, i / n);
-            for (x, y) in [(x + 1, y), (x.wrapping_sub(1), y), (x, y + 1), (x, y.wrapping_sub(1))] {
+            for (x, y) in [
+                (x + 1, y),
+                (x.wrapping_sub(1), y),
+                (x, y + 1),
+                (x, y.wrapping_sub(1)),
+            ] {
                 if x >= n || y >= n {
                     entries.push(row, row, T::of(self.conductivity[i]));
                 } else if let Ok(column) = unknowns.binary_search(&(y * n + x)) {
@@ -73,7 +91,11 @@ impl Square {
     }
 
     pub fn geneo<T: Scalar>(&self, sets: &Decomposition) -> GenEo<T> {
-        GenEo::new((0..sets.subdomain_count()).map(|j| self.neumann(sets.unknowns(j))).collect())
+        GenEo::new(
+            (0..sets.subdomain_count())
+                .map(|j| self.neumann(sets.unknowns(j)))
+                .collect(),
+        )
     }
 
     pub fn all_spaces<T: Scalar>(&self, sets: &Decomposition) -> Vec<Space<T>> {
@@ -107,18 +129,31 @@ impl<T: Scalar> Cut<T> {
         weighted: bool,
     ) -> Self {
         let matrix = DistributedMatrix::from_rows(comm, rows).unwrap();
-        let sets = Decomposition::overlapping(comm, &matrix, &Partition::new(labels), overlap).unwrap();
-        let sets = if weighted { sets.with_equal_weights(comm, rows.nrows()).unwrap() } else { sets };
-        Self { subdomains: Subdomains::new(comm, matrix, &sets).unwrap(), sets }
+        let sets =
+            Decomposition::overlapping(comm, &matrix, &Partition::new(labels), overlap).unwrap();
+        let sets = if weighted {
+            sets.with_equal_weights(comm, rows.nrows()).unwrap()
+        } else {
+            sets
+        };
+        Self {
+            subdomains: Subdomains::new(comm, matrix, &sets).unwrap(),
+            sets,
+        }
     }
 
     /// P.
     pub fn basis(&self, space: &dyn CoarseSpace<T, Subdomains<T>>) -> DMatrix<T> {
         let basis = space.basis(&Serial, &self.subdomains).unwrap();
-        let BasisRows { offsets, columns, values } = basis.trial;
+        let BasisRows {
+            offsets,
+            columns,
+            values,
+        } = basis.trial;
         let mut dense = DMatrix::zeros(offsets.len() - 1, basis.owned_columns);
         for (row, ends) in offsets.windows(2).enumerate() {
-            (ends[0]..ends[1]).for_each(|entry| dense[(row, columns[entry] as usize)] += values[entry]);
+            (ends[0]..ends[1])
+                .for_each(|entry| dense[(row, columns[entry] as usize)] += values[entry]);
         }
         dense
     }
@@ -139,7 +174,10 @@ impl<T: Scalar> Cut<T> {
     /// The iterations for a random right-hand side, to 10⁻⁶ or as far as single precision goes.
     pub fn iterations(&self, method: &mut dyn Preconditioner<T>, krylov: KrylovMethod) -> usize {
         let operator = self.subdomains.operator();
-        let (b, mut x) = (random(operator.owned_rows(), 1), vec![T::ZERO; operator.owned_rows()]);
+        let (b, mut x) = (
+            random(operator.owned_rows(), 1),
+            vec![T::ZERO; operator.owned_rows()],
+        );
         let mut krylov = Krylov::new(krylov).rtol(1e-6f64.max(1e3 * T::EPSILON));
         let outcome = krylov.solve(&Serial, operator, method, &b, &mut x).unwrap();
         assert!(outcome.converged(), "{outcome}");
@@ -157,7 +195,11 @@ pub const BALANCED: (Sweep, Correction) = (Sweep::ADDITIVE, Correction::Balanced
 /// M⁻¹.
 pub fn dense_inverse(n: usize, method: &mut dyn Preconditioner<f64>) -> DMatrix<f64> {
     let (units, mut columns) = (DMatrix::identity(n, n), DMatrix::zeros(n, n));
-    for (unit, column) in units.as_slice().chunks(n).zip(columns.as_mut_slice().chunks_mut(n)) {
+    for (unit, column) in units
+        .as_slice()
+        .chunks(n)
+        .zip(columns.as_mut_slice().chunks_mut(n))
+    {
         method.apply(&Serial, unit, column);
     }
     columns
@@ -167,6 +209,9 @@ pub fn dense_inverse(n: usize, method: &mut dyn Preconditioner<f64>) -> DMatrix<
 /// full rank.
 pub fn distance(basis: &DMatrix<f64>, vectors: &DMatrix<f64>) -> f64 {
     let (q, r) = basis.clone().qr().unpack();
-    assert!(r.diagonal().amin() > 1e-9 * r.diagonal().amax(), "the basis is rank-deficient");
+    assert!(
+        r.diagonal().amin() > 1e-9 * r.diagonal().amax(),
+        "the basis is rank-deficient"
+    );
     (vectors - &q * q.tr_mul(vectors)).norm() / vectors.norm()
 }

@@ -22,8 +22,14 @@ fn the_basis_holds_the_modes_below_the_threshold_and_no_others() {
         let mut first = 0;
         for j in 0..9 {
             let unknowns = cut.sets.unknowns(j);
-            let weight = |i: usize| cut.sets.weights(j).map_or(f64::from(cut.sets.owned(j)[i]), |w| w[i]);
-            let d = DMatrix::from_diagonal(&nalgebra::DVector::from_fn(unknowns.len(), |i, _| weight(i)));
+            let weight = |i: usize| {
+                cut.sets
+                    .weights(j)
+                    .map_or(f64::from(cut.sets.owned(j)[i]), |w| w[i])
+            };
+            let d = DMatrix::from_diagonal(&nalgebra::DVector::from_fn(unknowns.len(), |i, _| {
+                weight(i)
+            }));
             let block = dense.select_rows(unknowns).select_columns(unknowns);
             // With N + B = L Lᵀ, the matrix L⁻¹ B L⁻ᵀ has the eigenvalues 1/(1 + λ).
             let b = &d * &block * &d;
@@ -37,7 +43,10 @@ fn the_basis_holds_the_modes_below_the_threshold_and_no_others() {
             for mode in (d * root.tr_mul(&eigen.eigenvectors.select_columns(&low))).column_iter() {
                 let image = &block * mode;
                 let share = found.tr_mul(&image).norm_squared() / mode.dot(&image);
-                assert!((share - 1.0).abs() < 0.01, "contrast {contrast}, subdomain {j}: {share}");
+                assert!(
+                    (share - 1.0).abs() < 0.01,
+                    "contrast {contrast}, subdomain {j}: {share}"
+                );
             }
             first += low.len().max(1);
         }
@@ -51,19 +60,32 @@ fn the_eigenvalues_keep_their_bounds_for_any_coefficient_unless_the_modes_are_wi
     let least = 1.0 / (1.0 + sharing / threshold);
     for seed in 0..4 {
         let draws = random::<f64>(81, seed);
-        let square = Square::new(3, 6, |x, y| 1e4f64.powf(draws[(y + 1) / 3 * 9 + (x + 1) / 3]));
+        let square = Square::new(3, 6, |x, y| {
+            1e4f64.powf(draws[(y + 1) / 3 * 9 + (x + 1) / 3])
+        });
         let a = square.matrix();
         let cut = square.cut(&a, 1, seed % 2 == 0);
-        let of =
-            |space: &GenEo<f64>| spectrum(&dense_inverse(324, &mut cut.method(&Serial, space, BALANCED)), &a);
+        let of = |space: &GenEo<f64>| {
+            spectrum(
+                &dense_inverse(324, &mut cut.method(&Serial, space, BALANCED)),
+                &a,
+            )
+        };
         for space in [square.geneo(&cut.sets), GenEo::algebraic()] {
             let found = of(&space.threshold(threshold));
-            assert!(found.min() >= least && found.max() <= colours + 1e-6, "seed {seed}: {}", found.min());
+            assert!(
+                found.min() >= least && found.max() <= colours + 1e-6,
+                "seed {seed}: {}",
+                found.min()
+            );
         }
     }
     let square = Square::channels(2, 12, 1e6);
     let (a, starved) = (square.matrix(), GenEo::algebraic().max_vectors(1));
-    let inverse = dense_inverse(576, &mut square.cut(&a, 1, false).method(&Serial, &starved, BALANCED));
+    let inverse = dense_inverse(
+        576,
+        &mut square.cut(&a, 1, false).method(&Serial, &starved, BALANCED),
+    );
     assert!(spectrum(&inverse, &a).min() < 1e-3 * least);
 }
 
@@ -89,7 +111,16 @@ fn a_subdomain_of_ten_thousand_unknowns_has_the_modes_of_its_closed_form() {
         1.0 - (decay * 72.0).sinh() / (decay * 73.0).sinh()
     };
     let halves: Vec<usize> = (0..n * n).map(|i| i % n / 72).collect();
-    let cut = Cut::new(&Serial, &Square::uniform(2, 72).matrix::<f64>(), &halves, 0, false);
+    let cut = Cut::new(
+        &Serial,
+        &Square::uniform(2, 72).matrix::<f64>(),
+        &halves,
+        0,
+        false,
+    );
     let expected = (1..=n).filter(|&mode| eigenvalue(mode) < threshold).count();
-    assert_eq!(cut.basis(&GenEo::algebraic().threshold(threshold)).ncols(), 2 * expected);
+    assert_eq!(
+        cut.basis(&GenEo::algebraic().threshold(threshold)).ncols(),
+        2 * expected
+    );
 }

@@ -8,7 +8,10 @@ use dd_algebraic::*;
 type C64 = Complex<f64>;
 
 fn rows_of(basis: &DMatrix<C64>) -> BasisRows<C64> {
-    basis.row_iter().map(|row| row.iter().copied().enumerate().collect::<Vec<_>>()).collect()
+    basis
+        .row_iter()
+        .map(|row| row.iter().copied().enumerate().collect::<Vec<_>>())
+        .collect()
 }
 
 pub fn two_level<T: Scalar>(
@@ -25,7 +28,8 @@ pub fn two_level<T: Scalar>(
 fn every_correction_is_its_formula_with_and_without_a_matrix() {
     let (sparse, n) = (random_matrix::<C64>(40, 3), 40);
     let (subdomains, sets) = grown(&sparse, &runs(n, 4), 1);
-    let matrix_free = Subdomains::matrix_free(&Serial, subdomains.shared_operator(), None, &sets).unwrap();
+    let matrix_free =
+        Subdomains::matrix_free(&Serial, subdomains.shared_operator(), None, &sets).unwrap();
     let [p, q] = [1, 2].map(|seed| DMatrix::from_vec(n, 5, random_vector::<C64>(5 * n, seed)));
     let fine = || schwarz(&subdomains, Dirichlet, Sweep::RESTRICTED_ADDITIVE);
     let (a, m) = (DMatrix::from(&sparse), matrix_of(n, &mut fine()));
@@ -43,30 +47,50 @@ fn every_correction_is_its_formula_with_and_without_a_matrix() {
             let coarse = CoarseProblem::from_basis(&Serial, source, basis).unwrap();
             let coarse = CoarseCorrection::direct(&Serial, coarse).unwrap();
             let found = matrix_of(n, &mut TwoLevel::new(fine(), coarse, correction));
-            assert!(gap(found.as_slice(), expected.as_slice()) < 1e-11, "{correction}");
+            assert!(
+                gap(found.as_slice(), expected.as_slice()) < 1e-11,
+                "{correction}"
+            );
         }
     }
 }
 
 #[test]
 fn deflated_cg_takes_the_steps_of_balanced_cg() {
-    let (subdomains, b) = (grown(&five_point(32, 0.0), &boxes(32, 4), 1).0, random_vector(1024, 1));
+    let (subdomains, b) = (
+        grown(&five_point(32, 0.0), &boxes(32, 4), 1).0,
+        random_vector(1024, 1),
+    );
     let space = SmoothedAggregation::new(boxes(32, 4), 1);
-    let method = |correction| two_level(schwarz(&subdomains, Dirichlet, Sweep::ADDITIVE), &space, correction);
+    let method = |correction| {
+        two_level(
+            schwarz(&subdomains, Dirichlet, Sweep::ADDITIVE),
+            &space,
+            correction,
+        )
+    };
     let mut start = vec![0.0; 1024];
     method(Correction::Deflated).prepare_start(&Serial, &b, &mut start);
-    let [deflated, balanced] = [(Correction::Deflated, vec![0.0; 1024]), (Correction::Balanced, start)].map(
-        |(correction, mut x)| {
-            let mut cg = Krylov::new(KrylovMethod::Cg).max_iterations(8);
-            assert_eq!(
-                cg.solve(&Serial, subdomains.operator(), &mut method(correction), &b, &mut x)
-                    .unwrap()
-                    .iterations,
-                8
-            );
-            x
-        },
-    );
+    let [deflated, balanced] = [
+        (Correction::Deflated, vec![0.0; 1024]),
+        (Correction::Balanced, start),
+    ]
+    .map(|(correction, mut x)| {
+        let mut cg = Krylov::new(KrylovMethod::Cg).max_iterations(8);
+        assert_eq!(
+            cg.solve(
+                &Serial,
+                subdomains.operator(),
+                &mut method(correction),
+                &b,
+                &mut x
+            )
+            .unwrap()
+            .iterations,
+            8
+        );
+        x
+    });
     assert!(gap(&deflated, &balanced) < 1e-10);
 }
 
@@ -77,7 +101,11 @@ fn smoothed_aggregates_keep_the_count_flat_as_subdomains_multiply() {
         let space = SmoothedAggregation::new(boxes(n, n / 4), 2);
         iterations(
             &subdomains,
-            &mut two_level(schwarz(&subdomains, Dirichlet, Sweep::COLOURED), &space, Correction::CoarseFirst),
+            &mut two_level(
+                schwarz(&subdomains, Dirichlet, Sweep::COLOURED),
+                &space,
+                Correction::CoarseFirst,
+            ),
         )
     });
     assert!(counts[2] <= 11 && counts[2] <= counts[1] + 1, "{counts:?}");
@@ -86,11 +114,14 @@ fn smoothed_aggregates_keep_the_count_flat_as_subdomains_multiply() {
 #[test]
 fn smoothed_aggregates_hold_the_constant_where_the_rows_sum_to_zero() {
     let (subdomains, _) = grown(&five_point(16, 0.0), &boxes(16, 2), 0);
-    let basis: CoarseBasis<f64> =
-        SmoothedAggregation::new(boxes(16, 4), 2).basis(&Serial, &subdomains).unwrap();
-    for row in (0..256).filter(|row| (2..14).contains(&(row / 16)) && (2..14).contains(&(row % 16))) {
-        let sum: f64 =
-            basis.trial.values[basis.trial.offsets[row]..basis.trial.offsets[row + 1]].iter().sum();
+    let basis: CoarseBasis<f64> = SmoothedAggregation::new(boxes(16, 4), 2)
+        .basis(&Serial, &subdomains)
+        .unwrap();
+    for row in (0..256).filter(|row| (2..14).contains(&(row / 16)) && (2..14).contains(&(row % 16)))
+    {
+        let sum: f64 = basis.trial.values[basis.trial.offsets[row]..basis.trial.offsets[row + 1]]
+            .iter()
+            .sum();
         assert!((sum - 1.0).abs() < 1e-13, "row {row}: {sum}");
     }
 }

@@ -23,14 +23,22 @@ fn by_formula<T: Scalar>(
     };
     let mut stages = vec![DMatrix::<T>::zeros(N, N); steps.iter().max().unwrap() + 1];
     for (j, &step) in steps.iter().enumerate() {
-        let local = AlgebraicRobin::new(0.6).local_operator(&subdomains.subdomain(j)).unwrap();
-        let (inverse, r) =
-            (DMatrix::from(&local).try_inverse().unwrap(), restriction_matrix::<T>(sets.unknowns(j), N));
+        let local = AlgebraicRobin::new(0.6)
+            .local_operator(&subdomains.subdomain(j))
+            .unwrap();
+        let (inverse, r) = (
+            DMatrix::from(&local).try_inverse().unwrap(),
+            restriction_matrix::<T>(sets.unknowns(j), N),
+        );
         let weights = diagonal::<T>(sets.weights(j).unwrap().iter().copied());
         let extended = match sweep.extension {
             Extension::Plain => inverse,
             Extension::Owned => {
-                diagonal::<T>(sets.owned(j).iter().map(|&owned| f64::from(u8::from(owned)))) * inverse
+                diagonal::<T>(
+                    sets.owned(j)
+                        .iter()
+                        .map(|&owned| f64::from(u8::from(owned))),
+                ) * inverse
             }
             Extension::Weighted => weights * inverse,
             _ => &weights * inverse * &weights,
@@ -43,24 +51,33 @@ fn by_formula<T: Scalar>(
         stages.reverse();
     }
     let a = DMatrix::from(a);
-    stages.iter().fold(DMatrix::zeros(N, N), |m, stage| stage * (DMatrix::identity(N, N) - &a * &m) + m)
+    stages.iter().fold(DMatrix::zeros(N, N), |m, stage| {
+        stage * (DMatrix::identity(N, N) - &a * &m) + m
+    })
 }
 
 fn check_all_sweeps<T: Scalar>(seed: u64, tolerance: f64) {
     let a = random_matrix::<T>(N, seed);
     let (subdomains, sets) = grown(&a, &runs(N, 6), 1);
     let matrix = subdomains.matrix().unwrap().clone();
-    let matrix_free = Subdomains::matrix_free(&Serial, matrix.clone(), Some(matrix), &sets).unwrap();
+    let matrix_free =
+        Subdomains::matrix_free(&Serial, matrix.clone(), Some(matrix), &sets).unwrap();
     let [b, start] = [1, 2].map(|seed| DVector::from_vec(random_vector::<T>(N, seed)));
     for sweep in all_sweeps() {
-        let [forward, backward] =
-            [Direction::Forward, Direction::Backward].map(|d| by_formula(&a, &subdomains, &sets, sweep, d));
+        let [forward, backward] = [Direction::Forward, Direction::Backward]
+            .map(|d| by_formula(&a, &subdomains, &sets, sweep, d));
         for subdomains in [&subdomains, &matrix_free] {
             let mut method = schwarz(subdomains, AlgebraicRobin::new(0.6), sweep);
-            assert!(gap(matrix_of(N, &mut method).as_slice(), forward.as_slice()) < tolerance, "{sweep}");
+            assert!(
+                gap(matrix_of(N, &mut method).as_slice(), forward.as_slice()) < tolerance,
+                "{sweep}"
+            );
             let (mut x, expected) = (start.clone(), &start + &backward * (&b - &a * &start));
             method.smooth(&Serial, Direction::Backward, b.as_slice(), x.as_mut_slice());
-            assert!(gap(x.as_slice(), expected.as_slice()) < tolerance, "backward {sweep}");
+            assert!(
+                gap(x.as_slice(), expected.as_slice()) < tolerance,
+                "backward {sweep}"
+            );
         }
     }
 }
@@ -77,10 +94,17 @@ fn every_sweep_is_its_formula_in_all_four_scalar_types() {
 fn as_soras_and_symmetrized_oms_are_symmetric_and_oras_is_not() {
     let (subdomains, _) = grown(&five_point(9, 0.0), &boxes(9, 3), 1);
     let asymmetry = |sweep| {
-        let inverse = matrix_of(81, &mut schwarz(&subdomains, AlgebraicRobin::new(0.7), sweep));
+        let inverse = matrix_of(
+            81,
+            &mut schwarz(&subdomains, AlgebraicRobin::new(0.7), sweep),
+        );
         gap(inverse.as_slice(), inverse.transpose().as_slice())
     };
-    for sweep in [Sweep::ADDITIVE, Sweep::SYMMETRIC_ADDITIVE, Sweep::COLOURED.symmetrized()] {
+    for sweep in [
+        Sweep::ADDITIVE,
+        Sweep::SYMMETRIC_ADDITIVE,
+        Sweep::COLOURED.symmetrized(),
+    ] {
         assert!(asymmetry(sweep) < 1e-13, "{sweep}");
     }
     assert!(asymmetry(Sweep::RESTRICTED_ADDITIVE) > 1e-2);
@@ -89,11 +113,23 @@ fn as_soras_and_symmetrized_oms_are_symmetric_and_oras_is_not() {
 #[test]
 fn refactoring_equals_building_anew_and_refuses_another_pattern() {
     let (old, new) = (five_point(10, 0.0), five_point(10, 0.7));
-    let mut method = schwarz(&grown(&old, &boxes(10, 3), 1).0, AlgebraicRobin::default(), Sweep::COLOURED);
-    let mut fresh = schwarz(&grown(&new, &boxes(10, 3), 1).0, AlgebraicRobin::default(), Sweep::COLOURED);
+    let mut method = schwarz(
+        &grown(&old, &boxes(10, 3), 1).0,
+        AlgebraicRobin::default(),
+        Sweep::COLOURED,
+    );
+    let mut fresh = schwarz(
+        &grown(&new, &boxes(10, 3), 1).0,
+        AlgebraicRobin::default(),
+        Sweep::COLOURED,
+    );
     let shared = |a: &CsrMatrix<f64>| Arc::new(DistributedMatrix::from_rows(&Serial, a).unwrap());
     method.refactor(&Serial, shared(&new)).unwrap();
-    assert!(method.refactor(&Serial, shared(&CsrMatrix::identity(100))).is_err());
+    assert!(
+        method
+            .refactor(&Serial, shared(&CsrMatrix::identity(100)))
+            .is_err()
+    );
     assert_eq!(matrix_of(100, &mut method), matrix_of(100, &mut fresh));
 }
 
@@ -122,12 +158,9 @@ fn a_sweep_with_an_inexact_solver_leaves_the_solution_in_place() {
     let (subdomains, solution) = (grown(&a, &boxes(8, 2), 1).0, direct_solution(&a, &b));
     let problem = LocalProblem::new(Dirichlet, OneByOne::new(Jacobi));
     let mut x = solution.clone();
-    Schwarz::new(&Serial, &subdomains, problem, Sweep::MULTIPLICATIVE).unwrap().smooth(
-        &Serial,
-        Direction::Forward,
-        &b,
-        &mut x,
-    );
+    Schwarz::new(&Serial, &subdomains, problem, Sweep::MULTIPLICATIVE)
+        .unwrap()
+        .smooth(&Serial, Direction::Forward, &b, &mut x);
     assert!(gap(&x, &solution) < 1e-13);
 }
 
@@ -136,7 +169,9 @@ fn a_singular_block_of_a_regular_matrix_is_named_and_the_solve_goes_on() {
     let a = CsrMatrix::from(&DMatrix::from_row_slice(
         4,
         4,
-        &[1., 1., 0., 0., 1., 1., 2., 0., 0., 2., 3., 1., 0., 0., 1., 4.],
+        &[
+            1., 1., 0., 0., 1., 1., 2., 0., 0., 2., 3., 1., 0., 0., 1., 4.,
+        ],
     ));
     let (subdomains, _) = grown(&a, &runs(4, 2), 0);
     let mut method = schwarz(&subdomains, Dirichlet, Sweep::MULTIPLICATIVE);

@@ -10,9 +10,15 @@ fn subdomains<T: Scalar>(case: &Case<T>) -> Result<Subdomains<T>, Error> {
 
 fn check_with_overlap<T: Scalar>(seed: u64) {
     let all_laws = |case: Case<T>| {
-        Ok(laws::transmission_condition(&case.operator()?, &case.decomposition, &case.transmission)?)
+        Ok(laws::transmission_condition(
+            &case.operator()?,
+            &case.decomposition,
+            &case.transmission,
+        )?)
     };
-    runner(128, seed).run(&cases(Overlap::Sufficient), all_laws).unwrap();
+    runner(128, seed)
+        .run(&cases(Overlap::Sufficient), all_laws)
+        .unwrap();
 }
 
 #[test]
@@ -28,8 +34,13 @@ fn all_but_theorem_3_4_hold_with_any_overlap() {
         let [owner, newest] = [Reads::Owner, Reads::Newest]
             .map(|reads| SparseSplitting::derived(&Serial, &subdomains, &case.transmission, reads));
         let (owner, newest) = (owner?, newest?);
-        AugmentedSystem::new(&Serial, &subdomains, newest.clone(), SparseDirect::default())?
-            .check_assumption_2(&Serial)?;
+        AugmentedSystem::new(
+            &Serial,
+            &subdomains,
+            newest.clone(),
+            SparseDirect::default(),
+        )?
+        .check_assumption_2(&Serial)?;
         laws::oms_equivalence(&a, &newest)?;
         for splitting in [&owner, &newest] {
             laws::consistency(&a, splitting)?;
@@ -66,17 +77,27 @@ fn neumann_splittings_are_consistent_at_cross_points_of_any_degree() {
 
 #[test]
 fn owned_and_equal_weights_are_partitions_of_unity() {
-    let holds =
-        |sets: Decomposition| Ok(laws::partition_of_unity(&sets.with_equal_weights(&Serial, 20)?, 20)?);
+    let holds = |sets: Decomposition| {
+        Ok(laws::partition_of_unity(
+            &sets.with_equal_weights(&Serial, 20)?,
+            20,
+        )?)
+    };
     runner(64, 5).run(&decompositions(20), holds).unwrap();
 }
 
 #[test]
 fn a_failure_shrinks_to_a_few_unknowns_and_names_the_assumption() {
     let outcome = runner(64, 6).run(&cases::<f64>(Overlap::Any), |case| {
-        Ok(laws::transmission_condition(&case.operator()?, &case.decomposition, &case.transmission)?)
+        Ok(laws::transmission_condition(
+            &case.operator()?,
+            &case.decomposition,
+            &case.transmission,
+        )?)
     });
-    let Err(TestError::Fail(reason, case)) = outcome else { panic!("too little overlap went unseen") };
+    let Err(TestError::Fail(reason, case)) = outcome else {
+        panic!("too little overlap went unseen")
+    };
     assert!(case.matrix.nrows() <= 2, "{case:?}");
     assert!(
         reason.message().contains("Theorem 3.4") && reason.message().contains("Assumption 1"),
@@ -86,13 +107,19 @@ fn a_failure_shrinks_to_a_few_unknowns_and_names_the_assumption() {
 
 #[test]
 fn at_cross_points_each_choice_of_couplings_fails_the_other_theorem() {
-    for (reads, assumption) in [(Reads::Newest, "Assumption 1"), (Reads::Owner, "Assumption 2")] {
+    for (reads, assumption) in [
+        (Reads::Newest, "Assumption 1"),
+        (Reads::Owner, "Assumption 2"),
+    ] {
         let outcome = runner(64, 7).run(&cases::<f64>(Overlap::Sufficient), |case| {
             let (a, splitting) = (
                 case.operator()?,
                 SparseSplitting::derived(&Serial, &subdomains(&case)?, &case.transmission, reads)?,
             );
-            Ok(laws::oras_equivalence(&a, &splitting).and(laws::oms_equivalence(&a, &splitting))?)
+            Ok(
+                laws::oras_equivalence(&a, &splitting)
+                    .and(laws::oms_equivalence(&a, &splitting))?,
+            )
         });
         assert!(outcome.unwrap_err().to_string().contains(assumption));
     }

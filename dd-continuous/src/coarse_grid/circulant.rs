@@ -64,5 +64,7 @@ pub(super) fn in_pairs(
         [mean + root, mean - root]
     };
     let eigenvalues = (1..=range::count("number of strips", size, 1, 1 << 24)?).flat_map(pair);
-    eigenvalues.map(|value| range::computed("eigenvalue", value.norm()).map(|_| value)).collect()
+    eigenvalues
+        .map(|value| range::computed("eigenvalue", value.norm()).map(|_| value))
+        .collect()
 }

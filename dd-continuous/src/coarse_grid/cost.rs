@@ -65,7 +65,11 @@ impl CostModel {
     pub fn new(step: f64, gamma: f64, rate_constant: f64) -> Result<Self, Error> {
         range::positive_below("grid step", step, "the side of the square", 1.0)?;
         range::positive_below("accuracy constant γ", gamma, "1/h²", step.powi(-2))?;
-        Ok(Self { step, gamma, rate_constant: range::positive("rate constant C", rate_constant)? })
+        Ok(Self {
+            step,
+            gamma,
+            rate_constant: range::positive("rate constant C", rate_constant)?,
+        })
     }
 
     /// N = ln(γh²)/ln ρ, not rounded, and at least 1.
@@ -74,11 +78,14 @@ impl CostModel {
     /// Unless h ≤ H ≤ 1.
     pub fn iterations(&self, method: TwoLevelMethod, subdomain_size: f64) -> Result<f64, Error> {
         if !(self.step..=1.0).contains(&subdomain_size) {
-            let problem =
-                format!("it is {subdomain_size}, but must be from the grid step, {}, to 1", self.step);
+            let problem = format!(
+                "it is {subdomain_size}, but must be from the grid step, {}, to 1",
+                self.step
+            );
             return Err(Error::invalid("subdomain size", problem));
         }
-        let gain = self.rate_constant * (self.step / subdomain_size).powf(method.convergence_exponent());
+        let gain =
+            self.rate_constant * (self.step / subdomain_size).powf(method.convergence_exponent());
         Ok((self.log_tolerance(self.step) / (-gain.min(1.0)).ln_1p()).max(1.0))
     }
 
@@ -90,7 +97,10 @@ impl CostModel {
     /// Unless h ≤ H ≤ 1.
     pub fn running_time(&self, method: TwoLevelMethod, subdomain_size: f64) -> Result<f64, Error> {
         let local = self.sequential_time() * subdomain_size * subdomain_size;
-        Ok(self.iterations(method, subdomain_size)? * (local + self.multigrid_time(subdomain_size)))
+        Ok(
+            self.iterations(method, subdomain_size)?
+                * (local + self.multigrid_time(subdomain_size)),
+        )
     }
 
     /// −ln(γh²)/h²: multigrid for the whole problem, on one processor.
@@ -104,8 +114,13 @@ impl CostModel {
     /// If h is so small that the time overflows.
     pub fn best_subdomain_size(&self, method: TwoLevelMethod) -> Result<f64, Error> {
         let size = |power: &[f64]| self.step.powf(power[0]).clamp(self.step, 1.0);
-        let log_time = |_, power: &[f64]| self.running_time(method, size(power)).map_or(f64::NAN, f64::ln);
-        let optimum = MinMax::over(Frequencies::discrete([0.0])?).between(0.0, 1.0).minimize(log_time)?;
+        let log_time = |_, power: &[f64]| {
+            self.running_time(method, size(power))
+                .map_or(f64::NAN, f64::ln)
+        };
+        let optimum = MinMax::over(Frequencies::discrete([0.0])?)
+            .between(0.0, 1.0)
+            .minimize(log_time)?;
         Ok(size(optimum.parameters()))
     }
 

@@ -56,7 +56,13 @@ impl Cylinder {
     /// Unless 0 < h < H.
     pub fn non_overlapping(width: f64, step: f64) -> Result<Self, Error> {
         let epsilon = Self::ratio("grid step", step, width)?;
-        Ok(Self { width, overlap: 0.0, epsilon, lowest_frequency: 0.0, highest_frequency: PI / step })
+        Ok(Self {
+            width,
+            overlap: 0.0,
+            epsilon,
+            lowest_frequency: 0.0,
+            highest_frequency: PI / step,
+        })
     }
 
     /// Gives the cylinder the height a, so that only k ≥ π/a counts.
@@ -65,10 +71,16 @@ impl Cylinder {
     /// Unless a ≥ H.
     pub fn with_height(self, height: f64) -> Result<Self, Error> {
         if range::finite("height", height)? < self.width {
-            let problem = format!("it is {height}, but must be at least the strip width, {}", self.width);
+            let problem = format!(
+                "it is {height}, but must be at least the strip width, {}",
+                self.width
+            );
             return Err(Error::invalid("height", problem));
         }
-        Ok(Self { lowest_frequency: PI / height, ..self })
+        Ok(Self {
+            lowest_frequency: PI / height,
+            ..self
+        })
     }
 
     /// The matrix T_k of (10.1), which maps the coefficients (α, β) of (3.1) to the next ones.
@@ -79,7 +91,8 @@ impl Cylinder {
     /// # Errors
     /// Unless k > 0 and p > 0.
     pub fn coefficients(&self, k: f64, p: f64) -> Result<CirculantPair, Error> {
-        self.checked_sweep(range::positive("frequency", k)?, p)?.on_exponentials()
+        self.checked_sweep(range::positive("frequency", k)?, p)?
+            .on_exponentials()
     }
 
     /// The 2J eigenvalues of T_k for J `strips`, eq. (3.6). They stay accurate as k → 0.
@@ -107,7 +120,10 @@ impl Cylinder {
     /// Unless k ≥ 0 and p > 0.
     pub fn one_level_factor(&self, k: f64, p: f64) -> Result<f64, Error> {
         self.checked_sweep(k, p)?;
-        range::computed("convergence factor", Sweep::new(k, p, self.width, self.overlap, false).radius())
+        range::computed(
+            "convergence factor",
+            Sweep::new(k, p, self.width, self.overlap, false).radius(),
+        )
     }
 
     /// The supremum of [`factor`](Self::factor) over the frequencies, taken as a continuum.
@@ -116,7 +132,10 @@ impl Cylinder {
     /// Unless p > 0.
     pub fn worst_factor(&self, p: f64) -> Result<f64, Error> {
         range::positive("Robin parameter", p)?;
-        Ok(self.problem()?.minimize(|k, _| self.sweep(k, p).radius())?.factor())
+        Ok(self
+            .problem()?
+            .minimize(|k, _| self.sweep(k, p).radius())?
+            .factor())
     }
 
     /// The p that minimizes [`worst_factor`](Self::worst_factor), as the optimum's one parameter.
@@ -125,7 +144,9 @@ impl Cylinder {
     /// If the lengths are so extreme that the factor overflows.
     pub fn optimize(&self) -> Result<Optimum, Error> {
         let guess = self.robin_parameter(self.best_constant())?;
-        self.problem()?.positive(guess).minimize(|k, p| self.sweep(k, p[0]).radius())
+        self.problem()?
+            .positive(guess)
+            .minimize(|k, p| self.sweep(k, p[0]).radius())
     }
 
     /// 2/(2H − L), eq. (3.5), which is 1/H without overlap (Theorem 4.1).
@@ -145,7 +166,11 @@ impl Cylinder {
 
     /// The c that is best as ε → 0: 2^{−1/3} with overlap (Remark 3.4), and √π without.
     pub fn best_constant(&self) -> f64 {
-        if self.overlap > 0.0 { 0.5f64.cbrt() } else { PI.sqrt() }
+        if self.overlap > 0.0 {
+            0.5f64.cbrt()
+        } else {
+            PI.sqrt()
+        }
     }
 
     /// The leading terms of the factor at [`robin_parameter(c)`](Self::robin_parameter), as ε → 0.
@@ -156,7 +181,9 @@ impl Cylinder {
     /// # Errors
     /// Unless c > 0.
     pub fn asymptotic_factor(&self, c: f64) -> Result<f64, Error> {
-        Ok(self.low_frequency_asymptote(c)?.max(self.high_frequency_asymptote(c)?))
+        Ok(self
+            .low_frequency_asymptote(c)?
+            .max(self.high_frequency_asymptote(c)?))
     }
 
     /// Lemma 3.11: the same over k < π/H alone, 1 − (2/c) ε^{1/3}. Without overlap the power is 1/2.
@@ -174,7 +201,11 @@ impl Cylinder {
     /// Unless c > 0.
     pub fn high_frequency_asymptote(&self, c: f64) -> Result<f64, Error> {
         let at_cutoff = 2.0 * PI * FRAC_PI_2.tanh() / range::positive("constant c", c)?;
-        let beyond = if self.overlap > 0.0 { (8.0 * c).sqrt() } else { 2.0 * c / PI };
+        let beyond = if self.overlap > 0.0 {
+            (8.0 * c).sqrt()
+        } else {
+            2.0 * c / PI
+        };
         Ok(1.0 - at_cutoff.min(beyond) * self.root_of_epsilon())
     }
 
@@ -184,7 +215,11 @@ impl Cylinder {
     }
 
     fn root_of_epsilon(&self) -> f64 {
-        if self.overlap > 0.0 { self.epsilon.cbrt() } else { self.epsilon.sqrt() }
+        if self.overlap > 0.0 {
+            self.epsilon.cbrt()
+        } else {
+            self.epsilon.sqrt()
+        }
     }
 
     fn cutoff(&self) -> f64 {
@@ -196,15 +231,20 @@ impl Cylinder {
     }
 
     fn checked_sweep(&self, k: f64, p: f64) -> Result<Sweep, Error> {
-        Ok(self.sweep(range::non_negative("frequency", k)?, range::positive("Robin parameter", p)?))
+        Ok(self.sweep(
+            range::non_negative("frequency", k)?,
+            range::positive("Robin parameter", p)?,
+        ))
     }
 
     /// The factor jumps at the cutoff, so each side is an interval of its own.
     fn problem(&self) -> Result<MinMax, Error> {
         let mut frequencies = Frequencies::interval(self.cutoff(), self.highest_frequency)?;
         if self.lowest_frequency < self.cutoff() {
-            frequencies =
-                frequencies.union(Frequencies::interval(self.lowest_frequency, self.cutoff().next_down())?);
+            frequencies = frequencies.union(Frequencies::interval(
+                self.lowest_frequency,
+                self.cutoff().next_down(),
+            )?);
         }
         Ok(MinMax::over(frequencies).restarts(0))
     }

@@ -28,7 +28,14 @@ impl Sweep {
         // cosh kξ and sinh(kξ)/k, over e^{kξ}.
         let hyperbolic = |xi: f64| {
             let decay = (-2.0 * k * xi).exp_m1();
-            (1.0 + decay / 2.0, if (k * xi).is_normal() { -decay / (2.0 * k) } else { xi })
+            (
+                1.0 + decay / 2.0,
+                if (k * xi).is_normal() {
+                    -decay / (2.0 * k)
+                } else {
+                    xi
+                },
+            )
         };
         let (own_cosh, own_sinh) = hyperbolic(reach);
         let (cosh, sinh) = hyperbolic(width - reach);
@@ -58,14 +65,18 @@ impl Sweep {
     pub fn mean_and_discriminant(&self, angle: f64) -> (f64, f64) {
         let (sine, cosine) = angle.sin_cos();
         let [even, odd] = self.diagonal(cosine);
-        let coupling = self.neighbour_even / self.own_even * self.neighbour_odd / self.own_odd * sine * sine;
+        let coupling =
+            self.neighbour_even / self.own_even * self.neighbour_odd / self.own_odd * sine * sine;
         ((even + odd) / 2.0, ((even - odd) / 2.0).powi(2) - coupling)
     }
 
     /// The spectral radius over all coarse frequencies. Trace and determinant are linear in cos t,
     /// and those with roots in a disc form a convex set, so the worst t is 0 or π.
     pub fn radius(&self) -> f64 {
-        let moduli = [1.0, -1.0].into_iter().flat_map(|cosine| self.diagonal(cosine)).map(f64::abs);
+        let moduli = [1.0, -1.0]
+            .into_iter()
+            .flat_map(|cosine| self.diagonal(cosine))
+            .map(f64::abs);
         // The total order puts NaN above every number, so an overflow is not lost.
         moduli.max_by(f64::total_cmp).unwrap_or(f64::NAN)
     }

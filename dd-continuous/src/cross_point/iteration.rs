@@ -22,10 +22,16 @@ pub struct WedgeIteration {
 impl WedgeIteration {
     /// `weights` is the diagonal of hL, and `inverse` is S̃⁻¹ = (S₀ + hL)⁻¹.
     pub(super) fn new(count: usize, weights: &[f64], inverse: &DMatrix<f64>) -> Self {
-        let roots = DVector::from_iterator(weights.len(), weights.iter().map(|weight| (2.0 * weight).sqrt()));
+        let roots = DVector::from_iterator(
+            weights.len(),
+            weights.iter().map(|weight| (2.0 * weight).sqrt()),
+        );
         let scaled = inverse.component_mul(&(&roots * roots.transpose()));
         let half_folded = reflect_edges(&scaled, FRAC_1_SQRT_2, FRAC_1_SQRT_2);
-        Self { count, response: reflect_edges(&half_folded.transpose(), FRAC_1_SQRT_2, FRAC_1_SQRT_2) }
+        Self {
+            count,
+            response: reflect_edges(&half_folded.transpose(), FRAC_1_SQRT_2, FRAC_1_SQRT_2),
+        }
     }
 
     /// The eigenvalues of C_k, by descending modulus: eq. (17) for k = 0, where they are real, and
@@ -35,19 +41,35 @@ impl WedgeIteration {
     /// Unless k < n, or if the QR algorithm does not converge.
     pub fn block_eigenvalues(&self, k: usize) -> Result<Vec<Complex<f64>>, Error> {
         if k >= self.count {
-            return Err(Error::IndexOutOfRange { what: "the block C_k".into(), index: k, limit: self.count });
+            return Err(Error::IndexOutOfRange {
+                what: "the block C_k".into(),
+                index: k,
+                limit: self.count,
+            });
         }
         let (sine, cosine) = (TAU * k as f64 / self.count as f64).sin_cos();
         let mut eigenvalues: Vec<Complex<f64>> = if k == 0 {
-            symmetric_eigenvalues(-reflect_edges(&self.m(), 1.0, 0.0))?.iter().map(Complex::from).collect()
+            symmetric_eigenvalues(-reflect_edges(&self.m(), 1.0, 0.0))?
+                .iter()
+                .map(Complex::from)
+                .collect()
         } else {
             let mut block = -reflect_edges(&self.w(), cosine, sine);
             block.row_mut(block.nrows() - 1).neg_mut();
             // The QR algorithm can stall on a cluster; a looser deflation then lets it go on.
             let schur = [f64::EPSILON, 1e-14, 1e-12]
                 .into_iter()
-                .find_map(|tolerance| block.clone().try_schur(tolerance, QR_STEPS_PER_ROW * block.nrows()));
-            schur.ok_or_else(no_eigenvalues)?.complex_eigenvalues().iter().copied().collect()
+                .find_map(|tolerance| {
+                    block
+                        .clone()
+                        .try_schur(tolerance, QR_STEPS_PER_ROW * block.nrows())
+                });
+            schur
+                .ok_or_else(no_eigenvalues)?
+                .complex_eigenvalues()
+                .iter()
+                .copied()
+                .collect()
         };
         eigenvalues.sort_by(|a, b| b.norm().total_cmp(&a.norm()));
         Ok(eigenvalues)
@@ -113,7 +135,13 @@ impl WedgeIteration {
 
     fn diagonal_less_response(&self, centre_diagonal: f64, centre_weight: f64) -> DMatrix<f64> {
         let centre = self.response.nrows() - 1;
-        let scale = |node: usize| if node == centre { centre_weight.sqrt() } else { 1.0 };
+        let scale = |node: usize| {
+            if node == centre {
+                centre_weight.sqrt()
+            } else {
+                1.0
+            }
+        };
         DMatrix::from_fn(centre + 1, centre + 1, |row, column| {
             let diagonal = if row == centre { centre_diagonal } else { 1.0 };
             (if row == column { diagonal } else { 0.0 })
@@ -125,10 +153,12 @@ impl WedgeIteration {
 /// Multiplies each pair of rows (i, m + i) by the reflection [c s; s −c]. The centre's row stays.
 fn reflect_edges(matrix: &DMatrix<f64>, cosine: f64, sine: f64) -> DMatrix<f64> {
     let m = matrix.nrows() / 2;
-    DMatrix::from_fn(matrix.nrows(), matrix.ncols(), |row, column| match row / m {
-        0 => cosine * matrix[(row, column)] + sine * matrix[(row + m, column)],
-        1 => sine * matrix[(row - m, column)] - cosine * matrix[(row, column)],
-        _ => matrix[(row, column)],
+    DMatrix::from_fn(matrix.nrows(), matrix.ncols(), |row, column| {
+        match row / m {
+            0 => cosine * matrix[(row, column)] + sine * matrix[(row + m, column)],
+            1 => sine * matrix[(row - m, column)] - cosine * matrix[(row, column)],
+            _ => matrix[(row, column)],
+        }
     })
 }
 

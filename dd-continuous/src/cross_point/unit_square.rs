@@ -15,15 +15,28 @@ pub(super) fn inverse_schur_complement(m: usize, reaction: f64) -> DMatrix<f64> 
         (2.0 / m as f64).sqrt() * (angle(mode) * (node + 1) as f64).sin()
     });
     let eigenvalue = |mode: usize| (2.0 * (angle(mode) / 2.0).sin()).powi(2);
-    let green = DMatrix::from_fn(m, m, |a, b| 1.0 / (eigenvalue(a) + eigenvalue(b) + reaction));
+    let green = DMatrix::from_fn(m, m, |a, b| {
+        1.0 / (eigenvalue(a) + eigenvalue(b) + reaction)
+    });
     let end = sines.row(m - 1).transpose();
 
-    let same_edge = &sines * DMatrix::from_diagonal(&(&green * end.component_mul(&end))) * sines.transpose();
+    let same_edge =
+        &sines * DMatrix::from_diagonal(&(&green * end.component_mul(&end))) * sines.transpose();
     let other_edge = &sines * green.component_mul(&(&end * end.transpose())) * sines.transpose();
 
-    let edge_and_node = |index: usize| if index < m - 1 { (0, index) } else { (1, index - (m - 1)) };
+    let edge_and_node = |index: usize| {
+        if index < m - 1 {
+            (0, index)
+        } else {
+            (1, index - (m - 1))
+        }
+    };
     DMatrix::from_fn(2 * m - 1, 2 * m - 1, |row, column| {
         let ((row_edge, i), (column_edge, j)) = (edge_and_node(row), edge_and_node(column));
-        if row_edge == column_edge { same_edge[(i, j)] } else { other_edge[(i, j)] }
+        if row_edge == column_edge {
+            same_edge[(i, j)]
+        } else {
+            other_edge[(i, j)]
+        }
     })
 }

@@ -71,15 +71,26 @@ impl Wedges {
     /// # Errors
     /// Unless there are from 2 to 4096 wedges, h > 0, and the matrix is symmetric positive definite
     /// with an S₀ that is the same seen from either edge, eq. (11).
-    pub fn new(count: usize, step: f64, matrix: &DMatrix<f64>, edge_nodes: usize) -> Result<Self, Error> {
+    pub fn new(
+        count: usize,
+        step: f64,
+        matrix: &DMatrix<f64>,
+        edge_nodes: usize,
+    ) -> Result<Self, Error> {
         range::count("number of wedges", count, 2, 4096)?;
         range::positive("grid step", step)?;
         let (rows, columns) = matrix.shape();
         if rows != columns {
             return Err(Error::NotSquare { rows, columns });
         }
-        if let Some(row) = matrix.row_iter().position(|row| row.iter().any(|entry| !entry.is_finite())) {
-            return Err(Error::NotFinite { what: "the wedge's matrix", row });
+        if let Some(row) = matrix
+            .row_iter()
+            .position(|row| row.iter().any(|entry| !entry.is_finite()))
+        {
+            return Err(Error::NotFinite {
+                what: "the wedge's matrix",
+                row,
+            });
         }
         if edge_nodes == 0 || edge_nodes > rows.saturating_sub(1) / 2 {
             let problem = format!(
@@ -91,12 +102,26 @@ impl Wedges {
 
         // The trailing block of a Cholesky factor is the factor of the Schur complement.
         let size = 2 * edge_nodes + 1;
-        let factor = matrix.clone().cholesky().ok_or_else(not_positive_definite)?.unpack();
-        let trailing = factor.view((rows - size, rows - size), (size, size)).into_owned();
+        let factor = matrix
+            .clone()
+            .cholesky()
+            .ok_or_else(not_positive_definite)?
+            .unpack();
+        let trailing = factor
+            .view((rows - size, rows - size), (size, size))
+            .into_owned();
         let schur = &trailing * trailing.transpose();
 
-        let mirror = |index: usize| if index + 1 == size { index } else { (index + edge_nodes) % (size - 1) };
-        let mirrored = DMatrix::from_fn(size, size, |row, column| schur[(mirror(row), mirror(column))]);
+        let mirror = |index: usize| {
+            if index + 1 == size {
+                index
+            } else {
+                (index + edge_nodes) % (size - 1)
+            }
+        };
+        let mirrored = DMatrix::from_fn(size, size, |row, column| {
+            schur[(mirror(row), mirror(column))]
+        });
         require_equal(
             &schur,
             &mirrored,
@@ -113,13 +138,21 @@ impl Wedges {
     /// Unless `cells` is even and from 4 to 4096, and η ≥ 0.
     pub fn unit_square(cells: usize, eta: f64) -> Result<Self, Error> {
         if range::count("number of cells per side", cells, 4, 4096)? % 2 == 1 {
-            let problem = format!("it is {cells}, but must be even for the cuts to follow grid lines");
+            let problem =
+                format!("it is {cells}, but must be even for the cuts to follow grid lines");
             return Err(Error::invalid("number of cells per side", problem));
         }
         let step = 1.0 / cells as f64;
         let reaction = range::non_negative("reaction η", eta)? * step * step;
         let inverse = unit_square::inverse_schur_complement(cells / 2, reaction);
-        Ok(Self { count: 4, step, schur: inverse.cholesky().ok_or_else(not_positive_definite)?.inverse() })
+        Ok(Self {
+            count: 4,
+            step,
+            schur: inverse
+                .cholesky()
+                .ok_or_else(not_positive_definite)?
+                .inverse(),
+        })
     }
 
     /// The number n of wedges, which is the degree of the cross point.
@@ -145,7 +178,14 @@ impl Wedges {
         let edge = range::positive("constant c", c)? / self.step.sqrt();
         // Two wedges have a straight interface, whose middle is an edge node like any other.
         let margin = 1.0 + range::positive("margin g", g)?;
-        CrossPointRobin::new(edge, if self.count == 2 { edge } else { margin * self.corner_threshold() })
+        CrossPointRobin::new(
+            edge,
+            if self.count == 2 {
+                edge
+            } else {
+                margin * self.corner_threshold()
+            },
+        )
     }
 
     /// The p and p_C that minimize ρ(C₀): problem (21) with a constant edge parameter.
@@ -160,7 +200,10 @@ impl Wedges {
         // The two ends of the spectrum of M, eq. (17), are the two branches of the maximum.
         let end_of_spectrum = |end: f64, x: &[f64]| {
             let ends = robin(x).and_then(|robin| self.iteration(robin)?.extremes_of_m());
-            ends.map_or(f64::NAN, |[least, greatest]| if end < 0.0 { least } else { greatest })
+            ends.map_or(
+                f64::NAN,
+                |[least, greatest]| if end < 0.0 { least } else { greatest },
+            )
         };
         let weight = self.schur.diagonal().mean() / self.step;
         let optimum = MinMax::over(Frequencies::discrete([-1.0, 1.0])?)
@@ -187,14 +230,20 @@ impl Wedges {
         Error::check_length("the edge parameters", self.schur.nrows() / 2, edge.len())?;
         let mut weights = Vec::new();
         for &p in edge.iter().chain(edge) {
-            weights.push(range::finite("weight h·p", self.step * CrossPointRobin::new(p, corner)?.edge)?);
+            weights.push(range::finite(
+                "weight h·p",
+                self.step * CrossPointRobin::new(p, corner)?.edge,
+            )?);
         }
         weights.push(range::finite("weight h·p_C", self.step * corner)?);
         let mut robin_schur = self.schur.clone();
         for (node, weight) in weights.iter().enumerate() {
             robin_schur[(node, node)] += weight;
         }
-        let inverse = robin_schur.cholesky().ok_or_else(not_positive_definite)?.inverse();
+        let inverse = robin_schur
+            .cholesky()
+            .ok_or_else(not_positive_definite)?
+            .inverse();
         Ok(WedgeIteration::new(self.count, &weights, &inverse))
     }
 }
@@ -208,5 +257,8 @@ fn require_equal(matrix: &DMatrix<f64>, image: &DMatrix<f64>, problem: &str) -> 
 }
 
 fn not_positive_definite() -> Error {
-    Error::invalid("wedge matrix", "it is not positive definite; a wedge needs a Dirichlet boundary or η > 0")
+    Error::invalid(
+        "wedge matrix",
+        "it is not positive definite; a wedge needs a Dirichlet boundary or η > 0",
+    )
 }

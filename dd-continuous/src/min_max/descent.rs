@@ -28,14 +28,16 @@ pub(super) fn descend(objective: &Objective<'_>, mut point: Point, shortest_step
     let mut inverse_hessian = DMatrix::identity(n, n) / point.gradient.norm();
     for _ in 0..STEPS_PER_PARAMETER * n {
         let direction = -(&inverse_hessian * &point.gradient);
-        let Some(next) = line_search(objective, &point, &direction, shortest_step) else { break };
+        let Some(next) = line_search(objective, &point, &direction, shortest_step) else {
+            break;
+        };
         let step = &next.position - &point.position;
         let change = &next.gradient - &point.gradient;
         let curvature = step.dot(&change);
         if curvature > 0.0 {
             let projector = DMatrix::identity(n, n) - &step * change.transpose() / curvature;
-            inverse_hessian =
-                &projector * inverse_hessian * projector.transpose() + &step * step.transpose() / curvature;
+            inverse_hessian = &projector * inverse_hessian * projector.transpose()
+                + &step * step.transpose() / curvature;
         }
         point = next;
     }
@@ -53,7 +55,10 @@ fn line_search(
     if !slope.is_finite() || slope >= 0.0 {
         return None;
     }
-    let (shortest, longest) = (shortest_step / direction.norm(), LONGEST_STEP / direction.norm());
+    let (shortest, longest) = (
+        shortest_step / direction.norm(),
+        LONGEST_STEP / direction.norm(),
+    );
     let (mut too_short, mut too_long) = (0.0, f64::INFINITY);
     let mut length = longest.min(1.0);
     let mut lower = None;
@@ -70,7 +75,11 @@ fn line_search(
         } else {
             too_long = length;
         }
-        length = if too_long.is_finite() { (too_short + too_long) / 2.0 } else { longest.min(2.0 * length) };
+        length = if too_long.is_finite() {
+            (too_short + too_long) / 2.0
+        } else {
+            longest.min(2.0 * length)
+        };
     }
     lower
 }

@@ -36,7 +36,9 @@ impl Frequencies {
             let problem = format!("its lower end {lowest} lies above its upper end {highest}");
             return Err(Error::invalid("frequency interval", problem));
         }
-        Ok(Self { intervals: vec![(lowest, highest)] })
+        Ok(Self {
+            intervals: vec![(lowest, highest)],
+        })
     }
 
     /// [π/`length`, π/`step`]: what a grid carries on an interface between two Dirichlet ends.
@@ -54,7 +56,9 @@ impl Frequencies {
     /// # Errors
     /// If there is none, or one is not finite.
     pub fn discrete(frequencies: impl IntoIterator<Item = f64>) -> Result<Self, Error> {
-        let points = frequencies.into_iter().map(|k| range::finite("frequency", k).map(|k| (k, k)));
+        let points = frequencies
+            .into_iter()
+            .map(|k| range::finite("frequency", k).map(|k| (k, k)));
         Self::from_intervals(points.collect::<Result<_, _>>()?)
     }
 
@@ -71,29 +75,42 @@ impl Frequencies {
     /// If the ends are no interval, or nothing is left.
     pub fn without(self, from: f64, to: f64) -> Result<Self, Error> {
         Self::interval(from, to)?;
-        let pieces =
-            self.intervals.iter().flat_map(|&(low, high)| [(low, high.min(from)), (low.max(to), high)]);
+        let pieces = self
+            .intervals
+            .iter()
+            .flat_map(|&(low, high)| [(low, high.min(from)), (low.max(to), high)]);
         Self::from_intervals(pieces.filter(|(low, high)| low <= high).collect())
     }
 
     /// Whether `frequency` belongs to the set.
     pub fn contains(&self, frequency: f64) -> bool {
-        self.intervals.iter().any(|&(low, high)| (low..=high).contains(&frequency))
+        self.intervals
+            .iter()
+            .any(|&(low, high)| (low..=high).contains(&frequency))
     }
 
     /// The least frequency.
     pub fn lowest(&self) -> f64 {
-        self.intervals.iter().map(|interval| interval.0).fold(f64::INFINITY, f64::min)
+        self.intervals
+            .iter()
+            .map(|interval| interval.0)
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// The greatest frequency.
     pub fn highest(&self) -> f64 {
-        self.intervals.iter().map(|interval| interval.1).fold(f64::NEG_INFINITY, f64::max)
+        self.intervals
+            .iter()
+            .map(|interval| interval.1)
+            .fold(f64::NEG_INFINITY, f64::max)
     }
 
     fn from_intervals(intervals: Vec<(f64, f64)>) -> Result<Self, Error> {
         if intervals.is_empty() {
-            return Err(Error::invalid("frequencies", "the set is empty, but needs at least one frequency"));
+            return Err(Error::invalid(
+                "frequencies",
+                "the set is empty, but needs at least one frequency",
+            ));
         }
         Ok(Self { intervals })
     }
@@ -107,12 +124,17 @@ impl Frequencies {
                 vec![(low, high)]
             }
         });
-        Self { intervals: pieces.collect() }
+        Self {
+            intervals: pieces.collect(),
+        }
     }
 
     /// An ascending grid of about `count` points on each interval.
     pub(crate) fn grids(&self, count: usize) -> Vec<Vec<f64>> {
-        self.intervals.iter().map(|&(low, high)| grid(low, high, count / 2)).collect()
+        self.intervals
+            .iter()
+            .map(|&(low, high)| grid(low, high, count / 2))
+            .collect()
     }
 }
 
@@ -137,7 +159,11 @@ fn grid(low: f64, high: f64, count: usize) -> Vec<f64> {
     let mut points: Vec<f64> = weights.map(|w| low * (1.0 - w) + high * w).collect();
     for (sign, near, far) in [(1.0, low, high), (-1.0, -high, -low)] {
         if far > 0.0 {
-            let near = if near > 0.0 { near } else { far * NEAREST_TO_ZERO };
+            let near = if near > 0.0 {
+                near
+            } else {
+                far * NEAREST_TO_ZERO
+            };
             points.extend(fractions().map(|t| sign * near.powf(1.0 - t) * far.powf(t)));
         }
     }

@@ -58,7 +58,12 @@ pub struct MinMax {
 impl MinMax {
     /// A problem over these frequencies, with no parameter yet.
     pub fn over(frequencies: Frequencies) -> Self {
-        Self { frequencies, parameters: Vec::new(), samples: 128, restarts: 4 }
+        Self {
+            frequencies,
+            parameters: Vec::new(),
+            samples: 128,
+            restarts: 4,
+        }
     }
 
     /// Adds a parameter above 0. It is sought on a logarithmic scale, so a rough `guess` will do.
@@ -114,7 +119,9 @@ impl MinMax {
             parameter.check()?;
         }
         let mut grids = self.frequencies.grids(self.samples);
-        let mut fine_grids = self.frequencies.grids(MOST_SAMPLES.min(CHECK_REFINEMENT * self.samples));
+        let mut fine_grids = self
+            .frequencies
+            .grids(MOST_SAMPLES.min(CHECK_REFINEMENT * self.samples));
         // The search gains by hiding a narrow peak between two samples. Such a peak becomes a sample.
         let mut rounds = 0;
         loop {
@@ -143,7 +150,11 @@ impl MinMax {
             .collect();
         starts.sort_by(|a, b| a.value.total_cmp(&b.value));
         starts.truncate(self.restarts);
-        let mut best = descend(&objective, objective(DVector::zeros(dimension)), COARSE_STEP);
+        let mut best = descend(
+            &objective,
+            objective(DVector::zeros(dimension)),
+            COARSE_STEP,
+        );
         for start in starts {
             let end = descend(&objective, start, COARSE_STEP);
             if end.value < best.value {
@@ -172,7 +183,9 @@ impl MinMax {
     /// The gradient of a maximum is that of its highest branch, with the frequency held fixed.
     fn evaluate(&self, symbol: &Symbol<'_>, grids: &[Vec<f64>], position: DVector<f64>) -> Point {
         let parameters = self.values(&position);
-        let worst = peaks::highest(&peaks::local_maxima(grids, &|k| symbol(k, &parameters).norm()));
+        let worst = peaks::highest(&peaks::local_maxima(grids, &|k| {
+            symbol(k, &parameters).norm()
+        }));
         // Differences of ρ itself stay accurate near a zero, where |ρ| has a kink.
         let phase = symbol(worst.frequency, &parameters) / worst.factor;
         let gradient = DVector::from_fn(position.len(), |axis, _| {
@@ -184,7 +197,11 @@ impl MinMax {
             (phase.conj() * (shifted(DIFFERENCE_STEP) - shifted(-DIFFERENCE_STEP))).re
                 / (2.0 * DIFFERENCE_STEP)
         });
-        Point { position, value: worst.factor, gradient }
+        Point {
+            position,
+            value: worst.factor,
+            gradient,
+        }
     }
 }
 
@@ -217,7 +234,11 @@ impl Optimum {
     /// With n real parameters and a real symbol, an optimum usually has n + 1 of them.
     pub fn equioscillation(&self, tolerance: f64) -> Vec<f64> {
         let level = self.factor * (1.0 - tolerance);
-        self.peaks.iter().filter(|peak| peak.factor >= level).map(|peak| peak.frequency).collect()
+        self.peaks
+            .iter()
+            .filter(|peak| peak.factor >= level)
+            .map(|peak| peak.frequency)
+            .collect()
     }
 
     fn measure(symbol: &Symbol<'_>, parameters: Vec<f64>, grids: &[Vec<f64>]) -> Self {
@@ -225,7 +246,11 @@ impl Optimum {
         peaks.sort_by(|a, b| a.frequency.total_cmp(&b.frequency));
         // Two intervals that touch both have their common end.
         peaks.dedup();
-        Self { parameters, factor: peaks::highest(&peaks).factor, peaks }
+        Self {
+            parameters,
+            factor: peaks::highest(&peaks).factor,
+            peaks,
+        }
     }
 
     fn require_finite(self) -> Result<Self, Error> {

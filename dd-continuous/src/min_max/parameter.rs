@@ -22,7 +22,9 @@ impl Parameter {
                 range::finite("guess for a real parameter", guess)?;
                 range::positive("scale of a real parameter", scale)
             }
-            Self::Between { low, high } => range::positive("width of a parameter's bounds", high - low),
+            Self::Between { low, high } => {
+                range::positive("width of a parameter's bounds", high - low)
+            }
         }
     }
 
@@ -41,7 +43,9 @@ impl Parameter {
 /// Evenly spread coordinates round the guess, the same at every run: a Kronecker sequence whose
 /// increments are the powers of 1/φ, where φ^(d+1) = φ + 1 in d dimensions.
 pub(super) fn scattered(dimension: usize) -> impl Iterator<Item = DVector<f64>> {
-    let root = (0..60).fold(2.0, |root: f64, _| (1.0 + root).powf(1.0 / (dimension as f64 + 1.0)));
+    let root = (0..60).fold(2.0, |root: f64, _| {
+        (1.0 + root).powf(1.0 / (dimension as f64 + 1.0))
+    });
     (1u32..).map(move |index| {
         DVector::from_fn(dimension, |axis, _| {
             let fraction = (0.5 + f64::from(index) / root.powf(axis as f64 + 1.0)).fract();

@@ -18,11 +18,22 @@ pub struct Peak {
 impl Peak {
     fn at(frequency: f64, modulus: &dyn Fn(f64) -> f64) -> Self {
         let factor = modulus(frequency);
-        Self { frequency, factor: if factor.is_nan() { f64::INFINITY } else { factor } }
+        Self {
+            frequency,
+            factor: if factor.is_nan() {
+                f64::INFINITY
+            } else {
+                factor
+            },
+        }
     }
 
     fn higher(self, other: Self) -> Self {
-        if other.factor > self.factor { other } else { self }
+        if other.factor > self.factor {
+            other
+        } else {
+            self
+        }
     }
 }
 
@@ -33,9 +44,11 @@ pub(super) fn local_maxima(grids: &[Vec<f64>], modulus: &dyn Fn(f64) -> f64) -> 
         let samples: Vec<Peak> = grid.iter().map(|&k| Peak::at(k, modulus)).collect();
         peaks.extend(summits(&samples).into_iter().map(|i| match grid.len() - 1 {
             0 => samples[i],
-            last => {
-                samples[i].higher(golden_section(grid[i.saturating_sub(1)], grid[last.min(i + 1)], modulus))
-            }
+            last => samples[i].higher(golden_section(
+                grid[i.saturating_sub(1)],
+                grid[last.min(i + 1)],
+                modulus,
+            )),
         }));
     }
     peaks
@@ -48,7 +61,10 @@ fn summits(samples: &[Peak]) -> Vec<usize> {
     for (i, sample) in samples.iter().enumerate() {
         valley = valley.min(sample.factor);
         match summits.last_mut() {
-            Some(last) if valley >= samples[*last].factor.min(sample.factor) * (1.0 - SHALLOWEST_VALLEY) => {
+            Some(last)
+                if valley
+                    >= samples[*last].factor.min(sample.factor) * (1.0 - SHALLOWEST_VALLEY) =>
+            {
                 if sample.factor <= samples[*last].factor {
                     continue;
                 }
@@ -62,7 +78,13 @@ fn summits(samples: &[Peak]) -> Vec<usize> {
 }
 
 pub(super) fn highest(peaks: &[Peak]) -> Peak {
-    peaks.iter().copied().fold(Peak { frequency: f64::NAN, factor: f64::NEG_INFINITY }, Peak::higher)
+    peaks.iter().copied().fold(
+        Peak {
+            frequency: f64::NAN,
+            factor: f64::NEG_INFINITY,
+        },
+        Peak::higher,
+    )
 }
 
 fn golden_section(mut low: f64, mut high: f64, modulus: &dyn Fn(f64) -> f64) -> Peak {

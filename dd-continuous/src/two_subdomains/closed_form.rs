@@ -72,7 +72,10 @@ impl Interface {
     /// # Errors
     /// Unless L ≥ 0.
     pub fn with_overlap(self, overlap: f64) -> Result<Self, Error> {
-        Ok(Self { overlap: range::non_negative("overlap", overlap)?, ..self })
+        Ok(Self {
+            overlap: range::non_negative("overlap", overlap)?,
+            ..self
+        })
     }
 
     /// Leaves the frequencies below π/H to a coarse space of mesh size H, by raising k_min to π/H.
@@ -85,7 +88,10 @@ impl Interface {
     /// Unless H > 0.
     pub fn with_coarse_space(self, coarse_step: f64) -> Result<Self, Error> {
         let uncorrected = PI / range::positive("coarse mesh size", coarse_step)?;
-        Ok(Self { lowest_frequency: self.lowest_frequency.max(uncorrected), ..self })
+        Ok(Self {
+            lowest_frequency: self.lowest_frequency.max(uncorrected),
+            ..self
+        })
     }
 
     /// The condition that `formula` gives here.
@@ -94,7 +100,12 @@ impl Interface {
     /// For a Taylor condition if η = 0, and for an optimized one if η = k_min = 0: p would be 0,
     /// and the iteration would not converge.
     pub fn transmission(&self, formula: ClosedForm) -> Result<Transmission, Error> {
-        let Self { eta, step: h, overlap, .. } = *self;
+        let Self {
+            eta,
+            step: h,
+            overlap,
+            ..
+        } = *self;
         let lowest = self.lowest_frequency.powi(2) + eta;
         let highest = PI / h;
         let (p, q) = match formula {
@@ -102,9 +113,10 @@ impl Interface {
             ClosedForm::To2 => (eta.sqrt(), 0.5 / eta.sqrt()),
             ClosedForm::Oo0 if overlap > 0.0 => ((lowest / (2.0 * overlap)).cbrt(), 0.0),
             ClosedForm::Oo0 => ((highest * lowest.sqrt()).sqrt(), 0.0),
-            ClosedForm::Oo2 if overlap > 0.0 => {
-                ((lowest * lowest / (8.0 * overlap)).powf(0.2), (overlap.powi(3) / (2.0 * lowest)).powf(0.2))
-            }
+            ClosedForm::Oo2 if overlap > 0.0 => (
+                (lowest * lowest / (8.0 * overlap)).powf(0.2),
+                (overlap.powi(3) / (2.0 * lowest)).powf(0.2),
+            ),
             ClosedForm::Oo2 => (
                 (highest * lowest.powf(1.5) / 4.0).powf(0.25),
                 (4.0 * highest.powi(3) * lowest.sqrt()).powf(-0.25),
@@ -119,8 +131,14 @@ impl Interface {
             } else {
                 "it needs η > 0 or k_min > 0; give the lowest frequency that is not constant"
             };
-            return Err(Error::invalid("closed form", format!("{formula:?} gives p = 0, since {remedy}")));
+            return Err(Error::invalid(
+                "closed form",
+                format!("{formula:?} gives p = 0, since {remedy}"),
+            ));
         }
-        Ok(Transmission::second_order(range::positive("parameter p", p)?, range::finite("parameter q", q)?))
+        Ok(Transmission::second_order(
+            range::positive("parameter p", p)?,
+            range::finite("parameter q", q)?,
+        ))
     }
 }

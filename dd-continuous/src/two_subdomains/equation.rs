@@ -24,7 +24,11 @@ impl Mode {
     /// `left` and `right` are the Dirichlet-to-Neumann symbols Λ₁ and Λ₂: each solution's outward
     /// flux over its value.
     pub fn new<T: Into<Complex<f64>>>(left: T, right: T, decay: T) -> Self {
-        Self { left: left.into(), right: right.into(), decay: decay.into() }
+        Self {
+            left: left.into(),
+            right: right.into(),
+            decay: decay.into(),
+        }
     }
 }
 
@@ -74,7 +78,9 @@ impl ReactionDiffusion {
     /// # Errors
     /// Unless η ≥ 0.
     pub fn new(eta: f64) -> Result<Self, Error> {
-        Ok(Self { eta: range::non_negative("reaction η", eta)? })
+        Ok(Self {
+            eta: range::non_negative("reaction η", eta)?,
+        })
     }
 }
 

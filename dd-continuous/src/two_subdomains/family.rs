@@ -17,34 +17,58 @@ pub struct Family {
 impl Family {
     /// σ = p, the same on both sides (OO0).
     pub fn robin() -> Self {
-        Self { second_order: false, tangential_derivative: false, two_sided: false }
+        Self {
+            second_order: false,
+            tangential_derivative: false,
+            two_sided: false,
+        }
     }
 
     /// σ = p + q k², the same on both sides (OO2).
     pub fn second_order() -> Self {
-        Self { second_order: true, ..Self::robin() }
+        Self {
+            second_order: true,
+            ..Self::robin()
+        }
     }
 
     /// Gives each side its own coefficients. If the two could be exchanged, the left has the smaller |p|.
     pub fn two_sided(self) -> Self {
-        Self { two_sided: true, ..self }
+        Self {
+            two_sided: true,
+            ..self
+        }
     }
 
     /// Adds the term i r k, for a flow along the interface.
     ///
     /// With complex coefficients |ρ| is then not even in k: include the negative frequencies.
     pub fn with_tangential_derivative(self) -> Self {
-        Self { tangential_derivative: true, ..self }
+        Self {
+            tangential_derivative: true,
+            ..self
+        }
     }
 
     /// The families with one freedom less.
     pub(super) fn subfamilies(self) -> impl Iterator<Item = Self> {
         let without_one = [
-            Self { second_order: false, ..self },
-            Self { tangential_derivative: false, ..self },
-            Self { two_sided: false, ..self },
+            Self {
+                second_order: false,
+                ..self
+            },
+            Self {
+                tangential_derivative: false,
+                ..self
+            },
+            Self {
+                two_sided: false,
+                ..self
+            },
         ];
-        without_one.into_iter().filter(move |family| *family != self)
+        without_one
+            .into_iter()
+            .filter(move |family| *family != self)
     }
 
     /// Problems that start near the ideal conditions. Two-sided ones damp low frequencies on one
@@ -59,17 +83,32 @@ impl Family {
         let half_width = if self.two_sided { 0.125 } else { 0.25 };
         let guess = |side: usize, centre: f64| {
             // The ideal condition on each side is the other side's Dirichlet-to-Neumann symbol.
-            let ideal = |k: f64| if side == 0 { equation.mode(k).right } else { equation.mode(k).left };
+            let ideal = |k: f64| {
+                if side == 0 {
+                    equation.mode(k).right
+                } else {
+                    equation.mode(k).left
+                }
+            };
             if !self.second_order {
                 return Transmission::robin(ideal(frequency(centre)));
             }
-            let (low, high) = (frequency(centre - half_width), frequency(centre + half_width));
+            let (low, high) = (
+                frequency(centre - half_width),
+                frequency(centre + half_width),
+            );
             let q = (ideal(high) - ideal(low)) / (high * high - low * low);
             Transmission::second_order(ideal(low) - q * low * low, q)
         };
-        let centres: &[[f64; 2]] = if self.two_sided { &[[0.25, 0.75], [0.75, 0.25]] } else { &[[0.5; 2]] };
+        let centres: &[[f64; 2]] = if self.two_sided {
+            &[[0.25, 0.75], [0.75, 0.25]]
+        } else {
+            &[[0.5; 2]]
+        };
         (centres.iter())
-            .map(|&[left, right]| self.problem_near::<T, _>([guess(0, left), guess(1, right)], frequencies))
+            .map(|&[left, right]| {
+                self.problem_near::<T, _>([guess(0, left), guess(1, right)], frequencies)
+            })
             .collect()
     }
 
@@ -82,7 +121,11 @@ impl Family {
         let [lowest, highest] = scales(frequencies);
         // A logarithm needs a guess other than 0.
         let usable = |guess: G, otherwise: Complex<f64>| {
-            if guess.into().norm().is_normal() { guess.into() } else { otherwise }
+            if guess.into().norm().is_normal() {
+                guess.into()
+            } else {
+                otherwise
+            }
         };
         let mut problem = MinMax::over(frequencies.clone());
         for guess in &guesses[..if self.two_sided { 2 } else { 1 }] {
@@ -103,7 +146,11 @@ impl Family {
         let mut slots = parameters.chunks_exact(T::PARAMETERS);
         let mut side = || {
             let mut next = |present: bool, read: fn(&[f64]) -> T| {
-                present.then(|| slots.next()).flatten().map(read).unwrap_or_default()
+                present
+                    .then(|| slots.next())
+                    .flatten()
+                    .map(read)
+                    .unwrap_or_default()
             };
             Transmission::second_order(next(true, T::read), next(self.second_order, T::read))
                 .with_tangential_derivative(next(self.tangential_derivative, T::read_signed))
@@ -117,7 +164,14 @@ impl Family {
 fn scales(frequencies: &Frequencies) -> [f64; 2] {
     let highest = frequencies.highest().abs().max(frequencies.lowest().abs());
     let highest = if highest > 0.0 { highest } else { 1.0 };
-    [if frequencies.lowest() > 0.0 { frequencies.lowest() } else { highest / 100.0 }, highest]
+    [
+        if frequencies.lowest() > 0.0 {
+            frequencies.lowest()
+        } else {
+            highest / 100.0
+        },
+        highest,
+    ]
 }
 
 /// A coefficient as real parameters. Those far from 0 are sought by their logarithm; a signed one

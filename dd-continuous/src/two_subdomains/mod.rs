@@ -31,7 +31,10 @@ pub struct TwoSubdomains<E> {
 impl<E: Equation> TwoSubdomains<E> {
     /// Two half-planes with no overlap.
     pub fn new(equation: E) -> Self {
-        Self { equation, overlap: 0.0 }
+        Self {
+            equation,
+            overlap: 0.0,
+        }
     }
 
     /// Sets the overlap L: the distance between the two lines on which the conditions hold.
@@ -40,7 +43,10 @@ impl<E: Equation> TwoSubdomains<E> {
     /// Unless L ≥ 0, or if L > 0 and the coefficients jump.
     pub fn with_overlap(self, overlap: f64) -> Result<Self, Error> {
         if range::non_negative("overlap", overlap)? > 0.0 && !self.equation.is_homogeneous() {
-            return Err(Error::invalid("overlap", "the coefficients jump at the interface, so it must be 0"));
+            return Err(Error::invalid(
+                "overlap",
+                "the coefficients jump at the interface, so it must be 0",
+            ));
         }
         Ok(Self { overlap, ..self })
     }
@@ -62,7 +68,11 @@ impl<E: Equation> TwoSubdomains<E> {
         let (left, right) = (left.symbol(k), right.symbol(k));
         let reflections =
             (left - mode.right) / (left + mode.left) * ((right - mode.left) / (right + mode.right));
-        if self.overlap > 0.0 { reflections * (-mode.decay * self.overlap).exp() } else { reflections }
+        if self.overlap > 0.0 {
+            reflections * (-mode.decay * self.overlap).exp()
+        } else {
+            reflections
+        }
     }
 
     /// The maximum of |ρ(k)| over the frequencies, for the [left, right] conditions.
@@ -78,7 +88,9 @@ impl<E: Equation> TwoSubdomains<E> {
         T: Copy + Default + Into<Complex<f64>>,
     {
         let problem = MinMax::over(self.cut_at_resonances(frequencies)).restarts(0);
-        Ok(problem.minimize(|k, _| self.factor(k, conditions))?.factor())
+        Ok(problem
+            .minimize(|k, _| self.factor(k, conditions))?
+            .factor())
     }
 
     /// The family's best conditions with real coefficients, p > 0 and q ≥ 0.
@@ -87,7 +99,11 @@ impl<E: Equation> TwoSubdomains<E> {
     ///
     /// # Errors
     /// If the factor is not finite at one of the frequencies, whatever the coefficients.
-    pub fn optimize(&self, family: Family, frequencies: &Frequencies) -> Result<OptimizedPair, Error> {
+    pub fn optimize(
+        &self,
+        family: Family,
+        frequencies: &Frequencies,
+    ) -> Result<OptimizedPair, Error> {
         self.best_pair(family, frequencies)
     }
 
@@ -123,19 +139,31 @@ impl<E: Equation> TwoSubdomains<E> {
         }
         for subfamily in family.subfamilies() {
             let start = self.best_pair::<T>(subfamily, frequencies)?;
-            best = best.better(solve(&family.problem_near::<T, T>(start.conditions, &cut).restarts(0))?);
+            best = best.better(solve(
+                &family
+                    .problem_near::<T, T>(start.conditions, &cut)
+                    .restarts(0),
+            )?);
             best = best.better(start);
         }
         // Where Λ₁ = Λ₂ both orders tie, and rounding should not choose between them.
-        let mut modes = best.optimum.peaks().iter().map(|peak| self.equation.mode(peak.frequency));
+        let mut modes = best
+            .optimum
+            .peaks()
+            .iter()
+            .map(|peak| self.equation.mode(peak.frequency));
         if modes.all(|mode| mode.left == mode.right) {
-            best.conditions.sort_by(|a, b| a.p().into().norm().total_cmp(&b.p().into().norm()));
+            best.conditions
+                .sort_by(|a, b| a.p().into().norm().total_cmp(&b.p().into().norm()));
         }
         Ok(best)
     }
 
     fn cut_at_resonances(&self, frequencies: &Frequencies) -> Frequencies {
-        self.equation.resonances().into_iter().fold(frequencies.clone(), Frequencies::cut_at)
+        self.equation
+            .resonances()
+            .into_iter()
+            .fold(frequencies.clone(), Frequencies::cut_at)
     }
 }
 
@@ -168,6 +196,10 @@ impl<T: Copy> OptimizedPair<T> {
     }
 
     fn better(self, other: Self) -> Self {
-        if other.factor() < self.factor() { other } else { self }
+        if other.factor() < self.factor() {
+            other
+        } else {
+            self
+        }
     }
 }

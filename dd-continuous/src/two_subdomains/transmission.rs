@@ -21,7 +21,11 @@ impl<T: Copy + Default + Into<Complex<f64>>> Transmission<T> {
 
     /// The second-order (Ventcell) condition ∂ₙu + p u − q ∂_ττ u.
     pub fn second_order(p: T, q: T) -> Self {
-        Self { p, q, r: T::default() }
+        Self {
+            p,
+            q,
+            r: T::default(),
+        }
     }
 
     /// Adds the term r ∂_τ u, which answers a flow along the interface.

@@ -14,7 +14,10 @@ fn assert_names<T: Debug>(result: Result<T, Error>, words: &str) {
 #[test]
 fn bad_min_max_problems_are_named() -> Result<(), Error> {
     assert_names(Frequencies::interval(2.0, 1.0), "lies above");
-    assert_names(Frequencies::interval(1.0, f64::INFINITY), "highest frequency");
+    assert_names(
+        Frequencies::interval(1.0, f64::INFINITY),
+        "highest frequency",
+    );
     assert_names(Frequencies::of_grid(1.0, 2.0), "grid step");
     assert_names(Frequencies::discrete([]), "empty");
     assert_names(Frequencies::interval(1.0, 2.0)?.without(0.0, 3.0), "empty");
@@ -23,21 +26,42 @@ fn bad_min_max_problems_are_named() -> Result<(), Error> {
     assert_names(problem()?.real(0.0, -1.0).minimize(|k, _| k), "scale");
     assert_names(problem()?.between(1.0, 1.0).minimize(|k, _| k), "bounds");
     assert_names(problem()?.samples(0).minimize(|k, _| k), "samples");
-    assert_names(problem()?.restarts(usize::MAX).minimize(|k, _| k), "restarts");
-    assert_names(problem()?.positive(1.0).minimize(|k, x| x[0] / k), "not finite at the frequency 0");
+    assert_names(
+        problem()?.restarts(usize::MAX).minimize(|k, _| k),
+        "restarts",
+    );
+    assert_names(
+        problem()?.positive(1.0).minimize(|k, x| x[0] / k),
+        "not finite at the frequency 0",
+    );
     Ok(())
 }
 
 #[test]
 fn bad_equations_and_interfaces_are_named() -> Result<(), Error> {
     assert_names(ReactionDiffusion::new(-1.0), "reaction");
-    assert_names(ConvectionDiffusion::new(1.0, [0.0, f64::NAN], 0.0), "tangential velocity");
+    assert_names(
+        ConvectionDiffusion::new(1.0, [0.0, f64::NAN], 0.0),
+        "tangential velocity",
+    );
     assert_names(CoefficientJump::new([1.0, 0.0], [0.0; 2]), "diffusion");
     assert_names(IndefiniteHelmholtz::new(1.0, -1.0), "absorption");
-    assert_names(TwoSubdomains::new(CoefficientJump::new([1.0, 2.0], [0.0; 2])?).with_overlap(0.1), "jump");
-    assert_names(Interface::new(0.0, 1.0, 0.1)?.transmission(ClosedForm::To2), "η > 0");
-    assert_names(Interface::new(0.0, 0.0, 0.1)?.transmission(ClosedForm::Oo0), "k_min > 0");
-    assert_names(Interface::new(0.0, 1.0, 0.1)?.with_coarse_space(0.0), "coarse mesh size");
+    assert_names(
+        TwoSubdomains::new(CoefficientJump::new([1.0, 2.0], [0.0; 2])?).with_overlap(0.1),
+        "jump",
+    );
+    assert_names(
+        Interface::new(0.0, 1.0, 0.1)?.transmission(ClosedForm::To2),
+        "η > 0",
+    );
+    assert_names(
+        Interface::new(0.0, 0.0, 0.1)?.transmission(ClosedForm::Oo0),
+        "k_min > 0",
+    );
+    assert_names(
+        Interface::new(0.0, 1.0, 0.1)?.with_coarse_space(0.0),
+        "coarse mesh size",
+    );
     Ok(())
 }
 
@@ -47,16 +71,31 @@ fn bad_wedges_are_named() -> Result<(), Error> {
     assert_names(wedges(DMatrix::zeros(3, 2), 1), "square");
     assert_names(wedges(DMatrix::zeros(0, 0), 1), "edge nodes");
     assert_names(wedges(DMatrix::identity(3, 3), usize::MAX), "edge nodes");
-    assert_names(wedges(DMatrix::from_element(3, 3, f64::NAN), 1), "not finite");
+    assert_names(
+        wedges(DMatrix::from_element(3, 3, f64::NAN), 1),
+        "not finite",
+    );
     assert_names(wedges(-DMatrix::identity(3, 3), 1), "positive definite");
-    assert_names(wedges(dmatrix![2.0, 1.0, 0.0; 0.0, 2.0, 0.0; 0.0, 0.0, 1.0], 1), "not symmetric");
-    assert_names(wedges(dmatrix![1.0, 0.0, 0.0; 0.0, 2.0, 0.0; 0.0, 0.0, 1.0], 1), "mirror");
-    assert_names(Wedges::new(1, 0.1, &DMatrix::identity(3, 3), 1), "number of wedges");
+    assert_names(
+        wedges(dmatrix![2.0, 1.0, 0.0; 0.0, 2.0, 0.0; 0.0, 0.0, 1.0], 1),
+        "not symmetric",
+    );
+    assert_names(
+        wedges(dmatrix![1.0, 0.0, 0.0; 0.0, 2.0, 0.0; 0.0, 0.0, 1.0], 1),
+        "mirror",
+    );
+    assert_names(
+        Wedges::new(1, 0.1, &DMatrix::identity(3, 3), 1),
+        "number of wedges",
+    );
     assert_names(Wedges::unit_square(15, 0.0), "even");
     let squares = Wedges::unit_square(4, 0.0)?;
     assert_names(squares.graded_iteration(&[1.0, 1.0], 1.0), "length");
     assert_names(squares.graded_iteration(&[0.0], 1.0), "edge parameter");
-    assert_names(squares.graded_iteration(&[1.0], 1.0)?.block_eigenvalues(4), "0..4");
+    assert_names(
+        squares.graded_iteration(&[1.0], 1.0)?.block_eigenvalues(4),
+        "0..4",
+    );
     Ok(())
 }
 
@@ -100,6 +139,9 @@ fn extreme_sizes_give_a_number_or_an_error() {
                 })
                 .map(|best| best.factor()),
         ];
-        assert!(results.iter().flatten().all(|value| value.is_finite()), "{a:e} and {b:e}: {results:?}");
+        assert!(
+            results.iter().flatten().all(|value| value.is_finite()),
+            "{a:e} and {b:e}: {results:?}"
+        );
     }
 }

@@ -2,20 +2,30 @@
 
 use std::f64::consts::PI;
 
-use dd_continuous::{CirculantPair, ClosedForm, Complex, Cylinder, Error, Interface, nalgebra::DMatrix};
+use dd_continuous::{
+    CirculantPair, ClosedForm, Complex, Cylinder, Error, Interface, nalgebra::DMatrix,
+};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::comparison::{assert_close, assert_nonzero_spectrum, spectral_radius};
 
 /// The two Robin conditions (2.4) of every strip, solved for the coefficients (α, β) of (3.1).
-fn iteration_matrix(k: f64, p: f64, width: f64, overlap: f64, strips: usize, coarse: bool) -> DMatrix<f64> {
+fn iteration_matrix(
+    k: f64,
+    p: f64,
+    width: f64,
+    overlap: f64,
+    strips: usize,
+    coarse: bool,
+) -> DMatrix<f64> {
     let mut new = DMatrix::<f64>::zeros(2 * strips, 2 * strips);
     let mut old = new.clone();
     for j in 0..strips {
-        for (row, normal, neighbour) in
-            [(j, 1.0, (j + 1) % strips), (strips + j, -1.0, (j + strips - 1) % strips)]
-        {
+        for (row, normal, neighbour) in [
+            (j, 1.0, (j + 1) % strips),
+            (strips + j, -1.0, (j + strips - 1) % strips),
+        ] {
             let x = normal * (width + overlap) / 2.0;
             for (offset, rate) in [(0, k), (strips, -k)] {
                 let robin = |x: f64| (p + normal * rate) * (rate * x).exp();
@@ -46,7 +56,10 @@ fn closed_forms_agree_with_the_matrix_of_the_iteration() -> Result<(), Error> {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let (width, strips) = (rng.random_range(0.05..2.0), rng.random_range(1..10));
         let overlap = (seed % 2) as f64 * width * rng.random_range(0.01..0.6);
-        let (k, p) = (rng.random_range(0.05..6.0) / width, rng.random_range(0.3..30.0) / width);
+        let (k, p) = (
+            rng.random_range(0.05..6.0) / width,
+            rng.random_range(0.3..30.0) / width,
+        );
         let matrix = iteration_matrix(k, p, width, overlap, strips, k < PI / width);
         let cylinder = cylinder(width, overlap)?;
 
@@ -65,10 +78,17 @@ fn closed_forms_agree_with_the_matrix_of_the_iteration() -> Result<(), Error> {
         if strips % 2 == 0 || k >= PI / width {
             assert_close(cylinder.factor(k, p)?, spectral_radius(&matrix), 1e-9);
         } else {
-            assert!(spectral_radius(&matrix) <= cylinder.factor(k, p)? + 1e-9, "seed {seed}");
+            assert!(
+                spectral_radius(&matrix) <= cylinder.factor(k, p)? + 1e-9,
+                "seed {seed}"
+            );
         }
         let one_level = iteration_matrix(k, p, width, overlap, strips, false);
-        assert_close(cylinder.one_level_factor(k, p)?, spectral_radius(&one_level), 1e-9);
+        assert_close(
+            cylinder.one_level_factor(k, p)?,
+            spectral_radius(&one_level),
+            1e-9,
+        );
     }
     Ok(())
 }
@@ -78,8 +98,14 @@ fn each_eigenvalue_of_the_matrix_is_one_of_lemma_3_7() -> Result<(), Error> {
     for (k, overlap) in [(2.0, 0.03), (2.0, 0.0), (15.0, 0.03), (15.0, 0.0)] {
         let matrix = iteration_matrix(k, 20.0, 0.25, overlap, 7, k < 4.0 * PI);
         let mut closed_form = cylinder(0.25, overlap)?.eigenvalues(k, 20.0, 7)?;
-        for value in &matrix.try_schur(1e-14, 10_000).unwrap().complex_eigenvalues() {
-            let twin = closed_form.iter().position(|other: &Complex<f64>| (other - value).norm() < 1e-9);
+        for value in &matrix
+            .try_schur(1e-14, 10_000)
+            .unwrap()
+            .complex_eigenvalues()
+        {
+            let twin = closed_form
+                .iter()
+                .position(|other: &Complex<f64>| (other - value).norm() < 1e-9);
             closed_form.swap_remove(twin.unwrap_or_else(|| panic!("k = {k}: no twin for {value}")));
         }
         assert!(closed_form.is_empty());
@@ -90,7 +116,11 @@ fn each_eigenvalue_of_the_matrix_is_one_of_lemma_3_7() -> Result<(), Error> {
 #[test]
 fn the_printed_coefficients_hold_after_their_corrections() -> Result<(), Error> {
     let (k, p, h, l) = (1.3f64, 4.0, 0.7, 0.1);
-    let (wide, narrow, m) = ((k * (h + l) / 2.0).exp(), (k * (l - h) / 2.0).exp(), p * h + p * l + 2.0);
+    let (wide, narrow, m) = (
+        (k * (h + l) / 2.0).exp(),
+        (k * (l - h) / 2.0).exp(),
+        p * h + p * l + 2.0,
+    );
     let d = -2.0 * h * ((p + k) * wide).powi(2) + 2.0 * h * ((k - p) / wide).powi(2);
     let eq_3_11 = (-2.0 * (k - p).powi(2) * h / narrow - (k - p) * m) / wide / d;
     let eq_3_12 = (2.0 * (k - p) * h * (p + k) * narrow - (k - p) * m) / wide / d;
@@ -100,7 +130,9 @@ fn the_printed_coefficients_hold_after_their_corrections() -> Result<(), Error> 
     let centre = eq_3_13 * ((p - k) / wide - (p + k) * wide);
 
     let matrix = iteration_matrix(k, p, h, l, 3, true);
-    for (column, corrected) in [-eq_3_11, centre, -eq_3_14, -eq_3_12, centre, eq_3_15].into_iter().enumerate()
+    for (column, corrected) in [-eq_3_11, centre, -eq_3_14, -eq_3_12, centre, eq_3_15]
+        .into_iter()
+        .enumerate()
     {
         assert_close(matrix[(1, column)], corrected, 1e-12);
     }
@@ -115,8 +147,13 @@ fn the_iteration_diverges_just_below_both_thresholds() -> Result<(), Error> {
         for (ratio, diverges) in [(0.5, true), (0.99, true), (1.01, false)] {
             let p = ratio * cylinder.divergence_threshold();
             for strips in [4, 31] {
-                let radius = spectral_radius(&iteration_matrix(0.01, p, width, overlap, strips, true));
-                assert_eq!(radius > 1.0, diverges, "L = {overlap}, p = {p}, J = {strips}: {radius}");
+                let radius =
+                    spectral_radius(&iteration_matrix(0.01, p, width, overlap, strips, true));
+                assert_eq!(
+                    radius > 1.0,
+                    diverges,
+                    "L = {overlap}, p = {p}, J = {strips}: {radius}"
+                );
             }
             assert_eq!(cylinder.worst_factor(p)? > 1.0, diverges);
         }
@@ -132,12 +169,23 @@ fn the_iteration_diverges_just_below_both_thresholds() -> Result<(), Error> {
 #[test]
 fn the_factors_tend_to_their_asymptotes() -> Result<(), Error> {
     let width = 0.125;
-    for cylinder in [Cylinder::overlapping(width, 1e-13)?, Cylinder::non_overlapping(width, 1e-9)?] {
+    for cylinder in [
+        Cylinder::overlapping(width, 1e-13)?,
+        Cylinder::non_overlapping(width, 1e-9)?,
+    ] {
         for c in [0.3, 1.0, 2.5, 6.0] {
             let p = cylinder.robin_parameter(c)?;
-            assert_close(1.0 - cylinder.worst_factor(p)?, 1.0 - cylinder.asymptotic_factor(c)?, 2e-3);
+            assert_close(
+                1.0 - cylinder.worst_factor(p)?,
+                1.0 - cylinder.asymptotic_factor(c)?,
+                2e-3,
+            );
             let high = cylinder.with_height(width)?.worst_factor(p)?;
-            assert_close(1.0 - high, 1.0 - cylinder.high_frequency_asymptote(c)?, 2e-3);
+            assert_close(
+                1.0 - high,
+                1.0 - cylinder.high_frequency_asymptote(c)?,
+                2e-3,
+            );
             let mut low = 0.0f64;
             for i in 0..100 {
                 low = low.max(cylinder.factor(f64::from(i) * PI / (100.0 * width), p)?);
@@ -159,7 +207,11 @@ fn the_factor_depends_only_on_the_ratio_of_the_lengths() -> Result<(), Error> {
     for width in [1e-6, 1e6] {
         let scaled = Cylinder::overlapping(width, width / 16.0)?.optimize()?;
         assert_close(scaled.factor(), reference.factor(), 1e-10);
-        assert_close(scaled.parameters()[0] * width, reference.parameters()[0], 1e-8);
+        assert_close(
+            scaled.parameters()[0] * width,
+            reference.parameters()[0],
+            1e-8,
+        );
     }
     Ok(())
 }
@@ -170,8 +222,15 @@ fn the_one_level_parameter_makes_many_strips_diverge() -> Result<(), Error> {
     let (h, width) = (1.0f64 / 512.0, 1.0f64 / 32.0);
     let interface = Interface::new(0.0, PI, h)?.with_overlap(h)?;
     let one_level = interface.transmission(ClosedForm::Oo0)?.p();
-    let two_level = interface.with_coarse_space(width)?.transmission(ClosedForm::Oo0)?.p();
-    assert_close(one_level, 2f64.powf(-1.0 / 3.0) * PI.powf(2.0 / 3.0) * h.powf(-1.0 / 3.0), 1e-14);
+    let two_level = interface
+        .with_coarse_space(width)?
+        .transmission(ClosedForm::Oo0)?
+        .p();
+    assert_close(
+        one_level,
+        2f64.powf(-1.0 / 3.0) * PI.powf(2.0 / 3.0) * h.powf(-1.0 / 3.0),
+        1e-14,
+    );
     assert_close(two_level, one_level * width.powf(-2.0 / 3.0), 1e-14);
     let cylinder = Cylinder::overlapping(width, h)?.with_height(1.0)?;
     assert!(cylinder.worst_factor(one_level)? > 1.0 && cylinder.worst_factor(two_level)? < 0.6);
@@ -188,7 +247,10 @@ fn the_bound_of_corollary_3_8_holds() -> Result<(), Error> {
         let pair = CirculantPair::new([a_below, 0.0, a_above], [b_below, 0.0, b_above])?;
         let bound = (a_below + a_above).abs() + (b_below + b_above).abs();
         let eigenvalues = pair.eigenvalues(rng.random_range(3..12))?;
-        assert!(eigenvalues.iter().all(|value| value.norm() <= bound + 1e-7), "seed {seed}");
+        assert!(
+            eigenvalues.iter().all(|value| value.norm() <= bound + 1e-7),
+            "seed {seed}"
+        );
     }
     Ok(())
 }

@@ -5,8 +5,8 @@ use std::f64::consts::PI;
 
 use dd_continuous::nalgebra::{Matrix2, Vector2};
 use dd_continuous::{
-    CoefficientJump, Complex, ConvectionDiffusion, Equation, Error, Family, Frequencies, IndefiniteHelmholtz,
-    ReactionDiffusion, Transmission, TwoSubdomains,
+    CoefficientJump, Complex, ConvectionDiffusion, Equation, Error, Family, Frequencies,
+    IndefiniteHelmholtz, ReactionDiffusion, Transmission, TwoSubdomains,
 };
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -25,7 +25,12 @@ impl Line {
     /// u and the flux νu′ − aₙu/2 at x = 0 and x = `overlap`, for the solution that decays away
     /// from `outward`. Runge–Kutta steps from far away leave no other.
     fn shoot(self, outward: f64, overlap: f64) -> [[Complex<f64>; 2]; 2] {
-        let system = Matrix2::new(0.0.into(), 1.0.into(), self.c / self.nu, (self.normal / self.nu).into());
+        let system = Matrix2::new(
+            0.0.into(),
+            1.0.into(),
+            self.c / self.nu,
+            (self.normal / self.nu).into(),
+        );
         let advance = |mut state: Vector2<Complex<f64>>, distance: f64| {
             let step = system * Complex::from(distance / 4096.0);
             let identity = Matrix2::identity();
@@ -50,7 +55,8 @@ fn assert_factors(
 ) -> Result<(), Error> {
     let mut coefficient = || Complex::new(rng.random_range(0.1..2.0), rng.random_range(0.0..1.0));
     let conditions = [(); 2].map(|()| {
-        Transmission::second_order(coefficient(), coefficient()).with_tangential_derivative(coefficient())
+        Transmission::second_order(coefficient(), coefficient())
+            .with_tangential_derivative(coefficient())
     });
     let [left, right] = conditions.map(|c| c.p() + c.r() * Complex::new(0.0, k) + c.q() * k * k);
     let [u_at_0, u_at_l] = lines[0].shoot(1.0, overlap);
@@ -76,15 +82,46 @@ fn factors_agree_with_integrating_the_equation() -> Result<(), Error> {
         let [k, nu, other_nu, eta, omega] = [(); 5].map(|()| rng.random_range(1.0..3.0));
         let [normal, tangential] = [(); 2].map(|()| rng.random_range(-3.0..3.0));
         let overlap = (seed % 2) as f64 * 0.2;
-        let still = |nu: f64, c: Complex<f64>| Line { nu, normal: 0.0, c: c + nu * k * k };
+        let still = |nu: f64, c: Complex<f64>| Line {
+            nu,
+            normal: 0.0,
+            c: c + nu * k * k,
+        };
 
-        assert_factors(ReactionDiffusion::new(eta)?, [still(1.0, eta.into()); 2], k, overlap, rng)?;
-        let flow = Line { normal, ..still(nu, Complex::new(eta, tangential * k)) };
-        assert_factors(ConvectionDiffusion::new(nu, [normal, tangential], eta)?, [flow; 2], k, overlap, rng)?;
+        assert_factors(
+            ReactionDiffusion::new(eta)?,
+            [still(1.0, eta.into()); 2],
+            k,
+            overlap,
+            rng,
+        )?;
+        let flow = Line {
+            normal,
+            ..still(nu, Complex::new(eta, tangential * k))
+        };
+        assert_factors(
+            ConvectionDiffusion::new(nu, [normal, tangential], eta)?,
+            [flow; 2],
+            k,
+            overlap,
+            rng,
+        )?;
         let sides = [still(nu, eta.into()), still(other_nu, 0.5.into())];
-        assert_factors(CoefficientJump::new([nu, other_nu], [eta, 0.5])?, sides, k, 0.0, rng)?;
+        assert_factors(
+            CoefficientJump::new([nu, other_nu], [eta, 0.5])?,
+            sides,
+            k,
+            0.0,
+            rng,
+        )?;
         let waves = still(1.0, Complex::new(-omega * omega, 8.0));
-        assert_factors(IndefiniteHelmholtz::new(omega, 8.0)?, [waves; 2], k, overlap, rng)?;
+        assert_factors(
+            IndefiniteHelmholtz::new(omega, 8.0)?,
+            [waves; 2],
+            k,
+            overlap,
+            rng,
+        )?;
     }
     Ok(())
 }
@@ -134,7 +171,8 @@ fn two_sided_robin_turns_a_jump_into_a_gain() -> Result<(), Error> {
 }
 
 #[test]
-fn the_absorbing_condition_passes_a_head_on_wave_but_damps_no_evanescent_one() -> Result<(), Error> {
+fn the_absorbing_condition_passes_a_head_on_wave_but_damps_no_evanescent_one() -> Result<(), Error>
+{
     // −0 must not put the square root on the other side of its cut.
     let halves = TwoSubdomains::new(IndefiniteHelmholtz::new(20.0, -0.0)?);
     let absorbing = [Transmission::robin(Complex::new(0.0, 20.0)); 2];
@@ -157,9 +195,14 @@ fn complex_conditions_damp_propagating_and_evanescent_waves() -> Result<(), Erro
     assert_close(robin.left().p().arg(), PI / 4.0, 1e-5);
 
     // A rival: the best imaginary shift for the waves times the best real one for the rest.
-    let (alpha, beta) = (Complex::new(0.0, (slowest * last).sqrt()), (first * fastest).sqrt());
-    let rival =
-        Transmission::second_order((alpha * beta - omega * omega) / (alpha + beta), 1.0 / (alpha + beta));
+    let (alpha, beta) = (
+        Complex::new(0.0, (slowest * last).sqrt()),
+        (first * fastest).sqrt(),
+    );
+    let rival = Transmission::second_order(
+        (alpha * beta - omega * omega) / (alpha + beta),
+        1.0 / (alpha + beta),
+    );
     let second = halves.optimize_complex(Family::second_order(), &frequencies)?;
     assert!(second.factor() < halves.worst_factor(&frequencies, [rival; 2])?);
 

@@ -19,7 +19,9 @@ fn radius(condition: Transmission, first_right: usize, owned: usize, multiplicat
     let radii = (1..=COLUMNS).map(|mode| {
         let tangential = 2.0 - 2.0 * (mode as f64 * PI * H).cos();
         let diagonal = 2.0 + tangential + ETA * H * H;
-        let a = DMatrix::from_fn(COLUMNS, COLUMNS, |i, j| [diagonal, -1.0, 0.0][i.abs_diff(j).min(2)]);
+        let a = DMatrix::from_fn(COLUMNS, COLUMNS, |i, j| {
+            [diagonal, -1.0, 0.0][i.abs_diff(j).min(2)]
+        });
         let correction = |strip: Range<usize>, interface: usize, kept: Range<usize>| {
             let mut local = a.view_range(strip.clone(), strip.clone()).into_owned();
             local[(interface, interface)] =
@@ -28,8 +30,13 @@ fn radius(condition: Transmission, first_right: usize, owned: usize, multiplicat
             extended
                 .rows_range_mut(strip.clone())
                 .copy_from(&(local.try_inverse().unwrap() * a.rows_range(strip)));
-            extended
-                .map_with_location(|row, _, x| if multiplicative || kept.contains(&row) { x } else { 0.0 })
+            extended.map_with_location(|row, _, x| {
+                if multiplicative || kept.contains(&row) {
+                    x
+                } else {
+                    0.0
+                }
+            })
         };
         let left = correction(0..15, 14, 0..owned);
         let right = correction(first_right..COLUMNS, 0, owned..COLUMNS);
@@ -49,8 +56,14 @@ fn with_overlap_the_table_gives_the_reference_radii() -> Result<(), Error> {
     let oras = [0.700843, 0.592539, 0.476389, 0.305093, 0.125804];
     let oms = [0.491181, 0.351103, 0.226947, 0.093082, 0.015827];
     for (i, formula) in FORMULAS.into_iter().enumerate() {
-        assert_six_decimals(radius(interface.transmission(formula)?, 13, 14, false), oras[i]);
-        assert_six_decimals(radius(interface.transmission(formula)?, 13, 14, true), oms[i]);
+        assert_six_decimals(
+            radius(interface.transmission(formula)?, 13, 14, false),
+            oras[i],
+        );
+        assert_six_decimals(
+            radius(interface.transmission(formula)?, 13, 14, true),
+            oms[i],
+        );
     }
     Ok(())
 }
@@ -58,9 +71,15 @@ fn with_overlap_the_table_gives_the_reference_radii() -> Result<(), Error> {
 #[test]
 fn without_overlap_oms_converges_and_oras_does_not() -> Result<(), Error> {
     let interface = Interface::new(ETA, PI, H)?;
-    for (formula, oms) in FORMULAS.into_iter().zip([0.622917, 0.953868, 0.827981, 0.441363, 0.068902]) {
+    for (formula, oms) in FORMULAS
+        .into_iter()
+        .zip([0.622917, 0.953868, 0.827981, 0.441363, 0.068902])
+    {
         assert_six_decimals(radius(interface.transmission(formula)?, 14, 15, true), oms);
     }
-    assert_six_decimals(radius(interface.transmission(Oo0)?, 14, 15, false), 1.256995);
+    assert_six_decimals(
+        radius(interface.transmission(Oo0)?, 14, 15, false),
+        1.256995,
+    );
     Ok(())
 }

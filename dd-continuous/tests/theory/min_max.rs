@@ -29,28 +29,41 @@ fn zolotarev_problems_are_solved_from_poor_guesses() -> Result<(), Error> {
         let expected = best_shifts(a, b, seed as u32 % 3);
         let problem = expected
             .iter()
-            .fold(MinMax::over(Frequencies::interval(a, b)?), |problem, _| problem.positive(1.0));
-        let optimum = problem.minimize(|k, x| x.iter().map(|x| (k - x) / (k + x)).product::<f64>())?;
+            .fold(MinMax::over(Frequencies::interval(a, b)?), |problem, _| {
+                problem.positive(1.0)
+            });
+        let optimum =
+            problem.minimize(|k, x| x.iter().map(|x| (k - x) / (k + x)).product::<f64>())?;
         let mut found = optimum.parameters().to_vec();
         found.sort_by(f64::total_cmp);
         for (found, expected) in found.iter().zip(&expected) {
             assert_close(*found, *expected, 1e-8);
         }
-        assert_eq!(optimum.equioscillation(1e-8).len(), expected.len() + 1, "seed {seed}");
+        assert_eq!(
+            optimum.equioscillation(1e-8).len(),
+            expected.len() + 1,
+            "seed {seed}"
+        );
     }
     Ok(())
 }
 
 #[test]
 fn the_least_monic_polynomial_is_chebyshevs() -> Result<(), Error> {
-    let problem =
-        (0..6).fold(MinMax::over(Frequencies::interval(-1.0, 1.0)?), |problem, _| problem.real(0.0, 1.0));
-    let optimum = problem.minimize(|k, x| x.iter().fold(1.0, |sum, coefficient| sum * k + coefficient))?;
+    let problem = (0..6).fold(
+        MinMax::over(Frequencies::interval(-1.0, 1.0)?),
+        |problem, _| problem.real(0.0, 1.0),
+    );
+    let optimum =
+        problem.minimize(|k, x| x.iter().fold(1.0, |sum, coefficient| sum * k + coefficient))?;
     assert_close(optimum.factor(), 1.0 / 32.0, 1e-9);
     let extremes = optimum.equioscillation(1e-8);
     assert_eq!(extremes.len(), 7);
     for (j, k) in extremes.into_iter().enumerate() {
-        assert!((k + (j as f64 * PI / 6.0).cos()).abs() < 1e-6, "extreme {j} at {k}");
+        assert!(
+            (k + (j as f64 * PI / 6.0).cos()).abs() < 1e-6,
+            "extreme {j} at {k}"
+        );
     }
     Ok(())
 }
@@ -85,7 +98,9 @@ fn a_complex_symbol_finds_the_smallest_enclosing_circle() -> Result<(), Error> {
 
 #[test]
 fn discrete_frequencies_can_be_annihilated() -> Result<(), Error> {
-    let problem = MinMax::over(Frequencies::discrete([2.0, 50.0])?).positive(1.0).positive(9.0);
+    let problem = MinMax::over(Frequencies::discrete([2.0, 50.0])?)
+        .positive(1.0)
+        .positive(9.0);
     let optimum = problem.minimize(|k, x| (k - x[0]) / (k + x[0]) * (k - x[1]) / (k + x[1]))?;
     assert!(optimum.factor() < 1e-11, "{optimum:?}");
     Ok(())
@@ -104,9 +119,17 @@ fn a_bounded_parameter_stops_at_its_bound() -> Result<(), Error> {
 fn restarts_leave_a_local_minimum_and_a_region_with_no_value() -> Result<(), Error> {
     let problem = MinMax::over(Frequencies::discrete([1.0])?).real(0.0, 1.0);
     let two_wells = |_, x: &[f64]| f64::min(1.0 + x[0] * x[0], 0.5 + (x[0] - 2.0).powi(2));
-    assert_close(problem.clone().restarts(0).minimize(two_wells)?.factor(), 1.0, 1e-12);
+    assert_close(
+        problem.clone().restarts(0).minimize(two_wells)?.factor(),
+        1.0,
+        1e-12,
+    );
     assert_close(problem.minimize(two_wells)?.factor(), 0.5, 1e-12);
-    assert_close(problem.minimize(|_, x| x[0] - (x[0] - 1.0).ln())?.factor(), 2.0, 1e-12);
+    assert_close(
+        problem.minimize(|_, x| x[0] - (x[0] - 1.0).ln())?.factor(),
+        2.0,
+        1e-12,
+    );
     Ok(())
 }
 
@@ -123,7 +146,9 @@ fn a_spike_between_two_samples_is_caught_and_counted() -> Result<(), Error> {
 
 #[test]
 fn more_samples_find_every_peak_of_an_oscillating_symbol() -> Result<(), Error> {
-    let problem = MinMax::over(Frequencies::interval(0.0, 200.0 * PI)?).samples(4096).restarts(0);
+    let problem = MinMax::over(Frequencies::interval(0.0, 200.0 * PI)?)
+        .samples(4096)
+        .restarts(0);
     let optimum = problem.minimize(|k, _| k.sin())?;
     assert_eq!(optimum.peaks().len(), 200);
     assert!(optimum.peaks().iter().all(|peak| peak.factor > 1.0 - 1e-12));

@@ -2,7 +2,9 @@
 
 use std::f64::consts::PI;
 
-use dd_continuous::{ClosedForm, Error, Family, Frequencies, Interface, ReactionDiffusion, TwoSubdomains};
+use dd_continuous::{
+    ClosedForm, Error, Family, Frequencies, Interface, ReactionDiffusion, TwoSubdomains,
+};
 
 use crate::comparison::assert_close;
 use crate::min_max::best_shifts;
@@ -13,7 +15,12 @@ fn without_overlap_each_family_reaches_its_zolotarev_optimum() -> Result<(), Err
         let halves = TwoSubdomains::new(ReactionDiffusion::new(eta)?);
         let frequencies = Frequencies::of_grid(1.0, h)?;
         let [a, b] = [PI, PI / h].map(|k| (k * k + eta).sqrt());
-        let factor = |level| best_shifts(a, b, level).iter().map(|x| (x - a) / (x + a)).product::<f64>();
+        let factor = |level| {
+            best_shifts(a, b, level)
+                .iter()
+                .map(|x| (x - a) / (x + a))
+                .product::<f64>()
+        };
         let pair = best_shifts(a, b, 1);
 
         let robin = halves.optimize(Family::robin(), &frequencies)?;
@@ -43,9 +50,10 @@ fn the_optima_tend_to_the_table_as_the_grid_is_refined() -> Result<(), Error> {
     for overlap in [0.0, 2.0 * h] {
         let halves = TwoSubdomains::new(ReactionDiffusion::new(eta)?).with_overlap(overlap)?;
         let interface = Interface::new(eta, PI, h)?.with_overlap(overlap)?;
-        for (family, formula, peaks) in
-            [(Family::robin(), ClosedForm::Oo0, 2), (Family::second_order(), ClosedForm::Oo2, 3)]
-        {
+        for (family, formula, peaks) in [
+            (Family::robin(), ClosedForm::Oo0, 2),
+            (Family::second_order(), ClosedForm::Oo2, 3),
+        ] {
             let best = halves.optimize(family, &Frequencies::of_grid(1.0, h)?)?;
             assert_close(best.left().p(), interface.transmission(formula)?.p(), 2e-3);
             assert_close(best.left().q(), interface.transmission(formula)?.q(), 2e-3);

@@ -31,7 +31,9 @@ impl CoarseMesh {
     /// # Errors
     /// If an axis between Dirichlet sides is not cut, which leaves no node.
     pub fn on_cuts(boxes: &BoxPartition) -> Result<Self, Error> {
-        Self::new("coarse mesh on the cuts (c1)", boxes, |[below, above]| [(below + above) / 2.0; 2])
+        Self::new("coarse mesh on the cuts (c1)", boxes, |[below, above]| {
+            [(below + above) / 2.0; 2]
+        })
     }
 
     /// The mesh c2, with a node on the grid line on either side of each cut. Only there does a
@@ -48,7 +50,10 @@ impl CoarseMesh {
     /// # Errors
     /// If there are no such rows.
     pub fn with_owned_rows(self, rows: Range<usize>) -> Result<Self, Error> {
-        Ok(Self { functions: self.functions.with_owned_rows(rows)?, ..self })
+        Ok(Self {
+            functions: self.functions.with_owned_rows(rows)?,
+            ..self
+        })
     }
 
     /// The number of coarse functions.
@@ -66,14 +71,16 @@ impl CoarseMesh {
         let hats = |axis: usize| {
             let (lines, pieces) = (lattice.axis_coordinates(axis), boxes.pieces(axis));
             let cuts = (1..lines.len()).filter(|&line| pieces[line - 1] != pieces[line]);
-            let mut nodes: Vec<f64> =
-                cuts.flat_map(|line| nodes_of_cut([lines[line - 1], lines[line]])).collect();
+            let mut nodes: Vec<f64> = cuts
+                .flat_map(|line| nodes_of_cut([lines[line - 1], lines[line]]))
+                .collect();
             if lattice.is_periodic(axis) {
                 // The ends meet in one more cut, and the axis's last point is its first again.
                 let points = lattice.grid().axes()[axis].points();
                 let end = points[lines.len()];
                 nodes.extend(
-                    nodes_of_cut([lines[lines.len() - 1], end]).map(|x| if x == end { points[0] } else { x }),
+                    nodes_of_cut([lines[lines.len() - 1], end])
+                        .map(|x| if x == end { points[0] } else { x }),
                 );
                 nodes.sort_by(f64::total_cmp);
             }
@@ -81,7 +88,10 @@ impl CoarseMesh {
         };
         Ok(Self {
             name,
-            functions: TensorBasis::new([0, 1, 2].map(hats), "cut that axis too, or use a `StripSpace`")?,
+            functions: TensorBasis::new(
+                [0, 1, 2].map(hats),
+                "cut that axis too, or use a `StripSpace`",
+            )?,
         })
     }
 }

@@ -29,10 +29,16 @@ impl TensorBasis {
         if rows.start > rows.end || rows.end > self.size() {
             return Err(Error::invalid(
                 "rows",
-                format!("{rows:?} is not a range within the {} unknowns", self.size()),
+                format!(
+                    "{rows:?} is not a range within the {} unknowns",
+                    self.size()
+                ),
             ));
         }
-        Ok(Self { owned: Some(rows), ..self })
+        Ok(Self {
+            owned: Some(rows),
+            ..self
+        })
     }
 
     /// The number of fine unknowns.
@@ -62,7 +68,8 @@ impl TensorBasis {
         let counts = self.axes.each_ref().map(|axis| axis.count);
         let outer = zs.iter().flat_map(move |z| ys.iter().map(move |y| (y, z)));
         outer.flat_map(move |(y, z)| {
-            xs.iter().map(move |x| (join_index([x.0, y.0, z.0], counts), T::of(x.1 * y.1 * z.1)))
+            xs.iter()
+                .map(move |x| (join_index([x.0, y.0, z.0], counts), T::of(x.1 * y.1 * z.1)))
         })
     }
 
@@ -72,13 +79,19 @@ impl TensorBasis {
         start(comm.rank() + 1) - start(comm.rank())
     }
 
-    pub fn basis<T: Scalar>(&self, comm: &dyn Communicator) -> Result<CoarseBasis<T>, dd_traits::Error> {
+    pub fn basis<T: Scalar>(
+        &self,
+        comm: &dyn Communicator,
+    ) -> Result<CoarseBasis<T>, dd_traits::Error> {
         if self.owned.is_none() && comm.size() > 1 {
-            let problem = "on several processes it must know the rows of each; call `with_owned_rows`";
+            let problem =
+                "on several processes it must know the rows of each; call `with_owned_rows`";
             return Err(dd_traits::Error::invalid("coarse space", problem));
         }
         let rows = self.owned.clone().unwrap_or(0..self.size());
-        let trial = rows.map(|unknown| self.products(self.factors(unknown))).collect();
+        let trial = rows
+            .map(|unknown| self.products(self.factors(unknown)))
+            .collect();
         Ok(CoarseBasis::new(self.owned_columns(comm), trial))
     }
 }

@@ -32,7 +32,13 @@ impl Site<'_> {
 
     #[inline(always)]
     fn moved(&self, axis: usize, coordinate: f64) -> Point {
-        std::array::from_fn(|other| if other == axis { coordinate } else { self.point[other] })
+        std::array::from_fn(|other| {
+            if other == axis {
+                coordinate
+            } else {
+                self.point[other]
+            }
+        })
     }
 }
 
@@ -68,14 +74,24 @@ impl<'p, 'a, T: Scalar> Assembler<'p, 'a, T> {
         owned: [Range<usize>; 3],
     ) -> Result<Self, Error> {
         let axes = problem.grid.axes();
-        let is_missing = |side: BoxSide| axes.get(side.axis()).is_none_or(|axis| axis.is_periodic());
+        let is_missing =
+            |side: BoxSide| axes.get(side.axis()).is_none_or(|axis| axis.is_periodic());
         let is_set = |side: BoxSide| problem.conditions[side as usize].is_some();
-        if let Some(side) = BoxSide::ALL.into_iter().find(|&side| is_set(side) && is_missing(side)) {
-            let problem = format!("the grid has no side {}: that axis is periodic or absent", side.name());
+        if let Some(side) = BoxSide::ALL
+            .into_iter()
+            .find(|&side| is_set(side) && is_missing(side))
+        {
+            let problem = format!(
+                "the grid has no side {}: that axis is periodic or absent",
+                side.name()
+            );
             return Err(Error::invalid("boundary condition", problem));
         }
         if lattice.size() == 0 {
-            return Err(Error::invalid("grid", "one step between two Dirichlet sides leaves no unknown"));
+            return Err(Error::invalid(
+                "grid",
+                "one step between two Dirichlet sides leaves no unknown",
+            ));
         }
         let steps = [0, 1, 2].map(|axis| axes.get(axis).map_or(1.0, |axis| axis.mean_step()));
         let volume_scale = match problem.scaling {
@@ -102,9 +118,22 @@ impl<'p, 'a, T: Scalar> Assembler<'p, 'a, T> {
 
     #[inline(always)]
     pub fn site(&self, row: usize, places: [usize; 3]) -> Site<'_> {
-        let stations = [&self.spans[0][places[0]], &self.spans[1][places[1]], &self.spans[2][places[2]]];
-        let point = [stations[0].coordinate, stations[1].coordinate, stations[2].coordinate];
-        Site { row, places, stations, point }
+        let stations = [
+            &self.spans[0][places[0]],
+            &self.spans[1][places[1]],
+            &self.spans[2][places[2]],
+        ];
+        let point = [
+            stations[0].coordinate,
+            stations[1].coordinate,
+            stations[2].coordinate,
+        ];
+        Site {
+            row,
+            places,
+            stations,
+            point,
+        }
     }
 
     #[inline(always)]
@@ -127,12 +156,20 @@ impl<'p, 'a, T: Scalar> Assembler<'p, 'a, T> {
 
     /// Diffusion, convection with the `velocity` at the site, and Robin terms along `axis`.
     #[inline(always)]
-    pub fn axis_stencil(&self, site: &Site<'_>, axis: usize, velocity: f64) -> Result<AxisStencil<T>, Error> {
+    pub fn axis_stencil(
+        &self,
+        site: &Site<'_>,
+        axis: usize,
+        velocity: f64,
+    ) -> Result<AxisStencil<T>, Error> {
         let mut stencil = AxisStencil::default();
         for (end, sign) in [(0, -0.5), (1, 0.5)] {
             match &site.stations[axis].beyond[end] {
                 Beyond::Point(arm) => {
-                    let diffusion = self.problem.diffusion.all_at(site.moved(axis, arm.midpoint))?[axis];
+                    let diffusion = self
+                        .problem
+                        .diffusion
+                        .all_at(site.moved(axis, arm.midpoint))?[axis];
                     stencil.arms[end] = sign * velocity * self.face_scales[axis]
                         - diffusion * arm.inverse_step * self.diffusion_scales[axis];
                 }
@@ -161,20 +198,32 @@ impl<'p, 'a, T: Scalar> Assembler<'p, 'a, T> {
 
     /// The dimension is a constant so that the loops over axes unroll.
     fn matrix_in<const D: usize>(&self, rows: Range<usize>) -> Result<CsrMatrix<T>, Error> {
-        let strides = [1, self.spans[0].len(), self.spans[0].len() * self.spans[1].len()];
+        let strides = [
+            1,
+            self.spans[0].len(),
+            self.spans[0].len() * self.spans[1].len(),
+        ];
         let mut matrix = SparseRows::with_capacity(rows.len(), rows.len() * (2 * D + 1))?;
         self.for_each_site(rows, |site| {
             let velocity = self.problem.convection.all_at(site.point)?;
-            let mut diagonal = self.problem.reaction.at(site.point)?.times(self.volume_scale * site.volume());
+            let mut diagonal = self
+                .problem
+                .reaction
+                .at(site.point)?
+                .times(self.volume_scale * site.volume());
             let mut arms = [[0.0; 2]; D];
             for (axis, arms) in arms.iter_mut().enumerate() {
-                let (stencil, face) = (self.axis_stencil(site, axis, velocity[axis])?, site.face(axis));
+                let (stencil, face) = (
+                    self.axis_stencil(site, axis, velocity[axis])?,
+                    site.face(axis),
+                );
                 diagonal += stencil.centre.times(face);
                 *arms = [stencil.arms[0] * face, stencil.arms[1] * face];
             }
             let push_arm = |matrix: &mut SparseRows<T>, axis: usize, end: usize| {
                 if let Some(place) = site.stations[axis].neighbour(end) {
-                    let column = site.row + place * strides[axis] - site.places[axis] * strides[axis];
+                    let column =
+                        site.row + place * strides[axis] - site.places[axis] * strides[axis];
                     matrix.push(column, T::of(arms[axis][end]));
                 }
             };
@@ -191,7 +240,11 @@ impl<'p, 'a, T: Scalar> Assembler<'p, 'a, T> {
         self.check_rows(&rows)?;
         let mut rhs = reserve(rows.len())?;
         self.for_each_site(rows, |site| {
-            let mut sum = self.problem.source.at(site.point)?.times(self.volume_scale * site.volume());
+            let mut sum = self
+                .problem
+                .source
+                .at(site.point)?
+                .times(self.volume_scale * site.volume());
             for (side, condition) in self.problem.conditions.iter().enumerate() {
                 if let Some(condition) = condition {
                     sum += self.boundary_load(site, side / 2, side % 2, condition)?;
@@ -212,14 +265,17 @@ impl<'p, 'a, T: Scalar> Assembler<'p, 'a, T> {
         condition: &Condition<'_, T>,
     ) -> Result<T, Error> {
         Ok(match (condition, &site.stations[axis].beyond[end]) {
-            (Condition::Robin { data, .. }, Beyond::Boundary) => {
-                data.at(site.point)?.times(self.face_scales[axis] * site.face(axis))
-            }
+            (Condition::Robin { data, .. }, Beyond::Boundary) => data
+                .at(site.point)?
+                .times(self.face_scales[axis] * site.face(axis)),
             (Condition::Dirichlet(value), Beyond::Point(arm)) if arm.neighbour.is_none() => {
                 let points = self.problem.grid.axes()[axis].points();
                 let value = value.at(site.moved(axis, points[end * (points.len() - 1)]))?;
-                let stencil =
-                    self.axis_stencil(site, axis, self.problem.convection.all_at(site.point)?[axis])?;
+                let stencil = self.axis_stencil(
+                    site,
+                    axis,
+                    self.problem.convection.all_at(site.point)?[axis],
+                )?;
                 value.times(-stencil.arms[end] * site.face(axis))
             }
             _ => T::ZERO,
@@ -230,6 +286,9 @@ impl<'p, 'a, T: Scalar> Assembler<'p, 'a, T> {
         if rows.start <= rows.end && rows.end <= self.size() {
             return Ok(());
         }
-        Err(Error::invalid("range of rows", format!("{rows:?} does not lie within 0..{}", self.size())))
+        Err(Error::invalid(
+            "range of rows",
+            format!("{rows:?} does not lie within 0..{}", self.size()),
+        ))
     }
 }

@@ -29,7 +29,10 @@ pub enum Scaling {
 
 enum Condition<'a, T> {
     Dirichlet(Field<'a, T>),
-    Robin { coefficient: Field<'a, T>, data: Field<'a, T> },
+    Robin {
+        coefficient: Field<'a, T>,
+        data: Field<'a, T>,
+    },
 }
 
 /// The problem η u − ∇·(a ∇u) + b·∇u = f on a grid, by second-order centred differences.
@@ -66,7 +69,10 @@ impl<'a, T: Scalar> FiniteDifferences<'a, T> {
 
     /// A constant a.
     pub fn diffusion(self, a: f64) -> Self {
-        Self { diffusion: Field::constants("diffusion", [a; 3]), ..self }
+        Self {
+            diffusion: Field::constants("diffusion", [a; 3]),
+            ..self
+        }
     }
 
     /// A variable a.
@@ -76,37 +82,56 @@ impl<'a, T: Scalar> FiniteDifferences<'a, T> {
 
     /// An anisotropic a = diag(a_x, a_y, a_z).
     pub fn diagonal_diffusion(self, a: impl Fn(Point) -> [f64; 3] + Send + Sync + 'a) -> Self {
-        Self { diffusion: Field::variables("diffusion", a), ..self }
+        Self {
+            diffusion: Field::variables("diffusion", a),
+            ..self
+        }
     }
 
     /// A constant velocity b. Centred differences oscillate where |b| h > 2a.
     pub fn convection(self, b: [f64; 3]) -> Self {
-        Self { convection: Field::constants("convection", b), ..self }
+        Self {
+            convection: Field::constants("convection", b),
+            ..self
+        }
     }
 
     /// A variable velocity b.
     pub fn variable_convection(self, b: impl Fn(Point) -> [f64; 3] + Send + Sync + 'a) -> Self {
-        Self { convection: Field::variables("convection", b), ..self }
+        Self {
+            convection: Field::variables("convection", b),
+            ..self
+        }
     }
 
     /// A constant η. The Helmholtz equation has η = −k².
     pub fn reaction(self, eta: T) -> Self {
-        Self { reaction: Field::constant("reaction", eta), ..self }
+        Self {
+            reaction: Field::constant("reaction", eta),
+            ..self
+        }
     }
 
     /// A variable η.
     pub fn variable_reaction(self, eta: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
-        Self { reaction: Field::variable("reaction", eta), ..self }
+        Self {
+            reaction: Field::variable("reaction", eta),
+            ..self
+        }
     }
 
     /// The source f.
     pub fn source(self, f: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
-        Self { source: Field::variable("source", f), ..self }
+        Self {
+            source: Field::variable("source", f),
+            ..self
+        }
     }
 
     /// u = g on a side.
     pub fn dirichlet(mut self, side: BoxSide, g: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
-        self.conditions[side as usize] = Some(Condition::Dirichlet(Field::variable("Dirichlet value", g)));
+        self.conditions[side as usize] =
+            Some(Condition::Dirichlet(Field::variable("Dirichlet value", g)));
         self
     }
 
@@ -116,7 +141,12 @@ impl<'a, T: Scalar> FiniteDifferences<'a, T> {
     }
 
     /// a ∂u/∂n + α u = g on a side. With α = −ik, it absorbs waves.
-    pub fn robin(mut self, side: BoxSide, alpha: T, g: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
+    pub fn robin(
+        mut self,
+        side: BoxSide,
+        alpha: T,
+        g: impl Fn(Point) -> T + Send + Sync + 'a,
+    ) -> Self {
         let coefficient = Field::constant("Robin coefficient", alpha);
         let data = Field::variable("boundary flux", g);
         self.conditions[side as usize] = Some(Condition::Robin { coefficient, data });
@@ -130,9 +160,19 @@ impl<'a, T: Scalar> FiniteDifferences<'a, T> {
 
     /// The unknowns, with their coordinates and partitions.
     pub fn lattice(&self) -> Lattice {
-        let is_fixed =
-            |side: &BoxSide| !matches!(self.conditions[*side as usize], Some(Condition::Robin { .. }));
-        Lattice::new(self.grid.clone(), &BoxSide::ALL.into_iter().filter(is_fixed).collect::<Vec<_>>())
+        let is_fixed = |side: &BoxSide| {
+            !matches!(
+                self.conditions[*side as usize],
+                Some(Condition::Robin { .. })
+            )
+        };
+        Lattice::new(
+            self.grid.clone(),
+            &BoxSide::ALL
+                .into_iter()
+                .filter(is_fixed)
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// The matrix A.

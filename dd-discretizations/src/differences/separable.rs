@@ -20,12 +20,22 @@ impl<T: Scalar> FiniteDifferences<'_, T> {
     /// functions of one coordinate. Variable coefficients are checked at every grid point.
     pub fn separable_factors(&self) -> Result<Vec<AxisFactor<T>>, Error> {
         let assembler = Assembler::whole(self)?;
-        let lines = (0..assembler.dimension()).map(|axis| Line::through_first_site(&assembler, axis));
+        let lines =
+            (0..assembler.dimension()).map(|axis| Line::through_first_site(&assembler, axis));
         let lines = lines.collect::<Result<Vec<_>, _>>()?;
-        if !(self.diffusion.is_constant() && self.convection.is_constant() && self.reaction.is_constant()) {
-            assembler.for_each_site(0..assembler.size(), |site| check_site(&assembler, &lines, site))?;
+        if !(self.diffusion.is_constant()
+            && self.convection.is_constant()
+            && self.reaction.is_constant())
+        {
+            assembler.for_each_site(0..assembler.size(), |site| {
+                check_site(&assembler, &lines, site)
+            })?;
         }
-        lines.iter().enumerate().map(|(axis, line)| line.factor(&assembler, axis)).collect()
+        lines
+            .iter()
+            .enumerate()
+            .map(|(axis, line)| line.factor(&assembler, axis))
+            .collect()
     }
 }
 
@@ -40,22 +50,36 @@ impl<T: Scalar> Line<T> {
     fn through_first_site(assembler: &Assembler<'_, '_, T>, axis: usize) -> Result<Self, Error> {
         let problem = assembler.problem;
         // All lines meet in the first site, whose reaction must count once.
-        let counted =
-            if axis == 0 { T::ZERO } else { problem.reaction.at(assembler.site(0, [0; 3]).point)? };
-        let mut line = Self { stencils: Vec::new(), reactions: Vec::new() };
+        let counted = if axis == 0 {
+            T::ZERO
+        } else {
+            problem.reaction.at(assembler.site(0, [0; 3]).point)?
+        };
+        let mut line = Self {
+            stencils: Vec::new(),
+            reactions: Vec::new(),
+        };
         for place in 0..assembler.spans[axis].len() {
-            let site = assembler.site(0, [0, 1, 2].map(|other| if other == axis { place } else { 0 }));
+            let site = assembler.site(
+                0,
+                [0, 1, 2].map(|other| if other == axis { place } else { 0 }),
+            );
             line.stencils.push(assembler.axis_stencil(
                 &site,
                 axis,
                 problem.convection.all_at(site.point)?[axis],
             )?);
-            line.reactions.push(problem.reaction.at(site.point)? - counted);
+            line.reactions
+                .push(problem.reaction.at(site.point)? - counted);
         }
         Ok(line)
     }
 
-    fn factor(&self, assembler: &Assembler<'_, '_, T>, axis: usize) -> Result<AxisFactor<T>, Error> {
+    fn factor(
+        &self,
+        assembler: &Assembler<'_, '_, T>,
+        axis: usize,
+    ) -> Result<AxisFactor<T>, Error> {
         let stations = &assembler.spans[axis];
         let mut operator = SparseRows::with_capacity(stations.len(), 3 * stations.len())?;
         let mut widths = SparseRows::with_capacity(stations.len(), stations.len())?;
@@ -71,7 +95,10 @@ impl<T: Scalar> Line<T> {
             widths.push(place, T::of(station.width));
             widths.end_row();
         }
-        Ok((operator.finish(stations.len()), widths.finish(stations.len())))
+        Ok((
+            operator.finish(stations.len()),
+            widths.finish(stations.len()),
+        ))
     }
 }
 
@@ -88,8 +115,8 @@ fn check_site<T: Scalar>(
         let place = site.places[axis];
         let [below, above] = line.stencils[place].arms;
         let found = assembler.axis_stencil(site, axis, velocity[axis])?.arms;
-        agrees &=
-            (found[0] - below).abs() + (found[1] - above).abs() <= TOLERANCE * (below.abs() + above.abs());
+        agrees &= (found[0] - below).abs() + (found[1] - above).abs()
+            <= TOLERANCE * (below.abs() + above.abs());
         reaction_gap -= line.reactions[place];
         reaction_size += line.reactions[place].magnitude();
     }

@@ -50,23 +50,52 @@ impl Station {
 /// the next line. The whole axis is such a box. Beyond the grid's dimension there is one station.
 pub(super) fn span(lattice: &Lattice, direction: usize, owned: Range<usize>) -> Vec<Station> {
     let Some(axis) = lattice.grid().axes().get(direction) else {
-        return vec![Station { position: 0, coordinate: 0.0, width: 1.0, beyond: [Beyond::Boundary; 2] }];
+        return vec![Station {
+            position: 0,
+            coordinate: 0.0,
+            width: 1.0,
+            beyond: [Beyond::Boundary; 2],
+        }];
     };
-    let (size, first, points) = (lattice.shape()[direction], lattice.first_point(direction), axis.points());
+    let (size, first, points) = (
+        lattice.shape()[direction],
+        lattice.first_point(direction),
+        axis.points(),
+    );
     let mut positions: Vec<usize> = owned.clone().collect();
     if owned.end < size {
         positions.push(owned.end);
     } else if axis.is_periodic() && owned.start > 0 {
         positions.insert(0, 0);
     }
-    let first_step = if owned.start == 0 { 0 } else { first + owned.start };
-    let steps = first_step..if owned.end == size { axis.steps() } else { first + owned.end };
-    let wrap = |point: usize| if axis.is_periodic() { point % size } else { point };
-    let place = |point: usize| positions.binary_search(&wrap(point).checked_sub(first)?).ok();
+    let first_step = if owned.start == 0 {
+        0
+    } else {
+        first + owned.start
+    };
+    let steps = first_step..if owned.end == size {
+        axis.steps()
+    } else {
+        first + owned.end
+    };
+    let wrap = |point: usize| {
+        if axis.is_periodic() {
+            point % size
+        } else {
+            point
+        }
+    };
+    let place = |point: usize| {
+        positions
+            .binary_search(&wrap(point).checked_sub(first)?)
+            .ok()
+    };
 
     let station = |&position: &usize| {
         let point = first + position;
-        let below = point.checked_sub(1).or(axis.is_periodic().then(|| size - 1));
+        let below = point
+            .checked_sub(1)
+            .or(axis.is_periodic().then(|| size - 1));
         let above = (point < axis.steps()).then_some(point);
         let mut width = 0.0;
         let beyond = [(below, 0), (above, 1)].map(|(step, end)| match step {
@@ -78,10 +107,19 @@ pub(super) fn span(lattice: &Lattice, direction: usize, owned: Range<usize>) -> 
                 width += 0.5 * axis.relative_step(step);
                 let midpoint = points[step].midpoint(points[step + 1]);
                 let inverse_step = 1.0 / axis.relative_step(step);
-                Beyond::Point(Arm { neighbour: place(step + end), midpoint, inverse_step })
+                Beyond::Point(Arm {
+                    neighbour: place(step + end),
+                    midpoint,
+                    inverse_step,
+                })
             }
         });
-        Station { position, coordinate: points[point], width, beyond }
+        Station {
+            position,
+            coordinate: points[point],
+            width,
+            beyond,
+        }
     };
     positions.iter().map(station).collect()
 }

@@ -17,13 +17,20 @@ impl<T: Scalar> FiniteDifferences<'_, T> {
     ///
     /// # Errors
     /// As for [`matrix`](Self::matrix), and if the boxes cut another lattice.
-    pub fn neumann_subdomains(&self, boxes: &BoxPartition) -> Result<Vec<NeumannSubdomain<T>>, Error> {
+    pub fn neumann_subdomains(
+        &self,
+        boxes: &BoxPartition,
+    ) -> Result<Vec<NeumannSubdomain<T>>, Error> {
         let lattice = self.lattice();
         if *boxes.lattice() != lattice {
-            let problem = "they cut another lattice; take it from the problem once its sides are set";
+            let problem =
+                "they cut another lattice; take it from the problem once its sides are set";
             return Err(Error::invalid("boxes", problem));
         }
-        boxes.ranges().map(|owned| subdomain(&Assembler::of_box(self, &lattice, owned)?, &lattice)).collect()
+        boxes
+            .ranges()
+            .map(|owned| subdomain(&Assembler::of_box(self, &lattice, owned)?, &lattice))
+            .collect()
     }
 }
 
@@ -37,7 +44,11 @@ fn subdomain<T: Scalar>(
     assembler.for_each_site(0..size, |site| {
         let mut mass = 0.0;
         for (axis, station) in site.stations.iter().enumerate() {
-            let faces = station.beyond.iter().filter(|beyond| matches!(beyond, Beyond::Interface)).count();
+            let faces = station
+                .beyond
+                .iter()
+                .filter(|beyond| matches!(beyond, Beyond::Interface))
+                .count();
             mass += faces as f64 * assembler.face_scales[axis] * site.face(axis);
         }
         if mass > 0.0 {
@@ -47,8 +58,10 @@ fn subdomain<T: Scalar>(
         lumped_interface_mass.push(mass);
         Ok(())
     })?;
-    let positions =
-        assembler.spans.each_ref().map(|span| span.iter().map(|station| station.position).collect());
+    let positions = assembler
+        .spans
+        .each_ref()
+        .map(|span| span.iter().map(|station| station.position).collect());
     Ok(NeumannSubdomain {
         unknowns: lattice.product(&positions),
         matrix: assembler.matrix(0..size)?,

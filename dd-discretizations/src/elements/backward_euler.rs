@@ -30,20 +30,39 @@ impl<T: Scalar> Discretization<'_, T> {
     ///
     /// # Errors
     /// Unless the step is positive and `previous` has a finite value for each component at each node.
-    pub fn backward_euler<'d>(&'d self, step: f64, previous: &'d [T]) -> Result<BackwardEuler<'d, T>, Error> {
+    pub fn backward_euler<'d>(
+        &'d self,
+        step: f64,
+        previous: &'d [T],
+    ) -> Result<BackwardEuler<'d, T>, Error> {
         if !(step.is_normal() && step > 0.0) {
-            return Err(Error::invalid("time step", format!("{step}; it must be positive and finite")));
+            return Err(Error::invalid(
+                "time step",
+                format!("{step}; it must be positive and finite"),
+            ));
         }
         dd_traits::Error::check_length(
             "the previous nodal vector",
             self.unknowns.fixed_values.len(),
             previous.len(),
         )?;
-        if let Some(place) = previous.iter().position(|value| !value.magnitude().is_finite()) {
+        if let Some(place) = previous
+            .iter()
+            .position(|value| !value.magnitude().is_finite())
+        {
             let point = self.nodes()[place / self.unknowns.block_size()];
-            return Err(Error::NotFinite { what: "previous solution", point });
+            return Err(Error::NotFinite {
+                what: "previous solution",
+                point,
+            });
         }
-        Ok(BackwardEuler { problem: self, inertia: Inertia { rate: 1.0 / step, previous } })
+        Ok(BackwardEuler {
+            problem: self,
+            inertia: Inertia {
+                rate: 1.0 / step,
+                previous,
+            },
+        })
     }
 }
 
@@ -71,7 +90,10 @@ impl<T: Scalar> BackwardEuler<'_, T> {
     ///
     /// # Errors
     /// As for [`Discretization::neumann_subdomains`].
-    pub fn neumann_subdomains(&self, cells: &[Vec<usize>]) -> Result<Vec<NeumannSubdomain<T>>, Error> {
+    pub fn neumann_subdomains(
+        &self,
+        cells: &[Vec<usize>],
+    ) -> Result<Vec<NeumannSubdomain<T>>, Error> {
         self.problem.subdomains_with(cells, Some(self.inertia))
     }
 }

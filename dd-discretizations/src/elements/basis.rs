@@ -47,8 +47,9 @@ impl Reference {
     #[inline]
     pub fn of(shape: Shape, degree: Degree) -> &'static Self {
         static ALL: LazyLock<[[Reference; 2]; 6]> = LazyLock::new(|| {
-            Shape::ALL
-                .map(|shape| [Degree::Linear, Degree::Quadratic].map(|degree| Reference::new(shape, degree)))
+            Shape::ALL.map(|shape| {
+                [Degree::Linear, Degree::Quadratic].map(|degree| Reference::new(shape, degree))
+            })
         });
         &ALL[shape as usize][degree as usize]
     }
@@ -68,7 +69,11 @@ impl Reference {
                 .collect()
         };
         Self {
-            stiffness_rule: tabulate(if shape.is_simplex() { of_values - 2 } else { of_values }),
+            stiffness_rule: tabulate(if shape.is_simplex() {
+                of_values - 2
+            } else {
+                of_values
+            }),
             mass_rule: tabulate(of_values),
             facet_nodes: facets.iter().map(nodes_of).collect(),
         }
@@ -85,7 +90,10 @@ fn nodes(shape: Shape, degree: Degree) -> impl Iterator<Item = [usize; 2]> {
 type Jet = (f64, [f64; 3]);
 
 fn product((u, du): Jet, (v, dv): Jet) -> Jet {
-    (u * v, std::array::from_fn(|axis| u * dv[axis] + v * du[axis]))
+    (
+        u * v,
+        std::array::from_fn(|axis| u * dv[axis] + v * du[axis]),
+    )
 }
 
 fn functions(shape: Shape, degree: Degree, point: Point) -> Functions {
@@ -97,7 +105,10 @@ fn functions(shape: Shape, degree: Degree, point: Point) -> Functions {
         };
         let gradient = [0, 1, 2].map(slope);
         let at_origin = f64::from(corner & axes == 0);
-        (at_origin + (0..3).map(|axis| gradient[axis] * point[axis]).sum::<f64>(), gradient)
+        (
+            at_origin + (0..3).map(|axis| gradient[axis] * point[axis]).sum::<f64>(),
+            gradient,
+        )
     };
     let on_simplex = |[first, second]: [usize; 2], axes: usize| -> Jet {
         let (this, other) = (barycentric(first, axes), barycentric(second, axes));

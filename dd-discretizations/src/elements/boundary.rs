@@ -31,14 +31,19 @@ impl<V> ByFacet<V> {
             Some(true) => self.choices.partition_point(|(facet, _)| facet.cell < cell),
             _ => self.choices.len(),
         };
-        let own = self.choices[start..].iter().take_while(move |(facet, _)| facet.cell == cell);
+        let own = self.choices[start..]
+            .iter()
+            .take_while(move |(facet, _)| facet.cell == cell);
         own.map(|&(facet, index)| (facet, &self.values[index]))
     }
 }
 
 impl<'s, 'a> Boundary<'s, 'a> {
     pub fn new(space: &'s Space<'a>) -> Self {
-        Self { space, whole: OnceCell::new() }
+        Self {
+            space,
+            whole: OnceCell::new(),
+        }
     }
 
     pub fn on_facets<V>(&self, settings: Settings<V>) -> Result<ByFacet<V>, Error> {
@@ -52,9 +57,22 @@ impl<'s, 'a> Boundary<'s, 'a> {
             choices.extend(facets.iter().map(|&facet| (facet, index)));
             values.push(value);
         }
-        let mut has_facet = vec![false; if choices.is_empty() { 0 } else { mesh.cell_count() }];
-        choices.keys().for_each(|facet| has_facet[facet.cell] = true);
-        Ok(ByFacet { values, choices: choices.into_iter().collect(), has_facet })
+        let mut has_facet = vec![
+            false;
+            if choices.is_empty() {
+                0
+            } else {
+                mesh.cell_count()
+            }
+        ];
+        choices
+            .keys()
+            .for_each(|facet| has_facet[facet.cell] = true);
+        Ok(ByFacet {
+            values,
+            choices: choices.into_iter().collect(),
+            has_facet,
+        })
     }
 
     /// Takes the Dirichlet nodes out of `is_free`, which starts as the nodes that cells use, and
@@ -71,10 +89,16 @@ impl<'s, 'a> Boundary<'s, 'a> {
         // Backwards, so that a formula is never evaluated where a later one replaces it.
         for (region, field) in settings.iter().rev() {
             let nodes: Vec<usize> = match region.group(space.mesh, &dimensions, "boundary group")? {
-                None => self.whole().iter().flat_map(|&facet| space.facet_nodes(facet)).collect(),
+                None => self
+                    .whole()
+                    .iter()
+                    .flat_map(|&facet| space.facet_nodes(facet))
+                    .collect(),
                 Some(group) => {
-                    let nodes =
-                        group.elements().iter().flat_map(|&k| space.element_nodes(group.dimension(), k));
+                    let nodes = group
+                        .elements()
+                        .iter()
+                        .flat_map(|&k| space.element_nodes(group.dimension(), k));
                     let used: Vec<usize> = nodes.copied().filter(|&node| is_used[node]).collect();
                     if used.is_empty() {
                         return Err(unusable(

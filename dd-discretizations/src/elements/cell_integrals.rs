@@ -46,7 +46,9 @@ impl<T: Scalar> Discretization<'_, T> {
         local: &mut Local<'_, T>,
     ) -> Result<(), Error> {
         let (placed, nodes) = (self.space.place_cell(cell), self.space.cell_nodes(cell));
-        let has_fixed_node = nodes.iter().any(|&node| self.unknowns.numbers[node] == NOT_FREE);
+        let has_fixed_node = nodes
+            .iter()
+            .any(|&node| self.unknowns.numbers[node] == NOT_FREE);
         if let Some(Inertia { rate, previous }) = inertia {
             add_mass(&placed, rate, local)?;
             self.add_product_to_load(nodes, previous, 1.0, local);
@@ -67,7 +69,12 @@ impl<T: Scalar> Discretization<'_, T> {
         }
         self.terms.flux.of_cell(cell).try_for_each(|(facet, flux)| {
             let places = self.space.facet_places(facet);
-            add_load(&self.space.place_facet(facet), flux, |node| places[node], local)
+            add_load(
+                &self.space.place_facet(facet),
+                flux,
+                |node| places[node],
+                local,
+            )
         })
     }
 
@@ -81,16 +88,38 @@ impl<T: Scalar> Discretization<'_, T> {
         if let Some(reaction) = self.terms.reaction.get(cell) {
             add_weighted_mass(placed, reaction, identity, local)?;
         }
-        self.terms.robin.of_cell(cell).try_for_each(|(facet, alpha)| {
-            let places = self.space.facet_places(facet);
-            add_weighted_mass(&self.space.place_facet(facet), alpha, |node| places[node], local)
-        })
+        self.terms
+            .robin
+            .of_cell(cell)
+            .try_for_each(|(facet, alpha)| {
+                let places = self.space.facet_places(facet);
+                add_weighted_mass(
+                    &self.space.place_facet(facet),
+                    alpha,
+                    |node| places[node],
+                    local,
+                )
+            })
     }
 
     /// Adds `sign` times the matrix so far, applied to a nodal vector.
-    fn add_product_to_load(&self, nodes: &[usize], nodal: &[T], sign: f64, local: &mut Local<'_, T>) {
-        for (row, load) in local.matrix.chunks_exact(local.load.len()).zip(local.load.iter_mut()) {
-            let terms = self.unknowns.components(nodes).zip(row).map(|(place, &entry)| entry * nodal[place]);
+    fn add_product_to_load(
+        &self,
+        nodes: &[usize],
+        nodal: &[T],
+        sign: f64,
+        local: &mut Local<'_, T>,
+    ) {
+        for (row, load) in local
+            .matrix
+            .chunks_exact(local.load.len())
+            .zip(local.load.iter_mut())
+        {
+            let terms = self
+                .unknowns
+                .components(nodes)
+                .zip(row)
+                .map(|(place, &entry)| entry * nodal[place]);
             *load += terms.sum::<T>().times(sign);
         }
     }
@@ -115,7 +144,9 @@ fn add_weighted_mass<T: Scalar>(
     local: &mut Local<'_, T>,
 ) -> Result<(), Error> {
     placed.for_each_value(|point, weight, values| {
-        coefficient.at(point).map(|factor| local.add_mass(factor.times(weight), values, &place))
+        coefficient
+            .at(point)
+            .map(|factor| local.add_mass(factor.times(weight), values, &place))
     })
 }
 
@@ -126,6 +157,7 @@ fn add_load<T: Scalar>(
     local: &mut Local<'_, T>,
 ) -> Result<(), Error> {
     placed.for_each_value(|point, weight, values| {
-        data.all_at(point).map(|density| local.add_load(density, weight, values, &place))
+        data.all_at(point)
+            .map(|density| local.add_load(density, weight, values, &place))
     })
 }

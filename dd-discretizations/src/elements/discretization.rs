@@ -45,22 +45,38 @@ impl<T: Scalar> Discretization<'_, T> {
     /// # Errors
     /// If it does not fit in memory.
     pub fn mass_matrix(&self) -> Result<CsrMatrix<f64>, Error> {
-        Ok(self.all_cells().system(&|cell, local| add_mass(&self.space.place_cell(cell), 1.0, local))?.0)
+        Ok(self
+            .all_cells()
+            .system(&|cell, local| add_mass(&self.space.place_cell(cell), 1.0, local))?
+            .0)
     }
 
     pub(super) fn system_with(
         &self,
         inertia: Option<Inertia<'_, T>>,
     ) -> Result<(CsrMatrix<T>, Vec<T>), Error> {
-        self.all_cells().system(&|cell, local| self.integrate(cell, inertia, Wanted::MatrixAndLoad, local))
+        self.all_cells()
+            .system(&|cell, local| self.integrate(cell, inertia, Wanted::MatrixAndLoad, local))
     }
 
     pub(super) fn all_cells(&self) -> Summation {
         let (numbers, cells) = (&self.unknowns.numbers, 0..self.space.mesh.cell_count());
         let mut elements = Jagged::empty(0);
         elements.offsets.reserve_exact(cells.len());
-        elements.items.reserve_exact(cells.clone().map(|cell| self.space.cell_nodes(cell).len()).sum());
-        cells.for_each(|cell| elements.push(self.space.cell_nodes(cell).iter().map(|&node| numbers[node])));
+        elements.items.reserve_exact(
+            cells
+                .clone()
+                .map(|cell| self.space.cell_nodes(cell).len())
+                .sum(),
+        );
+        cells.for_each(|cell| {
+            elements.push(
+                self.space
+                    .cell_nodes(cell)
+                    .iter()
+                    .map(|&node| numbers[node]),
+            )
+        });
         Summation {
             elements,
             free_nodes: self.unknowns.free_nodes().len(),

@@ -35,7 +35,10 @@ impl<'a, T: Scalar> Elasticity<'a, T> {
     /// An unloaded, free body on `mesh`, with linear elements.
     pub fn new(mesh: &'a Mesh) -> Self {
         let material = Material::Elastic(Field::constants("Lamé parameter", [T::ONE; 2]));
-        Self { problem: Problem::new(mesh, mesh.dimension(), material), fault: None }
+        Self {
+            problem: Problem::new(mesh, mesh.dimension(), material),
+            fault: None,
+        }
     }
 
     /// The degree of the elements. Linear ones lock as ν nears ½.
@@ -51,10 +54,13 @@ impl<'a, T: Scalar> Elasticity<'a, T> {
                 "Young's modulus is {young} and Poisson's ratio {poisson}; the modulus must be positive and \
                  finite, and the ratio strictly between -1 and 0.5"
             );
-            self.fault.get_or_insert(Error::invalid("material", problem));
+            self.fault
+                .get_or_insert(Error::invalid("material", problem));
         }
         let mu = young / (2.0 + 2.0 * poisson);
-        self.lame(cells, move |_| [2.0 * mu * poisson / (1.0 - 2.0 * poisson), mu].map(T::of))
+        self.lame(cells, move |_| {
+            [2.0 * mu * poisson / (1.0 - 2.0 * poisson), mu].map(T::of)
+        })
     }
 
     /// The Lamé parameters `[λ, μ]` on cells. For plane stress, give 2λμ/(λ + 2μ) in place of λ.
@@ -63,9 +69,10 @@ impl<'a, T: Scalar> Elasticity<'a, T> {
         cells: impl Into<Region>,
         lame: impl Fn(Point) -> [T; 2] + Send + Sync + 'a,
     ) -> Self {
-        self.problem
-            .material
-            .push((cells.into(), Material::Elastic(Field::variables("Lamé parameter", lame))));
+        self.problem.material.push((
+            cells.into(),
+            Material::Elastic(Field::variables("Lamé parameter", lame)),
+        ));
         self
     }
 
@@ -75,7 +82,9 @@ impl<'a, T: Scalar> Elasticity<'a, T> {
         cells: impl Into<Region>,
         f: impl Fn(Point) -> [T; 3] + Send + Sync + 'a,
     ) -> Self {
-        self.problem.source.push((cells.into(), Field::variables("body force", f)));
+        self.problem
+            .source
+            .push((cells.into(), Field::variables("body force", f)));
         self
     }
 
@@ -85,7 +94,9 @@ impl<'a, T: Scalar> Elasticity<'a, T> {
         boundary: impl Into<Region>,
         g: impl Fn(Point) -> [T; 3] + Send + Sync + 'a,
     ) -> Self {
-        self.problem.dirichlet.push((boundary.into(), Field::variables("displacement", g)));
+        self.problem
+            .dirichlet
+            .push((boundary.into(), Field::variables("displacement", g)));
         self
     }
 
@@ -95,7 +106,9 @@ impl<'a, T: Scalar> Elasticity<'a, T> {
         facets: impl Into<Region>,
         t: impl Fn(Point) -> [T; 3] + Send + Sync + 'a,
     ) -> Self {
-        self.problem.flux.push((facets.into(), Field::variables("traction", t)));
+        self.problem
+            .flux
+            .push((facets.into(), Field::variables("traction", t)));
         self
     }
 

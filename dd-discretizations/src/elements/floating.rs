@@ -34,11 +34,14 @@ impl<T: Scalar> Discretization<'_, T> {
         }
         let free_nodes = self.unknowns.free_nodes();
         let root = |&number: &usize| roots[free_nodes[number]];
-        let mut floating: Vec<usize> =
-            (0..free_nodes.len()).filter(|number| !is_held[root(number)]).collect();
+        let mut floating: Vec<usize> = (0..free_nodes.len())
+            .filter(|number| !is_held[root(number)])
+            .collect();
         floating.sort_by_key(root);
         let pieces = floating.chunk_by(|a, b| root(a) == root(b));
-        Ok(pieces.map(|piece| self.unknowns.components(piece).collect()).collect())
+        Ok(pieces
+            .map(|piece| self.unknowns.components(piece).collect())
+            .collect())
     }
 
     /// `Ok` if there is no [floating piece](Self::floating_pieces).
@@ -46,8 +49,13 @@ impl<T: Scalar> Discretization<'_, T> {
     /// # Errors
     /// [`Error::Floating`], which names a node of the first.
     pub fn check_not_floating(&self) -> Result<(), Error> {
-        let point = |piece: &Vec<usize>| self.unknowns.coordinates()[piece[0] / self.unknowns.block_size()];
-        self.floating_pieces()?.first().map_or(Ok(()), |piece| Err(Error::Floating { point: point(piece) }))
+        let point =
+            |piece: &Vec<usize>| self.unknowns.coordinates()[piece[0] / self.unknowns.block_size()];
+        self.floating_pieces()?.first().map_or(Ok(()), |piece| {
+            Err(Error::Floating {
+                point: point(piece),
+            })
+        })
     }
 
     /// For each node, the lowest one that cells connect it to.
@@ -60,7 +68,8 @@ impl<T: Scalar> Discretization<'_, T> {
             }
             node
         };
-        for pair in (0..self.space.mesh.cell_count()).flat_map(|cell| self.space.cell_nodes(cell).windows(2))
+        for pair in (0..self.space.mesh.cell_count())
+            .flat_map(|cell| self.space.cell_nodes(cell).windows(2))
         {
             let (first, second) = (root(&mut parents, pair[0]), root(&mut parents, pair[1]));
             parents[first.max(second)] = first.min(second);

@@ -15,12 +15,20 @@ pub(super) fn dot(a: Vector, b: Vector) -> f64 {
 
 #[inline(always)]
 fn cross(a: Vector, b: Vector) -> Vector {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+    [
+        a[1] * b[2] - a[2] * b[1],
+        a[2] * b[0] - a[0] * b[2],
+        a[0] * b[1] - a[1] * b[0],
+    ]
 }
 
 #[inline(always)]
 fn plus_multiple(sum: Vector, factor: f64, v: Vector) -> Vector {
-    [sum[0] + factor * v[0], sum[1] + factor * v[1], sum[2] + factor * v[2]]
+    [
+        sum[0] + factor * v[0],
+        sum[1] + factor * v[1],
+        sum[2] + factor * v[2],
+    ]
 }
 
 /// An element at its place in the mesh.
@@ -40,7 +48,12 @@ impl Placed {
         for corner in 1..shape.node_count() {
             offsets[corner] = plus_multiple(points[nodes[corner]], -1.0, origin);
         }
-        Self { shape, reference: Reference::of(shape, degree), origin, offsets }
+        Self {
+            shape,
+            reference: Reference::of(shape, degree),
+            origin,
+            offsets,
+        }
     }
 
     /// Visits each quadrature point with its position, its weight and the basis functions' values.
@@ -59,7 +72,11 @@ impl Placed {
                     _ => dot(cross(u, v), w).abs(),
                 };
             }
-            visit(self.position(&sample.map), sample.weight * measure, &sample.basis.values)?;
+            visit(
+                self.position(&sample.map),
+                sample.weight * measure,
+                &sample.basis.values,
+            )?;
         }
         Ok(())
     }
@@ -82,12 +99,17 @@ impl Placed {
             let signed = determinant * *orientation.get_or_insert(determinant.signum());
             let is_sound = signed > FLATNESS * (dot(u, u) * dot(v, v) * dot(w, w)).sqrt();
             if !is_sound {
-                return Err(Error::DegenerateCell { cell, shape: self.shape, centre: self.centre() });
+                return Err(Error::DegenerateCell {
+                    cell,
+                    shape: self.shape,
+                    centre: self.centre(),
+                });
             }
             let inverse = 1.0 / determinant;
             for (gradient, slopes) in gradients.iter_mut().zip(&sample.basis.gradients) {
-                *gradient =
-                    (0..3).fold([0.0; 3], |sum, k| plus_multiple(sum, slopes[k] * inverse, normals[k]));
+                *gradient = (0..3).fold([0.0; 3], |sum, k| {
+                    plus_multiple(sum, slopes[k] * inverse, normals[k])
+                });
             }
             visit(
                 self.position(&sample.map),
@@ -101,7 +123,9 @@ impl Placed {
     #[inline(always)]
     fn position(&self, map: &Functions) -> Point {
         let terms = map.values.iter().zip(&self.offsets);
-        terms.fold(self.origin, |sum, (&value, &offset)| plus_multiple(sum, value, offset))
+        terms.fold(self.origin, |sum, (&value, &offset)| {
+            plus_multiple(sum, value, offset)
+        })
     }
 
     /// The columns of the Jacobian.
@@ -110,14 +134,19 @@ impl Placed {
         if self.shape.is_simplex() {
             return [self.offsets[1], self.offsets[2], self.offsets[3]];
         }
-        map.gradients.iter().zip(&self.offsets).fold([[0.0; 3]; 3], |[u, v, w], (slopes, &offset)| {
-            let along = |sum, axis: usize| plus_multiple(sum, slopes[axis], offset);
-            [along(u, 0), along(v, 1), along(w, 2)]
-        })
+        map.gradients.iter().zip(&self.offsets).fold(
+            [[0.0; 3]; 3],
+            |[u, v, w], (slopes, &offset)| {
+                let along = |sum, axis: usize| plus_multiple(sum, slopes[axis], offset);
+                [along(u, 0), along(v, 1), along(w, 2)]
+            },
+        )
     }
 
     fn centre(&self) -> Point {
         let share = 1.0 / self.shape.node_count() as f64;
-        self.offsets.iter().fold(self.origin, |sum, &offset| plus_multiple(sum, share, offset))
+        self.offsets.iter().fold(self.origin, |sum, &offset| {
+            plus_multiple(sum, share, offset)
+        })
     }
 }

@@ -52,9 +52,19 @@ impl<T: Scalar> Material<'_, T> {
 }
 
 #[inline(always)]
-fn add_pairs<T: Scalar>(gradients: &[Vector], local: &mut Local<'_, T>, form: impl Fn(Vector, Vector) -> T) {
-    for (row, &test) in local.matrix.chunks_exact_mut(gradients.len()).zip(gradients) {
-        row.iter_mut().zip(gradients).for_each(|(entry, &trial)| *entry += form(test, trial));
+fn add_pairs<T: Scalar>(
+    gradients: &[Vector],
+    local: &mut Local<'_, T>,
+    form: impl Fn(Vector, Vector) -> T,
+) {
+    for (row, &test) in local
+        .matrix
+        .chunks_exact_mut(gradients.len())
+        .zip(gradients)
+    {
+        row.iter_mut()
+            .zip(gradients)
+            .for_each(|(entry, &trial)| *entry += form(test, trial));
     }
 }
 
@@ -63,7 +73,11 @@ fn add_elastic<T: Scalar, const D: usize>(
     [lambda, mu]: [T; 2],
     local: &mut Local<'_, T>,
 ) {
-    for (index, row) in local.matrix.chunks_exact_mut(gradients.len() * D).enumerate() {
+    for (index, row) in local
+        .matrix
+        .chunks_exact_mut(gradients.len() * D)
+        .enumerate()
+    {
         let (test, k) = (gradients[index / D], index % D);
         for (entries, &trial) in row.as_chunks_mut::<D>().0.iter_mut().zip(gradients) {
             for (l, entry) in entries.iter_mut().enumerate() {

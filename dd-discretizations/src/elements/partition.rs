@@ -23,12 +23,24 @@ impl<T: Scalar> Discretization<'_, T> {
             unknown_parts.len(),
         )?;
         let (mesh, block_size) = (self.space.mesh, self.unknowns.block_size());
-        let vote = |cell| majority(self.free_numbers(cell).map(|number| unknown_parts[number * block_size]));
-        let mut parts: Vec<Option<usize>> = (0..mesh.cell_count()).into_par_iter().map(vote).collect();
+        let vote = |cell| {
+            majority(
+                self.free_numbers(cell)
+                    .map(|number| unknown_parts[number * block_size]),
+            )
+        };
+        let mut parts: Vec<Option<usize>> =
+            (0..mesh.cell_count()).into_par_iter().map(vote).collect();
 
-        let touching =
-            |cell| mesh.cell(cell).nodes.iter().flat_map(|&node| self.space.topology().cells_at(node));
-        let mut waiting: VecDeque<usize> = (0..parts.len()).filter(|&cell| parts[cell].is_none()).collect();
+        let touching = |cell| {
+            mesh.cell(cell)
+                .nodes
+                .iter()
+                .flat_map(|&node| self.space.topology().cells_at(node))
+        };
+        let mut waiting: VecDeque<usize> = (0..parts.len())
+            .filter(|&cell| parts[cell].is_none())
+            .collect();
         while let Some(cell) = waiting.pop_front() {
             if parts[cell].is_none() {
                 parts[cell] = majority(touching(cell).filter_map(|&other| parts[other]));
@@ -49,7 +61,8 @@ impl<T: Scalar> Discretization<'_, T> {
         self.space.mesh.check_cell_parts(cell_parts)?;
         let mut owners = vec![usize::MAX; self.unknowns.free_nodes().len()];
         for (cell, &part) in cell_parts.iter().enumerate() {
-            self.free_numbers(cell).for_each(|number| owners[number] = owners[number].min(part));
+            self.free_numbers(cell)
+                .for_each(|number| owners[number] = owners[number].min(part));
         }
         Ok(owners
             .into_iter()
@@ -59,7 +72,11 @@ impl<T: Scalar> Discretization<'_, T> {
 
     /// The positions of a cell's free nodes among all free ones.
     pub(super) fn free_numbers(&self, cell: usize) -> impl Iterator<Item = usize> + Clone {
-        let numbers = self.space.cell_nodes(cell).iter().map(|&node| self.unknowns.numbers[node]);
+        let numbers = self
+            .space
+            .cell_nodes(cell)
+            .iter()
+            .map(|&node| self.unknowns.numbers[node]);
         numbers.filter(|&number| number != NOT_FREE)
     }
 }

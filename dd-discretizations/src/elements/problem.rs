@@ -49,9 +49,15 @@ impl<'a, T: Scalar> Problem<'a, T> {
             flux: boundary.on_facets(self.flux)?,
         };
         let mut is_free = vec![false; space.points().len()];
-        (0..mesh.cell_count()).flat_map(|cell| space.cell_nodes(cell)).for_each(|&node| is_free[node] = true);
+        (0..mesh.cell_count())
+            .flat_map(|cell| space.cell_nodes(cell))
+            .for_each(|&node| is_free[node] = true);
         let fixed_values = boundary.fix_nodes(&self.dirichlet, self.block_size, &mut is_free)?;
         let unknowns = Unknowns::new(space.points(), &is_free, self.block_size, fixed_values);
-        Ok(Discretization { space, terms, unknowns })
+        Ok(Discretization {
+            space,
+            terms,
+            unknowns,
+        })
     }
 }

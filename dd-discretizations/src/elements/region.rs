@@ -26,17 +26,25 @@ impl Region {
         dimensions: &[usize],
         kind: &'static str,
     ) -> Result<Option<&'m Group>, Error> {
-        let Self::Group(key) = self else { return Ok(None) };
+        let Self::Group(key) = self else {
+            return Ok(None);
+        };
         let group = mesh.find_group(dimensions, key, kind)?;
         if group.elements().is_empty() {
-            return Err(unusable(group, "has no element; check which entities the geometry puts in it"));
+            return Err(unusable(
+                group,
+                "has no element; check which entities the geometry puts in it",
+            ));
         }
         Ok(Some(group))
     }
 }
 
 pub(super) fn unusable(group: &Group, problem: impl Into<String>) -> Error {
-    Error::UnusableGroup { group: group.to_string(), problem: problem.into() }
+    Error::UnusableGroup {
+        group: group.to_string(),
+        problem: problem.into(),
+    }
 }
 
 /// Values on regions, in the order given. Where regions overlap, the last one holds.
@@ -52,12 +60,21 @@ pub(super) struct ByCell<V> {
 
 impl<V> ByCell<V> {
     pub fn new(mesh: &Mesh, settings: Settings<V>) -> Result<Self, Error> {
-        let mut resolved = Self { values: Vec::new(), everywhere: usize::MAX, choices: Vec::new() };
+        let mut resolved = Self {
+            values: Vec::new(),
+            everywhere: usize::MAX,
+            choices: Vec::new(),
+        };
         for (index, (region, value)) in settings.into_iter().enumerate() {
             resolved.values.push(value);
             if let Some(group) = region.group(mesh, &[mesh.dimension()], "group of cells")? {
-                resolved.choices.resize(mesh.cell_count(), resolved.everywhere);
-                group.elements().iter().for_each(|&cell| resolved.choices[cell] = index);
+                resolved
+                    .choices
+                    .resize(mesh.cell_count(), resolved.everywhere);
+                group
+                    .elements()
+                    .iter()
+                    .for_each(|&cell| resolved.choices[cell] = index);
             } else {
                 resolved.everywhere = index;
                 resolved.choices.clear();
@@ -68,6 +85,7 @@ impl<V> ByCell<V> {
 
     #[inline]
     pub fn get(&self, cell: usize) -> Option<&V> {
-        self.values.get(*self.choices.get(cell).unwrap_or(&self.everywhere))
+        self.values
+            .get(*self.choices.get(cell).unwrap_or(&self.everywhere))
     }
 }

@@ -32,7 +32,11 @@ pub struct FiniteElements<'a, T>(Problem<'a, T>);
 impl<'a, T: Scalar> FiniteElements<'a, T> {
     /// −Δu = 0 on `mesh`, with linear elements and no flux through the boundary.
     pub fn new(mesh: &'a Mesh) -> Self {
-        Self(Problem::new(mesh, 1, Material::Isotropic(Field::constant("diffusion", T::ONE))))
+        Self(Problem::new(
+            mesh,
+            1,
+            Material::Isotropic(Field::constant("diffusion", T::ONE)),
+        ))
     }
 
     /// The degree of the elements.
@@ -41,8 +45,15 @@ impl<'a, T: Scalar> FiniteElements<'a, T> {
     }
 
     /// The diffusion a on cells.
-    pub fn diffusion(mut self, cells: impl Into<Region>, a: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
-        self.0.material.push((cells.into(), Material::Isotropic(Field::variable("diffusion", a))));
+    pub fn diffusion(
+        mut self,
+        cells: impl Into<Region>,
+        a: impl Fn(Point) -> T + Send + Sync + 'a,
+    ) -> Self {
+        self.0.material.push((
+            cells.into(),
+            Material::Isotropic(Field::variable("diffusion", a)),
+        ));
         self
     }
 
@@ -56,19 +67,34 @@ impl<'a, T: Scalar> FiniteElements<'a, T> {
             let rows = a(point);
             std::array::from_fn(|entry| rows[entry / 3][entry % 3])
         };
-        self.0.material.push((cells.into(), Material::Anisotropic(Field::variables("diffusion", entries))));
+        self.0.material.push((
+            cells.into(),
+            Material::Anisotropic(Field::variables("diffusion", entries)),
+        ));
         self
     }
 
     /// The reaction η on cells. The Helmholtz equation has η = −k².
-    pub fn reaction(mut self, cells: impl Into<Region>, eta: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
-        self.0.reaction.push((cells.into(), Field::variable("reaction", eta)));
+    pub fn reaction(
+        mut self,
+        cells: impl Into<Region>,
+        eta: impl Fn(Point) -> T + Send + Sync + 'a,
+    ) -> Self {
+        self.0
+            .reaction
+            .push((cells.into(), Field::variable("reaction", eta)));
         self
     }
 
     /// The source f on cells.
-    pub fn source(mut self, cells: impl Into<Region>, f: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
-        self.0.source.push((cells.into(), first_component("source", f)));
+    pub fn source(
+        mut self,
+        cells: impl Into<Region>,
+        f: impl Fn(Point) -> T + Send + Sync + 'a,
+    ) -> Self {
+        self.0
+            .source
+            .push((cells.into(), first_component("source", f)));
         self
     }
 
@@ -79,21 +105,35 @@ impl<'a, T: Scalar> FiniteElements<'a, T> {
         boundary: impl Into<Region>,
         g: impl Fn(Point) -> T + Send + Sync + 'a,
     ) -> Self {
-        self.0.dirichlet.push((boundary.into(), first_component("Dirichlet value", g)));
+        self.0
+            .dirichlet
+            .push((boundary.into(), first_component("Dirichlet value", g)));
         self
     }
 
     /// The g of a ∂u/∂n + α u = g on facets, with n pointing outwards. Inside the mesh, g is a
     /// source on the facets.
-    pub fn neumann(mut self, facets: impl Into<Region>, g: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
-        self.0.flux.push((facets.into(), first_component("boundary flux", g)));
+    pub fn neumann(
+        mut self,
+        facets: impl Into<Region>,
+        g: impl Fn(Point) -> T + Send + Sync + 'a,
+    ) -> Self {
+        self.0
+            .flux
+            .push((facets.into(), first_component("boundary flux", g)));
         self
     }
 
     /// The α of a ∂u/∂n + α u = g on facets; [`neumann`](Self::neumann) gives g. With α = −ik, it
     /// absorbs waves.
-    pub fn robin(mut self, facets: impl Into<Region>, alpha: impl Fn(Point) -> T + Send + Sync + 'a) -> Self {
-        self.0.robin.push((facets.into(), Field::variable("Robin coefficient", alpha)));
+    pub fn robin(
+        mut self,
+        facets: impl Into<Region>,
+        alpha: impl Fn(Point) -> T + Send + Sync + 'a,
+    ) -> Self {
+        self.0
+            .robin
+            .push((facets.into(), Field::variable("Robin coefficient", alpha)));
         self
     }
 

@@ -17,19 +17,28 @@ pub(super) struct Space<'a> {
 impl<'a> Space<'a> {
     pub fn new(mesh: &'a Mesh, degree: Degree) -> Self {
         let midpoints = (degree == Degree::Quadratic).then(|| Midpoints::new(mesh));
-        Self { mesh, degree, midpoints, cells_of_nodes: OnceLock::new() }
+        Self {
+            mesh,
+            degree,
+            midpoints,
+            cells_of_nodes: OnceLock::new(),
+        }
     }
 
     pub fn topology(&self) -> Topology<'_> {
         Topology {
             mesh: self.mesh,
-            cells_of_nodes: self.cells_of_nodes.get_or_init(|| self.mesh.cells_of_nodes()),
+            cells_of_nodes: self
+                .cells_of_nodes
+                .get_or_init(|| self.mesh.cells_of_nodes()),
         }
     }
 
     #[inline]
     pub fn points(&self) -> &[Point] {
-        self.midpoints.as_ref().map_or(self.mesh.nodes(), |midpoints| &midpoints.nodes)
+        self.midpoints
+            .as_ref()
+            .map_or(self.mesh.nodes(), |midpoints| &midpoints.nodes)
     }
 
     /// An element's nodes, its corners first.
@@ -64,7 +73,15 @@ impl<'a> Space<'a> {
 
     pub fn place_facet(&self, facet: Facet) -> Placed {
         let mut corners = [0; 4];
-        corners.iter_mut().zip(self.facet_nodes(facet)).for_each(|(corner, node)| *corner = node);
-        Placed::new(self.mesh.cell(facet.cell).shape.facets().0, self.degree, &corners, self.mesh.nodes())
+        corners
+            .iter_mut()
+            .zip(self.facet_nodes(facet))
+            .for_each(|(corner, node)| *corner = node);
+        Placed::new(
+            self.mesh.cell(facet.cell).shape.facets().0,
+            self.degree,
+            &corners,
+            self.mesh.nodes(),
+        )
     }
 }

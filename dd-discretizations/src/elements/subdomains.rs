@@ -25,7 +25,10 @@ impl<T: Scalar> Discretization<'_, T> {
     ///
     /// # Errors
     /// As for [`system`](Self::system), and unless each list has cells of the mesh in ascending order.
-    pub fn neumann_subdomains(&self, cells: &[Vec<usize>]) -> Result<Vec<NeumannSubdomain<T>>, Error> {
+    pub fn neumann_subdomains(
+        &self,
+        cells: &[Vec<usize>],
+    ) -> Result<Vec<NeumannSubdomain<T>>, Error> {
         self.subdomains_with(cells, None)
     }
 
@@ -35,17 +38,23 @@ impl<T: Scalar> Discretization<'_, T> {
         inertia: Option<Inertia<'_, T>>,
     ) -> Result<Vec<NeumannSubdomain<T>>, Error> {
         let count = self.space.mesh.cell_count();
-        let is_valid = |cells: &Vec<usize>| cells.is_sorted_by(|a, b| a < b) && cells.last() < Some(&count);
+        let is_valid =
+            |cells: &Vec<usize>| cells.is_sorted_by(|a, b| a < b) && cells.last() < Some(&count);
         if let Some(index) = lists.iter().position(|cells| !is_valid(cells)) {
-            let problem = format!("those of subdomain {index} must ascend strictly, and stay below {count}");
+            let problem =
+                format!("those of subdomain {index} must ascend strictly, and stay below {count}");
             return Err(Error::invalid("cells", problem));
         }
-        let tables =
-            || NodeTables { uses: vec![0; self.nodes().len()], numbers: vec![0; self.nodes().len()] };
+        let tables = || NodeTables {
+            uses: vec![0; self.nodes().len()],
+            numbers: vec![0; self.nodes().len()],
+        };
         // Collected before it is judged, so that the fault reported is always the first.
         let results: Vec<_> = lists
             .par_iter()
-            .map_init(tables, |tables, cells| self.subdomain(cells, inertia, tables))
+            .map_init(tables, |tables, cells| {
+                self.subdomain(cells, inertia, tables)
+            })
             .collect();
         results.into_iter().collect()
     }
@@ -69,35 +78,63 @@ impl<T: Scalar> Discretization<'_, T> {
         for node in nodes {
             let global = self.unknowns.numbers[node];
             tables.uses[node] = 0;
-            tables.numbers[node] = if global == NOT_FREE { NOT_FREE } else { free.len() };
+            tables.numbers[node] = if global == NOT_FREE {
+                NOT_FREE
+            } else {
+                free.len()
+            };
             free.extend((global != NOT_FREE).then_some(global));
         }
 
         let (mut volume, mut surface) = (Jagged::empty(0), Jagged::empty(0));
         let local_number = |node: usize| tables.numbers[node];
-        cells
+        cells.iter().for_each(|&cell| {
+            volume.push(
+                self.space
+                    .cell_nodes(cell)
+                    .iter()
+                    .copied()
+                    .map(local_number),
+            )
+        });
+        interface
             .iter()
-            .for_each(|&cell| volume.push(self.space.cell_nodes(cell).iter().copied().map(local_number)));
-        interface.iter().for_each(|&facet| surface.push(self.space.facet_nodes(facet).map(local_number)));
-        let over =
-            |elements| Summation { elements, free_nodes: free.len(), block_size: self.unknowns.block_size() };
-        let (matrix, rhs) = over(volume)
-            .system(&|index, local| self.integrate(cells[index], inertia, Wanted::MatrixAndLoad, local))?;
+            .for_each(|&facet| surface.push(self.space.facet_nodes(facet).map(local_number)));
+        let over = |elements| Summation {
+            elements,
+            free_nodes: free.len(),
+            block_size: self.unknowns.block_size(),
+        };
+        let (matrix, rhs) = over(volume).system(&|index, local| {
+            self.integrate(cells[index], inertia, Wanted::MatrixAndLoad, local)
+        })?;
         let (interface_mass, lumped_interface_mass) =
             over(surface).system(&|index, local| self.facet_masses(interface[index], local))?;
         let unknowns = self.unknowns.components(&free).collect();
-        Ok(NeumannSubdomain { unknowns, matrix, rhs, interface_mass, lumped_interface_mass })
+        Ok(NeumannSubdomain {
+            unknowns,
+            matrix,
+            rhs,
+            interface_mass,
+            lumped_interface_mass,
+        })
     }
 
     /// The facets between `cells` and the other cells.
     fn interface(&self, cells: &[usize], uses: &[usize]) -> Vec<Facet> {
         let (topology, dimension) = (self.space.topology(), self.space.mesh.dimension());
         let is_shared = |node: &usize| uses[*node] < topology.cells_at(*node).len();
-        let near = cells.iter().filter(|&&cell| self.space.mesh.cell(cell).nodes.iter().any(is_shared));
+        let near = cells
+            .iter()
+            .filter(|&&cell| self.space.mesh.cell(cell).nodes.iter().any(is_shared));
         let facets = near.flat_map(|&cell| topology.facets_of(cell));
         facets
             .filter(|&facet| topology.corners_of(facet).filter(is_shared).count() >= dimension)
-            .filter(|&facet| topology.across(facet).any(|other| cells.binary_search(&other).is_err()))
+            .filter(|&facet| {
+                topology
+                    .across(facet)
+                    .any(|other| cells.binary_search(&other).is_err())
+            })
             .collect()
     }
 
@@ -106,8 +143,8 @@ impl<T: Scalar> Discretization<'_, T> {
         add_mass(&self.space.place_facet(facet), 1.0, local)?;
         let size = local.load.len();
         let diagonal = |row: usize| local.matrix[row * (size + 1)];
-        let scale =
-            local.matrix.iter().sum::<f64>() / (0..size).map(diagonal).sum::<f64>().max(f64::MIN_POSITIVE);
+        let scale = local.matrix.iter().sum::<f64>()
+            / (0..size).map(diagonal).sum::<f64>().max(f64::MIN_POSITIVE);
         for (row, lumped) in local.load.iter_mut().enumerate() {
             *lumped = match self.space.degree {
                 Degree::Linear => local.matrix[row * size..][..size].iter().sum(),

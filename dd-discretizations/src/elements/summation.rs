@@ -35,7 +35,11 @@ impl<'b, T: Scalar> Local<'b, T> {
         let used = &mut buffer[..size * (size + 1)];
         used.fill(T::ZERO);
         let (load, matrix) = used.split_at_mut(size);
-        Self { block_size, matrix, load }
+        Self {
+            block_size,
+            matrix,
+            load,
+        }
     }
 
     /// Adds `factor` φ_i φ_j for each component. `place` gives the node of each of the `values`.
@@ -54,16 +58,25 @@ impl<'b, T: Scalar> Local<'b, T> {
 
     /// Adds `weight` `density` φ_i to the load.
     #[inline]
-    pub fn add_load(&mut self, density: [T; 3], weight: f64, values: &[f64], place: impl Fn(usize) -> usize) {
+    pub fn add_load(
+        &mut self,
+        density: [T; 3],
+        weight: f64,
+        values: &[f64],
+        place: impl Fn(usize) -> usize,
+    ) {
         for (i, &test) in values.iter().enumerate() {
             let load = &mut self.load[place(i) * self.block_size..][..self.block_size];
-            load.iter_mut().zip(density).for_each(|(load, density)| *load += density.times(weight * test));
+            load.iter_mut()
+                .zip(density)
+                .for_each(|(load, density)| *load += density.times(weight * test));
         }
     }
 }
 
 /// Fills in the [`Local`] of the element with the given position.
-pub(super) type Integrator<'i, T> = dyn Fn(usize, &mut Local<'_, T>) -> Result<(), Error> + Sync + 'i;
+pub(super) type Integrator<'i, T> =
+    dyn Fn(usize, &mut Local<'_, T>) -> Result<(), Error> + Sync + 'i;
 
 /// Elements, and where their entries go.
 pub(super) struct Summation {
@@ -81,7 +94,10 @@ struct Band<'v, T> {
 
 impl Summation {
     /// The matrix and the right-hand side. Every two nodes of an element get entries, zero or not.
-    pub fn system<T: Scalar>(&self, integrate: &Integrator<'_, T>) -> Result<(CsrMatrix<T>, Vec<T>), Error> {
+    pub fn system<T: Scalar>(
+        &self,
+        integrate: &Integrator<'_, T>,
+    ) -> Result<(CsrMatrix<T>, Vec<T>), Error> {
         let graph = self.node_graph();
         let (values, rhs) = self.sum(&graph, integrate)?;
         let Jagged { offsets, items } = self.expand(graph);
@@ -103,7 +119,9 @@ impl Summation {
             let start = neighbours.len();
             for &element in elements_of_node.get(node) {
                 for &other in self.elements.get(element) {
-                    if other != NOT_FREE && std::mem::replace(&mut finders[other], node + 1) != node + 1 {
+                    if other != NOT_FREE
+                        && std::mem::replace(&mut finders[other], node + 1) != node + 1
+                    {
                         neighbours.push(other);
                     }
                 }
@@ -119,9 +137,18 @@ impl Summation {
             return graph;
         }
         let mut pattern = Jagged::empty(0);
-        pattern.items.reserve_exact(graph.items.len() * block * block);
-        for neighbours in graph.iter().flat_map(|neighbours| std::iter::repeat_n(neighbours, block)) {
-            pattern.push(neighbours.iter().flat_map(|&node| node * block..(node + 1) * block));
+        pattern
+            .items
+            .reserve_exact(graph.items.len() * block * block);
+        for neighbours in graph
+            .iter()
+            .flat_map(|neighbours| std::iter::repeat_n(neighbours, block))
+        {
+            pattern.push(
+                neighbours
+                    .iter()
+                    .flat_map(|&node| node * block..(node + 1) * block),
+            );
         }
         pattern
     }
@@ -139,24 +166,42 @@ impl Summation {
 
         let largest = self.elements.iter().map(<[usize]>::len).max().unwrap_or(1) * block;
         let stride = largest * (largest + 1);
-        let (per_batch, per_task) = (BATCH_ENTRIES.div_ceil(stride), TASK_ENTRIES.div_ceil(stride));
+        let (per_batch, per_task) = (
+            BATCH_ENTRIES.div_ceil(stride),
+            TASK_ENTRIES.div_ceil(stride),
+        );
         let mut buffer = vec![T::ZERO; per_batch.min(count) * stride];
-        for batch in (0..count).step_by(per_batch).map(|start| start..count.min(start + per_batch)) {
-            let tasks = buffer[..batch.len() * stride].par_chunks_mut(per_task * stride).enumerate();
+        for batch in (0..count)
+            .step_by(per_batch)
+            .map(|start| start..count.min(start + per_batch))
+        {
+            let tasks = buffer[..batch.len() * stride]
+                .par_chunks_mut(per_task * stride)
+                .enumerate();
             let first_fault = tasks.find_map_first(|(task, slots)| {
-                (batch.start + task * per_task..).zip(slots.chunks_exact_mut(stride)).find_map(
-                    |(element, slot)| {
-                        integrate(element, &mut Local::zeroed(slot, self.elements.get(element).len(), block))
-                            .err()
-                    },
-                )
+                (batch.start + task * per_task..)
+                    .zip(slots.chunks_exact_mut(stride))
+                    .find_map(|(element, slot)| {
+                        integrate(
+                            element,
+                            &mut Local::zeroed(slot, self.elements.get(element).len(), block),
+                        )
+                        .err()
+                    })
             });
             first_fault.map_or(Ok(()), Err)?;
             let turns = hands.len();
             hands.par_iter_mut().enumerate().for_each(|(turn, bands)| {
-                let band_of =
-                    |node: usize| (node / BAND_NODES % turns == turn).then_some(node / BAND_NODES / turns);
-                self.add_batch(graph, batch.clone(), buffer.chunks_exact(stride), bands, band_of);
+                let band_of = |node: usize| {
+                    (node / BAND_NODES % turns == turn).then_some(node / BAND_NODES / turns)
+                };
+                self.add_batch(
+                    graph,
+                    batch.clone(),
+                    buffer.chunks_exact(stride),
+                    bands,
+                    band_of,
+                );
             });
         }
         Ok((values, rhs))
@@ -170,9 +215,13 @@ impl Summation {
         rhs: &'v mut [T],
     ) -> Vec<Vec<Band<'v, T>>> {
         let turns = rayon::current_num_threads().min(self.free_nodes.div_ceil(BAND_NODES));
-        let mut hands: Vec<Vec<Band<'v, T>>> = std::iter::repeat_with(Vec::new).take(turns).collect();
+        let mut hands: Vec<Vec<Band<'v, T>>> =
+            std::iter::repeat_with(Vec::new).take(turns).collect();
         for (band, rhs) in rhs.chunks_mut(BAND_NODES * self.block_size).enumerate() {
-            let (first, end) = (band * BAND_NODES, self.free_nodes.min((band + 1) * BAND_NODES));
+            let (first, end) = (
+                band * BAND_NODES,
+                self.free_nodes.min((band + 1) * BAND_NODES),
+            );
             let entries = (graph.offsets[end] - graph.offsets[first]) * self.block_size.pow(2);
             let (own, rest) = values.split_at_mut(entries);
             hands[band % turns].push(Band { values: own, rhs });
@@ -195,14 +244,22 @@ impl Summation {
             let nodes = self.elements.get(element);
             let size = nodes.len() * block;
             let (load, matrix) = slot.split_at(size);
-            for (i, &node) in nodes.iter().enumerate().filter(|&(_, &node)| node != NOT_FREE) {
-                let Some(band) = band_of(node).map(|band| &mut bands[band]) else { continue };
+            for (i, &node) in nodes
+                .iter()
+                .enumerate()
+                .filter(|&(_, &node)| node != NOT_FREE)
+            {
+                let Some(band) = band_of(node).map(|band| &mut bands[band]) else {
+                    continue;
+                };
                 let (place, neighbours) = (node % BAND_NODES, graph.get(node));
                 (0..block).for_each(|k| band.rhs[place * block + k] += load[i * block + k]);
-                let rows =
-                    &mut band.values[(graph.offsets[node] - graph.offsets[node - place]) * block * block..];
+                let rows = &mut band.values
+                    [(graph.offsets[node] - graph.offsets[node - place]) * block * block..];
                 for (j, other) in nodes.iter().enumerate() {
-                    let Ok(column) = neighbours.binary_search(other) else { continue };
+                    let Ok(column) = neighbours.binary_search(other) else {
+                        continue;
+                    };
                     if block == 1 {
                         rows[column] += matrix[i * size + j];
                         continue;
@@ -210,7 +267,9 @@ impl Summation {
                     for k in 0..block {
                         let sums = &mut rows[(k * neighbours.len() + column) * block..][..block];
                         let entries = &matrix[(i * block + k) * size + j * block..];
-                        sums.iter_mut().zip(entries).for_each(|(sum, &entry)| *sum += entry);
+                        sums.iter_mut()
+                            .zip(entries)
+                            .for_each(|(sum, &entry)| *sum += entry);
                     }
                 }
             }

@@ -21,12 +21,26 @@ pub struct Unknowns<T> {
 }
 
 impl<T: Scalar> Unknowns<T> {
-    pub(super) fn new(points: &[Point], is_free: &[bool], block_size: usize, fixed_values: Vec<T>) -> Self {
+    pub(super) fn new(
+        points: &[Point],
+        is_free: &[bool],
+        block_size: usize,
+        fixed_values: Vec<T>,
+    ) -> Self {
         let free_nodes: Vec<usize> = (0..points.len()).filter(|&node| is_free[node]).collect();
         let mut numbers = vec![NOT_FREE; points.len()];
-        free_nodes.iter().enumerate().for_each(|(number, &node)| numbers[node] = number);
+        free_nodes
+            .iter()
+            .enumerate()
+            .for_each(|(number, &node)| numbers[node] = number);
         let coordinates = free_nodes.iter().map(|&node| points[node]).collect();
-        Self { block_size, free_nodes, coordinates, numbers, fixed_values }
+        Self {
+            block_size,
+            free_nodes,
+            coordinates,
+            numbers,
+            fixed_values,
+        }
     }
 
     /// The number of unknowns. It is 0 if every node is fixed.
@@ -56,7 +70,9 @@ impl<T: Scalar> Unknowns<T> {
     pub fn extend(&self, solution: &[T]) -> Result<Vec<T>, Error> {
         dd_traits::Error::check_length("the solution", self.count(), solution.len())?;
         let mut nodal = self.fixed_values.clone();
-        self.components(&self.free_nodes).zip(solution).for_each(|(place, &value)| nodal[place] = value);
+        self.components(&self.free_nodes)
+            .zip(solution)
+            .for_each(|(place, &value)| nodal[place] = value);
         Ok(nodal)
     }
 
@@ -66,11 +82,16 @@ impl<T: Scalar> Unknowns<T> {
     /// Unless there is one value for each component at each node.
     pub fn restrict(&self, nodal: &[T]) -> Result<Vec<T>, Error> {
         dd_traits::Error::check_length("the nodal vector", self.fixed_values.len(), nodal.len())?;
-        Ok(self.components(&self.free_nodes).map(|place| nodal[place]).collect())
+        Ok(self
+            .components(&self.free_nodes)
+            .map(|place| nodal[place])
+            .collect())
     }
 
     /// The places of these nodes' components, in a vector that is numbered like the nodes.
     pub(super) fn components(&self, nodes: &[usize]) -> impl Iterator<Item = usize> {
-        nodes.iter().flat_map(|&node| node * self.block_size..(node + 1) * self.block_size)
+        nodes
+            .iter()
+            .flat_map(|&node| node * self.block_size..(node + 1) * self.block_size)
     }
 }

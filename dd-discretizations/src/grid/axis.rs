@@ -21,7 +21,10 @@ impl Axis {
     /// Unless there is a step, and `start < end`, both finite.
     pub fn uniform(start: f64, end: f64, steps: usize) -> Result<Self, Error> {
         let axis = Self::mapped(start, end, steps, |t| t)?;
-        Ok(Self { relative_steps: vec![1.0; steps], ..axis })
+        Ok(Self {
+            relative_steps: vec![1.0; steps],
+            ..axis
+        })
     }
 
     /// Steps that grow geometrically from `start` to `end`; the last is `ratio` times the first.
@@ -30,7 +33,8 @@ impl Axis {
     /// As for [`uniform`](Self::uniform), and unless `ratio` is finite and at least 1.
     pub fn stretched(start: f64, end: f64, steps: usize, ratio: f64) -> Result<Self, Error> {
         if !(ratio.is_finite() && ratio >= 1.0) {
-            let problem = format!("{ratio}; the largest step over the smallest is finite and at least 1");
+            let problem =
+                format!("{ratio}; the largest step over the smallest is finite and at least 1");
             return Err(Error::invalid("stretch ratio", problem));
         }
         if ratio == 1.0 || steps < 2 {
@@ -50,13 +54,21 @@ impl Axis {
         let ascends = |pair: &[f64]| pair[0] < pair[1] && (pair[1] - points[0]).is_finite();
         if let Some(index) = points.windows(2).position(|pair| !ascends(pair)) {
             let (this, next) = (points[index], points[index + 1]);
-            let problem =
-                format!("point {index} is {this} and the next {next}; they must be finite and ascend");
+            let problem = format!(
+                "point {index} is {this} and the next {next}; they must be finite and ascend"
+            );
             return Err(Error::invalid("axis", problem));
         }
         let mean = (points[steps] - points[0]) / steps as f64;
-        let relative_steps = points.windows(2).map(|pair| (pair[1] - pair[0]) / mean).collect();
-        Ok(Self { points, relative_steps, periodic: false })
+        let relative_steps = points
+            .windows(2)
+            .map(|pair| (pair[1] - pair[0]) / mean)
+            .collect();
+        Ok(Self {
+            points,
+            relative_steps,
+            periodic: false,
+        })
     }
 
     /// Joins the two ends. The axis then has one unknown for each step, and no sides.
@@ -65,9 +77,15 @@ impl Axis {
     /// With fewer than 3 steps, where a point's two neighbours would not differ.
     pub fn periodic(self) -> Result<Self, Error> {
         if self.steps() < 3 {
-            return Err(Error::invalid("axis", "a periodic axis needs at least 3 steps"));
+            return Err(Error::invalid(
+                "axis",
+                "a periodic axis needs at least 3 steps",
+            ));
         }
-        Ok(Self { periodic: true, ..self })
+        Ok(Self {
+            periodic: true,
+            ..self
+        })
     }
 
     /// x₀ to x_n.
@@ -97,7 +115,8 @@ impl Axis {
     /// The image of equal steps under a map of [0, 1] onto itself.
     fn mapped(start: f64, end: f64, steps: usize, map: impl Fn(f64) -> f64) -> Result<Self, Error> {
         check_steps(steps)?;
-        let inner = (0..steps).map(|index| start + (end - start) * map(index as f64 / steps as f64));
+        let inner =
+            (0..steps).map(|index| start + (end - start) * map(index as f64 / steps as f64));
         Self::from_points(inner.chain([end]).collect())
     }
 }
@@ -106,5 +125,8 @@ fn check_steps(steps: usize) -> Result<(), Error> {
     if (1..=MAX_STEPS).contains(&steps) {
         return Ok(());
     }
-    Err(Error::invalid("axis", format!("it has {steps} steps, but must have 1 to {MAX_STEPS}")))
+    Err(Error::invalid(
+        "axis",
+        format!("it has {steps} steps, but must have 1 to {MAX_STEPS}"),
+    ))
 }

@@ -35,7 +35,9 @@ impl BoxPartition {
     pub(crate) fn ranges(&self) -> impl ExactSizeIterator<Item = [Range<usize>; 3]> + '_ {
         (0..self.count()).map(|number| {
             let piece = split_index(number, self.shape());
-            std::array::from_fn(|axis| self.bounds[axis][piece[axis]]..self.bounds[axis][piece[axis] + 1])
+            std::array::from_fn(|axis| {
+                self.bounds[axis][piece[axis]]..self.bounds[axis][piece[axis] + 1]
+            })
         })
     }
 
@@ -54,14 +56,21 @@ impl BoxPartition {
     /// For each box, its unknowns after it has grown by `layers` grid lines on every side, with
     /// its corners, and around a periodic axis. They ascend.
     pub fn overlapping(&self, layers: usize) -> Vec<Vec<usize>> {
-        let grown = |ranges: [Range<usize>; 3]| [0, 1, 2].map(|axis| self.grow(axis, &ranges[axis], layers));
-        self.ranges().map(|ranges| self.lattice.product(&grown(ranges))).collect()
+        let grown = |ranges: [Range<usize>; 3]| {
+            [0, 1, 2].map(|axis| self.grow(axis, &ranges[axis], layers))
+        };
+        self.ranges()
+            .map(|ranges| self.lattice.product(&grown(ranges)))
+            .collect()
     }
 
     /// For each position along an axis, the piece that owns it.
     pub(crate) fn pieces(&self, axis: usize) -> Vec<usize> {
         let sizes = self.bounds[axis].windows(2).map(|pair| pair[1] - pair[0]);
-        sizes.enumerate().flat_map(|(piece, size)| std::iter::repeat_n(piece, size)).collect()
+        sizes
+            .enumerate()
+            .flat_map(|(piece, size)| std::iter::repeat_n(piece, size))
+            .collect()
     }
 
     fn grow(&self, axis: usize, range: &Range<usize>, layers: usize) -> Vec<usize> {

@@ -30,11 +30,20 @@ impl Lattice {
     /// The points of `grid` that are not on the `fixed` sides. Sides that it lacks are ignored.
     pub fn new(grid: Grid, fixed: &[BoxSide]) -> Self {
         let is_fixed = |side: usize| usize::from(fixed.contains(&BoxSide::ALL[side]));
-        let points = grid.axes().iter().enumerate().map(|(direction, axis)| match axis.is_periodic() {
-            true => 0..axis.steps(),
-            false => is_fixed(2 * direction)..axis.steps() + 1 - is_fixed(2 * direction + 1),
-        });
-        Self { points: points.collect(), grid }
+        let points =
+            grid.axes()
+                .iter()
+                .enumerate()
+                .map(|(direction, axis)| match axis.is_periodic() {
+                    true => 0..axis.steps(),
+                    false => {
+                        is_fixed(2 * direction)..axis.steps() + 1 - is_fixed(2 * direction + 1)
+                    }
+                });
+        Self {
+            points: points.collect(),
+            grid,
+        }
     }
 
     /// The grid.
@@ -54,12 +63,17 @@ impl Lattice {
 
     /// The coordinates of the unknowns along one axis; `[0.0]` beyond the grid's dimension.
     pub(crate) fn axis_coordinates(&self, axis: usize) -> &[f64] {
-        self.points.get(axis).map_or(&[0.0], |points| &self.grid.axes()[axis].points()[points.clone()])
+        self.points.get(axis).map_or(&[0.0], |points| {
+            &self.grid.axes()[axis].points()[points.clone()]
+        })
     }
 
     /// The position of each unknown, in order. `skip` takes constant time.
     pub fn coordinates(&self) -> impl ExactSizeIterator<Item = Point> + '_ {
-        Coordinates { axes: [0, 1, 2].map(|axis| self.axis_coordinates(axis)), rest: 0..self.size() }
+        Coordinates {
+            axes: [0, 1, 2].map(|axis| self.axis_coordinates(axis)),
+            rest: 0..self.size(),
+        }
     }
 
     /// The unknowns of the box with these positions along each axis, ascending.
@@ -67,12 +81,27 @@ impl Lattice {
     /// # Errors
     /// Unless there is one range for each axis, within [`shape`](Self::shape).
     pub fn box_unknowns(&self, ranges: &[Range<usize>]) -> Result<Vec<usize>, Error> {
-        dd_traits::Error::check_length("the box's list of ranges", self.grid.dimension(), ranges.len())?;
+        dd_traits::Error::check_length(
+            "the box's list of ranges",
+            self.grid.dimension(),
+            ranges.len(),
+        )?;
         let shape = self.shape();
-        if ranges.iter().zip(shape).any(|(range, size)| range.end > size) {
-            return Err(Error::invalid("box", format!("{ranges:?} reaches outside the {shape:?} unknowns")));
+        if ranges
+            .iter()
+            .zip(shape)
+            .any(|(range, size)| range.end > size)
+        {
+            return Err(Error::invalid(
+                "box",
+                format!("{ranges:?} reaches outside the {shape:?} unknowns"),
+            ));
         }
-        Ok(self.product(&[0, 1, 2].map(|axis| ranges.get(axis).cloned().unwrap_or(0..1).collect())))
+        Ok(
+            self.product(
+                &[0, 1, 2].map(|axis| ranges.get(axis).cloned().unwrap_or(0..1).collect()),
+            ),
+        )
     }
 
     /// Cuts each axis into as many pieces as `counts` says. Piece k of p starts at position ⌊k n/p⌋.
@@ -80,10 +109,15 @@ impl Lattice {
     /// # Errors
     /// Unless there is one count for each axis, from 1 to the number of its unknowns.
     pub fn boxes(&self, counts: &[usize]) -> Result<BoxPartition, Error> {
-        dd_traits::Error::check_length("the list of box counts", self.grid.dimension(), counts.len())?;
+        dd_traits::Error::check_length(
+            "the list of box counts",
+            self.grid.dimension(),
+            counts.len(),
+        )?;
         let cuts = counts.iter().zip(self.shape()).map(|(&count, size)| {
             if !(1..=size).contains(&count) {
-                let problem = format!("{count} on an axis with {size} unknowns; each box needs one at least");
+                let problem =
+                    format!("{count} on an axis with {size} unknowns; each box needs one at least");
                 return Err(Error::invalid("number of boxes", problem));
             }
             Ok((1..count).map(|piece| piece * size / count).collect())
@@ -97,7 +131,12 @@ impl Lattice {
     /// As for [`boxes`](Self::boxes), and if the grid has no such axis.
     pub fn strips(&self, axis: usize, count: usize) -> Result<BoxPartition, Error> {
         let mut counts = vec![1; self.grid.dimension()];
-        let missing = || Error::invalid("strips", format!("the grid has no axis {axis} (counting from 0)"));
+        let missing = || {
+            Error::invalid(
+                "strips",
+                format!("the grid has no axis {axis} (counting from 0)"),
+            )
+        };
         *counts.get_mut(axis).ok_or_else(missing)? = count;
         self.boxes(&counts)
     }
@@ -107,11 +146,24 @@ impl Lattice {
     /// # Errors
     /// Unless there is one list for each axis, and it ascends strictly between 0 and the axis's size.
     pub fn cut_at(&self, cuts: &[Vec<usize>]) -> Result<BoxPartition, Error> {
-        dd_traits::Error::check_length("the list of cuts by axis", self.grid.dimension(), cuts.len())?;
+        dd_traits::Error::check_length(
+            "the list of cuts by axis",
+            self.grid.dimension(),
+            cuts.len(),
+        )?;
         let shape = self.shape();
-        let bounds =
-            [0, 1, 2].map(|axis| [&[0][..], cuts.get(axis).map_or(&[][..], |c| c), &[shape[axis]]].concat());
-        if !bounds.iter().all(|bounds| bounds.is_sorted_by(|a, b| a < b)) {
+        let bounds = [0, 1, 2].map(|axis| {
+            [
+                &[0][..],
+                cuts.get(axis).map_or(&[][..], |c| c),
+                &[shape[axis]],
+            ]
+            .concat()
+        });
+        if !bounds
+            .iter()
+            .all(|bounds| bounds.is_sorted_by(|a, b| a < b))
+        {
             let problem = format!("{cuts:?} must ascend strictly, above 0 and below {shape:?}");
             return Err(Error::invalid("cuts", problem));
         }
@@ -124,7 +176,10 @@ impl Lattice {
     }
 
     pub(crate) fn is_periodic(&self, axis: usize) -> bool {
-        self.grid.axes().get(axis).is_some_and(super::Axis::is_periodic)
+        self.grid
+            .axes()
+            .get(axis)
+            .is_some_and(super::Axis::is_periodic)
     }
 
     /// The unknowns at all combinations of these positions.

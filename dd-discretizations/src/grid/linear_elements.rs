@@ -14,7 +14,10 @@ impl Axis {
     ///
     /// # Errors
     /// If there is no unknown, or a coefficient is not finite.
-    pub fn element_matrices(&self, coefficients: impl Fn(f64) -> [f64; 3]) -> Result<AxisFactor<f64>, Error> {
+    pub fn element_matrices(
+        &self,
+        coefficients: impl Fn(f64) -> [f64; 3],
+    ) -> Result<AxisFactor<f64>, Error> {
         let size = self.steps() - usize::from(!self.is_periodic());
         if size == 0 {
             return Err(Error::invalid(
@@ -31,14 +34,19 @@ impl Axis {
             let h = self.relative_step(step) * self.mean_step();
             for t in [-0.5, 0.5].map(|side| 0.5 + side / 3f64.sqrt()) {
                 let x = self.points()[step] + t * h;
-                let ([a, b, c], hats, slopes) = (coefficients(x), [1.0 - t, t], [-1.0 / h, 1.0 / h]);
+                let ([a, b, c], hats, slopes) =
+                    (coefficients(x), [1.0 - t, t], [-1.0 / h, 1.0 / h]);
                 if !(a + b + c).is_finite() {
-                    return Err(Error::invalid("coefficient", format!("it is not finite at x = {x}")));
+                    return Err(Error::invalid(
+                        "coefficient",
+                        format!("it is not finite at x = {x}"),
+                    ));
                 }
                 for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                     if let (Some(row), Some(column)) = (unknown(step + i), unknown(step + j)) {
                         let product = hats[i] * hats[j];
-                        let form = a * (slopes[i] * slopes[j]) + b * hats[i] * slopes[j] + c * product;
+                        let form =
+                            a * (slopes[i] * slopes[j]) + b * hats[i] * slopes[j] + c * product;
                         stiffness.push(row, column, form * h / 2.0);
                         mass.push(row, column, product * h / 2.0);
                     }

@@ -29,11 +29,21 @@ impl Grid {
     pub fn new(axes: impl IntoIterator<Item = Axis>) -> Result<Self, Error> {
         let axes: Vec<Axis> = axes.into_iter().take(4).collect();
         if !(1..=3).contains(&axes.len()) {
-            return Err(Error::invalid("grid", "it must have one, two or three axes"));
+            return Err(Error::invalid(
+                "grid",
+                "it must have one, two or three axes",
+            ));
         }
-        let found = axes.iter().fold(1, |count: usize, axis| count.saturating_mul(axis.points().len()));
+        let found = axes.iter().fold(1, |count: usize, axis| {
+            count.saturating_mul(axis.points().len())
+        });
         if found > MAX_POINTS {
-            return Err(dd_traits::Error::TooLarge { what: "grid points", found, limit: MAX_POINTS }.into());
+            return Err(dd_traits::Error::TooLarge {
+                what: "grid points",
+                found,
+                limit: MAX_POINTS,
+            }
+            .into());
         }
         Ok(Self { axes })
     }
@@ -43,7 +53,10 @@ impl Grid {
     /// # Errors
     /// As for [`new`](Self::new) and [`Axis::uniform`].
     pub fn unit(dimension: usize, steps: usize) -> Result<Self, Error> {
-        Self::new(std::iter::repeat_n(Axis::uniform(0.0, 1.0, steps)?, dimension))
+        Self::new(std::iter::repeat_n(
+            Axis::uniform(0.0, 1.0, steps)?,
+            dimension,
+        ))
     }
 
     /// Its axes.
@@ -80,7 +93,14 @@ pub enum BoxSide {
 
 impl BoxSide {
     /// All six. A rectangle has the first four.
-    pub const ALL: [Self; 6] = [Self::XMin, Self::XMax, Self::YMin, Self::YMax, Self::ZMin, Self::ZMax];
+    pub const ALL: [Self; 6] = [
+        Self::XMin,
+        Self::XMax,
+        Self::YMin,
+        Self::YMax,
+        Self::ZMin,
+        Self::ZMax,
+    ];
 
     /// The axis that is normal to it: 0, 1 or 2.
     pub fn axis(self) -> usize {

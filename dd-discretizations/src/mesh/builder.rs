@@ -40,8 +40,19 @@ impl MeshBuilder {
     ///
     /// # Errors
     /// [`Error::InvalidElement`] if the nodes are too few or too many, or one is repeated.
-    pub fn add_element(&mut self, shape: Shape, nodes: &[usize], groups: &[i32]) -> Result<(), Error> {
-        let invalid = |problem| Err(Error::InvalidElement { shape, nodes: nodes.to_vec(), problem });
+    pub fn add_element(
+        &mut self,
+        shape: Shape,
+        nodes: &[usize],
+        groups: &[i32],
+    ) -> Result<(), Error> {
+        let invalid = |problem| {
+            Err(Error::InvalidElement {
+                shape,
+                nodes: nodes.to_vec(),
+                problem,
+            })
+        };
         if nodes.len() != shape.node_count() {
             return invalid(format!("must have {} nodes", shape.node_count()));
         }
@@ -51,7 +62,9 @@ impl MeshBuilder {
         let dimension = shape.dimension();
         let index = self.elements[dimension].len();
         self.elements[dimension].push(shape, nodes.iter().copied());
-        groups.iter().for_each(|&number| self.group(dimension, number).elements.push(index));
+        groups
+            .iter()
+            .for_each(|&number| self.group(dimension, number).elements.push(index));
         Ok(())
     }
 
@@ -66,7 +79,10 @@ impl MeshBuilder {
         name: impl Into<String>,
     ) -> Result<(), Error> {
         if dimension > 3 {
-            return Err(Error::invalid("group dimension", format!("{dimension} is not one of 0 to 3")));
+            return Err(Error::invalid(
+                "group dimension",
+                format!("{dimension} is not one of 0 to 3"),
+            ));
         }
         self.group(dimension, number).name = Some(name.into());
         Ok(())
@@ -78,11 +94,14 @@ impl MeshBuilder {
     /// If there is no cell, an element names a node that does not exist, a coordinate is not
     /// finite, or a mesh without solids leaves the plane.
     pub fn build(mut self) -> Result<Mesh, Error> {
-        let dimension =
-            (2..=3).rfind(|&dimension| self.elements[dimension].len() > 0).ok_or(Error::NoCells)?;
+        let dimension = (2..=3)
+            .rfind(|&dimension| self.elements[dimension].len() > 0)
+            .ok_or(Error::NoCells)?;
         let node_count = self.nodes.len();
         let mut elements = self.elements.iter().flat_map(|list| list.iter());
-        if let Some(element) = elements.find(|element| element.nodes.iter().any(|&node| node >= node_count)) {
+        if let Some(element) =
+            elements.find(|element| element.nodes.iter().any(|&node| node >= node_count))
+        {
             let problem = format!("names a node that does not exist: the mesh has {node_count}");
             return Err(Error::InvalidElement {
                 shape: element.shape,
@@ -94,15 +113,29 @@ impl MeshBuilder {
         let new_indices = self.elements.each_mut().map(merge_repeats);
         let mut groups: Vec<Group> = self.groups.into_values().collect();
         for group in &mut groups {
-            group.elements.iter_mut().for_each(|index| *index = new_indices[group.dimension][*index]);
+            group
+                .elements
+                .iter_mut()
+                .for_each(|index| *index = new_indices[group.dimension][*index]);
             group.elements.sort_unstable();
             group.elements.dedup();
         }
-        Mesh { dimension, nodes: self.nodes, elements: self.elements, groups }.with_checked_nodes()
+        Mesh {
+            dimension,
+            nodes: self.nodes,
+            elements: self.elements,
+            groups,
+        }
+        .with_checked_nodes()
     }
 
     fn group(&mut self, dimension: usize, number: i32) -> &mut Group {
-        let empty = Group { dimension, number, name: None, elements: Vec::new() };
+        let empty = Group {
+            dimension,
+            number,
+            name: None,
+            elements: Vec::new(),
+        };
         self.groups.entry((dimension, number)).or_insert(empty)
     }
 }
@@ -118,10 +151,14 @@ fn merge_repeats(list: &mut ElementList) -> Vec<usize> {
     let mut order: Vec<_> = (0..list.len()).map(leading).collect();
     order.sort_unstable();
     let mut new_index: Vec<usize> = (0..list.len()).collect();
-    for alike in order.chunk_by_mut(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
+    for alike in order
+        .chunk_by_mut(|a, b| a.0 == b.0)
+        .filter(|alike| alike.len() > 1)
+    {
         alike.sort_by_key(|&(_, index)| set(index));
         for same in alike.chunk_by(|a, b| set(a.1) == set(b.1)) {
-            same.iter().for_each(|&(_, index)| new_index[index] = same[0].1);
+            same.iter()
+                .for_each(|&(_, index)| new_index[index] = same[0].1);
         }
     }
     let mut merged = ElementList::default();

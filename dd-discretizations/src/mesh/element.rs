@@ -17,7 +17,9 @@ pub struct Element<'a> {
 /// A set of nodes in a form that does not depend on their order.
 pub(crate) fn node_set<const N: usize>(nodes: impl IntoIterator<Item = usize>) -> [usize; N] {
     let mut set = [usize::MAX; N];
-    set.iter_mut().zip(nodes).for_each(|(slot, node)| *slot = node);
+    set.iter_mut()
+        .zip(nodes)
+        .for_each(|(slot, node)| *slot = node);
     set.sort_unstable();
     set
 }
@@ -52,7 +54,10 @@ impl ElementList {
     #[inline]
     pub fn get(&self, index: usize) -> Element<'_> {
         let shape = self.shapes[index];
-        Element { shape, nodes: &self.nodes[self.starts[index]..][..shape.node_count()] }
+        Element {
+            shape,
+            nodes: &self.nodes[self.starts[index]..][..shape.node_count()],
+        }
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Element<'_>> + Clone {

@@ -33,12 +33,18 @@ impl Mesh {
             return Err(Error::invalid("cell shape", problem));
         }
         if grid.axes().iter().any(Axis::is_periodic) {
-            return Err(Error::invalid("grid", "a mesh cannot be periodic; use finite differences"));
+            return Err(Error::invalid(
+                "grid",
+                "a mesh cannot be periodic; use finite differences",
+            ));
         }
         let lattice = Lattice::new(grid.clone(), &[]);
         let mut nodes = reserve(lattice.size())?;
         nodes.extend(lattice.coordinates());
-        let (points, steps) = (lattice.shape(), lattice.shape().map(|points| (points - 1).max(1)));
+        let (points, steps) = (
+            lattice.shape(),
+            lattice.shape().map(|points| (points - 1).max(1)),
+        );
         let (box_count, cells_of_box) = (steps.iter().product::<usize>(), cells_of_box(shape));
 
         let mut elements: [ElementList; 4] = Default::default();
@@ -46,7 +52,8 @@ impl Mesh {
         let mut sides = vec![Vec::new(); 2 * dimension];
         let (facet_shape, facets) = shape.facets();
         for place in (0..box_count).map(|number| split_index(number, steps)) {
-            let node = |corner: usize| join_index([0, 1, 2].map(|k| place[k] + (corner >> k & 1)), points);
+            let node =
+                |corner: usize| join_index([0, 1, 2].map(|k| place[k] + (corner >> k & 1)), points);
             for corners in &cells_of_box {
                 elements[dimension].push(shape, corners.iter().map(|&corner| node(corner)));
             }
@@ -56,16 +63,23 @@ impl Mesh {
                     continue;
                 }
                 for corners in &cells_of_box {
-                    let is_on_side = |facet: &&&[usize]| facet.iter().all(|&k| corners[k] >> axis & 1 == end);
+                    let is_on_side =
+                        |facet: &&&[usize]| facet.iter().all(|&k| corners[k] >> axis & 1 == end);
                     for facet in facets.iter().filter(is_on_side) {
                         members.push(elements[dimension - 1].len());
-                        elements[dimension - 1].push(facet_shape, facet.iter().map(|&k| node(corners[k])));
+                        elements[dimension - 1]
+                            .push(facet_shape, facet.iter().map(|&k| node(corners[k])));
                     }
                 }
             }
         }
         let groups = groups(dimension, sides, &elements);
-        Ok(Self { dimension, nodes, elements, groups })
+        Ok(Self {
+            dimension,
+            nodes,
+            elements,
+            groups,
+        })
     }
 }
 
@@ -74,7 +88,14 @@ fn cells_of_box(shape: Shape) -> Vec<&'static [usize]> {
     match shape {
         Shape::Triangle => vec![&[0, 1, 3], &[0, 3, 2]],
         Shape::Tetrahedron => {
-            vec![&[0, 1, 3, 7], &[0, 3, 2, 7], &[0, 2, 6, 7], &[0, 6, 4, 7], &[0, 4, 5, 7], &[0, 5, 1, 7]]
+            vec![
+                &[0, 1, 3, 7],
+                &[0, 3, 2, 7],
+                &[0, 2, 6, 7],
+                &[0, 6, 4, 7],
+                &[0, 4, 5, 7],
+                &[0, 5, 1, 7],
+            ]
         }
         _ => vec![shape.corners()],
     }
@@ -88,9 +109,20 @@ fn groups(dimension: usize, sides: Vec<Vec<usize>>, elements: &[ElementList; 4])
         elements,
     };
     let whole = |dimension: usize, number, name| {
-        group(dimension, number, name, (0..elements[dimension].len()).collect())
+        group(
+            dimension,
+            number,
+            name,
+            (0..elements[dimension].len()).collect(),
+        )
     };
     let named = BoxSide::ALL.into_iter().zip(sides);
-    let sides = named.map(|(side, members)| group(dimension - 1, side as i32 + 1, side.name(), members));
-    sides.chain([whole(dimension - 1, 7, "boundary"), whole(dimension, 1, "domain")]).collect()
+    let sides =
+        named.map(|(side, members)| group(dimension - 1, side as i32 + 1, side.name(), members));
+    sides
+        .chain([
+            whole(dimension - 1, 7, "boundary"),
+            whole(dimension, 1, "domain"),
+        ])
+        .collect()
 }

@@ -38,6 +38,11 @@ impl fmt::Display for Group {
         if let Some(name) = &self.name {
             write!(formatter, "\"{name}\" = ")?;
         }
-        write!(formatter, "{} ({})", self.number, ["points", "lines", "surfaces", "volumes"][self.dimension])
+        write!(
+            formatter,
+            "{} ({})",
+            self.number,
+            ["points", "lines", "surfaces", "volumes"][self.dimension]
+        )
     }
 }

@@ -15,13 +15,17 @@ pub(crate) struct Span {
 impl Span {
     pub fn between(shape: Shape, first: usize, second: usize) -> Self {
         if shape.is_simplex() {
-            return Self { members: 1 << first | 1 << second };
+            return Self {
+                members: 1 << first | 1 << second,
+            };
         }
         let corners = shape.corners();
         let free_axes = corners[first] ^ corners[second];
-        let inside =
-            (0..corners.len()).filter(|&corner| (corners[corner] ^ corners[first]) & !free_axes == 0);
-        Self { members: inside.map(|corner| 1 << corner).sum() }
+        let inside = (0..corners.len())
+            .filter(|&corner| (corners[corner] ^ corners[first]) & !free_axes == 0);
+        Self {
+            members: inside.map(|corner| 1 << corner).sum(),
+        }
     }
 
     /// Each span of a shape once, the corners first, with two corners that give it.
@@ -42,7 +46,8 @@ impl Span {
     pub fn positions(shape: Shape) -> [[usize; 8]; 8] {
         let mut positions = [[0; 8]; 8];
         for (position, (span, _)) in Self::all(shape).into_iter().enumerate() {
-            span.diagonals(shape).for_each(|[first, second]| positions[first][second] = position);
+            span.diagonals(shape)
+                .for_each(|[first, second]| positions[first][second] = position);
         }
         positions
     }
@@ -65,18 +70,27 @@ impl Midpoints {
     pub fn new(mesh: &Mesh) -> Self {
         let diagonals = Shape::ALL.map(|shape| {
             let spans = Span::all(shape).into_iter().skip(shape.node_count());
-            spans.map(|(span, _)| span.diagonals(shape).collect::<Vec<_>>()).collect::<Vec<_>>()
+            spans
+                .map(|(span, _)| span.diagonals(shape).collect::<Vec<_>>())
+                .collect::<Vec<_>>()
         });
-        let mut midpoints = Self { nodes: mesh.nodes.clone(), elements: [0; 4].map(Jagged::empty) };
+        let mut midpoints = Self {
+            nodes: mesh.nodes.clone(),
+            elements: [0; 4].map(Jagged::empty),
+        };
         // Every element names a shared span alike: by its lowest node, and the node opposite.
         let mut known: Vec<Vec<(usize, usize)>> = vec![Vec::new(); mesh.nodes.len()];
         let mut members = Vec::new();
         for dimension in (0..=mesh.dimension).rev() {
             for element in mesh.elements(dimension) {
                 let centres = diagonals[element.shape as usize].iter().map(|diagonals| {
-                    let ends = diagonals.iter().map(|pair| pair.map(|corner| element.nodes[corner]));
+                    let ends = diagonals
+                        .iter()
+                        .map(|pair| pair.map(|corner| element.nodes[corner]));
                     let [lowest, opposite] = ends.clone().fold([usize::MAX; 2], Ord::min);
-                    if let Some(&(_, centre)) = known[lowest].iter().find(|entry| entry.0 == opposite) {
+                    if let Some(&(_, centre)) =
+                        known[lowest].iter().find(|entry| entry.0 == opposite)
+                    {
                         return centre;
                     }
                     members.clear();

@@ -81,7 +81,12 @@ impl Mesh {
     /// # Errors
     /// [`Error::UnknownGroup`], which lists the groups that exist.
     pub fn group(&self, dimension: usize, key: &str) -> Result<&Group, Error> {
-        let kinds = ["group of points", "group of lines", "group of surfaces", "group of volumes"];
+        let kinds = [
+            "group of points",
+            "group of lines",
+            "group of surfaces",
+            "group of volumes",
+        ];
         self.find_group(&[dimension], key, kinds.get(dimension).unwrap_or(&"group"))
     }
 
@@ -101,14 +106,28 @@ impl Mesh {
         key: &str,
         kind: &'static str,
     ) -> Result<&Group, Error> {
-        let in_dimension = |&dimension| self.groups.iter().filter(move |group| group.dimension == dimension);
+        let in_dimension = |&dimension| {
+            self.groups
+                .iter()
+                .filter(move |group| group.dimension == dimension)
+        };
         let candidates = || dimensions.iter().flat_map(in_dimension);
         let named = candidates().find(|group| group.name() == Some(key));
-        named.or_else(|| candidates().find(|group| key.parse() == Ok(group.number))).ok_or_else(|| {
-            let existing: Vec<String> = self.groups.iter().map(Group::to_string).collect();
-            let existing = if existing.is_empty() { "none".into() } else { existing.join(", ") };
-            Error::UnknownGroup { group: key.into(), kind, existing }
-        })
+        named
+            .or_else(|| candidates().find(|group| key.parse() == Ok(group.number)))
+            .ok_or_else(|| {
+                let existing: Vec<String> = self.groups.iter().map(Group::to_string).collect();
+                let existing = if existing.is_empty() {
+                    "none".into()
+                } else {
+                    existing.join(", ")
+                };
+                Error::UnknownGroup {
+                    group: key.into(),
+                    kind,
+                    existing,
+                }
+            })
     }
 
     #[inline]
@@ -122,19 +141,39 @@ impl Mesh {
     }
 
     pub(crate) fn mean_of(&self, nodes: &[usize]) -> Point {
-        let sum = |axis: usize| nodes.iter().map(|&node| self.nodes[node][axis]).sum::<f64>();
+        let sum = |axis: usize| {
+            nodes
+                .iter()
+                .map(|&node| self.nodes[node][axis])
+                .sum::<f64>()
+        };
         std::array::from_fn(|axis| sum(axis) / nodes.len() as f64)
     }
 
     fn with_checked_nodes(self) -> Result<Self, Error> {
-        if let Some(&point) = self.nodes.iter().find(|point| !point.iter().all(|x| x.is_finite())) {
-            return Err(Error::NotFinite { what: "position of a node", point });
+        if let Some(&point) = self
+            .nodes
+            .iter()
+            .find(|point| !point.iter().all(|x| x.is_finite()))
+        {
+            return Err(Error::NotFinite {
+                what: "position of a node",
+                point,
+            });
         }
         if self.dimension == 2 {
-            let used = || self.cells().flat_map(|cell| cell.nodes).map(|&node| self.nodes[node]);
-            let size = used().flatten().fold(0.0, |size, coordinate| coordinate.abs().max(size));
+            let used = || {
+                self.cells()
+                    .flat_map(|cell| cell.nodes)
+                    .map(|&node| self.nodes[node])
+            };
+            let size = used()
+                .flatten()
+                .fold(0.0, |size, coordinate| coordinate.abs().max(size));
             let plane = used().next().map_or(0.0, |point| point[2]);
-            if let Some(point) = used().find(|point| (point[2] - plane).abs() > PLANE_TOLERANCE * size) {
+            if let Some(point) =
+                used().find(|point| (point[2] - plane).abs() > PLANE_TOLERANCE * size)
+            {
                 return Err(Error::NotPlanar { point });
             }
         }

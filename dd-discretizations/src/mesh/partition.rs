@@ -14,8 +14,13 @@ impl Mesh {
     /// # Errors
     /// Unless there is one entry for each node.
     pub fn cell_parts(&self, node_parts: &[usize]) -> Result<Vec<usize>, Error> {
-        dd_traits::Error::check_length("the partition of the nodes", self.nodes.len(), node_parts.len())?;
-        let part = |cell: super::Element<'_>| majority(cell.nodes.iter().map(|&node| node_parts[node]));
+        dd_traits::Error::check_length(
+            "the partition of the nodes",
+            self.nodes.len(),
+            node_parts.len(),
+        )?;
+        let part =
+            |cell: super::Element<'_>| majority(cell.nodes.iter().map(|&node| node_parts[node]));
         Ok(self.cells().map(|cell| part(cell).unwrap_or(0)).collect())
     }
 
@@ -24,26 +29,53 @@ impl Mesh {
     ///
     /// # Errors
     /// Unless there is one entry for each cell, or if the parts far outnumber the cells.
-    pub fn subdomain_cells(&self, cell_parts: &[usize], layers: usize) -> Result<Vec<Vec<usize>>, Error> {
+    pub fn subdomain_cells(
+        &self,
+        cell_parts: &[usize],
+        layers: usize,
+    ) -> Result<Vec<Vec<usize>>, Error> {
         self.check_cell_parts(cell_parts)?;
         let mut subdomains = vec![Vec::new(); cell_parts.iter().max().map_or(0, |last| last + 1)];
-        cell_parts.iter().enumerate().for_each(|(cell, &part)| subdomains[part].push(cell));
+        cell_parts
+            .iter()
+            .enumerate()
+            .for_each(|(cell, &part)| subdomains[part].push(cell));
         if layers > 0 {
-            let topology = Topology { mesh: self, cells_of_nodes: &self.cells_of_nodes() };
-            let marks = || Marks { nodes: vec![0; self.nodes.len()], cells: vec![0; self.cell_count()] };
-            subdomains.par_iter_mut().enumerate().for_each_init(marks, |marks, (part, cells)| {
-                self.grow(topology, cells, layers, marks, part + 1);
-            });
+            let topology = Topology {
+                mesh: self,
+                cells_of_nodes: &self.cells_of_nodes(),
+            };
+            let marks = || Marks {
+                nodes: vec![0; self.nodes.len()],
+                cells: vec![0; self.cell_count()],
+            };
+            subdomains
+                .par_iter_mut()
+                .enumerate()
+                .for_each_init(marks, |marks, (part, cells)| {
+                    self.grow(topology, cells, layers, marks, part + 1);
+                });
         }
         Ok(subdomains)
     }
 
     pub(crate) fn check_cell_parts(&self, cell_parts: &[usize]) -> Result<(), Error> {
-        dd_traits::Error::check_length("the partition of the cells", self.cell_count(), cell_parts.len())?;
+        dd_traits::Error::check_length(
+            "the partition of the cells",
+            self.cell_count(),
+            cell_parts.len(),
+        )?;
         let limit = self.cell_count().max(ALWAYS_ACCEPTED_PARTS);
-        let Some(cell) = cell_parts.iter().position(|&part| part >= limit) else { return Ok(()) };
+        let Some(cell) = cell_parts.iter().position(|&part| part >= limit) else {
+            return Ok(());
+        };
         let what = format!("the part of cell {cell}");
-        Err(dd_traits::Error::IndexOutOfRange { what, index: cell_parts[cell], limit }.into())
+        Err(dd_traits::Error::IndexOutOfRange {
+            what,
+            index: cell_parts[cell],
+            limit,
+        }
+        .into())
     }
 
     fn grow(
@@ -65,7 +97,10 @@ impl Mesh {
                 for &node in self.cell(cells[place]).nodes {
                     if is_new(&mut marks.nodes[node]) {
                         cells.extend(
-                            topology.cells_at(node).iter().filter(|&&cell| is_new(&mut marks.cells[cell])),
+                            topology
+                                .cells_at(node)
+                                .iter()
+                                .filter(|&&cell| is_new(&mut marks.cells[cell])),
                         );
                     }
                 }
@@ -85,5 +120,7 @@ struct Marks {
 /// The most frequent of a few parts, and the lowest in a tie.
 pub(crate) fn majority(parts: impl Iterator<Item = usize> + Clone) -> Option<usize> {
     let votes = |part: usize| parts.clone().filter(|&other| other == part).count();
-    parts.clone().max_by_key(|&part| (votes(part), std::cmp::Reverse(part)))
+    parts
+        .clone()
+        .max_by_key(|&part| (votes(part), std::cmp::Reverse(part)))
 }

@@ -13,11 +13,18 @@ impl Mesh {
         let positions = Shape::ALL.map(Span::positions);
         let mut elements: [ElementList; 4] = Default::default();
         for (dimension, children) in elements.iter_mut().enumerate() {
-            for (parent, nodes) in self.elements(dimension).zip(midpoints.elements[dimension].iter()) {
+            for (parent, nodes) in self
+                .elements(dimension)
+                .zip(midpoints.elements[dimension].iter())
+            {
                 let shape = parent.shape;
-                let between = |first: usize, second: usize| nodes[positions[shape as usize][first][second]];
+                let between =
+                    |first: usize, second: usize| nodes[positions[shape as usize][first][second]];
                 for corner in 0..shape.node_count() {
-                    children.push(shape, (0..shape.node_count()).map(|other| between(corner, other)));
+                    children.push(
+                        shape,
+                        (0..shape.node_count()).map(|other| between(corner, other)),
+                    );
                 }
                 if shape == Shape::Triangle {
                     children.push(shape, [between(0, 1), between(1, 2), between(2, 0)]);
@@ -29,9 +36,18 @@ impl Mesh {
         let mut groups = self.groups.clone();
         for group in &mut groups {
             let count = 1 << group.dimension;
-            group.elements = group.elements.iter().flat_map(|&old| old * count..(old + 1) * count).collect();
+            group.elements = group
+                .elements
+                .iter()
+                .flat_map(|&old| old * count..(old + 1) * count)
+                .collect();
         }
-        Self { dimension: self.dimension, nodes: midpoints.nodes, elements, groups }
+        Self {
+            dimension: self.dimension,
+            nodes: midpoints.nodes,
+            elements,
+            groups,
+        }
     }
 }
 
@@ -42,14 +58,37 @@ fn split_octahedron(
     children: &mut ElementList,
 ) {
     let squared_length = |[a, b, c, d]: [usize; 4]| {
-        let (from, to) = (midpoints.nodes[between(a, b)], midpoints.nodes[between(c, d)]);
-        from.iter().zip(to).map(|(from, to)| (to - from) * (to - from)).sum::<f64>()
+        let (from, to) = (
+            midpoints.nodes[between(a, b)],
+            midpoints.nodes[between(c, d)],
+        );
+        from.iter()
+            .zip(to)
+            .map(|(from, to)| (to - from) * (to - from))
+            .sum::<f64>()
     };
     // Even permutations keep the orientation.
-    let shorter = |best, next| if squared_length(next) < squared_length(best) { next } else { best };
-    let [a, b, c, d] = [[0, 2, 3, 1], [0, 3, 1, 2]].into_iter().fold([0, 1, 2, 3], shorter);
-    let ring = [between(a, c), between(a, d), between(b, d), between(b, c), between(a, c)];
+    let shorter = |best, next| {
+        if squared_length(next) < squared_length(best) {
+            next
+        } else {
+            best
+        }
+    };
+    let [a, b, c, d] = [[0, 2, 3, 1], [0, 3, 1, 2]]
+        .into_iter()
+        .fold([0, 1, 2, 3], shorter);
+    let ring = [
+        between(a, c),
+        between(a, d),
+        between(b, d),
+        between(b, c),
+        between(a, c),
+    ];
     for pair in ring.windows(2) {
-        children.push(Shape::Tetrahedron, [between(a, b), between(c, d), pair[0], pair[1]]);
+        children.push(
+            Shape::Tetrahedron,
+            [between(a, b), between(c, d), pair[0], pair[1]],
+        );
     }
 }

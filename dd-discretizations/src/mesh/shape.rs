@@ -51,8 +51,14 @@ impl Shape {
         }
     }
 
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Vertex, Self::Line, Self::Triangle, Self::Quadrilateral, Self::Tetrahedron, Self::Hexahedron];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Vertex,
+        Self::Line,
+        Self::Triangle,
+        Self::Quadrilateral,
+        Self::Tetrahedron,
+        Self::Hexahedron,
+    ];
 
     #[inline]
     pub(crate) fn is_simplex(self) -> bool {
@@ -61,7 +67,11 @@ impl Shape {
 
     /// The nodes of the reference element. Bit k of each is its coordinate along axis k.
     pub(crate) fn corners(self) -> &'static [usize] {
-        let corners: &[usize] = if self.is_simplex() { &[0, 1, 2, 4] } else { &[0, 1, 3, 2, 4, 5, 7, 6] };
+        let corners: &[usize] = if self.is_simplex() {
+            &[0, 1, 2, 4]
+        } else {
+            &[0, 1, 3, 2, 4, 5, 7, 6]
+        };
         &corners[..self.node_count()]
     }
 
@@ -72,10 +82,20 @@ impl Shape {
             Self::Line => (Self::Vertex, &[&[0], &[1]]),
             Self::Triangle => (Self::Line, &[&[0, 1], &[1, 2], &[2, 0]]),
             Self::Quadrilateral => (Self::Line, &[&[0, 1], &[1, 2], &[2, 3], &[3, 0]]),
-            Self::Tetrahedron => (Self::Triangle, &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[2, 0, 3]]),
+            Self::Tetrahedron => (
+                Self::Triangle,
+                &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[2, 0, 3]],
+            ),
             Self::Hexahedron => (
                 Self::Quadrilateral,
-                &[&[0, 3, 2, 1], &[4, 5, 6, 7], &[0, 1, 5, 4], &[1, 2, 6, 5], &[2, 3, 7, 6], &[3, 0, 4, 7]],
+                &[
+                    &[0, 3, 2, 1],
+                    &[4, 5, 6, 7],
+                    &[0, 1, 5, 4],
+                    &[1, 2, 6, 5],
+                    &[2, 3, 7, 6],
+                    &[3, 0, 4, 7],
+                ],
             ),
         }
     }

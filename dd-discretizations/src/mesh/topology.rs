@@ -32,12 +32,17 @@ impl<'a> Topology<'a> {
 
     pub fn corners_of(self, facet: Facet) -> impl ExactSizeIterator<Item = usize> + Clone {
         let cell = self.mesh.cell(facet.cell);
-        cell.shape.facets().1[facet.number].iter().map(move |&corner| cell.nodes[corner])
+        cell.shape.facets().1[facet.number]
+            .iter()
+            .map(move |&corner| cell.nodes[corner])
     }
 
     /// The facet with these nodes, as the first cell that has it sees it.
     pub fn find_facet(self, nodes: &[usize]) -> Option<Facet> {
-        let mut candidates = self.cells_at(nodes[0]).iter().flat_map(|&cell| self.facets_of(cell));
+        let mut candidates = self
+            .cells_at(nodes[0])
+            .iter()
+            .flat_map(|&cell| self.facets_of(cell));
         candidates.find(|&facet| {
             let mut corners = self.corners_of(facet);
             corners.len() == nodes.len() && corners.all(|node| nodes.contains(&node))
@@ -48,20 +53,39 @@ impl<'a> Topology<'a> {
     /// enough to share one of its triangles.
     pub fn across(self, facet: Facet) -> impl Iterator<Item = usize> {
         let (mut corners, count) = ([0; 4], self.corners_of(facet).len());
-        corners.iter_mut().zip(self.corners_of(facet)).for_each(|(corner, node)| *corner = node);
+        corners
+            .iter_mut()
+            .zip(self.corners_of(facet))
+            .for_each(|(corner, node)| *corner = node);
         // Each triangle of a quadrilateral holds its first edge or its third.
-        let at_edge =
-            move |edge: usize| common(self.cells_at(corners[2 * edge]), self.cells_at(corners[2 * edge + 1]));
+        let at_edge = move |edge: usize| {
+            common(
+                self.cells_at(corners[2 * edge]),
+                self.cells_at(corners[2 * edge + 1]),
+            )
+        };
         (0..count / 2).flat_map(at_edge).filter(move |&other| {
-            let shared = || self.mesh.cell(other).nodes.iter().filter(|node| corners[..count].contains(node));
+            let shared = || {
+                self.mesh
+                    .cell(other)
+                    .nodes
+                    .iter()
+                    .filter(|node| corners[..count].contains(node))
+            };
             other != facet.cell && shared().count() >= self.mesh.dimension
         })
     }
 
     /// The facets that only one cell has, ascending.
     pub fn boundary(self) -> Vec<Facet> {
-        let outer = |cell| self.facets_of(cell).filter(move |&facet| self.across(facet).next().is_none());
-        (0..self.mesh.cell_count()).into_par_iter().flat_map_iter(outer).collect()
+        let outer = |cell| {
+            self.facets_of(cell)
+                .filter(move |&facet| self.across(facet).next().is_none())
+        };
+        (0..self.mesh.cell_count())
+            .into_par_iter()
+            .flat_map_iter(outer)
+            .collect()
     }
 }
 
@@ -84,10 +108,19 @@ impl Mesh {
     /// The graph whose vertices are the cells, and whose edges join cells that share a facet: an
     /// edge in 2D, a face in 3D. Its offsets and indices are what a graph partitioner takes.
     pub fn cell_graph(&self) -> SparsityPattern {
-        let (topology, count) =
-            (Topology { mesh: self, cells_of_nodes: &self.cells_of_nodes() }, self.cell_count());
+        let (topology, count) = (
+            Topology {
+                mesh: self,
+                cells_of_nodes: &self.cells_of_nodes(),
+            },
+            self.cell_count(),
+        );
         let graph = Jagged::build(count, Vec::new, |found, cell, neighbours| {
-            found.extend(topology.facets_of(cell).flat_map(|facet| topology.across(facet)));
+            found.extend(
+                topology
+                    .facets_of(cell)
+                    .flat_map(|facet| topology.across(facet)),
+            );
             found.sort_unstable();
             found.dedup();
             neighbours.append(found);

@@ -28,7 +28,11 @@ impl Average {
         nodes: Range<usize>,
     ) -> Self {
         let (mut shared, mut numbers, mut targets) = (Vec::new(), HashMap::new(), Vec::new());
-        for (place, copies) in nodes.clone().map(|node| numbering.copies_of_node(node)).enumerate() {
+        for (place, copies) in nodes
+            .clone()
+            .map(|node| numbering.copies_of_node(node))
+            .enumerate()
+        {
             if copies.len() > 1 {
                 let number = numbers.entry(copies[0]).or_insert_with(|| {
                     shared.push(copies);
@@ -39,9 +43,16 @@ impl Average {
         }
         let rows = shared.iter().map(|copies| {
             let mass: f64 = copies.iter().map(|&copy| geometry.metrics[copy].mass).sum();
-            copies.iter().map(move |&copy| (copy, geometry.metrics[copy].mass / mass))
+            copies
+                .iter()
+                .map(move |&copy| (copy, geometry.metrics[copy].mass / mass))
         });
-        Self { means: Gather::new(comm, nodes, rows), count: shared.len(), targets, buffers: Pool::default() }
+        Self {
+            means: Gather::new(comm, nodes, rows),
+            count: shared.len(),
+            targets,
+            buffers: Pool::default(),
+        }
     }
 }
 
@@ -63,8 +74,13 @@ impl SpectralSpace {
         average.buffers.with(Vec::new, |buffer| {
             buffer.resize(buffer.len().max(C * average.count), 0.0);
             let means = buffer[..C * average.count].as_chunks_mut::<C>().0;
-            average.means.combine(comm, field, means, |mean, sum| *mean = sum);
-            average.targets.iter().for_each(|&[place, mean]| field[place as usize] = means[mean as usize]);
+            average
+                .means
+                .combine(comm, field, means, |mean, sum| *mean = sum);
+            average
+                .targets
+                .iter()
+                .for_each(|&[place, mean]| field[place as usize] = means[mean as usize]);
         });
         Ok(())
     }

@@ -18,11 +18,17 @@ pub(super) struct Batches {
 
 impl Batches {
     pub fn new(nodes: usize) -> Self {
-        Self { nodes, workspaces: Pool::filled(|| vec![Lanes::default(); GRIDS * nodes]) }
+        Self {
+            nodes,
+            workspaces: Pool::filled(|| vec![Lanes::default(); GRIDS * nodes]),
+        }
     }
 
     pub fn with_workspace(&self, work: impl FnOnce(&mut [Lanes])) {
-        self.workspaces.with(|| vec![Lanes::default(); GRIDS * self.nodes], |workspace| work(workspace));
+        self.workspaces.with(
+            || vec![Lanes::default(); GRIDS * self.nodes],
+            |workspace| work(workspace),
+        );
     }
 
     /// Runs `kernel(batch, input, output, scratch)` on each batch. Each field comes with its number of
@@ -33,33 +39,38 @@ impl Batches {
         (output, to): (&mut [[f64; O]], usize),
         kernel: impl Fn(usize, &[Lanes], &mut [Lanes], &mut [Lanes]) + Sync,
     ) {
-        let batches = input.par_chunks(Lanes::COUNT * from).zip(output.par_chunks_mut(Lanes::COUNT * to));
+        let batches = input
+            .par_chunks(Lanes::COUNT * from)
+            .zip(output.par_chunks_mut(Lanes::COUNT * to));
         let fewest = NODES_PER_TASK.div_ceil(Lanes::COUNT * self.nodes);
-        batches.enumerate().with_min_len(fewest).for_each(|(batch, (input, output))| {
-            self.with_workspace(|workspace| {
-                let (given, rest) = workspace.split_at_mut(I * from);
-                let (result, scratch) = rest.split_at_mut(O * to);
-                if input.len() < Lanes::COUNT * from {
-                    given.fill(Lanes::default());
-                }
-                for (lane, element) in input.chunks(from).enumerate().take(Lanes::COUNT) {
-                    for (component, grid) in given.chunks_mut(from).enumerate().take(I) {
-                        grid.iter_mut()
-                            .zip(element)
-                            .for_each(|(place, value)| place.0[lane] = value[component]);
+        batches
+            .enumerate()
+            .with_min_len(fewest)
+            .for_each(|(batch, (input, output))| {
+                self.with_workspace(|workspace| {
+                    let (given, rest) = workspace.split_at_mut(I * from);
+                    let (result, scratch) = rest.split_at_mut(O * to);
+                    if input.len() < Lanes::COUNT * from {
+                        given.fill(Lanes::default());
                     }
-                }
-                kernel(batch, given, result, scratch);
-                for (lane, element) in output.chunks_mut(to).enumerate().take(Lanes::COUNT) {
-                    for (component, grid) in result.chunks(to).enumerate().take(O) {
-                        element
-                            .iter_mut()
-                            .zip(grid)
-                            .for_each(|(value, place)| value[component] = place.0[lane]);
+                    for (lane, element) in input.chunks(from).enumerate().take(Lanes::COUNT) {
+                        for (component, grid) in given.chunks_mut(from).enumerate().take(I) {
+                            grid.iter_mut()
+                                .zip(element)
+                                .for_each(|(place, value)| place.0[lane] = value[component]);
+                        }
                     }
-                }
+                    kernel(batch, given, result, scratch);
+                    for (lane, element) in output.chunks_mut(to).enumerate().take(Lanes::COUNT) {
+                        for (component, grid) in result.chunks(to).enumerate().take(O) {
+                            element
+                                .iter_mut()
+                                .zip(grid)
+                                .for_each(|(value, place)| value[component] = place.0[lane]);
+                        }
+                    }
+                });
             });
-        });
     }
 }
 
@@ -78,7 +89,9 @@ impl<const C: usize> Packed<C> {
         for (index, given) in coefficients.enumerate() {
             let (element, point) = (index / points, index % points);
             let places = values[element / Lanes::COUNT * points + point].iter_mut();
-            places.zip(given).for_each(|(place, value)| place.0[element % Lanes::COUNT] = value);
+            places
+                .zip(given)
+                .for_each(|(place, value)| place.0[element % Lanes::COUNT] = value);
         }
         Self { points, values }
     }

@@ -23,19 +23,31 @@ pub(super) struct Calculus {
 impl Calculus {
     pub fn new(derivative: &DMatrix<f64>, metrics: &[Metric]) -> Self {
         let (nodes, derivative) = (derivative.len(), AxisMap::new(derivative.clone()));
-        let terms = |&Metric { stiffness: [rr, rs, ss], mass, .. }| [rr, rs, ss, mass];
+        let terms = |&Metric {
+                         stiffness: [rr, rs, ss],
+                         mass,
+                         ..
+                     }| [rr, rs, ss, mass];
         Self {
             nodes,
             transposed: derivative.transposed(),
             derivative,
             helmholtz: Packed::new(nodes, metrics.iter().map(terms)),
-            duals: [0, 1]
-                .map(|axis| Packed::new(nodes, metrics.iter().map(|metric| metric.duals[axis].into()))),
+            duals: [0, 1].map(|axis| {
+                Packed::new(
+                    nodes,
+                    metrics.iter().map(|metric| metric.duals[axis].into()),
+                )
+            }),
             batches: Batches::new(nodes),
         }
     }
 
-    fn reference_gradient<'a>(&self, u: &[Lanes], scratch: &'a mut [Lanes]) -> [&'a mut [Lanes]; 2] {
+    fn reference_gradient<'a>(
+        &self,
+        u: &[Lanes],
+        scratch: &'a mut [Lanes],
+    ) -> [&'a mut [Lanes]; 2] {
         let [along_r, along_s] = grids(scratch, self.nodes);
         self.derivative.apply(0, u, along_r);
         self.derivative.apply(1, u, along_s);
@@ -63,9 +75,13 @@ impl Calculus {
 
     pub fn helmholtz(&self, eta: f64, field: &[f64], image: &mut [f64]) {
         let (field, image) = (field.as_chunks::<1>().0, image.as_chunks_mut::<1>().0);
-        self.batches.map((field, self.nodes), (image, self.nodes), |batch, u, image, scratch| {
-            self.helmholtz_batch(eta, batch, u, image, scratch);
-        });
+        self.batches.map(
+            (field, self.nodes),
+            (image, self.nodes),
+            |batch, u, image, scratch| {
+                self.helmholtz_batch(eta, batch, u, image, scratch);
+            },
+        );
     }
 }
 
@@ -76,16 +92,25 @@ impl SpectralSpace {
     /// If an array has the wrong length.
     pub fn gradient(&self, field: &[f64], gradient: &mut [Point]) -> Result<(), Error> {
         self.check_field(field).and(self.check_field(gradient))?;
-        let (calculus, field, nodes) = (&self.0.calculus, field.as_chunks::<1>().0, self.0.calculus.nodes);
-        calculus.batches.map((field, nodes), (gradient, nodes), |batch, u, gradient, scratch| {
-            let [along_r, along_s] = calculus.reference_gradient(u, scratch);
-            let [of_r, of_s] = calculus.duals.each_ref().map(|duals| duals.of_batch(batch));
-            for (axis, component) in gradient.chunks_mut(nodes).enumerate() {
-                for (node, value) in component.iter_mut().enumerate() {
-                    *value = along_r[node] * of_r[node][axis] + along_s[node] * of_s[node][axis];
+        let (calculus, field, nodes) = (
+            &self.0.calculus,
+            field.as_chunks::<1>().0,
+            self.0.calculus.nodes,
+        );
+        calculus.batches.map(
+            (field, nodes),
+            (gradient, nodes),
+            |batch, u, gradient, scratch| {
+                let [along_r, along_s] = calculus.reference_gradient(u, scratch);
+                let [of_r, of_s] = calculus.duals.each_ref().map(|duals| duals.of_batch(batch));
+                for (axis, component) in gradient.chunks_mut(nodes).enumerate() {
+                    for (node, value) in component.iter_mut().enumerate() {
+                        *value =
+                            along_r[node] * of_r[node][axis] + along_s[node] * of_s[node][axis];
+                    }
                 }
-            }
-        });
+            },
+        );
         Ok(())
     }
 

@@ -12,7 +12,9 @@ impl SpectralSpace {
     /// # Errors
     /// Unless 1 ≤ M < N.
     pub fn coarse_basis(&self, degree: usize) -> Result<CoarseBasis<f64>, Error> {
-        let owners = self.unknowns().map(|unknown| self.0.numbering.copies(unknown)[0]);
+        let owners = self
+            .unknowns()
+            .map(|unknown| self.0.numbering.copies(unknown)[0]);
         self.basis_at(self.rule(), owners, degree, Boundary::Dirichlet)
     }
 
@@ -26,8 +28,10 @@ impl SpectralSpace {
     ) -> Result<CoarseBasis<f64>, Error> {
         let n = rule.nodes().len();
         if degree == 0 || degree + 1 >= n {
-            let problem =
-                format!("it is {degree}, but must be at least 1 and below the fine degree {}", n - 1);
+            let problem = format!(
+                "it is {degree}, but must be at least 1 and below the fine degree {}",
+                n - 1
+            );
             return Err(Error::invalid("coarse degree", problem));
         }
         let coarse = &Numbering::new(&self.0.mesh, degree, boundary)?;
@@ -37,8 +41,14 @@ impl SpectralSpace {
                 let [k, l] = [node, node / (degree + 1)].map(|index| index % (degree + 1));
                 (column, values[(point % n, k)] * values[(point / n % n, l)])
             };
-            coarse.free_nodes(point / (n * n)).map(entry).filter(|&(_, value)| value != 0.0)
+            coarse
+                .free_nodes(point / (n * n))
+                .map(entry)
+                .filter(|&(_, value)| value != 0.0)
         };
-        Ok(CoarseBasis::new(coarse.owned_by(self.elements()).len(), points.map(row).collect()))
+        Ok(CoarseBasis::new(
+            coarse.owned_by(self.elements()).len(),
+            points.map(row).collect(),
+        ))
     }
 }

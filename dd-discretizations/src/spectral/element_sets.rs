@@ -17,7 +17,11 @@ pub(super) struct ElementSet {
 impl FromIterator<(usize, bool, f64)> for ElementSet {
     fn from_iter<Members: IntoIterator<Item = (usize, bool, f64)>>(members: Members) -> Self {
         let (unknowns, owned, weights) = members.into_iter().collect();
-        Self { unknowns, owned, weights }
+        Self {
+            unknowns,
+            owned,
+            weights,
+        }
     }
 }
 

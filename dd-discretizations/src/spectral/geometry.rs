@@ -40,13 +40,24 @@ impl Geometry {
     ) -> Result<Self, Error> {
         let (nodes, derivative) = (rule.nodes().to_vec(), rule.derivative());
         let count = mesh.quads.len() * nodes.len().pow(2);
-        let mut geometry = Self { rule, derivative, points: reserve(count)?, metrics: reserve(count)? };
+        let mut geometry = Self {
+            rule,
+            derivative,
+            points: reserve(count)?,
+            metrics: reserve(count)?,
+        };
         for (element, quad) in mesh.quads.iter().enumerate() {
-            for reference in nodes.iter().flat_map(|&s| nodes.iter().map(move |&r| [r, s])) {
+            for reference in nodes
+                .iter()
+                .flat_map(|&s| nodes.iter().map(move |&r| [r, s]))
+            {
                 let straight = quad.point_at(reference);
                 let point = map(element, reference, straight);
                 if !point.iter().all(|coordinate| coordinate.is_finite()) {
-                    return Err(Error::NotFinite { what: "position of a node", point: straight });
+                    return Err(Error::NotFinite {
+                        what: "position of a node",
+                        point: straight,
+                    });
                 }
                 geometry.points.push(point);
             }
@@ -68,11 +79,16 @@ impl Geometry {
     /// Adds the metrics of the last element, unless it is flat or folded.
     fn push_metrics(&mut self) -> Option<()> {
         let (n, weights) = (self.width(), self.rule.weights());
-        let point = |i: usize, j: usize| Vector3::from(self.points[self.points.len() - n * n + j * n + i]);
+        let point =
+            |i: usize, j: usize| Vector3::from(self.points[self.points.len() - n * n + j * n + i]);
         let tangents = |i: usize, j: usize| -> [Vector3<f64>; 2] {
             [
-                (0..n).map(|k| (point(k, j) - point(i, j)) * self.derivative[(i, k)]).sum(),
-                (0..n).map(|k| (point(i, k) - point(i, j)) * self.derivative[(j, k)]).sum(),
+                (0..n)
+                    .map(|k| (point(k, j) - point(i, j)) * self.derivative[(i, k)])
+                    .sum(),
+                (0..n)
+                    .map(|k| (point(i, k) - point(i, j)) * self.derivative[(j, k)])
+                    .sum(),
             ]
         };
         let mut normals = Vec::with_capacity(n * n);
@@ -81,14 +97,25 @@ impl Geometry {
             let (normal, stretch) = (r.cross(&s), [r.norm(), s.norm()]);
             let jacobian = normal.norm();
             // A surface's normal may turn far across an element, but not from one node to the next.
-            let before = if i > 0 { normals.last() } else { normals.get(j.saturating_sub(1) * n) };
+            let before = if i > 0 {
+                normals.last()
+            } else {
+                normals.get(j.saturating_sub(1) * n)
+            };
             let upright = before.is_none_or(|before| normal.dot(before) > 0.0);
             normals.push(normal);
             (upright && jacobian > FLAT * stretch[0] * stretch[1]).then_some(())?;
-            let duals = [s.cross(&normal), normal.cross(&r)].map(|dual| dual / (jacobian * jacobian));
+            let duals =
+                [s.cross(&normal), normal.cross(&r)].map(|dual| dual / (jacobian * jacobian));
             let mass = weights[i] * weights[j] * jacobian;
             let stiffness = [(0, 0), (0, 1), (1, 1)].map(|(a, b)| mass * duals[a].dot(&duals[b]));
-            self.metrics.push(Metric { jacobian, mass, stretch, duals, stiffness });
+            self.metrics.push(Metric {
+                jacobian,
+                mass,
+                stretch,
+                duals,
+                stiffness,
+            });
         }
         Some(())
     }
@@ -101,8 +128,12 @@ impl Geometry {
         let mut row = vec![0.0; n * n];
         row[j * n + i] = eta * self.metrics[node].mass;
         for m in 0..n {
-            let [rr, rs, _] = self.metrics[first + j * n + m].stiffness.map(|term| term * d[(m, i)]);
-            let [_, sr, ss] = self.metrics[first + m * n + i].stiffness.map(|term| term * d[(m, j)]);
+            let [rr, rs, _] = self.metrics[first + j * n + m]
+                .stiffness
+                .map(|term| term * d[(m, i)]);
+            let [_, sr, ss] = self.metrics[first + m * n + i]
+                .stiffness
+                .map(|term| term * d[(m, j)]);
             for k in 0..n {
                 row[j * n + k] += rr * d[(m, k)];
                 row[k * n + m] += rs * d[(j, k)];
@@ -126,8 +157,17 @@ impl Geometry {
     ) -> [DMatrix<f64>; 2] {
         let (n, weights) = (self.width(), self.rule.weights());
         let diagonal = |coefficient: &dyn Fn(usize) -> f64| {
-            DMatrix::from_fn(n, n, |t, k| if t == k { weights[t] * coefficient(t) } else { 0.0 })
+            DMatrix::from_fn(n, n, |t, k| {
+                if t == k {
+                    weights[t] * coefficient(t)
+                } else {
+                    0.0
+                }
+            })
         };
-        [self.derivative.transpose() * diagonal(&diffusion) * &self.derivative, diagonal(&density)]
+        [
+            self.derivative.transpose() * diagonal(&diffusion) * &self.derivative,
+            diagonal(&density),
+        ]
     }
 }

@@ -23,9 +23,16 @@ impl Helmholtz {
     /// Unless η is finite and at least 0.
     pub fn new(space: &SpectralSpace, eta: f64) -> Result<Self, Error> {
         if !(eta >= 0.0 && eta.is_finite()) {
-            return Err(Error::invalid("reaction η", format!("{eta} is not a number from 0 up")));
+            return Err(Error::invalid(
+                "reaction η",
+                format!("{eta} is not a number from 0 up"),
+            ));
         }
-        Ok(Self { space: space.clone(), eta, fields: Pool::default() })
+        Ok(Self {
+            space: space.clone(),
+            eta,
+            fields: Pool::default(),
+        })
     }
 
     /// The space.
@@ -51,9 +58,14 @@ impl Helmholtz {
     ) -> Result<Vec<f64>, Error> {
         let mut weak = vec![0.0; self.space.nodes().len()];
         let check = |what, field| dd_traits::Error::check_vector(what, weak.len(), field);
-        comm.agree(check("the source", source).and(lifting.map_or(Ok(()), |g| check("the lifting", g))))?;
+        comm.agree(
+            check("the source", source).and(lifting.map_or(Ok(()), |g| check("the lifting", g))),
+        )?;
         if let Some(lifting) = lifting {
-            self.space.0.calculus.helmholtz(self.eta, lifting, &mut weak);
+            self.space
+                .0
+                .calculus
+                .helmholtz(self.eta, lifting, &mut weak);
         }
         weak.iter_mut()
             .zip(self.space.weights().zip(source))
@@ -69,7 +81,10 @@ impl Helmholtz {
         let (numbering, geometry) = (&self.space.0.numbering, &self.space.0.geometry);
         let mut entries = CooMatrix::new(self.owned_rows(), numbering.count());
         for (row, unknown) in self.space.unknowns().enumerate() {
-            let terms = numbering.copies(unknown).iter().flat_map(|&node| geometry.row(self.eta, node));
+            let terms = numbering
+                .copies(unknown)
+                .iter()
+                .flat_map(|&node| geometry.row(self.eta, node));
             let free = terms.filter_map(|(node, value)| Some((numbering.unknown(node)?, value)));
             free.for_each(|(column, value)| entries.push(row, column, value));
         }
@@ -89,7 +104,11 @@ impl Helmholtz {
 
 impl Clone for Helmholtz {
     fn clone(&self) -> Self {
-        Self { space: self.space.clone(), eta: self.eta, fields: Pool::default() }
+        Self {
+            space: self.space.clone(),
+            eta: self.eta,
+            fields: Pool::default(),
+        }
     }
 }
 

@@ -51,7 +51,11 @@ impl QuadMesh {
     ///
     /// # Errors
     /// As for [`Axis::uniform`] and [`from_axes`](Self::from_axes).
-    pub fn rectangle(lengths: [f64; 2], elements: [usize; 2], periodic: [bool; 2]) -> Result<Self, Error> {
+    pub fn rectangle(
+        lengths: [f64; 2],
+        elements: [usize; 2],
+        periodic: [bool; 2],
+    ) -> Result<Self, Error> {
         let [x, y] = [0, 1].map(|axis| Axis::uniform(0.0, lengths[axis], elements[axis]));
         Self::from_axes([x?, y?], periodic)
     }
@@ -62,13 +66,23 @@ impl QuadMesh {
     /// # Errors
     /// If a periodic direction has one element, which would be its own neighbour.
     pub fn from_axes([x, y]: [Axis; 2], periodic: [bool; 2]) -> Result<Self, Error> {
-        let lines = [(x, periodic[0]), (y, periodic[1])]
-            .map(|(axis, periodic)| Lines { periodic: periodic || axis.is_periodic(), axis });
-        if lines.iter().any(|lines| lines.periodic && lines.axis.steps() < 2) {
-            return Err(Error::invalid("mesh", "a periodic direction needs at least 2 elements"));
+        let lines = [(x, periodic[0]), (y, periodic[1])].map(|(axis, periodic)| Lines {
+            periodic: periodic || axis.is_periodic(),
+            axis,
+        });
+        if lines
+            .iter()
+            .any(|lines| lines.periodic && lines.axis.steps() < 2)
+        {
+            return Err(Error::invalid(
+                "mesh",
+                "a periodic direction needs at least 2 elements",
+            ));
         }
         let [columns, rows] = lines.each_ref().map(|lines| lines.axis.steps());
-        let [wide, high] = lines.each_ref().map(|lines| lines.axis.steps() + usize::from(!lines.periodic));
+        let [wide, high] = lines
+            .each_ref()
+            .map(|lines| lines.axis.steps() + usize::from(!lines.periodic));
         let mut quads = reserve(columns.saturating_mul(rows))?;
         for (i, j) in (0..rows).flat_map(|j| (0..columns).map(move |i| (i, j))) {
             let places = [(i, j), (i + 1, j), (i, j + 1), (i + 1, j + 1)];
@@ -77,12 +91,16 @@ impl QuadMesh {
                 _ => Some((lines[1].beside(j, side % 2)? * columns + i, side ^ 1)),
             };
             quads.push(Quad {
-                corners: places.map(|(i, j)| [lines[0].axis.points()[i], lines[1].axis.points()[j], 0.0]),
+                corners: places
+                    .map(|(i, j)| [lines[0].axis.points()[i], lines[1].axis.points()[j], 0.0]),
                 vertices: places.map(|(i, j)| j % high * wide + i % wide),
                 across: std::array::from_fn(across),
             });
         }
-        Ok(Self { quads, lines: Some(lines) })
+        Ok(Self {
+            quads,
+            lines: Some(lines),
+        })
     }
 
     /// The elements with these `vertices`, each listed in order around it. The reference coordinate
@@ -102,16 +120,30 @@ impl QuadMesh {
                 problem: problem.into(),
             };
             if (0..4).any(|k| around[k] >= vertices.len() || around[..k].contains(&around[k])) {
-                return Err(refuse(&format!("needs four different vertices below {}", vertices.len())));
+                return Err(refuse(&format!(
+                    "needs four different vertices below {}",
+                    vertices.len()
+                )));
             }
             let ids = [0, 1, 3, 2].map(|k| around[k]);
-            quads.push(Quad { corners: ids.map(|id| vertices[id]), vertices: ids, across: [None; 4] });
+            quads.push(Quad {
+                corners: ids.map(|id| vertices[id]),
+                vertices: ids,
+                across: [None; 4],
+            });
             for (side, ends) in SIDE_CORNERS.iter().enumerate() {
                 let [a, b] = ends.map(|corner| ids[corner]);
-                let (other, its_side) = *first_holders.entry((a.min(b), a.max(b))).or_insert((element, side));
+                let (other, its_side) = *first_holders
+                    .entry((a.min(b), a.max(b)))
+                    .or_insert((element, side));
                 if other != element {
-                    if quads[other].across[its_side].replace((element, side)).is_some() {
-                        return Err(refuse("has a side that two other elements share; at most two may meet"));
+                    if quads[other].across[its_side]
+                        .replace((element, side))
+                        .is_some()
+                    {
+                        return Err(refuse(
+                            "has a side that two other elements share; at most two may meet",
+                        ));
                     }
                     quads[element].across[side] = Some((other, its_side));
                 }
@@ -125,14 +157,16 @@ impl QuadMesh {
     /// # Errors
     /// If a cell has another shape, and as for [`new`](Self::new).
     pub fn from_mesh(mesh: &Mesh) -> Result<Self, Error> {
-        let around = mesh.cells().map(|cell| match (cell.shape, cell.nodes.try_into()) {
-            (Shape::Quadrilateral, Ok(nodes)) => Ok(nodes),
-            (shape, _) => Err(Error::InvalidElement {
-                shape,
-                nodes: cell.nodes.to_vec(),
-                problem: "cannot be a spectral element; mesh with quadrilaterals only".into(),
-            }),
-        });
+        let around = mesh
+            .cells()
+            .map(|cell| match (cell.shape, cell.nodes.try_into()) {
+                (Shape::Quadrilateral, Ok(nodes)) => Ok(nodes),
+                (shape, _) => Err(Error::InvalidElement {
+                    shape,
+                    nodes: cell.nodes.to_vec(),
+                    problem: "cannot be a spectral element; mesh with quadrilaterals only".into(),
+                }),
+            });
         Self::new(mesh.nodes(), &around.collect::<Result<Vec<_>, _>>()?)
     }
 
@@ -157,7 +191,11 @@ impl Quad {
 /// The `t`-th node along `side` of an element with `points` × `points` nodes.
 pub(super) fn side_node(points: usize, side: usize, t: usize) -> usize {
     let level = side % 2 * (points - 1);
-    if side < 2 { t * points + level } else { level * points + t }
+    if side < 2 {
+        t * points + level
+    } else {
+        level * points + t
+    }
 }
 
 /// The node at `corner`.

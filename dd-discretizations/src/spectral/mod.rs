@@ -39,7 +39,9 @@ mod rule;
 mod space;
 mod sphere;
 
-pub use augmented::{ElementCondition, ElementCoupling, ElementOperator, ElementSplitting, StackedHelmholtz};
+pub use augmented::{
+    ElementCondition, ElementCoupling, ElementOperator, ElementSplitting, StackedHelmholtz,
+};
 pub use helmholtz::Helmholtz;
 pub use mesh::QuadMesh;
 pub use pressure::{BlockCondition, Corners, PressureBlocks, StaggeredPair};

@@ -32,15 +32,24 @@ pub(super) struct Numbering {
 impl Numbering {
     pub fn new(mesh: &QuadMesh, degree: usize, boundary: Boundary) -> Result<Self, Error> {
         let (points, per_element) = (degree + 1, (degree + 1).pow(2));
-        let (found, limit) = (per_element.saturating_mul(mesh.quads.len()), i32::MAX as usize);
+        let (found, limit) = (
+            per_element.saturating_mul(mesh.quads.len()),
+            i32::MAX as usize,
+        );
         if found > limit {
-            return Err(dd_traits::Error::TooLarge { what: "element nodes", found, limit }.into());
+            return Err(dd_traits::Error::TooLarge {
+                what: "element nodes",
+                found,
+                limit,
+            }
+            .into());
         }
         let is_fixed = |across: Option<_>| across.is_none() && boundary == Boundary::Dirichlet;
         let mut at_vertices = HashMap::new();
         for quad in &mesh.quads {
-            let fixed_ends =
-                (0..4).filter(|&side| is_fixed(quad.across[side])).flat_map(|side| SIDE_CORNERS[side]);
+            let fixed_ends = (0..4)
+                .filter(|&side| is_fixed(quad.across[side]))
+                .flat_map(|side| SIDE_CORNERS[side]);
             at_vertices.extend(fixed_ends.map(|corner| (quad.vertices[corner], FIXED)));
         }
         let (mut unknowns, mut starts) = (reserve(found)?, vec![0]);
@@ -51,8 +60,11 @@ impl Numbering {
                 own[side_node(points, side, t)] = match quad.across[side] {
                     Some((other, its_side)) if other < element => {
                         let its_start = mesh.quads[other].vertices[SIDE_CORNERS[its_side][0]];
-                        let along =
-                            if its_start == quad.vertices[SIDE_CORNERS[side][0]] { t } else { degree - t };
+                        let along = if its_start == quad.vertices[SIDE_CORNERS[side][0]] {
+                            t
+                        } else {
+                            degree - t
+                        };
                         earlier[other * per_element + side_node(points, its_side, along)]
                     }
                     across if is_fixed(across) => FIXED,
@@ -60,9 +72,9 @@ impl Numbering {
                 };
             }
             let corners = (0..4).map(|corner| (quad.vertices[corner], corner_node(points, corner)));
-            corners
-                .clone()
-                .for_each(|(vertex, node)| own[node] = *at_vertices.get(&vertex).unwrap_or(&UNSEEN));
+            corners.clone().for_each(|(vertex, node)| {
+                own[node] = *at_vertices.get(&vertex).unwrap_or(&UNSEEN)
+            });
             let mut next = starts[element];
             for unknown in own.iter_mut().filter(|unknown| **unknown == UNSEEN) {
                 (*unknown, next) = (next, next + 1);
@@ -71,7 +83,12 @@ impl Numbering {
             starts.push(next);
         }
         let copies = Jagged::holders(unknowns.chunks(1), starts[mesh.quads.len()]);
-        Ok(Self { per_element, unknowns, starts, copies })
+        Ok(Self {
+            per_element,
+            unknowns,
+            starts,
+            copies,
+        })
     }
 
     pub fn count(&self) -> usize {
@@ -89,12 +106,16 @@ impl Numbering {
 
     /// The nodes that are the same unknown as `node`. A Dirichlet node has none.
     pub fn copies_of_node(&self, node: usize) -> &[usize] {
-        self.unknown(node).map_or(&[], |unknown| self.copies(unknown))
+        self.unknown(node)
+            .map_or(&[], |unknown| self.copies(unknown))
     }
 
     /// The node of `element` that is the same unknown as `node`.
     pub fn copy_in(&self, element: usize, node: usize) -> Option<usize> {
-        self.copies_of_node(node).iter().copied().find(|copy| copy / self.per_element == element)
+        self.copies_of_node(node)
+            .iter()
+            .copied()
+            .find(|copy| copy / self.per_element == element)
     }
 
     pub fn nodes(&self, elements: Range<usize>) -> Range<usize> {
@@ -103,7 +124,8 @@ impl Numbering {
 
     /// The nodes of `element` that are unknowns, each with its unknown.
     pub fn free_nodes(&self, element: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
-        self.nodes(element..element + 1).filter_map(|node| Some((node, self.unknown(node)?)))
+        self.nodes(element..element + 1)
+            .filter_map(|node| Some((node, self.unknown(node)?)))
     }
 
     pub fn owned_by(&self, elements: Range<usize>) -> Range<usize> {

@@ -33,7 +33,8 @@ impl LegendreRule {
     pub fn gauss(points: usize) -> Result<Self, Error> {
         let n = points as f64;
         Self::symmetric(points, 1, |index| {
-            let slope = |x: f64, [value, before]: [f64; 2]| n * (before - x * value) / (1.0 - x * x);
+            let slope =
+                |x: f64, [value, before]: [f64; 2]| n * (before - x * value) / (1.0 - x * x);
             let x = (0..NEWTON_STEPS).fold(-(PI * (index + 0.75) / (n + 0.5)).cos(), |x, _| {
                 let values = legendre(points, x);
                 x - values[0] / slope(x, values)
@@ -60,18 +61,35 @@ impl LegendreRule {
     }
 
     /// Mirrors the left half, of which `left` gives each node, weight and barycentric weight.
-    fn symmetric(points: usize, fewest: usize, left: impl Fn(f64) -> [f64; 3]) -> Result<Self, Error> {
+    fn symmetric(
+        points: usize,
+        fewest: usize,
+        left: impl Fn(f64) -> [f64; 3],
+    ) -> Result<Self, Error> {
         if !(fewest..=MOST_POINTS).contains(&points) {
-            let problem = format!("it has {points} points, but must have {fewest} to {MOST_POINTS}");
+            let problem =
+                format!("it has {points} points, but must have {fewest} to {MOST_POINTS}");
             return Err(Error::invalid("quadrature rule", problem));
         }
-        let mut rule = Self { nodes: Vec::new(), weights: Vec::new(), barycentric: Vec::new() };
+        let mut rule = Self {
+            nodes: Vec::new(),
+            weights: Vec::new(),
+            barycentric: Vec::new(),
+        };
         for index in 0..points {
             let mirror = points - 1 - index;
             let [x, weight, barycentric] = left(index.min(mirror) as f64);
-            rule.nodes.push(if index == mirror { 0.0 } else { x.copysign(index as f64 - mirror as f64) });
+            rule.nodes.push(if index == mirror {
+                0.0
+            } else {
+                x.copysign(index as f64 - mirror as f64)
+            });
             rule.weights.push(weight);
-            rule.barycentric.push(if index % 2 == 0 { barycentric } else { -barycentric });
+            rule.barycentric.push(if index % 2 == 0 {
+                barycentric
+            } else {
+                -barycentric
+            });
         }
         Ok(rule)
     }
@@ -90,13 +108,22 @@ impl LegendreRule {
     pub fn interpolation(&self, points: &[f64]) -> DMatrix<f64> {
         let mut matrix = DMatrix::zeros(points.len(), self.nodes.len());
         for (mut row, &x) in matrix.row_iter_mut().zip(points) {
-            match self.nodes.iter().position(|node| (x - node).abs() < f64::EPSILON.powi(2)) {
+            match self
+                .nodes
+                .iter()
+                .position(|node| (x - node).abs() < f64::EPSILON.powi(2))
+            {
                 Some(node) => row[node] = 1.0,
                 None => {
-                    let terms =
-                        self.barycentric.iter().zip(&self.nodes).map(|(weight, node)| weight / (x - node));
+                    let terms = self
+                        .barycentric
+                        .iter()
+                        .zip(&self.nodes)
+                        .map(|(weight, node)| weight / (x - node));
                     let sum: f64 = terms.clone().sum();
-                    row.iter_mut().zip(terms).for_each(|(entry, term)| *entry = term / sum);
+                    row.iter_mut()
+                        .zip(terms)
+                        .for_each(|(entry, term)| *entry = term / sum);
                 }
             }
         }
@@ -105,11 +132,20 @@ impl LegendreRule {
 
     /// The matrix h′_k(ξ_i), which takes values at the nodes to derivatives there.
     pub fn derivative(&self) -> DMatrix<f64> {
-        let Self { nodes, barycentric, .. } = self;
+        let Self {
+            nodes, barycentric, ..
+        } = self;
         let entry = |i: usize, k: usize| barycentric[k] / (barycentric[i] * (nodes[i] - nodes[k]));
         // Rows that sum to zero lose less to rounding than the closed form of the diagonal.
-        let diagonal = |i: usize| -(0..nodes.len()).filter(|&k| k != i).map(|k| entry(i, k)).sum::<f64>();
-        DMatrix::from_fn(nodes.len(), nodes.len(), |i, k| if i == k { diagonal(i) } else { entry(i, k) })
+        let diagonal = |i: usize| {
+            -(0..nodes.len())
+                .filter(|&k| k != i)
+                .map(|k| entry(i, k))
+                .sum::<f64>()
+        };
+        DMatrix::from_fn(nodes.len(), nodes.len(), |i, k| {
+            if i == k { diagonal(i) } else { entry(i, k) }
+        })
     }
 }
 
@@ -117,6 +153,9 @@ impl LegendreRule {
 pub(super) fn legendre(degree: usize, x: f64) -> [f64; 2] {
     (0..degree).fold([1.0, 0.0], |[value, before], n| {
         let n = n as f64;
-        [((2.0 * n + 1.0) * x * value - n * before) / (n + 1.0), value]
+        [
+            ((2.0 * n + 1.0) * x * value - n * before) / (n + 1.0),
+            value,
+        ]
     })
 }

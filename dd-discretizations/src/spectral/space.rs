@@ -62,7 +62,15 @@ impl SpectralSpace {
         degree: usize,
         map: impl Fn(usize, [f64; 2], Point) -> Point,
     ) -> Result<Self, Error> {
-        Self::build(comm, QuadMesh { quads: mesh.quads.clone(), lines: None }, degree, &map)
+        Self::build(
+            comm,
+            QuadMesh {
+                quads: mesh.quads.clone(),
+                lines: None,
+            },
+            degree,
+            &map,
+        )
     }
 
     fn build(
@@ -81,7 +89,10 @@ impl SpectralSpace {
         let geometry = Geometry::new(&mesh, LegendreRule::gauss_lobatto(degree + 1)?, map)?;
         let start = |rank: usize| mesh.quads.len() * rank / comm.size();
         let elements = start(comm.rank())..start(comm.rank() + 1);
-        let (nodes, unknowns) = (numbering.nodes(elements.clone()), numbering.owned_by(elements.clone()));
+        let (nodes, unknowns) = (
+            numbering.nodes(elements.clone()),
+            numbering.owned_by(elements.clone()),
+        );
         let spread = |node| numbering.unknown(node).map(|unknown| (unknown, 1.0));
         let summed = |unknown| numbering.copies(unknown).iter().map(|&node| (node, 1.0));
         let divided = |node| {
@@ -140,11 +151,17 @@ impl SpectralSpace {
     /// The smallest distance between two neighbouring nodes in the whole mesh. It shrinks like N⁻².
     pub fn smallest_spacing(&self) -> f64 {
         let (points, n) = (&self.0.geometry.points, self.0.geometry.width());
-        let distance =
-            |a: usize, b: usize| (0..3).map(|k| (points[a][k] - points[b][k]).powi(2)).sum::<f64>();
+        let distance = |a: usize, b: usize| {
+            (0..3)
+                .map(|k| (points[a][k] - points[b][k]).powi(2))
+                .sum::<f64>()
+        };
         let steps = (0..points.len()).flat_map(|node| [1, n].map(|step| (node, step)));
         let inside = steps.filter(|&(node, step)| node / step % n > 0);
-        inside.map(|(node, step)| distance(node, node - step)).fold(f64::MAX, f64::min).sqrt()
+        inside
+            .map(|(node, step)| distance(node, node - step))
+            .fold(f64::MAX, f64::min)
+            .sqrt()
     }
 
     /// The field with the values of `function`.
@@ -154,7 +171,12 @@ impl SpectralSpace {
 
     /// The field that is `function` on the Dirichlet boundary, and 0 elsewhere.
     pub fn lifting(&self, function: impl Fn(Point) -> f64) -> Vec<f64> {
-        let value = |(node, &point)| self.0.numbering.unknown(node).map_or_else(|| function(point), |_| 0.0);
+        let value = |(node, &point)| {
+            self.0
+                .numbering
+                .unknown(node)
+                .map_or_else(|| function(point), |_| 0.0)
+        };
         self.nodes().zip(self.points()).map(value).collect()
     }
 
@@ -201,7 +223,9 @@ impl SpectralSpace {
     ) -> Result<(), Error> {
         const { assert!(C > 0, "a field has at least one component") };
         comm.agree(self.check_field(weak).and(self.check_field(field)))?;
-        self.0.inverse_mass.combine(comm, weak, field, |value, sum| *value = sum);
+        self.0
+            .inverse_mass
+            .combine(comm, weak, field, |value, sum| *value = sum);
         Ok(())
     }
 
@@ -227,7 +251,11 @@ impl SpectralSpace {
         for &point in self.points() {
             let node = builder.add_node(point);
             if !node.is_multiple_of(n) && !(node / n).is_multiple_of(n) {
-                builder.add_element(Shape::Quadrilateral, &[node - n - 1, node - n, node, node - 1], &[])?;
+                builder.add_element(
+                    Shape::Quadrilateral,
+                    &[node - n - 1, node - n, node, node - 1],
+                    &[],
+                )?;
             }
         }
         builder.build()
@@ -246,6 +274,10 @@ impl SpectralSpace {
     }
 
     fn check_unknowns(&self, unknowns: &[f64]) -> Result<(), dd_traits::Error> {
-        dd_traits::Error::check_length("a vector of unknowns", self.unknowns().len(), unknowns.len())
+        dd_traits::Error::check_length(
+            "a vector of unknowns",
+            self.unknowns().len(),
+            unknowns.len(),
+        )
     }
 }

@@ -8,7 +8,12 @@ pub fn dense<T: Scalar>(a: &CsrMatrix<T>) -> DMatrix<T> {
 }
 
 pub fn solve<T: Scalar>(a: &CsrMatrix<T>, b: &[T]) -> Vec<T> {
-    dense(a).lu().solve(&DVector::from_column_slice(b)).expect("a regular matrix").data.into()
+    dense(a)
+        .lu()
+        .solve(&DVector::from_column_slice(b))
+        .expect("a regular matrix")
+        .data
+        .into()
 }
 
 /// Plain conjugate gradients, for systems too large to be solved densely.
@@ -30,7 +35,11 @@ pub fn solve_definite((a, b): (CsrMatrix<f64>, Vec<f64>)) -> Vec<f64> {
 
 pub fn largest_gap<T: Scalar>(a: &[T], b: &[T]) -> f64 {
     assert_eq!(a.len(), b.len());
-    a.iter().zip(b).map(|(&a, &b)| (a - b).magnitude()).max_by(f64::total_cmp).unwrap_or(0.0)
+    a.iter()
+        .zip(b)
+        .map(|(&a, &b)| (a - b).magnitude())
+        .max_by(f64::total_cmp)
+        .unwrap_or(0.0)
 }
 
 pub fn ascending_eigenvalues(a: DMatrix<f64>) -> Vec<f64> {
@@ -40,13 +49,23 @@ pub fn ascending_eigenvalues(a: DMatrix<f64>) -> Vec<f64> {
 }
 
 /// Σ R_jᵀ A_j R_j = A and Σ R_jᵀ b_j = b.
-pub fn assert_sum_is_whole<T: Scalar>(subdomains: &[NeumannSubdomain<T>], a: &CsrMatrix<T>, b: &[T]) {
+pub fn assert_sum_is_whole<T: Scalar>(
+    subdomains: &[NeumannSubdomain<T>],
+    a: &CsrMatrix<T>,
+    b: &[T],
+) {
     let (mut matrix, mut rhs) = (DMatrix::zeros(b.len(), b.len()), vec![T::ZERO; b.len()]);
     for subdomain in subdomains {
         let global = &subdomain.unknowns;
         assert!(global.is_sorted_by(|a, b| a < b));
-        subdomain.matrix.triplet_iter().for_each(|(i, j, &entry)| matrix[(global[i], global[j])] += entry);
-        global.iter().zip(&subdomain.rhs).for_each(|(&row, &entry)| rhs[row] += entry);
+        subdomain
+            .matrix
+            .triplet_iter()
+            .for_each(|(i, j, &entry)| matrix[(global[i], global[j])] += entry);
+        global
+            .iter()
+            .zip(&subdomain.rhs)
+            .for_each(|(&row, &entry)| rhs[row] += entry);
     }
     assert!(largest_gap(matrix.as_slice(), dense(a).as_slice()) < 1e-11);
     assert!(largest_gap(&rhs, b) < 1e-11);

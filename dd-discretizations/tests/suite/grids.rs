@@ -6,7 +6,11 @@ use dd_discretizations::{Axis, BoxSide, Error, Grid, Lattice};
 #[test]
 fn a_stretched_axis_has_the_ratio_that_was_asked_for() -> Result<(), Error> {
     let axis = Axis::stretched(-1.0, 2.0, 20, 100.0)?;
-    let steps: Vec<f64> = axis.points().windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let steps: Vec<f64> = axis
+        .points()
+        .windows(2)
+        .map(|pair| pair[1] - pair[0])
+        .collect();
     assert!(steps.is_sorted() && (steps[19] / steps[0] - 100.0).abs() < 1e-9);
     assert_eq!((axis.points()[0], axis.points()[20]), (-1.0, 2.0));
     Ok(())
@@ -18,16 +22,27 @@ fn two_strips_with_one_layer_are_those_of_st_cyr_gander_and_thomas() -> Result<(
     let strips = lattice.strips(0, 2)?;
     assert_eq!(
         strips.overlapping(1),
-        [lattice.box_unknowns(&[0..15, 0..29])?, lattice.box_unknowns(&[13..29, 0..29])?]
+        [
+            lattice.box_unknowns(&[0..15, 0..29])?,
+            lattice.box_unknowns(&[13..29, 0..29])?
+        ]
     );
-    assert!(lattice.coordinates().zip(strips.owners()).all(|([x, ..], part)| part == usize::from(x > 0.49)));
+    assert!(
+        lattice
+            .coordinates()
+            .zip(strips.owners())
+            .all(|([x, ..], part)| part == usize::from(x > 0.49))
+    );
     Ok(())
 }
 
 #[test]
 fn a_grown_box_holds_the_points_within_that_many_steps_in_every_direction() -> Result<(), Error> {
-    let axes =
-        [Axis::uniform(0.0, 7.0, 7)?.periodic()?, Axis::uniform(0.0, 6.0, 6)?, Axis::uniform(0.0, 3.0, 3)?];
+    let axes = [
+        Axis::uniform(0.0, 7.0, 7)?.periodic()?,
+        Axis::uniform(0.0, 6.0, 6)?,
+        Axis::uniform(0.0, 3.0, 3)?,
+    ];
     let lattice = Lattice::new(Grid::new(axes)?, &[BoxSide::YMin]);
     let boxes = lattice.boxes(&[3, 2, 2])?;
     let (points, parts): (Vec<_>, _) = (lattice.coordinates().collect(), boxes.owners());
@@ -38,9 +53,13 @@ fn a_grown_box_holds_the_points_within_that_many_steps_in_every_direction() -> R
     };
     for layers in [0, 1, 3, usize::MAX] {
         for (part, unknowns) in boxes.overlapping(layers).into_iter().enumerate() {
-            let is_near =
-                |&a: &usize| (0..points.len()).any(|b| parts[b] == part && distance(a, b) <= layers);
-            assert_eq!(unknowns, (0..points.len()).filter(is_near).collect::<Vec<_>>());
+            let is_near = |&a: &usize| {
+                (0..points.len()).any(|b| parts[b] == part && distance(a, b) <= layers)
+            };
+            assert_eq!(
+                unknowns,
+                (0..points.len()).filter(is_near).collect::<Vec<_>>()
+            );
         }
     }
     Ok(())

@@ -4,12 +4,20 @@ use dd_discretizations::{BoxSide, Point};
 use std::f64::consts::TAU;
 
 pub fn derivative(f: impl Fn(Point) -> f64, axis: usize, point: Point) -> f64 {
-    let shifted = |shift: f64| f(std::array::from_fn(|i| point[i] + if i == axis { shift } else { 0.0 }));
+    let shifted = |shift: f64| {
+        f(std::array::from_fn(|i| {
+            point[i] + if i == axis { shift } else { 0.0 }
+        }))
+    };
     (shifted(1e-4) - shifted(-1e-4)) / 2e-4
 }
 
 pub fn outward_sign(side: BoxSide) -> f64 {
-    if side.name().ends_with("min") { -1.0 } else { 1.0 }
+    if side.name().ends_with("min") {
+        -1.0
+    } else {
+        1.0
+    }
 }
 
 pub fn smooth([x, y, z]: Point) -> f64 {
@@ -42,13 +50,20 @@ pub struct Solution {
 
 impl Solution {
     pub fn isotropic(dimension: usize, u: fn(Point) -> f64) -> Self {
-        let tensor =
-            |p| [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].map(|r| r.map(|e| e * diffusion(p)));
-        Self { dimension, u, tensor }
+        let tensor = |p| {
+            [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].map(|r| r.map(|e| e * diffusion(p)))
+        };
+        Self {
+            dimension,
+            u,
+            tensor,
+        }
     }
 
     fn flux(self, axis: usize, point: Point) -> f64 {
-        (0..self.dimension).map(|k| (self.tensor)(point)[axis][k] * derivative(self.u, k, point)).sum()
+        (0..self.dimension)
+            .map(|k| (self.tensor)(point)[axis][k] * derivative(self.u, k, point))
+            .sum()
     }
 
     pub fn source(self, point: Point) -> f64 {
@@ -76,5 +91,8 @@ pub fn assert_order(case: &str, order: f64, sizes: [usize; 2], error: impl Fn(us
     let errors = sizes.map(error);
     let found = (errors[0] / errors[1]).ln() / (sizes[1] as f64 / sizes[0] as f64).ln();
     println!("{case}: order {found:.2}");
-    assert!((found - order).abs() < 0.15 * order, "{case}: order {found}, errors {errors:?}");
+    assert!(
+        (found - order).abs() < 0.15 * order,
+        "{case}: order {found}, errors {errors:?}"
+    );
 }

@@ -1,7 +1,9 @@
 //! Figure 10: −Δu = λ eᵘ with Newton's method in each strip, accelerated in sines.
 
 use crate::history::*;
-use dd_algebraic::aitken::{ModalBasis, ModalFit, NewtonPatch, Patch, PatchSweep, Strip, Strips, TraceBases};
+use dd_algebraic::aitken::{
+    ModalBasis, ModalFit, NewtonPatch, Patch, PatchSweep, Strip, Strips, TraceBases,
+};
 use dd_algebraic::nalgebra::DVectorView;
 use dd_algebraic::{CsrMatrix, Error, Serial};
 use dd_discretizations::{Axis, FiniteDifferences, Grid, Scaling};
@@ -21,7 +23,10 @@ fn patch(
     let linear_part = local.clone();
     let residual = move |u: &[f64], g: &[f64], f: &mut [f64]| {
         let diffusion = &local * DVectorView::from(u) + &coupling * DVectorView::from(g);
-        f.iter_mut().zip(&diffusion).zip(u).for_each(|((f, diffusion), u)| *f = diffusion - LAMBDA * u.exp());
+        f.iter_mut()
+            .zip(&diffusion)
+            .zip(u)
+            .for_each(|((f, diffusion), u)| *f = diffusion - LAMBDA * u.exp());
     };
     let jacobian = move |u: &[f64], _: &[f64]| {
         let mut matrix = linear_part.clone();
@@ -30,7 +35,10 @@ fn patch(
         }
         matrix
     };
-    Ok(NewtonPatch::new(strip.restrict(start)?, strip.data_len(), residual, jacobian).tolerance(GOAL / 10.0))
+    Ok(
+        NewtonPatch::new(strip.restrict(start)?, strip.data_len(), residual, jacobian)
+            .tolerance(GOAL / 10.0),
+    )
 }
 
 struct Bratu {
@@ -42,58 +50,101 @@ struct Bratu {
 impl Bratu {
     /// The solution comes from Newton's method on the whole grid.
     fn new(points_along: usize) -> Outcome<Self> {
-        let axes = [Axis::uniform(0.0, 1.0, points_along - 1)?, Axis::uniform(0.0, 1.0, POINTS_ACROSS - 1)?];
-        let laplacian =
-            FiniteDifferences::new(Grid::new(axes)?).scaling(Scaling::InverseSquareStep).matrix()?;
-        let (shape, mut solution) = ([points_along - 2, POINTS_ACROSS - 2], vec![0.0; laplacian.nrows()]);
+        let axes = [
+            Axis::uniform(0.0, 1.0, points_along - 1)?,
+            Axis::uniform(0.0, 1.0, POINTS_ACROSS - 1)?,
+        ];
+        let laplacian = FiniteDifferences::new(Grid::new(axes)?)
+            .scaling(Scaling::InverseSquareStep)
+            .matrix()?;
+        let (shape, mut solution) = (
+            [points_along - 2, POINTS_ACROSS - 2],
+            vec![0.0; laplacian.nrows()],
+        );
         for whole in Strips::new(&shape, 1)?.iter() {
             patch(&whole, &laplacian, &solution)?.solve(&[], &mut solution)?;
         }
-        Ok(Self { shape, laplacian, solution })
+        Ok(Self {
+            shape,
+            laplacian,
+            solution,
+        })
     }
 
     /// The linear solves in each strip and the cycles, as means over `runs` random starts.
     fn cost(&self, count: usize, overlap: usize, runs: u64) -> Outcome<[f64; 2]> {
         let (strips, mut totals) = (Strips::new(&self.shape, count)?.overlap(overlap)?, [0; 2]);
         for seed in 0..runs {
-            let start: Vec<f64> =
-                random_fractions(self.solution.len(), seed).iter().map(|x| 0.1 * x).collect();
+            let start: Vec<f64> = random_fractions(self.solution.len(), seed)
+                .iter()
+                .map(|x| 0.1 * x)
+                .collect();
             let planes = strips.iter().flat_map(|strip| strip.trace_planes());
-            let trace =
-                planes.flat_map(|plane| &start[plane * self.shape[0]..][..self.shape[0]]).copied().collect();
-            let mut sweep =
-                PatchSweep::on_strips(&Serial, &strips, |strip| patch(strip, &self.laplacian, &start))?;
-            let sines = TraceBases::on_strips(&Serial, &strips, |_| ModalBasis::sine(self.shape[0]))?;
-            let errors =
-                errors((&mut sweep, trace), &mut ModalFit::in_cycles(sines), (400, GOAL), |sweep| {
-                    strips.glue(&Serial, sweep).map_or(f64::NAN, |u| largest_gap(&u, &self.solution))
-                })?;
+            let trace = planes
+                .flat_map(|plane| &start[plane * self.shape[0]..][..self.shape[0]])
+                .copied()
+                .collect();
+            let mut sweep = PatchSweep::on_strips(&Serial, &strips, |strip| {
+                patch(strip, &self.laplacian, &start)
+            })?;
+            let sines =
+                TraceBases::on_strips(&Serial, &strips, |_| ModalBasis::sine(self.shape[0]))?;
+            let errors = errors(
+                (&mut sweep, trace),
+                &mut ModalFit::in_cycles(sines),
+                (400, GOAL),
+                |sweep| {
+                    strips
+                        .glue(&Serial, sweep)
+                        .map_or(f64::NAN, |u| largest_gap(&u, &self.solution))
+                },
+            )?;
             if after(&errors, usize::MAX) > GOAL {
-                return Err(format!("{count} strips, overlap {overlap}, seed {seed}: not converged").into());
+                return Err(format!(
+                    "{count} strips, overlap {overlap}, seed {seed}: not converged"
+                )
+                .into());
             }
-            totals[0] += sweep.patches().map(NewtonPatch::linear_solves).sum::<usize>();
+            totals[0] += sweep
+                .patches()
+                .map(NewtonPatch::linear_solves)
+                .sum::<usize>();
             totals[1] += errors.len();
         }
-        Ok([totals[0] as f64 / count as f64, totals[1] as f64 / CYCLE as f64]
-            .map(|total| total / runs as f64))
+        Ok([
+            totals[0] as f64 / count as f64,
+            totals[1] as f64 / CYCLE as f64,
+        ]
+        .map(|total| total / runs as f64))
     }
 }
 
 pub fn figure_10() -> Outcome {
-    println!("\nFigure 10: linear solves in each strip (and cycles) for the Bratu problem, in 3 to 8 strips");
+    println!(
+        "\nFigure 10: linear solves in each strip (and cycles) for the Bratu problem, in 3 to 8 strips"
+    );
     println!("  published: from 30 to 50, in about 11 cycles");
-    let mut figure =
-        Figure::new("Figure 10: the Bratu problem").x_label("strips").y_label("linear solves in each");
+    let mut figure = Figure::new("Figure 10: the Bratu problem")
+        .x_label("strips")
+        .y_label("linear solves in each");
     for (points_along, runs) in [(11, 20), (81, 5)] {
         let problem = Bratu::new(points_along)?;
         for overlap in [1, 3] {
-            let costs =
-                (3..=8).map(|count| problem.cost(count, overlap, runs)).collect::<Outcome<Vec<_>>>()?;
+            let costs = (3..=8)
+                .map(|count| problem.cost(count, overlap, runs))
+                .collect::<Outcome<Vec<_>>>()?;
             let name = format!("{POINTS_ACROSS} × {points_along}, overlap {overlap}");
-            let cells: Vec<String> =
-                costs.iter().map(|[solves, cycles]| format!("{solves:5.1} ({cycles:3.1})")).collect();
+            let cells: Vec<String> = costs
+                .iter()
+                .map(|[solves, cycles]| format!("{solves:5.1} ({cycles:3.1})"))
+                .collect();
             println!("  {name}, {runs:2} runs: {}", cells.join(" "));
-            figure = figure.line(name, (3..).map(f64::from).zip(costs.iter().map(|[solves, _]| *solves)));
+            figure = figure.line(
+                name,
+                (3..)
+                    .map(f64::from)
+                    .zip(costs.iter().map(|[solves, _]| *solves)),
+            );
         }
     }
     Ok(figure.save(figure_path("aitken_schwarz", "figure_10.svg")?)?)
@@ -104,7 +155,10 @@ fn the_linear_solves_stay_below_fifty_as_the_strips_multiply() -> Outcome {
     let problem = Bratu::new(11)?;
     for (count, overlap) in [(3, 1), (8, 1), (8, 3)] {
         let [solves, _] = problem.cost(count, overlap, 3)?;
-        assert!(solves <= 50.0, "{count} strips, overlap {overlap}: {solves}");
+        assert!(
+            solves <= 50.0,
+            "{count} strips, overlap {overlap}: {solves}"
+        );
     }
     Ok(())
 }

@@ -19,7 +19,10 @@ const DISC: f64 = PI / 12.0;
 const RIM: f64 = PI / 4.0;
 const CARTESIAN: Index = [70, 54];
 const POLAR: Index = [20, 48];
-const CARTESIAN_STEPS: Place = [TAU / (CARTESIAN[0] - 1) as f64, PI / (CARTESIAN[1] - 1) as f64];
+const CARTESIAN_STEPS: Place = [
+    TAU / (CARTESIAN[0] - 1) as f64,
+    PI / (CARTESIAN[1] - 1) as f64,
+];
 const POLAR_STEPS: Place = [(RIM - DISC) / (POLAR[0] - 1) as f64, TAU / POLAR[1] as f64];
 
 /// u, for which −Δu = 4 u.
@@ -59,13 +62,25 @@ fn annulus() -> Component {
         },
         locate: |[x, y]| {
             let (x, y) = (x - CENTRE[0], y - CENTRE[1]);
-            [(x.hypot(y) - DISC) / POLAR_STEPS[0], y.atan2(x).rem_euclid(TAU) / POLAR_STEPS[1]]
+            [
+                (x.hypot(y) - DISC) / POLAR_STEPS[0],
+                y.atan2(x).rem_euclid(TAU) / POLAR_STEPS[1],
+            ]
         },
         arms: |[i, j]| {
-            let radial =
-                |to: usize| ([to, j], (radius(i) + radius(to)) / (2.0 * radius(i) * POLAR_STEPS[0].powi(2)));
+            let radial = |to: usize| {
+                (
+                    [to, j],
+                    (radius(i) + radius(to)) / (2.0 * radius(i) * POLAR_STEPS[0].powi(2)),
+                )
+            };
             let around = |to: usize| ([i, to % POLAR[1]], (radius(i) * POLAR_STEPS[1]).powi(-2));
-            [radial(i - 1), radial(i + 1), around(j + POLAR[1] - 1), around(j + 1)]
+            [
+                radial(i - 1),
+                radial(i + 1),
+                around(j + POLAR[1] - 1),
+                around(j + 1),
+            ]
         },
         period: POLAR[1],
         unknowns: numbered(POLAR, |[i, _]| 0 < i && i < POLAR[0] - 1),
@@ -77,7 +92,12 @@ fn rectangle() -> Component {
     let place = |index: Index| [0, 1].map(|k| index[k] as f64 * CARTESIAN_STEPS[k]);
     let arms = |[i, j]: Index| {
         let [along_x, along_y] = CARTESIAN_STEPS.map(|step| step.powi(-2));
-        [([i - 1, j], along_x), ([i + 1, j], along_x), ([i, j - 1], along_y), ([i, j + 1], along_y)]
+        [
+            ([i - 1, j], along_x),
+            ([i + 1, j], along_x),
+            ([i, j - 1], along_y),
+            ([i, j + 1], along_y),
+        ]
     };
     // The fringe then lies at most two steps inside the rim.
     let in_hole = |index| {
@@ -91,15 +111,19 @@ fn rectangle() -> Component {
         arms,
         period: usize::MAX,
         unknowns: numbered(CARTESIAN, |index| is_inside(index) && !in_hole(index)),
-        fringe: numbered(CARTESIAN, |index| in_hole(index) && arms(index).iter().any(|arm| !in_hole(arm.0))),
+        fringe: numbered(CARTESIAN, |index| {
+            in_hole(index) && arms(index).iter().any(|arm| !in_hole(arm.0))
+        }),
     }
 }
 
 impl Component {
     fn patch(&self) -> Outcome<LinearPatch<f64>> {
         let (size, mut source) = (self.unknowns.len(), self.exact());
-        let (mut matrix, mut coupling) =
-            (CooMatrix::new(size, size), CooMatrix::new(size, self.fringe.len()));
+        let (mut matrix, mut coupling) = (
+            CooMatrix::new(size, size),
+            CooMatrix::new(size, self.fringe.len()),
+        );
         for (&index, &row) in &self.unknowns {
             source[row] *= 4.0;
             for (neighbour, weight) in (self.arms)(index) {
@@ -111,16 +135,24 @@ impl Component {
                 }
             }
         }
-        Ok(LinearPatch::new(CsrMatrix::from(&matrix), CsrMatrix::from(&coupling), source)?)
+        Ok(LinearPatch::new(
+            CsrMatrix::from(&matrix),
+            CsrMatrix::from(&coupling),
+            source,
+        )?)
     }
 
     /// Bilinear interpolation from this grid's unknowns and fringe to the fringe of `other`.
     fn interpolation(&self, other: &Self) -> Outcome<CsrMatrix<f64>> {
-        let mut weights = CooMatrix::new(other.fringe.len(), self.unknowns.len() + self.fringe.len());
+        let mut weights =
+            CooMatrix::new(other.fringe.len(), self.unknowns.len() + self.fringe.len());
         for (&index, &row) in &other.fringe {
             let at = (self.locate)((other.place)(index));
             for corner in [[0, 0], [0, 1], [1, 0], [1, 1]] {
-                let donor = [at[0] as usize + corner[0], (at[1] as usize + corner[1]) % self.period];
+                let donor = [
+                    at[0] as usize + corner[0],
+                    (at[1] as usize + corner[1]) % self.period,
+                ];
                 let on_fringe = || self.fringe.get(&donor).map(|k| self.unknowns.len() + k);
                 let column = self
                     .unknowns
@@ -131,7 +163,9 @@ impl Component {
                 weights.push(
                     row,
                     column,
-                    (0..2).map(|k| 1.0 - (at[k].fract() - corner[k] as f64).abs()).product(),
+                    (0..2)
+                        .map(|k| 1.0 - (at[k].fract() - corner[k] as f64).abs())
+                        .product(),
                 );
             }
         }
@@ -139,7 +173,10 @@ impl Component {
     }
 
     fn exact(&self) -> Vec<f64> {
-        self.unknowns.keys().map(|&index| exact((self.place)(index))).collect()
+        self.unknowns
+            .keys()
+            .map(|&index| exact((self.place)(index)))
+            .collect()
     }
 }
 
@@ -152,16 +189,27 @@ struct Histories {
 
 fn histories() -> Outcome<Histories> {
     let (inner, outer) = (annulus(), rectangle());
-    let links =
-        [Link::new(0, 1, inner.interpolation(&outer)?), Link::new(1, 0, outer.interpolation(&inner)?)];
+    let links = [
+        Link::new(0, 1, inner.interpolation(&outer)?),
+        Link::new(1, 0, outer.interpolation(&inner)?),
+    ];
     let mut sweep = PatchSweep::sequential(&Serial, vec![inner.patch()?, outer.patch()?], &links)?;
-    let both = |sweep: &PatchSweep<f64, _>| sweep.solutions().flatten().copied().collect::<Vec<f64>>();
-    errors((&mut sweep, vec![0.0; POLAR[1]]), &mut Identity, (2000, 0.0), |_| 1.0)?;
+    let both =
+        |sweep: &PatchSweep<f64, _>| sweep.solutions().flatten().copied().collect::<Vec<f64>>();
+    errors(
+        (&mut sweep, vec![0.0; POLAR[1]]),
+        &mut Identity,
+        (2000, 0.0),
+        |_| 1.0,
+    )?;
     let discrete = both(&sweep);
     let mut run = |method: &mut dyn Extrapolation<f64>| {
-        errors((&mut sweep, vec![0.0; POLAR[1]]), method, (8 * CYCLE, 0.0), |sweep| {
-            largest_gap(&both(sweep), &discrete)
-        })
+        errors(
+            (&mut sweep, vec![0.0; POLAR[1]]),
+            method,
+            (8 * CYCLE, 0.0),
+            |sweep| largest_gap(&both(sweep), &discrete),
+        )
     };
     let rim = TraceBases::new(&Serial, Chain::single(), [ModalBasis::fourier(POLAR[1])?])?;
     let (plain, accelerated) = (run(&mut Identity)?, run(&mut ModalFit::in_cycles(rim))?);
@@ -173,8 +221,14 @@ fn histories() -> Outcome<Histories> {
 }
 
 pub fn figure_9() -> Outcome {
-    let Histories { plain, accelerated, discretization } = histories()?;
-    println!("\nFigure 9: overset grids, whose discrete solution has an error of {discretization:.1e}");
+    let Histories {
+        plain,
+        accelerated,
+        discretization,
+    } = histories()?;
+    println!(
+        "\nFigure 9: overset grids, whose discrete solution has an error of {discretization:.1e}"
+    );
     println!("  published: that level is reached after 5 cycles\n  cycles  Schwarz   Aitken");
     for cycles in 1..=6 {
         println!(
@@ -187,14 +241,24 @@ pub fn figure_9() -> Outcome {
     draw(
         "figure_9.svg",
         "Figure 9: overset grids",
-        &[("Schwarz".into(), plain), ("Aitken".into(), accelerated), level],
+        &[
+            ("Schwarz".into(), plain),
+            ("Aitken".into(), accelerated),
+            level,
+        ],
     )
 }
 
 #[test]
 fn the_overset_solution_is_reached_within_five_cycles() -> Outcome {
-    let Histories { plain, accelerated, discretization } = histories()?;
+    let Histories {
+        plain,
+        accelerated,
+        discretization,
+    } = histories()?;
     let found = after(&accelerated, 5 * CYCLE);
-    assert!(discretization < 2e-2 && found < discretization && found < after(&plain, 5 * CYCLE) / 100.0);
+    assert!(
+        discretization < 2e-2 && found < discretization && found < after(&plain, 5 * CYCLE) / 100.0
+    );
     Ok(())
 }

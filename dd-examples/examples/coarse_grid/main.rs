@@ -19,8 +19,12 @@ type Experiment = fn(full: bool) -> Outcome;
 const EXPERIMENTS: [(&str, Experiment); 8] = [
     ("table-7.1", tables::table_7_1),
     ("figure-7.1", tables::figure_7_1),
-    ("table-7.2-stationary", |full| tables::table_7_2(full, Iteration::Stationary)),
-    ("table-7.2-gmres", |full| tables::table_7_2(full, Iteration::Gmres)),
+    ("table-7.2-stationary", |full| {
+        tables::table_7_2(full, Iteration::Stationary)
+    }),
+    ("table-7.2-gmres", |full| {
+        tables::table_7_2(full, Iteration::Gmres)
+    }),
     ("figure-7.2", robin_scan::figure_7_2),
     ("figure-7.3", robin_scan::figure_7_3),
     ("table-8.1", |_| tables::table_8_1()),
@@ -28,10 +32,15 @@ const EXPERIMENTS: [(&str, Experiment); 8] = [
 ];
 
 fn main() -> Outcome {
-    let (full, picked): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(|word| word == "--full");
+    let (full, picked): (Vec<_>, Vec<_>) =
+        std::env::args().skip(1).partition(|word| word == "--full");
     let names = EXPERIMENTS.map(|(name, _)| name);
     if let Some(word) = picked.iter().find(|word| !names.contains(&word.as_str())) {
-        return Err(format!("unknown argument {word}; give --full, or any of {}", names.join(", ")).into());
+        return Err(format!(
+            "unknown argument {word}; give --full, or any of {}",
+            names.join(", ")
+        )
+        .into());
     }
     println!("Published values are in brackets. Figures go to figures/coarse_grid.");
     for (name, run) in EXPERIMENTS {

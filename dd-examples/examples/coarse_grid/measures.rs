@@ -18,21 +18,35 @@ pub struct Method {
 }
 
 impl Method {
-    pub fn new(subdomains: &Subdomains<f64>, preconditioner: impl Preconditioner<f64> + 'static) -> Self {
-        Self { operator: subdomains.shared_operator(), preconditioner: Box::new(preconditioner) }
+    pub fn new(
+        subdomains: &Subdomains<f64>,
+        preconditioner: impl Preconditioner<f64> + 'static,
+    ) -> Self {
+        Self {
+            operator: subdomains.shared_operator(),
+            preconditioner: Box::new(preconditioner),
+        }
     }
 
     /// The steps of left-preconditioned GMRES until its own residual has fallen by 10⁻⁸.
     pub fn gmres_count(&mut self) -> Outcome<usize> {
-        let (b, mut x) =
-            (vec![0.0; self.operator.owned_rows()], random_fractions(self.operator.owned_rows(), 1));
+        let (b, mut x) = (
+            vec![0.0; self.operator.owned_rows()],
+            random_fractions(self.operator.owned_rows(), 1),
+        );
         let mut gmres = Krylov::new(KrylovMethod::Gmres(GmresVariant::Left)).restart(0);
         let stop = &mut |progress: Progress| match progress.relative_residual <= 1e-8 {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
         };
-        let outcome =
-            gmres.solve_monitored(&Serial, &*self.operator, &mut *self.preconditioner, &b, &mut x, stop)?;
+        let outcome = gmres.solve_monitored(
+            &Serial,
+            &*self.operator,
+            &mut *self.preconditioner,
+            &b,
+            &mut x,
+            stop,
+        )?;
         match outcome.reason {
             StopReason::Converged | StopReason::StoppedByMonitor => Ok(outcome.iterations),
             reason => Err(reason.to_string().into()),
@@ -42,12 +56,16 @@ impl Method {
     /// The largest error after 1, 2, … stationary steps, relative to that of the start.
     fn errors(&mut self, start: Start) -> impl Iterator<Item = f64> {
         let largest = |iterate: &[f64]| iterate.iter().map(|value| value.abs()).fold(0.0, f64::max);
-        let [mut iterate, mut image, mut change] = [(); 3].map(|()| start(self.operator.owned_rows(), 1));
+        let [mut iterate, mut image, mut change] =
+            [(); 3].map(|()| start(self.operator.owned_rows(), 1));
         let first = largest(&iterate);
         std::iter::repeat_with(move || {
             self.operator.apply(&Serial, &iterate, &mut image);
             self.preconditioner.apply(&Serial, &image, &mut change);
-            iterate.iter_mut().zip(&change).for_each(|(error, change)| *error -= change);
+            iterate
+                .iter_mut()
+                .zip(&change)
+                .for_each(|(error, change)| *error -= change);
             largest(&iterate) / first
         })
     }
@@ -59,8 +77,13 @@ impl Method {
 
     /// The same from another start. The paper names none.
     pub fn count_from(&mut self, start: Start) -> Outcome<usize> {
-        let mut errors = self.errors(start).take(MOST_STEPS).take_while(|&error| error < TOLERANCE.recip());
-        Ok(1 + errors.position(|error| error < TOLERANCE).ok_or("the iteration does not converge")?)
+        let mut errors = self
+            .errors(start)
+            .take(MOST_STEPS)
+            .take_while(|&error| error < TOLERANCE.recip());
+        Ok(1 + errors
+            .position(|error| error < TOLERANCE)
+            .ok_or("the iteration does not converge")?)
     }
 
     /// ρ ≈ (e₁₅/e₁₀)^(1/5).
@@ -73,7 +96,11 @@ impl Method {
 /// The least-squares slope on logarithmic axes.
 pub fn slope(points: &[(f64, f64)]) -> f64 {
     let mean = points.iter().map(|(x, _)| x.ln()).sum::<f64>() / points.len() as f64;
-    let moment =
-        |of: fn(&(f64, f64)) -> f64| points.iter().map(|p| (p.0.ln() - mean) * of(p).ln()).sum::<f64>();
+    let moment = |of: fn(&(f64, f64)) -> f64| {
+        points
+            .iter()
+            .map(|p| (p.0.ln() - mean) * of(p).ln())
+            .sum::<f64>()
+    };
     moment(|point| point.1) / moment(|point| point.0)
 }

@@ -29,9 +29,16 @@ impl Square {
         let boxes = problem.lattice().boxes(&[per_side; 2])?;
         let owners = boxes.owners();
         let sets = Decomposition::from_sets(boxes.overlapping(1)).owned_by(|j, i| owners[i] == j);
-        let subdomains =
-            Subdomains::new(&Serial, DistributedMatrix::from_rows(&Serial, &problem.matrix()?)?, &sets)?;
-        Ok(Self { h: 1.0 / (n + 1) as f64, boxes, subdomains })
+        let subdomains = Subdomains::new(
+            &Serial,
+            DistributedMatrix::from_rows(&Serial, &problem.matrix()?)?,
+            &sets,
+        )?;
+        Ok(Self {
+            h: 1.0 / (n + 1) as f64,
+            boxes,
+            subdomains,
+        })
     }
 
     /// H.
@@ -51,7 +58,12 @@ impl Square {
     /// ORAS with the Robin parameter `p`, which is RAS for p = 1/h.
     pub fn method(&self, p: f64, levels: Levels) -> Outcome<Method> {
         let problem = LocalProblem::new(Robin::new(p, self.h), SparseDirect::default());
-        let oras = Schwarz::new(&Serial, &self.subdomains, problem, Sweep::RESTRICTED_ADDITIVE)?;
+        let oras = Schwarz::new(
+            &Serial,
+            &self.subdomains,
+            problem,
+            Sweep::RESTRICTED_ADDITIVE,
+        )?;
         let space = match levels {
             Levels::One => return Ok(Method::new(&self.subdomains, oras)),
             Levels::Classical => CoarseMesh::on_cuts(&self.boxes)?,
@@ -59,11 +71,21 @@ impl Square {
         };
         let coarse = CoarseProblem::new(&Serial, &self.subdomains, &space)?;
         let coarse = CoarseCorrection::direct(&Serial, coarse)?;
-        Ok(Method::new(&self.subdomains, TwoLevel::new(oras, coarse, Correction::CoarseLast)))
+        Ok(Method::new(
+            &self.subdomains,
+            TwoLevel::new(oras, coarse, Correction::CoarseLast),
+        ))
     }
 
     /// RAS, or ORAS with the paper's parameter.
     pub fn named(&self, is_optimized: bool, levels: Levels) -> Outcome<Method> {
-        self.method(if is_optimized { self.optimized(levels)? } else { self.h.recip() }, levels)
+        self.method(
+            if is_optimized {
+                self.optimized(levels)?
+            } else {
+                self.h.recip()
+            },
+            levels,
+        )
     }
 }

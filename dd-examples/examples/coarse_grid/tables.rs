@@ -25,7 +25,8 @@ pub const TABLE_7_1: [(usize, [usize; 6]); 5] = [
 ];
 
 /// The stationary counts that section 7.1 gives for h = 1/512.
-const STATIONARY_AT_512: [Option<usize>; 6] = [None, None, Some(674), Some(133), Some(140), Some(25)];
+const STATIONARY_AT_512: [Option<usize>; 6] =
+    [None, None, Some(674), Some(133), Some(140), Some(25)];
 
 /// The boxes on a side, and the counts of RAS2 and ORAS2, stationary and then under GMRES.
 pub const TABLE_7_2: [(usize, [[usize; 2]; 2]); 5] = [
@@ -36,15 +37,24 @@ pub const TABLE_7_2: [(usize, [[usize; 2]; 2]); 5] = [
     (9, [[271, 31], [50, 19]]),
 ];
 
-const TABLE_8_1: [(usize, f64, usize); 4] =
-    [(16, 0.5994, 22), (32, 0.6139, 26), (64, 0.6576, 32), (128, 0.7318, 40)];
+const TABLE_8_1: [(usize, f64, usize); 4] = [
+    (16, 0.5994, 22),
+    (32, 0.6139, 26),
+    (64, 0.6576, 32),
+    (128, 0.7318, 40),
+];
 
 fn beside(found: usize, published: Option<usize>) -> String {
-    published.map_or(found.to_string(), |published| format!("{found} [{published}]"))
+    published.map_or(found.to_string(), |published| {
+        format!("{found} [{published}]")
+    })
 }
 
 fn print_row(first: impl ToString, cells: impl IntoIterator<Item = impl ToString>) {
-    let cells: String = cells.into_iter().map(|cell| format!("{:>13}", cell.to_string())).collect();
+    let cells: String = cells
+        .into_iter()
+        .map(|cell| format!("{:>13}", cell.to_string()))
+        .collect();
     println!("{:<12}{cells}", first.to_string());
 }
 
@@ -54,7 +64,10 @@ pub fn table_7_1(full: bool) -> Outcome {
     for (n, published) in TABLE_7_1.into_iter().take(if full { 5 } else { 4 }) {
         let (square, mut cells) = (Square::new(n, 4)?, Vec::new());
         for ((_, is_optimized, levels), published) in METHODS.into_iter().zip(published) {
-            cells.push(beside(square.named(is_optimized, levels)?.gmres_count()?, Some(published)));
+            cells.push(beside(
+                square.named(is_optimized, levels)?.gmres_count()?,
+                Some(published),
+            ));
         }
         print_row(n, cells);
     }
@@ -79,11 +92,18 @@ pub fn figure_7_1(full: bool) -> Outcome {
         }
         print_row(n, cells);
     }
-    let mut figure =
-        Figure::new("Figure 7.1: 16 subdomains").x_label("h").y_label("iterations").log_x().log_y();
+    let mut figure = Figure::new("Figure 7.1: 16 subdomains")
+        .x_label("h")
+        .y_label("iterations")
+        .log_x()
+        .log_y();
     let mut slopes = Vec::new();
     for ((name, is_optimized, _), curve) in METHODS.into_iter().zip(curves) {
-        slopes.push(format!("{:.2} [{}]", slope(&curve), if is_optimized { "-1/3" } else { "-1" }));
+        slopes.push(format!(
+            "{:.2} [{}]",
+            slope(&curve),
+            if is_optimized { "-1/3" } else { "-1" }
+        ));
         figure = figure.line(name, curve.clone()).markers(name, curve);
     }
     print_row("slope", slopes);
@@ -105,7 +125,10 @@ pub fn weak_scaling(per_side: usize, side: usize, iteration: Iteration) -> Outco
 }
 
 pub fn table_7_2(full: bool, iteration: Iteration) -> Outcome {
-    println!("\nTable 7.2: weak scaling with c2, {}", ["stationary", "under GMRES"][iteration as usize]);
+    println!(
+        "\nTable 7.2: weak scaling with c2, {}",
+        ["stationary", "under GMRES"][iteration as usize]
+    );
     print_row("subdomains", ["unknowns", "RAS2", "ORAS2"]);
     let sizes: &[(usize, usize)] = match (full, iteration) {
         (true, _) => &[(256, 5)],
@@ -114,11 +137,16 @@ pub fn table_7_2(full: bool, iteration: Iteration) -> Outcome {
     };
     for &(side, rows) in sizes {
         for (per_side, published) in TABLE_7_2.into_iter().take(rows) {
-            let (counts, published) =
-                (weak_scaling(per_side, side, iteration)?, published[iteration as usize]);
+            let (counts, published) = (
+                weak_scaling(per_side, side, iteration)?,
+                published[iteration as usize],
+            );
             let cells = [0, 1].map(|k| beside(counts[k], (side == 256).then_some(published[k])));
             let unknowns = (per_side * side).pow(2).to_string();
-            print_row(format!("{} of {side}²", per_side * per_side), [unknowns].into_iter().chain(cells));
+            print_row(
+                format!("{} of {side}²", per_side * per_side),
+                [unknowns].into_iter().chain(cells),
+            );
         }
     }
     Ok(())
@@ -129,9 +157,20 @@ pub fn table_8_1() -> Outcome {
     print_row("1/h", ["ρ", "[ρ]", "iterations", "(1−ρ)/√(h/H)"]);
     for (steps, published_factor, published_count) in TABLE_8_1 {
         let mut strips = on_strips(steps, 4)?;
-        let (factor, count) = (strips.factor(), beside(strips.count()?, Some(published_count)));
+        let (factor, count) = (
+            strips.factor(),
+            beside(strips.count()?, Some(published_count)),
+        );
         let constant = format!("{:.2}", (1.0 - factor) * (steps as f64 / 4.0).sqrt());
-        print_row(steps, [format!("{factor:.4}"), format!("[{published_factor}]"), count, constant]);
+        print_row(
+            steps,
+            [
+                format!("{factor:.4}"),
+                format!("[{published_factor}]"),
+                count,
+                constant,
+            ],
+        );
     }
     Ok(())
 }
@@ -148,9 +187,14 @@ pub fn figure_8_1() -> Outcome {
     print_row("1/H", points.iter().map(|point| point.0.recip()));
     print_row("iterations", points.iter().map(|point| point.1));
     println!("slope {:.2} [1/2]", slope(&points));
-    let theory = points.iter().map(|&(size, _)| (size, points[0].1 * (size / points[0].0).sqrt()));
-    let figure =
-        Figure::new("Figure 8.1: no overlap, h = 1/64").x_label("H").y_label("iterations").log_x().log_y();
+    let theory = points
+        .iter()
+        .map(|&(size, _)| (size, points[0].1 * (size / points[0].0).sqrt()));
+    let figure = Figure::new("Figure 8.1: no overlap, h = 1/64")
+        .x_label("H")
+        .y_label("iterations")
+        .log_x()
+        .log_y();
     Ok(figure
         .markers("CO0", points.clone())
         .line("√H", theory)

@@ -40,31 +40,51 @@ impl<'a> Defrosting<'a> {
             .dirichlet(Region::All, |_| ROOM)
             .discretize()?;
         let mut initial = vec![ROOM; tub.mesh.nodes().len()];
-        for (cell, _) in tub.mesh.cells().zip(&tub.parts).filter(|&(_, &part)| part < CHICKEN_PARTS) {
+        for (cell, _) in tub
+            .mesh
+            .cells()
+            .zip(&tub.parts)
+            .filter(|&(_, &part)| part < CHICKEN_PARTS)
+        {
             cell.nodes.iter().for_each(|&node| initial[node] = FROZEN);
         }
         let step = heat.backward_euler(TIME_STEP, &initial)?;
-        let ((a, b), mut pieces) =
-            (step.system()?, step.neumann_subdomains(&tub.mesh.subdomain_cells(&tub.parts, 0)?)?);
+        let ((a, b), mut pieces) = (
+            step.system()?,
+            step.neumann_subdomains(&tub.mesh.subdomain_cells(&tub.parts, 0)?)?,
+        );
         let h = (2.0 * WIDTH * HEIGHT / tub.mesh.cell_count() as f64).sqrt();
         apply_robin_parameters(&mut pieces, b.len(), h)?;
         let with_fix = robin_system(&a, &pieces, RobinWeights::new(1.0))?;
         let no_fix = robin_system(&a, &pieces, RobinWeights::uniform(1.0))?;
         let unweighted = robin_system(&a, &pieces, RobinWeights::new(1.0).corners(VANISHING))?;
-        Ok(Self { tub, heat, initial, b, with_fix, no_fix, unweighted })
+        Ok(Self {
+            tub,
+            heat,
+            initial,
+            b,
+            with_fix,
+            no_fix,
+            unweighted,
+        })
     }
 
     fn direct_solution(&self) -> Outcome<Vec<f64>> {
         let mut x = vec![0.0; self.b.len()];
-        Schwarz::direct(&Serial, self.with_fix.original().matrix()?.clone())?.apply(&Serial, &self.b, &mut x);
+        Schwarz::direct(&Serial, self.with_fix.original().matrix()?.clone())?
+            .apply(&Serial, &self.b, &mut x);
         Ok(x)
     }
 
     /// The relative error of each iterate, and the last iterate.
     fn errors(&self, system: &AugmentedSystem<f64>, steps: usize) -> Outcome<(Vec<f64>, Vec<f64>)> {
         let exact = DVector::from_vec(stacked(system, &self.direct_solution()?));
-        let (mut sweep, f) = (system.sweep(&Serial, Order::Parallel)?, stacked(system, &self.b));
-        let (mut u, mut errors, mut x) = (DVector::zeros(f.len()), vec![1.0], vec![0.0; self.b.len()]);
+        let (mut sweep, f) = (
+            system.sweep(&Serial, Order::Parallel)?,
+            stacked(system, &self.b),
+        );
+        let (mut u, mut errors, mut x) =
+            (DVector::zeros(f.len()), vec![1.0], vec![0.0; self.b.len()]);
         for _ in 0..steps {
             sweep.smooth(&Serial, Direction::Forward, &f, u.as_mut_slice());
             errors.push(u.metric_distance(&exact) / exact.norm());
@@ -75,7 +95,10 @@ impl<'a> Defrosting<'a> {
 
     /// The temperature at the nodes, with each step solved by the 2-Lagrange-multiplier method.
     fn after(&self, minutes: usize) -> Outcome<Vec<f64>> {
-        let (mut method, mut gmres) = (TwoLagrange::new(&Serial, &self.with_fix)?, Krylov::default());
+        let (mut method, mut gmres) = (
+            TwoLagrange::new(&Serial, &self.with_fix)?,
+            Krylov::default(),
+        );
         let (mut temperature, mut x) = (self.initial.clone(), vec![0.0; self.b.len()]);
         for _ in 0..minutes {
             let b = self.heat.backward_euler(TIME_STEP, &temperature)?.rhs()?;
@@ -89,7 +112,10 @@ impl<'a> Defrosting<'a> {
     }
 
     fn draw_maps(&self) -> Outcome {
-        let (mesh, parts) = (&self.tub.mesh, self.tub.parts.iter().map(|&part| part as f64));
+        let (mesh, parts) = (
+            &self.tub.mesh,
+            self.tub.parts.iter().map(|&part| part as f64),
+        );
         FieldMap::on_cells(
             "Figure 6(a): the subdomains; 0 to 3 are the chicken",
             mesh,
@@ -99,8 +125,14 @@ impl<'a> Defrosting<'a> {
         FieldMap::on_nodes("Figure 6(b): after 10 minutes", mesh, &self.after(10)?)?
             .value_label("°C")
             .save(path("figure_6b.svg")?)?;
-        let diverged = self.heat.unknowns().extend(&self.errors(&self.unweighted, 10)?.1)?;
-        let sizes: Vec<f64> = diverged.iter().map(|value| value.abs().max(1.0).log10()).collect();
+        let diverged = self
+            .heat
+            .unknowns()
+            .extend(&self.errors(&self.unweighted, 10)?.1)?;
+        let sizes: Vec<f64> = diverged
+            .iter()
+            .map(|value| value.abs().max(1.0).log10())
+            .collect();
         let map = FieldMap::on_nodes("Figure 8(b): iterate 10 with p_C → 0", mesh, &sizes)?;
         Ok(map.value_label("log₁₀ |u|").save(path("figure_8b.svg")?)?)
     }
@@ -108,17 +140,32 @@ impl<'a> Defrosting<'a> {
 
 /// Multiplies the interface masses by D p*, with the p* of eq. (33) for η = 1/(D δt). The paper has one
 /// parameter for both sides of an interface, so on the skin they take their geometric mean.
-fn apply_robin_parameters(pieces: &mut [NeumannSubdomain<f64>], unknowns: usize, h: f64) -> Outcome {
+fn apply_robin_parameters(
+    pieces: &mut [NeumannSubdomain<f64>],
+    unknowns: usize,
+    h: f64,
+) -> Outcome {
     let mut sides = vec![[None; 2]; unknowns];
     for (part, piece) in pieces.iter().enumerate() {
-        let (side, diffusivity) = if part < CHICKEN_PARTS { (0, CHICKEN) } else { (1, WATER) };
+        let (side, diffusivity) = if part < CHICKEN_PARTS {
+            (0, CHICKEN)
+        } else {
+            (1, WATER)
+        };
         let interface = Interface::new(1.0 / (diffusivity * TIME_STEP), PI / HEIGHT, h)?;
         let parameter = diffusivity * interface.transmission(ClosedForm::ExactRobin)?.p();
-        piece.unknowns.iter().for_each(|&unknown| sides[unknown][side] = Some(parameter));
+        piece
+            .unknowns
+            .iter()
+            .for_each(|&unknown| sides[unknown][side] = Some(parameter));
     }
     for piece in pieces {
         for (mass, &unknown) in piece.lumped_interface_mass.iter_mut().zip(&piece.unknowns) {
-            *mass *= sides[unknown].into_iter().flatten().reduce(|a, b| f64::sqrt(a * b)).unwrap_or(0.0);
+            *mass *= sides[unknown]
+                .into_iter()
+                .flatten()
+                .reduce(|a, b| f64::sqrt(a * b))
+                .unwrap_or(0.0);
         }
     }
     Ok(())
@@ -126,40 +173,83 @@ fn apply_robin_parameters(pieces: &mut [NeumannSubdomain<f64>], unknowns: usize,
 
 pub fn run() -> Outcome {
     println!("\nSection 5.2: defrosting, on a stand-in for the paper's mesh\nTable 1");
-    println!("{:>5}{:>18}{:>18}   degrees of the cross points", "level", "elements (paper)", "nodes (paper)");
+    println!(
+        "{:>5}{:>18}{:>18}   degrees of the cross points",
+        "level", "elements (paper)", "nodes (paper)"
+    );
     let (mut stationary, mut diverging, mut gmres) = (Vec::new(), Vec::new(), Vec::new());
     let mut radii = Vec::new();
     for (level, [elements, nodes]) in TABLE_1.into_iter().enumerate() {
         let tub = Tub::at_level(level)?;
         let problem = Defrosting::new(&tub)?;
-        let Defrosting { with_fix, no_fix, unweighted, b, .. } = &problem;
-        let counts = [(tub.mesh.cell_count(), elements), (tub.mesh.nodes().len(), nodes)];
+        let Defrosting {
+            with_fix,
+            no_fix,
+            unweighted,
+            b,
+            ..
+        } = &problem;
+        let counts = [
+            (tub.mesh.cell_count(), elements),
+            (tub.mesh.nodes().len(), nodes),
+        ];
         let [elements, nodes] = counts.map(|(found, published)| format!("{found} ({published})"));
-        println!("{level:>5}{elements:>18}{nodes:>18}   {:?}", degrees(with_fix));
+        println!(
+            "{level:>5}{elements:>18}{nodes:>18}   {:?}",
+            degrees(with_fix)
+        );
         let column = |name: &str, history, published| Column {
             name: format!("level {level}, {name}"),
             history,
             published,
         };
-        stationary.push(column("Robin", robin_residuals(with_fix, b, 80)?, TABLE_2[level][0]));
-        stationary.push(column("classical", residuals(&mut classical(with_fix)?, b, 80)?, TABLE_2[level][1]));
+        stationary.push(column(
+            "Robin",
+            robin_residuals(with_fix, b, 80)?,
+            TABLE_2[level][0],
+        ));
+        stationary.push(column(
+            "classical",
+            residuals(&mut classical(with_fix)?, b, 80)?,
+            TABLE_2[level][1],
+        ));
         if let Some(&published) = TABLE_3.get(level) {
             diverging.push(column("no fix", problem.errors(no_fix, 30)?.0, published));
-            diverging.push(column("p_C → 0", problem.errors(unweighted, 30)?.0, published));
+            diverging.push(column(
+                "p_C → 0",
+                problem.errors(unweighted, 30)?.0,
+                published,
+            ));
         }
         radii.push([radius(with_fix)?, radius(no_fix)?, radius(unweighted)?]);
-        gmres.push(column("with fix", gmres_residuals(with_fix, b)?, TABLE_4[level][0]));
-        gmres.push(column("no fix", gmres_residuals(no_fix, b)?, TABLE_4[level][1]));
+        gmres.push(column(
+            "with fix",
+            gmres_residuals(with_fix, b)?,
+            TABLE_4[level][0],
+        ));
+        gmres.push(column(
+            "no fix",
+            gmres_residuals(no_fix, b)?,
+            TABLE_4[level][1],
+        ));
         if level == 1 {
             problem.draw_maps()?;
         }
     }
-    print_table("Table 2: relative residuals of the stationary iterations", &stationary);
+    print_table(
+        "Table 2: relative residuals of the stationary iterations",
+        &stationary,
+    );
     print_table("Table 3: relative errors without the fix", &diverging);
     print_table("Table 4: relative residuals of GMRES", &gmres);
-    println!("\nSpectral radii at levels 0 to 4. Without the fix the paper has 3.00 at every level.");
+    println!(
+        "\nSpectral radii at levels 0 to 4. Without the fix the paper has 3.00 at every level."
+    );
     for (k, name) in ["with fix", "no fix", "p_C → 0"].into_iter().enumerate() {
-        println!("{name:<10}{:.3?}", Vec::from_iter(radii.iter().map(|radii| radii[k])));
+        println!(
+            "{name:<10}{:.3?}",
+            Vec::from_iter(radii.iter().map(|radii| radii[k]))
+        );
     }
     let residual = "relative residual";
     draw(
@@ -174,7 +264,12 @@ pub fn run() -> Outcome {
         "figure_8a.svg",
         diverging[1..].iter().step_by(2),
     )?;
-    draw("Figure 9(a): GMRES; dots are the paper's", residual, "figure_9a.svg", gmres.iter().step_by(2))?;
+    draw(
+        "Figure 9(a): GMRES; dots are the paper's",
+        residual,
+        "figure_9a.svg",
+        gmres.iter().step_by(2),
+    )?;
     draw(
         "Figure 9(b): GMRES; dots are the paper's",
         residual,
@@ -192,28 +287,44 @@ fn factors(methods: [(&str, Vec<&Column>); 2]) -> Outcome {
     println!(
         "\nFigure 7(b): the factor of one step at levels 0 to 4, with that of the paper's table in brackets"
     );
-    let mut figure =
-        Figure::new("Figure 7(b): dots are the paper's").x_label("level").y_label("1 − ρ").log_y();
+    let mut figure = Figure::new("Figure 7(b): dots are the paper's")
+        .x_label("level")
+        .y_label("1 − ρ")
+        .log_y();
     for (name, columns) in methods {
-        let computed: Vec<f64> = columns.iter().map(|column| mean_factor(&column.history, 1)).collect();
-        let published: Vec<f64> =
-            columns.iter().map(|column| mean_factor(column.published, STRIDE)).collect();
+        let computed: Vec<f64> = columns
+            .iter()
+            .map(|column| mean_factor(&column.history, 1))
+            .collect();
+        let published: Vec<f64> = columns
+            .iter()
+            .map(|column| mean_factor(column.published, STRIDE))
+            .collect();
         print!("{name:<10}");
         computed
             .iter()
             .zip(&published)
             .for_each(|(factor, published)| print!("{factor:>8.3} ({published:.3})"));
         println!();
-        let gaps =
-            |factors: Vec<f64>| (0..).map(f64::from).zip(factors.into_iter().map(|factor| 1.0 - factor));
-        figure = figure.line(name, gaps(computed)).markers(name, gaps(published));
+        let gaps = |factors: Vec<f64>| {
+            (0..)
+                .map(f64::from)
+                .zip(factors.into_iter().map(|factor| 1.0 - factor))
+        };
+        figure = figure
+            .line(name, gaps(computed))
+            .markers(name, gaps(published));
     }
     Ok(figure.save(path("figure_7b.svg")?)?)
 }
 
 fn degrees(system: &AugmentedSystem<f64>) -> Vec<usize> {
-    let mut degrees: Vec<_> =
-        system.original().cross_points().iter().map(|point| point.subdomains.len()).collect();
+    let mut degrees: Vec<_> = system
+        .original()
+        .cross_points()
+        .iter()
+        .map(|point| point.subdomains.len())
+        .collect();
     degrees.sort_unstable();
     degrees
 }
@@ -222,16 +333,31 @@ fn degrees(system: &AugmentedSystem<f64>) -> Vec<usize> {
 fn on_fine_meshes_the_iteration_needs_the_fix_and_gmres_does_not() -> Outcome {
     for level in [0, 3] {
         let tub = Tub::at_level(level)?;
-        let Defrosting { with_fix, no_fix, unweighted, b, .. } = &Defrosting::new(&tub)?;
+        let Defrosting {
+            with_fix,
+            no_fix,
+            unweighted,
+            b,
+            ..
+        } = &Defrosting::new(&tub)?;
         assert_eq!(
             (with_fix.original().count(), degrees(with_fix)),
             (12, vec![3, 3, 3, 3, 3, 3, 4, 4, 4, 4])
         );
         let radii = [radius(with_fix)?, radius(no_fix)?, radius(unweighted)?];
-        assert!(radii[0] < 0.9 && (radii[1] > 1.0) == (level == 3), "level {level}: {radii:?}");
+        assert!(
+            radii[0] < 0.9 && (radii[1] > 1.0) == (level == 3),
+            "level {level}: {radii:?}"
+        );
         assert!((radii[2] - 3.0).abs() < 1e-3, "level {level}: {radii:?}");
-        let counts = [gmres_residuals(with_fix, b)?.len(), gmres_residuals(no_fix, b)?.len()];
-        assert!(counts[0].abs_diff(counts[1]) <= 5, "level {level}: {counts:?}");
+        let counts = [
+            gmres_residuals(with_fix, b)?.len(),
+            gmres_residuals(no_fix, b)?.len(),
+        ];
+        assert!(
+            counts[0].abs_diff(counts[1]) <= 5,
+            "level {level}: {counts:?}"
+        );
     }
     Ok(())
 }
@@ -241,9 +367,16 @@ fn as_in_table_2_the_robin_iteration_overtakes_the_classical_one_at_level_2() ->
     for level in 1..=3 {
         let tub = Tub::at_level(level)?;
         let Defrosting { with_fix, b, .. } = &Defrosting::new(&tub)?;
-        let histories = [robin_residuals(with_fix, b, 80)?, residuals(&mut classical(with_fix)?, b, 80)?];
+        let histories = [
+            robin_residuals(with_fix, b, 80)?,
+            residuals(&mut classical(with_fix)?, b, 80)?,
+        ];
         let [robin, dirichlet] = histories.map(|history| mean_factor(&history, 1));
-        assert_eq!(robin < dirichlet, level >= 2, "level {level}: {robin} against {dirichlet}");
+        assert_eq!(
+            robin < dirichlet,
+            level >= 2,
+            "level {level}: {robin} against {dirichlet}"
+        );
     }
     Ok(())
 }
@@ -252,7 +385,10 @@ fn as_in_table_2_the_robin_iteration_overtakes_the_classical_one_at_level_2() ->
 fn a_time_step_on_the_traces_is_the_direct_one() -> Outcome {
     let tub = Tub::at_level(1)?;
     let problem = Defrosting::new(&tub)?;
-    let direct = problem.heat.unknowns().extend(&problem.direct_solution()?)?;
+    let direct = problem
+        .heat
+        .unknowns()
+        .extend(&problem.direct_solution()?)?;
     assert!((DVector::from_vec(problem.after(1)?) - DVector::from_vec(direct)).amax() < 1e-4);
     Ok(())
 }

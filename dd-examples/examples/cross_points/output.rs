@@ -19,12 +19,28 @@ pub fn print_table(title: &str, columns: &[Column]) {
     println!("\n{title}, with the paper's values in brackets");
     for group in columns.chunks(4) {
         print!("{:>4}", "its");
-        group.iter().for_each(|column| print!("{:>22}", column.name));
-        for row in 0..columns.iter().map(|column| column.published.len()).max().unwrap_or(0) {
+        group
+            .iter()
+            .for_each(|column| print!("{:>22}", column.name));
+        for row in 0..columns
+            .iter()
+            .map(|column| column.published.len())
+            .max()
+            .unwrap_or(0)
+        {
             print!("\n{:>4}", (row + 1) * STRIDE);
-            for Column { history, published, .. } in group {
-                let computed = history.get((row + 1) * STRIDE).filter(|&&value| value >= TOLERANCE);
-                print!("{:>11}{:>11}", cell(computed), format!("({})", cell(published.get(row))));
+            for Column {
+                history, published, ..
+            } in group
+            {
+                let computed = history
+                    .get((row + 1) * STRIDE)
+                    .filter(|&&value| value >= TOLERANCE);
+                print!(
+                    "{:>11}{:>11}",
+                    cell(computed),
+                    format!("({})", cell(published.get(row)))
+                );
             }
         }
         println!();
@@ -42,12 +58,24 @@ pub fn draw<'a>(
     file: &str,
     columns: impl IntoIterator<Item = &'a Column>,
 ) -> Outcome {
-    let mut figure = Figure::new(title).x_label("iteration").y_label(measure).log_y();
-    for Column { name, history, published } in columns {
+    let mut figure = Figure::new(title)
+        .x_label("iteration")
+        .y_label(measure)
+        .log_y();
+    for Column {
+        name,
+        history,
+        published,
+    } in columns
+    {
         figure = figure.line(name, (0..).map(f64::from).zip(history.iter().copied()));
         if !published.is_empty() {
-            figure =
-                figure.markers(name, (1..).map(|row| (row * STRIDE) as f64).zip(published.iter().copied()));
+            figure = figure.markers(
+                name,
+                (1..)
+                    .map(|row| (row * STRIDE) as f64)
+                    .zip(published.iter().copied()),
+            );
         }
     }
     Ok(figure.save(path(file)?)?)

@@ -33,25 +33,36 @@ impl Tub {
     }
 
     fn coarsest() -> Outcome<Self> {
-        let (mut builder, mut parts, mut rings) = (Mesh::builder(), Vec::new(), Vec::<Vec<usize>>::new());
+        let (mut builder, mut parts, mut rings) =
+            (Mesh::builder(), Vec::new(), Vec::<Vec<usize>>::new());
         for (ring, count) in RING_NODES.into_iter().enumerate() {
             rings.push(
-                (0..count).map(|k| builder.add_node(position(ring, k as f64 / count as f64))).collect(),
+                (0..count)
+                    .map(|k| builder.add_node(position(ring, k as f64 / count as f64)))
+                    .collect(),
             );
         }
         for (band, pair) in rings.windows(2).enumerate() {
-            let (cuts, first, group) =
-                if band < SKIN { (&CHICKEN_CUTS[..], 0, 1) } else { (&WATER_CUTS[..], CHICKEN_PARTS, 2) };
+            let (cuts, first, group) = if band < SKIN {
+                (&CHICKEN_CUTS[..], 0, 1)
+            } else {
+                (&WATER_CUTS[..], CHICKEN_PARTS, 2)
+            };
             for (turn, corners) in triangles_between(&pair[0], &pair[1]) {
                 builder.add_element(Shape::Triangle, &corners, &[group])?;
                 parts.push(
-                    first + cuts.partition_point(|&cut| cut as f64 <= turn * RING_NODES[SKIN] as f64) - 1,
+                    first
+                        + cuts.partition_point(|&cut| cut as f64 <= turn * RING_NODES[SKIN] as f64)
+                        - 1,
                 );
             }
         }
         builder.name_group(2, 1, "chicken")?;
         builder.name_group(2, 2, "water")?;
-        Ok(Self { mesh: builder.build()?, parts })
+        Ok(Self {
+            mesh: builder.build()?,
+            parts,
+        })
     }
 }
 
@@ -74,18 +85,32 @@ fn triangles_between(inner: &[usize], outer: &[usize]) -> Vec<(f64, [usize; 3])>
 /// The rings grow from the centre to the skin, and then blend into the wall.
 fn position(ring: usize, turn: f64) -> Point {
     let (sine, cosine) = (TAU * turn).sin_cos();
-    let skin = [0.3 * WIDTH * cosine, 0.28 * HEIGHT * sine * (1.0 + 0.2 * cosine)];
+    let skin = [
+        0.3 * WIDTH * cosine,
+        0.28 * HEIGHT * sine * (1.0 + 0.2 * cosine),
+    ];
     let (from, to, share) = match ring.checked_sub(SKIN) {
         None => ([0.0; 2], skin, ring as f64 / SKIN as f64),
-        Some(beyond) => (skin, wall(turn), beyond as f64 / (RING_NODES.len() - 1 - SKIN) as f64),
+        Some(beyond) => (
+            skin,
+            wall(turn),
+            beyond as f64 / (RING_NODES.len() - 1 - SKIN) as f64,
+        ),
     };
-    [from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1]), 0.0]
+    [
+        from[0] + share * (to[0] - from[0]),
+        from[1] + share * (to[1] - from[1]),
+        0.0,
+    ]
 }
 
 /// Walks round the rectangle at a steady speed, from the middle of its right side.
 fn wall(turn: f64) -> [f64; 2] {
     let zigzag = |turn: f64| (WIDTH + HEIGHT) * (0.5 - 2.0 * (turn - turn.round()).abs());
-    [zigzag(turn).clamp(-WIDTH / 2.0, WIDTH / 2.0), zigzag(turn - 0.25).clamp(-HEIGHT / 2.0, HEIGHT / 2.0)]
+    [
+        zigzag(turn).clamp(-WIDTH / 2.0, WIDTH / 2.0),
+        zigzag(turn - 0.25).clamp(-HEIGHT / 2.0, HEIGHT / 2.0),
+    ]
 }
 
 #[test]

@@ -12,7 +12,9 @@ impl Mhd {
     pub fn fields(&self) -> [Vec<[f64; 2]>; 2] {
         let pairs = || self.elsasser[0].iter().zip(&self.elsasser[1]);
         [1.0, -1.0].map(|sign| {
-            pairs().map(|(plus, minus)| [0, 1].map(|k| (plus[k] + sign * minus[k]) / 2.0)).collect()
+            pairs()
+                .map(|(plus, minus)| [0, 1].map(|k| (plus[k] + sign * minus[k]) / 2.0))
+                .collect()
         })
     }
 
@@ -28,9 +30,16 @@ impl Mhd {
     fn curl(&self, field: &VectorField) -> Outcome<Vec<f64>> {
         let mut gradients = [(); 2].map(|()| vec![[0.0; 3]; field.len()]);
         for (k, gradient) in gradients.iter_mut().enumerate() {
-            self.space().gradient(&field.iter().map(|value| value[k]).collect::<Vec<_>>(), gradient)?;
+            self.space().gradient(
+                &field.iter().map(|value| value[k]).collect::<Vec<_>>(),
+                gradient,
+            )?;
         }
-        Ok(gradients[0].iter().zip(&gradients[1]).map(|(of_x, of_y)| of_y[0] - of_x[1]).collect())
+        Ok(gradients[0]
+            .iter()
+            .zip(&gradients[1])
+            .map(|(of_x, of_y)| of_y[0] - of_x[1])
+            .collect())
     }
 
     /// ½ ∫ |u|² + |b|².
@@ -39,7 +48,9 @@ impl Mhd {
     /// What the space gives.
     pub fn energy(&self, comm: &dyn Communicator) -> Outcome<f64> {
         let pairs = self.elsasser[0].iter().zip(&self.elsasser[1]);
-        let density: Vec<f64> = pairs.map(|([a, b], [c, d])| (a * a + b * b + c * c + d * d) / 4.0).collect();
+        let density: Vec<f64> = pairs
+            .map(|([a, b], [c, d])| (a * a + b * b + c * c + d * d) / 4.0)
+            .collect();
         Ok(self.space().integral(comm, &density)?)
     }
 
@@ -49,9 +60,13 @@ impl Mhd {
     /// What the space gives.
     pub fn dissipation(&self, comm: &dyn Communicator) -> Outcome<f64> {
         let [vorticity, current] = self.curls()?;
-        let loss =
-            |(omega, j): (&f64, f64)| self.fluid.viscosity * omega * omega + self.fluid.resistivity * j * j;
-        Ok(self.space().integral(comm, &vorticity.iter().zip(current).map(loss).collect::<Vec<_>>())?)
+        let loss = |(omega, j): (&f64, f64)| {
+            self.fluid.viscosity * omega * omega + self.fluid.resistivity * j * j
+        };
+        Ok(self.space().integral(
+            comm,
+            &vorticity.iter().zip(current).map(loss).collect::<Vec<_>>(),
+        )?)
     }
 
     /// ‖D u‖₂ and ‖D b‖₂, the discrete divergences.
@@ -79,8 +94,12 @@ impl Mhd {
     /// # Errors
     /// If the process has no element, or the file cannot be written.
     pub fn write_vtu(&self, path: &Path) -> Outcome {
-        let [u, b] =
-            self.fields().map(|field| field.iter().map(|&[x, y]| [x, y, 0.0]).collect::<Vec<Point>>());
+        let [u, b] = self.fields().map(|field| {
+            field
+                .iter()
+                .map(|&[x, y]| [x, y, 0.0])
+                .collect::<Vec<Point>>()
+        });
         let [vorticity, current] = self.curls()?;
         let fields = [
             ("velocity", FieldValues::Vectors(&u)),

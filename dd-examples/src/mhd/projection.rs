@@ -23,7 +23,8 @@ impl Projection {
         let overlap = if space.degree() > 4 { 2 } else { 1 };
         Ok(Self {
             krylov: pressure_krylov(comm, &pair)?.rtol(0.0).atol(tolerance),
-            preconditioner: PressureMethod::TwoLevel(BlockCondition::Oo0, overlap).build(comm, &pair)?,
+            preconditioner: PressureMethod::TwoLevel(BlockCondition::Oo0, overlap)
+                .build(comm, &pair)?,
             divergence: vec![0.0; pair.points().len()],
             force: space.sample(|_| [0.0; 2]),
             pair,
@@ -42,16 +43,26 @@ impl Projection {
         pressure: &mut [f64],
     ) -> Outcome {
         self.pair.divergence(z, &mut self.divergence)?;
-        self.divergence.iter_mut().for_each(|value| *value = -*value);
+        self.divergence
+            .iter_mut()
+            .for_each(|value| *value = -*value);
         pressure.iter_mut().for_each(|value| *value *= tau);
-        let outcome =
-            self.krylov.solve(comm, &*self.pair, &mut *self.preconditioner, &self.divergence, pressure)?;
+        let outcome = self.krylov.solve(
+            comm,
+            &*self.pair,
+            &mut *self.preconditioner,
+            &self.divergence,
+            pressure,
+        )?;
         if !outcome.converged() {
             return Err(format!("the pressure solve stopped: {}", outcome.reason).into());
         }
         (self.solves, self.iterations) = (self.solves + 1, self.iterations + outcome.iterations);
         self.pair.force(comm, pressure, &mut self.force)?;
-        z.as_flattened_mut().iter_mut().zip(self.force.as_flattened()).for_each(|(z, force)| *z += force);
+        z.as_flattened_mut()
+            .iter_mut()
+            .zip(self.force.as_flattened())
+            .for_each(|(z, force)| *z += force);
         pressure.iter_mut().for_each(|value| *value /= tau);
         Ok(())
     }

@@ -49,11 +49,15 @@ impl Mhd {
         tolerance: f64,
         initial: impl Fn(Point) -> [[f64; 2]; 2],
     ) -> Outcome<Self> {
-        if ![fluid.viscosity, fluid.resistivity].iter().all(|&value| value >= 0.0 && value.is_finite()) {
+        if ![fluid.viscosity, fluid.resistivity]
+            .iter()
+            .all(|&value| value >= 0.0 && value.is_finite())
+        {
             return Err(format!("the coefficients of {fluid:?} must be numbers from 0 up").into());
         }
-        let (mut projection, vectors) =
-            (Projection::new(comm, space, tolerance)?, || space.sample(|_| [0.0; 2]));
+        let (mut projection, vectors) = (Projection::new(comm, space, tolerance)?, || {
+            space.sample(|_| [0.0; 2])
+        });
         let (mut elsasser, zero) = (
             [1.0, -1.0].map(|sign| {
                 space
@@ -95,7 +99,9 @@ impl Mhd {
 
     /// A step within the advective and the diffusive limit: 1 / (2 max |Z±| / h + 6 max(ν, ξ) / h²).
     pub fn stable_step(&self, comm: &dyn Communicator) -> f64 {
-        let speed = largest(comm.gather(largest(self.elsasser.iter().flatten().map(|[x, y]| x.hypot(*y)))));
+        let speed = largest(comm.gather(largest(
+            self.elsasser.iter().flatten().map(|[x, y]| x.hypot(*y)),
+        )));
         let h = self.space().smallest_spacing();
         1.0 / (2.0 * speed / h + 6.0 * self.fluid.viscosity.max(self.fluid.resistivity) / (h * h))
     }
@@ -110,12 +116,19 @@ impl Mhd {
             return Err(format!("the time step is {step}, but must be a number above 0").into());
         }
         self.at_step_start.clone_from(&self.elsasser);
-        if let Err(error) = [step / 2.0, step].into_iter().try_for_each(|length| self.stage(comm, length)) {
+        if let Err(error) = [step / 2.0, step]
+            .into_iter()
+            .try_for_each(|length| self.stage(comm, length))
+        {
             self.elsasser.clone_from(&self.at_step_start);
-            self.pressures.iter_mut().for_each(|pressure| pressure.fill(0.0));
-            return Err(
-                format!("at time {}, {error}; try a shorter step or a larger tolerance", self.time).into()
-            );
+            self.pressures
+                .iter_mut()
+                .for_each(|pressure| pressure.fill(0.0));
+            return Err(format!(
+                "at time {}, {error}; try a shorter step or a larger tolerance",
+                self.time
+            )
+            .into());
         }
         self.time += step;
         Ok(())
@@ -124,12 +137,14 @@ impl Mhd {
     fn stage(&mut self, comm: &dyn Communicator, length: f64) -> Outcome {
         (0..2).try_for_each(|field| self.find_rate(comm, field))?;
         for (field, z) in self.elsasser.iter_mut().enumerate() {
-            for (z, (start, rate)) in
-                z.iter_mut().zip(self.at_step_start[field].iter().zip(&self.rates[field]))
+            for (z, (start, rate)) in z
+                .iter_mut()
+                .zip(self.at_step_start[field].iter().zip(&self.rates[field]))
             {
                 *z = [0, 1].map(|k| start[k] + length * rate[k]);
             }
-            self.projection.apply(comm, z, length, &mut self.pressures[field])?;
+            self.projection
+                .apply(comm, z, length, &mut self.pressures[field])?;
         }
         Ok(())
     }
@@ -141,9 +156,15 @@ impl Mhd {
         let [on_own, on_other] =
             [1.0, -1.0].map(|sign| (self.fluid.viscosity + sign * self.fluid.resistivity) / 2.0);
         for k in 0..2 {
-            scalar.iter_mut().zip(own).for_each(|(value, z)| *value = z[k]);
+            scalar
+                .iter_mut()
+                .zip(own)
+                .for_each(|(value, z)| *value = z[k]);
             space.gradient(scalar, &mut self.gradient)?;
-            scalar.iter_mut().zip(other).for_each(|(value, z)| *value = on_own * *value + on_other * z[k]);
+            scalar
+                .iter_mut()
+                .zip(other)
+                .for_each(|(value, z)| *value = on_own * *value + on_other * z[k]);
             space.stiffness(scalar, diffusion)?;
             for (node, mass) in space.weights().enumerate() {
                 let ([x, y], slope) = (other[node], self.gradient[node]);

@@ -2,11 +2,13 @@
 
 use crate::Outcome;
 use dd_algebraic::{
-    AugmentedSystem, CoarseCorrection, CoarseProblem, Communicator, Decomposition, DistributedMatrix,
-    Splitting, Subdomains,
+    AugmentedSystem, CoarseCorrection, CoarseProblem, Communicator, Decomposition,
+    DistributedMatrix, Splitting, Subdomains,
 };
 use dd_continuous::{ClosedForm, Interface};
-use dd_discretizations::spectral::{ElementCondition, ElementSplitting, FastDiagonalization, Helmholtz};
+use dd_discretizations::spectral::{
+    ElementCondition, ElementSplitting, FastDiagonalization, Helmholtz,
+};
 use std::sync::Arc;
 
 /// The condition that `formula` gives for the lowest frequency k_min, with the smallest node spacing
@@ -19,9 +21,16 @@ pub fn optimized_condition(
     lowest_frequency: f64,
     formula: ClosedForm,
 ) -> Outcome<ElementCondition> {
-    let interface = Interface::new(problem.eta(), lowest_frequency, problem.space().smallest_spacing())?;
+    let interface = Interface::new(
+        problem.eta(),
+        lowest_frequency,
+        problem.space().smallest_spacing(),
+    )?;
     let transmission = interface.transmission(formula)?;
-    Ok(ElementCondition::SecondOrder { p: transmission.p(), q: transmission.q() })
+    Ok(ElementCondition::SecondOrder {
+        p: transmission.p(),
+        q: transmission.q(),
+    })
 }
 
 /// The augmented system of `problem`, with fast diagonalization as its local solver. No matrix is
@@ -35,8 +44,18 @@ pub fn augmented_system(
     condition: ElementCondition,
 ) -> Outcome<AugmentedSystem<f64>> {
     let splitting = ElementSplitting::new(problem, condition)?;
-    let subdomains = Subdomains::matrix_free(comm, Arc::new(problem.clone()), None, splitting.restriction())?;
-    Ok(AugmentedSystem::new(comm, &subdomains, splitting, FastDiagonalization::default())?)
+    let subdomains = Subdomains::matrix_free(
+        comm,
+        Arc::new(problem.clone()),
+        None,
+        splitting.restriction(),
+    )?;
+    Ok(AugmentedSystem::new(
+        comm,
+        &subdomains,
+        splitting,
+        FastDiagonalization::default(),
+    )?)
 }
 
 /// The Galerkin correction of `problem` in the polynomials of `degree` M < N, with a direct coarse solve.

@@ -4,12 +4,14 @@
 use super::{augmented_system, coarse_correction, largest, optimized_condition, reduce_residual};
 use crate::{Outcome, random_fractions};
 use dd_algebraic::{
-    Correction, Direction, Identity, Krylov, LinearOperator, Order, Serial, Smoother, SubdomainIteration,
-    TraceOperator,
+    Correction, Direction, Identity, Krylov, LinearOperator, Order, Serial, Smoother,
+    SubdomainIteration, TraceOperator,
 };
 use dd_continuous::ClosedForm;
 use dd_discretizations::Point;
-use dd_discretizations::spectral::{ElementCondition, Helmholtz, QuadMesh, SpectralSpace, StackedHelmholtz};
+use dd_discretizations::spectral::{
+    ElementCondition, Helmholtz, QuadMesh, SpectralSpace, StackedHelmholtz,
+};
 use std::f64::consts::PI;
 
 const COARSE_DEGREE: usize = 3;
@@ -39,7 +41,9 @@ impl PeriodicRectangle {
     /// If a parameter is out of range.
     pub fn new(degree: usize, splits: usize, eta: f64) -> Outcome<Self> {
         let mesh = QuadMesh::rectangle([2.0, 4.0], [2 * splits, 4 * splits], [true; 2])?;
-        Ok(Self { problem: Helmholtz::new(&SpectralSpace::new(&Serial, &mesh, degree)?, eta)? })
+        Ok(Self {
+            problem: Helmholtz::new(&SpectralSpace::new(&Serial, &mesh, degree)?, eta)?,
+        })
     }
 
     /// The problem with η = (J/4) (N/4)⁴ on J elements, as an advective time step limit gives.
@@ -47,7 +51,11 @@ impl PeriodicRectangle {
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn with_time_step_rule(degree: usize, splits: usize) -> Outcome<Self> {
-        Self::new(degree, splits, (2 * splits * splits) as f64 * (degree as f64 / 4.0).powi(4))
+        Self::new(
+            degree,
+            splits,
+            (2 * splits * splits) as f64 * (degree as f64 / 4.0).powi(4),
+        )
     }
 
     /// The space.
@@ -69,7 +77,12 @@ impl PeriodicRectangle {
     /// If GMRES stops early.
     pub fn solution(&self, condition: Condition) -> Outcome<(Vec<f64>, f64)> {
         let field = self.solve(condition, 2)?.1;
-        let error = largest(field.iter().zip(self.space().points()).map(|(u, &point)| u - exact(point)));
+        let error = largest(
+            field
+                .iter()
+                .zip(self.space().points())
+                .map(|(u, &point)| u - exact(point)),
+        );
         Ok((field, error))
     }
 
@@ -82,16 +95,31 @@ impl PeriodicRectangle {
         };
         let system = augmented_system(&Serial, &self.problem, condition)?;
         let operator = StackedHelmholtz::new(&Serial, &self.problem, condition)?;
-        let source = self.space().sample(|point| (self.problem.eta() + 1.25 * PI * PI) * exact(point));
-        let (mut f, mut u) = (vec![0.0; system.owned_rows()], random_fractions(system.owned_rows(), 1));
+        let source = self
+            .space()
+            .sample(|point| (self.problem.eta() + 1.25 * PI * PI) * exact(point));
+        let (mut f, mut u) = (
+            vec![0.0; system.owned_rows()],
+            random_fractions(system.owned_rows(), 1),
+        );
         system.stack(&Serial, &self.problem.load(&Serial, &source, None)?, &mut f);
         let mut oas = system.sweep(&Serial, Order::Parallel)?;
-        let mut round = || reduce_residual(Krylov::default().restart(0), &operator, &mut oas, &f, &mut u);
+        let mut round = || {
+            reduce_residual(
+                Krylov::default().restart(0),
+                &operator,
+                &mut oas,
+                &f,
+                &mut u,
+            )
+        };
         let (first, _) = round()?;
         if !first.converged() {
-            return Err(
-                format!("GMRES stopped after {} iterations: {}", first.iterations, first.reason).into()
-            );
+            return Err(format!(
+                "GMRES stopped after {} iterations: {}",
+                first.iterations, first.reason
+            )
+            .into());
         }
         (1..rounds).try_for_each(|_| round().map(drop))?;
         Ok((first.iterations, u))
@@ -126,11 +154,16 @@ fn robin_iteration(problem: &Helmholtz, c: f64, size: f64) -> Outcome<SubdomainI
 pub fn strips_count(degree: usize, c: f64, residual: CoarseResidual) -> Outcome<usize> {
     let mesh = QuadMesh::rectangle([10.0, 1.0], [10, 1], [false; 2])?;
     let problem = Helmholtz::new(&SpectralSpace::new(&Serial, &mesh, degree)?, 0.0)?;
-    let (iteration, coarse) =
-        (robin_iteration(&problem, c, 1.0)?, coarse_correction(&Serial, &problem, COARSE_DEGREE)?);
+    let (iteration, coarse) = (
+        robin_iteration(&problem, c, 1.0)?,
+        coarse_correction(&Serial, &problem, COARSE_DEGREE)?,
+    );
     let (mut iteration, mut of_glued) = match residual {
         CoarseResidual::OfGluedIterate => (iteration, Some(coarse)),
-        CoarseResidual::FluxJump => (iteration.with_coarse(&Serial, coarse, Correction::CoarseLast), None),
+        CoarseResidual::FluxJump => (
+            iteration.with_coarse(&Serial, coarse, Correction::CoarseLast),
+            None,
+        ),
     };
     let [mut error, mut swept] = [(); 2].map(|()| random_fractions(iteration.trace_len(), 1));
     let [zero, mut glued, mut corrected] = [(); 3].map(|()| vec![0.0; problem.owned_rows()]);
@@ -141,10 +174,16 @@ pub fn strips_count(degree: usize, c: f64, residual: CoarseResidual) -> Outcome<
             iteration.system().glue(&Serial, &swept, &mut glued);
             corrected.copy_from_slice(&glued);
             coarse.smooth(&Serial, Direction::Forward, &zero, &mut corrected);
-            corrected.iter_mut().zip(&glued).for_each(|(change, old)| *change -= old);
+            corrected
+                .iter_mut()
+                .zip(&glued)
+                .for_each(|(change, old)| *change -= old);
             iteration.system().stack(&Serial, &corrected, &mut error);
         }
-        error.iter_mut().zip(&swept).for_each(|(error, swept)| *error += swept);
+        error
+            .iter_mut()
+            .zip(&swept)
+            .for_each(|(error, swept)| *error += swept);
         Ok(largest(error.iter().copied()) < 1e-6)
     })
 }
@@ -165,10 +204,13 @@ pub fn periodic_square_count(elements: usize) -> Outcome<usize> {
     );
     // GMRES forms its iterate only when it stops, so each count gets a run of its own.
     first_success(|count| {
-        let (mut error, mut gmres) =
-            (random_fractions(co0.trace_len(), 1), Krylov::default().rtol(0.0).max_iterations(count));
+        let (mut error, mut gmres) = (
+            random_fractions(co0.trace_len(), 1),
+            Krylov::default().rtol(0.0).max_iterations(count),
+        );
         let go_on = &mut |_| std::ops::ControlFlow::Continue(());
-        let outcome = gmres.solve_fixed_point(&Serial, &mut co0, &mut Identity, &mut error, go_on)?;
+        let outcome =
+            gmres.solve_fixed_point(&Serial, &mut co0, &mut Identity, &mut error, go_on)?;
         Ok(outcome.iterations == count && largest(error) < 1e-10)
     })
 }

@@ -24,12 +24,22 @@ impl PressureExperiment {
     /// With under 2 elements or 4 nodes.
     pub fn new(elements: usize, nodes: usize) -> Outcome<Self> {
         let mesh = QuadMesh::rectangle([1.0; 2], [elements; 2], [true; 2])?;
-        let pair = StaggeredPair::new(&SpectralSpace::new(&Serial, &mesh, nodes.saturating_sub(1))?)?;
-        let exact: Vec<f64> =
-            pair.points().iter().map(|[x, y, _]| (TAU * x).cos() * (TAU * y).cos()).collect();
+        let pair = StaggeredPair::new(&SpectralSpace::new(
+            &Serial,
+            &mesh,
+            nodes.saturating_sub(1),
+        )?)?;
+        let exact: Vec<f64> = pair
+            .points()
+            .iter()
+            .map(|[x, y, _]| (TAU * x).cos() * (TAU * y).cos())
+            .collect();
         let mut b = vec![0.0; exact.len()];
         pair.apply(&Serial, &exact, &mut b);
-        Ok(Self { pair: Arc::new(pair), b })
+        Ok(Self {
+            pair: Arc::new(pair),
+            b,
+        })
     }
 
     /// The BiCGStab iterations that reduce the residual by 10⁻⁸, as the median over `starts` random
@@ -44,13 +54,24 @@ impl PressureExperiment {
         let (mut counts, mut rate) = (Vec::new(), f64::MAX);
         for seed in 0..starts {
             let mut p = random_fractions(self.b.len(), seed);
-            let (outcome, quickest) =
-                reduce_residual(krylov.clone(), &*self.pair, &mut *preconditioner, &self.b, &mut p)?;
+            let (outcome, quickest) = reduce_residual(
+                krylov.clone(),
+                &*self.pair,
+                &mut *preconditioner,
+                &self.b,
+                &mut p,
+            )?;
             rate = rate.min(quickest);
-            counts.push(if outcome.converged() { outcome.iterations } else { Self::LIMIT });
+            counts.push(if outcome.converged() {
+                outcome.iterations
+            } else {
+                Self::LIMIT
+            });
         }
         counts.sort_unstable();
-        let median = *counts.get(counts.len() / 2).ok_or("at least one start is needed")?;
+        let median = *counts
+            .get(counts.len() / 2)
+            .ok_or("at least one start is needed")?;
         Ok((median, median as f64 * rate))
     }
 }

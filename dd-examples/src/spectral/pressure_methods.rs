@@ -2,9 +2,9 @@
 
 use crate::Outcome;
 use dd_algebraic::{
-    CoarseCorrection, CoarseProblem, Communicator, Correction, DistributedMatrix, Krylov, KrylovMethod,
-    LocalOperator, LocalProblem, LocalSolver, NullSpace, Preconditioner, Schwarz, SparseDirect, Subdomains,
-    Sweep, Symmetry, TwoLevel,
+    CoarseCorrection, CoarseProblem, Communicator, Correction, DistributedMatrix, Krylov,
+    KrylovMethod, LocalOperator, LocalProblem, LocalSolver, NullSpace, Preconditioner, Schwarz,
+    SparseDirect, Subdomains, Sweep, Symmetry, TwoLevel,
 };
 use dd_discretizations::spectral::{
     BlockCondition, Corners, FastDiagonalization, PressureBlocks, StaggeredPair,
@@ -35,26 +35,36 @@ impl PressureMethod {
         pair: &Arc<StaggeredPair>,
     ) -> Outcome<Box<dyn Preconditioner<f64>>> {
         let stand_in = match self {
-            Self::TwoLevel(..) => {
-                Some(Arc::new(DistributedMatrix::from_rows(comm, &pair.low_order_matrix()?)?))
-            }
+            Self::TwoLevel(..) => Some(Arc::new(DistributedMatrix::from_rows(
+                comm,
+                &pair.low_order_matrix()?,
+            )?)),
             _ => None,
         };
         let (operators, fast) = ((pair, stand_in), FastDiagonalization::default());
         let schwarz = match self {
             Self::BlockJacobi => sweep(comm, operators, PressureBlocks::block_jacobi(pair)?, fast)?,
-            Self::Diagonalized(condition, overlap) | Self::TwoLevel(condition, overlap) => {
-                sweep(comm, operators, PressureBlocks::low_order(pair, condition, overlap)?, fast)?
-            }
+            Self::Diagonalized(condition, overlap) | Self::TwoLevel(condition, overlap) => sweep(
+                comm,
+                operators,
+                PressureBlocks::low_order(pair, condition, overlap)?,
+                fast,
+            )?,
             Self::Factored(condition, overlap, corners) => {
                 let blocks = PressureBlocks::low_order_matrices(pair, condition, overlap, corners)?;
                 sweep(comm, operators, blocks, SparseDirect::default())?
             }
         };
-        let Self::TwoLevel(..) = self else { return Ok(Box::new(schwarz)) };
+        let Self::TwoLevel(..) = self else {
+            return Ok(Box::new(schwarz));
+        };
         let coarse = CoarseProblem::from_basis(comm, schwarz.subdomains(), pair.coarse_basis(1)?)?;
         let coarse = CoarseCorrection::direct(comm, coarse)?;
-        Ok(Box::new(TwoLevel::new(schwarz, coarse, Correction::CoarseFirst)))
+        Ok(Box::new(TwoLevel::new(
+            schwarz,
+            coarse,
+            Correction::CoarseFirst,
+        )))
     }
 }
 
@@ -65,7 +75,12 @@ fn sweep<Op: LocalOperator<f64> + Clone>(
     solver: impl LocalSolver<f64, Op> + 'static,
 ) -> Outcome<Schwarz<f64>> {
     let subdomains = Subdomains::matrix_free(comm, pair.clone(), stand_in, blocks.restriction())?;
-    Ok(Schwarz::new(comm, &subdomains, LocalProblem::new(blocks, solver), Sweep::RESTRICTED_ADDITIVE)?)
+    Ok(Schwarz::new(
+        comm,
+        &subdomains,
+        LocalProblem::new(blocks, solver),
+        Sweep::RESTRICTED_ADDITIVE,
+    )?)
 }
 
 /// BiCGStab for the pseudo-Laplacian, with the constant pressure projected out.

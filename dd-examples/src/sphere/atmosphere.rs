@@ -72,14 +72,22 @@ impl Atmosphere {
         let descent = DMatrix::from_fn(LEVELS + 1, LEVELS, |interface, layer| {
             (interface as f64 / LEVELS as f64 - f64::from(layer < interface)) / 2.0
         });
-        Self { sphere, hydrostatic, descent, forcing: None }
+        Self {
+            sphere,
+            hydrostatic,
+            descent,
+            forcing: None,
+        }
     }
 
     /// The atmosphere under the forcing of Held and Suarez (1994): friction below σ = 0.7, and a
     /// relaxation to temperatures that fall from the equator to the poles.
     pub fn held_suarez(sphere: CubedSphere) -> Self {
         let forcing = std::array::from_fn(|level| LevelForcing::new(Self::sigma(level)));
-        Self { forcing: Some(forcing), ..Self::adiabatic(sphere) }
+        Self {
+            forcing: Some(forcing),
+            ..Self::adiabatic(sphere)
+        }
     }
 
     /// Air at rest, with 1000 hPa at the ground. Each `temperature` is off by a seeded random amount of
@@ -90,17 +98,32 @@ impl Atmosphere {
     pub fn at_rest(&self, temperature: f64, noise: f64) -> Outcome<State> {
         let nodes = self.sphere.normals().len();
         let mut scalars = DMatrix::zeros(nodes, LEVELS + 1);
-        for (level, field) in scalars.as_mut_slice().chunks_mut(nodes).take(LEVELS).enumerate() {
+        for (level, field) in scalars
+            .as_mut_slice()
+            .chunks_mut(nodes)
+            .take(LEVELS)
+            .enumerate()
+        {
             field.copy_from_slice(&random_vector(nodes, level as u64));
-            self.sphere.space().average::<1>(&Serial, field.as_chunks_mut().0)?;
-            field.iter_mut().for_each(|value| *value = temperature + noise * *value);
+            self.sphere
+                .space()
+                .average::<1>(&Serial, field.as_chunks_mut().0)?;
+            field
+                .iter_mut()
+                .for_each(|value| *value = temperature + noise * *value);
         }
-        Ok(State { winds: vec![vec![[0.0; 3]; nodes]; LEVELS], scalars })
+        Ok(State {
+            winds: vec![vec![[0.0; 3]; nodes]; LEVELS],
+            scalars,
+        })
     }
 
     /// The mean surface pressure in hPa, which measures the mass.
     pub fn mean_pressure(&self, state: &State) -> f64 {
-        global_mean(&self.sphere, state.scalar(LEVELS).iter().map(|q| 1000.0 * q.exp()))
+        global_mean(
+            &self.sphere,
+            state.scalar(LEVELS).iter().map(|q| 1000.0 * q.exp()),
+        )
     }
 
     /// Writes T, v, ζ and the pressure in hPa as a `.vtu` file, with each level at the radius 1.1 − σ/10.
@@ -108,13 +131,19 @@ impl Atmosphere {
     /// # Errors
     /// If the file cannot be written.
     pub fn write_vtu(&self, state: &State, path: &Path) -> Outcome {
-        let [mut radii, mut temperature, mut vorticity, mut pressure] = [(); 4].map(|()| Vec::new());
+        let [mut radii, mut temperature, mut vorticity, mut pressure] =
+            [(); 4].map(|()| Vec::new());
         let mut wind = Vec::new();
         for level in (0..LEVELS).rev() {
             radii.push(1.1 - Self::sigma(level) / 10.0);
             temperature.extend(state.scalar(level));
             vorticity.extend(self.sphere.vorticity(&Serial, &state.winds[level])?);
-            pressure.extend(state.scalar(LEVELS).iter().map(|q| 1000.0 * Self::sigma(level) * q.exp()));
+            pressure.extend(
+                state
+                    .scalar(LEVELS)
+                    .iter()
+                    .map(|q| 1000.0 * Self::sigma(level) * q.exp()),
+            );
             wind.extend(&state.winds[level]);
         }
         let fields = [
@@ -123,7 +152,12 @@ impl Atmosphere {
             ("vorticity", FieldValues::Scalars(&vorticity)),
             ("pressure", FieldValues::Scalars(&pressure)),
         ];
-        Ok(write_vtu(path, &self.sphere.shell_mesh(&radii)?, &fields, &[])?)
+        Ok(write_vtu(
+            path,
+            &self.sphere.shell_mesh(&radii)?,
+            &fields,
+            &[],
+        )?)
     }
 
     /// Gives F of one layer, and writes its |v|²/2 and ∂T/∂t.
@@ -136,10 +170,14 @@ impl Atmosphere {
     ) -> Outcome<Vec<Point>> {
         // At the top and at the ground σ̇ is 0, so any neighbour will do there.
         let levels = [level.saturating_sub(1), level, (level + 1).min(LEVELS - 1)];
-        let (winds, temperatures) =
-            (levels.map(|k| &columns.now.winds[k][..]), levels.map(|k| columns.now.scalar(k)));
-        let (old_wind, old_temperature) = (&columns.before.winds[level], columns.before.scalar(level));
-        let [descent_above, descent_below] = [level, level + 1].map(|k| column(&columns.descent, k));
+        let (winds, temperatures) = (
+            levels.map(|k| &columns.now.winds[k][..]),
+            levels.map(|k| columns.now.scalar(k)),
+        );
+        let (old_wind, old_temperature) =
+            (&columns.before.winds[level], columns.before.scalar(level));
+        let [descent_above, descent_below] =
+            [level, level + 1].map(|k| column(&columns.descent, k));
         let (expansion, normals) = (column(&columns.expansion, level), self.sphere.normals());
         let vorticity = self.sphere.vorticity(&Serial, winds[1])?;
         let temperature_slope = self.sphere.gradient(&Serial, temperatures[1])?;
@@ -148,8 +186,10 @@ impl Atmosphere {
             let [v_above, v, v_below] = [0, 1, 2].map(|k| Vector::from(winds[k][node]));
             let [t_above, t, t_below] = [0, 1, 2].map(|k| temperatures[k][node]);
             let (above, below) = (descent_above[node], descent_below[node]);
-            let (normal, pressure_slope) =
-                (Vector::from(normals[node]), Vector::from(columns.pressure_slope[node]));
+            let (normal, pressure_slope) = (
+                Vector::from(normals[node]),
+                Vector::from(columns.pressure_slope[node]),
+            );
             let mut force = v.cross(&normal) * (vorticity[node] + 2.0 * ROTATION * normal.z)
                 - pressure_slope * (GAS_CONSTANT * t)
                 - (v - v_above) * above
@@ -161,7 +201,8 @@ impl Atmosphere {
             kinetic[node] = v.norm_squared() / 2.0;
             if let Some(forcing) = &forcing {
                 force -= Vector::from(old_wind[node]) * forcing.friction;
-                warming[node] += forcing.heating(old_temperature[node], normal.z, columns.surface[node]);
+                warming[node] +=
+                    forcing.heating(old_temperature[node], normal.z, columns.surface[node]);
             }
             force.into()
         };
@@ -176,37 +217,55 @@ impl Dynamics for Atmosphere {
 
     fn gravity_waves(&self) -> [DMatrix<f64>; 2] {
         [
-            self.hydrostatic.clone().insert_column(LEVELS, REFERENCE_TEMPERATURE) * GAS_CONSTANT,
-            (self.hydrostatic.transpose() * (KAPPA * REFERENCE_TEMPERATURE)).insert_row(LEVELS, THICKNESS),
+            self.hydrostatic
+                .clone()
+                .insert_column(LEVELS, REFERENCE_TEMPERATURE)
+                * GAS_CONSTANT,
+            (self.hydrostatic.transpose() * (KAPPA * REFERENCE_TEMPERATURE))
+                .insert_row(LEVELS, THICKNESS),
         ]
     }
 
     fn tendency(&self, now: &State, before: &State) -> Outcome<Tendency> {
-        let (nodes, pressure_slope) =
-            (now.scalars.nrows(), self.sphere.gradient(&Serial, now.scalar(LEVELS))?);
+        let (nodes, pressure_slope) = (
+            now.scalars.nrows(),
+            self.sphere.gradient(&Serial, now.scalar(LEVELS))?,
+        );
         let mut outflows = DMatrix::zeros(nodes, LEVELS);
-        columns_mut(&mut outflows).zip(&now.winds).try_for_each(|(outflow, wind)| -> Outcome {
-            let terms =
-                self.sphere.divergence(&Serial, wind)?.into_iter().zip(wind.iter().zip(&pressure_slope));
-            for (outflow, (divergence, (&v, &slope))) in outflow.iter_mut().zip(terms) {
-                *outflow = divergence + Vector::from(v).dot(&Vector::from(slope));
-            }
-            Ok(())
-        })?;
+        columns_mut(&mut outflows)
+            .zip(&now.winds)
+            .try_for_each(|(outflow, wind)| -> Outcome {
+                let terms = self
+                    .sphere
+                    .divergence(&Serial, wind)?
+                    .into_iter()
+                    .zip(wind.iter().zip(&pressure_slope));
+                for (outflow, (divergence, (&v, &slope))) in outflow.iter_mut().zip(terms) {
+                    *outflow = divergence + Vector::from(v).dot(&Vector::from(slope));
+                }
+                Ok(())
+            })?;
         let columns = Columns {
             now,
             before,
             pressure_slope,
             expansion: mixed(&self.hydrostatic.transpose(), &outflows),
             descent: mixed(&self.descent, &outflows),
-            surface: now.scalar(LEVELS).iter().map(|&q| [q, (KAPPA * q).exp()]).collect(),
+            surface: now
+                .scalar(LEVELS)
+                .iter()
+                .map(|&q| [q, (KAPPA * q).exp()])
+                .collect(),
         };
         let mut rates = DMatrix::zeros(nodes, LEVELS + 1);
         rates.set_column(LEVELS, &(outflows.column_sum() * -THICKNESS));
         let mut potentials = outflows;
-        let forces = columns_mut(&mut potentials).zip(columns_mut(&mut rates)).enumerate();
-        let forces =
-            forces.map(|(level, (kinetic, warming))| self.layer_tendency(&columns, level, kinetic, warming));
+        let forces = columns_mut(&mut potentials)
+            .zip(columns_mut(&mut rates))
+            .enumerate();
+        let forces = forces.map(|(level, (kinetic, warming))| {
+            self.layer_tendency(&columns, level, kinetic, warming)
+        });
         let forces = forces.collect::<Outcome<_>>()?;
         add_mixed(
             GAS_CONSTANT,
@@ -214,6 +273,10 @@ impl Dynamics for Atmosphere {
             &now.scalars,
             &mut potentials,
         );
-        Ok(Tendency { forces, potentials, rates })
+        Ok(Tendency {
+            forces,
+            potentials,
+            rates,
+        })
     }
 }

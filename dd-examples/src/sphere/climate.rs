@@ -22,7 +22,10 @@ pub struct ZonalMeans {
 impl Climate {
     /// Starts with one state.
     pub fn new(first: &State) -> Self {
-        Self { sum: first.clone(), count: 1 }
+        Self {
+            sum: first.clone(),
+            count: 1,
+        }
     }
 
     /// Adds a state.
@@ -32,7 +35,8 @@ impl Climate {
     pub fn record(&mut self, state: &State) {
         self.sum.scalars += &state.scalars;
         let sums = self.sum.winds.iter_mut().flatten().flatten();
-        sums.zip(state.winds.iter().flatten().flatten()).for_each(|(sum, value)| *sum += value);
+        sums.zip(state.winds.iter().flatten().flatten())
+            .for_each(|(sum, value)| *sum += value);
         self.count += 1;
     }
 
@@ -41,14 +45,21 @@ impl Climate {
     /// # Errors
     /// If the grid is for another sphere.
     pub fn zonal_means(&self, grid: &MapGrid) -> Outcome<ZonalMeans> {
-        let mean = |sums: &[f64]| grid.zonal_mean(sums).iter().map(|sum| sum / self.count as f64).collect();
+        let mean = |sums: &[f64]| {
+            grid.zonal_mean(sums)
+                .iter()
+                .map(|sum| sum / self.count as f64)
+                .collect()
+        };
         let of_level = |level: usize| -> Outcome<(Vec<f64>, Vec<f64>)> {
             Ok((
                 mean(&grid.sample_wind(&self.sum.winds[level])?[0]),
                 mean(&grid.sample(self.sum.scalar(level))?),
             ))
         };
-        let (wind, temperature) = (0..Atmosphere::LEVELS).map(of_level).collect::<Outcome<_>>()?;
+        let (wind, temperature) = (0..Atmosphere::LEVELS)
+            .map(of_level)
+            .collect::<Outcome<_>>()?;
         Ok(ZonalMeans { wind, temperature })
     }
 }

@@ -28,7 +28,13 @@ impl Run {
     /// # Errors
     /// If an option is unknown, or has no whole number above 0.
     pub fn with_options(self, words: impl IntoIterator<Item = String>) -> Outcome<Self> {
-        let (mut words, mut run) = (words.into_iter(), Self { steps_per_day: 0, ..self });
+        let (mut words, mut run) = (
+            words.into_iter(),
+            Self {
+                steps_per_day: 0,
+                ..self
+            },
+        );
         while let Some(option) = words.next() {
             let place = match option.as_str() {
                 "--days" => &mut run.days,
@@ -39,11 +45,13 @@ impl Run {
             };
             let word = words.next().unwrap_or_default();
             let number = word.parse().ok().filter(|&number| number > 0);
-            *place = number.ok_or_else(|| format!("{option} needs a whole number above 0, not {word:?}"))?;
+            *place = number
+                .ok_or_else(|| format!("{option} needs a whole number above 0, not {word:?}"))?;
         }
         if run.steps_per_day == 0 {
             let fineness = |run: Self| run.divisions as f64 * (run.degree as f64).powi(2);
-            run.steps_per_day = (self.steps_per_day as f64 * fineness(run) / fineness(self)).ceil() as usize;
+            run.steps_per_day =
+                (self.steps_per_day as f64 * fineness(run) / fineness(self)).ceil() as usize;
         }
         Ok(run)
     }
@@ -56,8 +64,16 @@ impl Run {
 
 impl fmt::Display for Run {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { divisions: n, degree, .. } = self;
-        write!(f, "6 × {n} × {n} elements of degree {degree}, and a step of {:.0} s", self.step())
+        let Self {
+            divisions: n,
+            degree,
+            ..
+        } = self;
+        write!(
+            f,
+            "6 × {n} × {n} elements of degree {degree}, and a step of {:.0} s",
+            self.step()
+        )
     }
 }
 
@@ -65,5 +81,7 @@ impl fmt::Display for Run {
 pub fn launch(example: fn() -> Outcome) -> ExitCode {
     // A step has thousands of short parallel loops. From outside the pool, each would wake a thread.
     let outcome = rayon::scope(|_| example());
-    outcome.inspect_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    outcome
+        .inspect_err(|error| eprintln!("error: {error}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }

@@ -35,7 +35,8 @@ impl LevelForcing {
     /// sin φ, and ln(p/p₀) and (p/p₀)^κ at the ground.
     pub fn heating(&self, temperature: f64, sine: f64, [log_pressure, exner]: [f64; 2]) -> f64 {
         let (sin_squared, cos_squared) = (sine * sine, 1.0 - sine * sine);
-        let potential = 315.0 - 60.0 * sin_squared - 10.0 * (self.log_sigma + log_pressure) * cos_squared;
+        let potential =
+            315.0 - 60.0 * sin_squared - 10.0 * (self.log_sigma + log_pressure) * cos_squared;
         let rate = SLOW_RELAXATION + self.extra_relaxation * cos_squared * cos_squared;
         rate * ((potential * self.exner * exner).max(200.0) - temperature)
     }

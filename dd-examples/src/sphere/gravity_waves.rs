@@ -33,15 +33,24 @@ impl GravityWaves {
         let eigen = (&potential * &compression).symmetric_eigen();
         let mut order: Vec<usize> = (0..potential.nrows()).collect();
         order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
-        let (shapes, squares) =
-            (eigen.eigenvectors.select_columns(&order), eigen.eigenvalues.select_rows(&order));
-        let solver =
-            |square: &f64| HelmholtzSolver::new(model.sphere(), 1.0 / (square * step * step), method);
+        let (shapes, squares) = (
+            eigen.eigenvectors.select_columns(&order),
+            eigen.eigenvalues.select_rows(&order),
+        );
+        let solver = |square: &f64| {
+            HelmholtzSolver::new(model.sphere(), 1.0 / (square * step * step), method)
+        };
         Ok(Self {
-            solvers: squares.as_slice().par_iter().map(solver).collect::<Outcome<_>>()?,
+            solvers: squares
+                .as_slice()
+                .par_iter()
+                .map(solver)
+                .collect::<Outcome<_>>()?,
             speeds: squares.iter().map(|square| square.sqrt()).collect(),
             to_modes: shapes.transpose() * &potential,
-            from_modes: &compression * &shapes * DMatrix::from_diagonal(&DVector::map(&squares, f64::recip)),
+            from_modes: &compression
+                * &shapes
+                * DMatrix::from_diagonal(&DVector::map(&squares, f64::recip)),
             potential,
             compression,
             shapes,
@@ -64,35 +73,61 @@ impl GravityWaves {
         change: &mut State,
     ) -> Outcome {
         let mut divergences = DMatrix::zeros(now.scalars.nrows(), now.winds.len());
-        columns_mut(&mut divergences).enumerate().try_for_each(|(layer, divergence)| -> Outcome {
-            let winds = before.winds[layer].iter().zip(&now.winds[layer]).zip(&change.winds[layer]);
-            let known: Vec<Point> =
-                winds.map(|((old, v), new)| [0, 1, 2].map(|k| old[k] - v[k] + new[k])).collect();
-            divergence.copy_from_slice(&sphere.divergence(&Serial, &known)?);
-            Ok(())
-        })?;
-        add_mixed(-self.step, &self.compression, &divergences, &mut change.scalars);
+        columns_mut(&mut divergences).enumerate().try_for_each(
+            |(layer, divergence)| -> Outcome {
+                let winds = before.winds[layer]
+                    .iter()
+                    .zip(&now.winds[layer])
+                    .zip(&change.winds[layer]);
+                let known: Vec<Point> = winds
+                    .map(|((old, v), new)| [0, 1, 2].map(|k| old[k] - v[k] + new[k]))
+                    .collect();
+                divergence.copy_from_slice(&sphere.divergence(&Serial, &known)?);
+                Ok(())
+            },
+        )?;
+        add_mixed(
+            -self.step,
+            &self.compression,
+            &divergences,
+            &mut change.scalars,
+        );
 
         let mut sources = mixed(&self.to_modes, &change.scalars);
         let (mut modes, clock) = (divergences, Instant::now());
-        let problems =
-            self.solvers.par_iter_mut().zip(columns_mut(&mut sources).zip(columns_mut(&mut modes)));
+        let problems = self
+            .solvers
+            .par_iter_mut()
+            .zip(columns_mut(&mut sources).zip(columns_mut(&mut modes)));
         // The first modes take the longest, so no thread may keep a run of them to itself.
         let counts = problems.with_max_len(1).map(|(solver, (source, mode))| {
             mode.copy_from_slice(source);
             let count = solver.solve(mode);
-            source.iter_mut().zip(&*mode).for_each(|(source, solution)| *source -= solution);
+            source
+                .iter_mut()
+                .zip(&*mode)
+                .for_each(|(source, solution)| *source -= solution);
             count
         });
-        (self.iterations, self.seconds) = (counts.collect::<Outcome<_>>()?, clock.elapsed().as_secs_f64());
+        (self.iterations, self.seconds) = (
+            counts.collect::<Outcome<_>>()?,
+            clock.elapsed().as_secs_f64(),
+        );
         add_mixed(-1.0, &self.from_modes, &sources, &mut change.scalars);
 
         let potentials = mixed(&self.shapes, &modes);
-        change.winds.par_iter_mut().enumerate().try_for_each(|(layer, wind)| {
-            for (v, slope) in wind.iter_mut().zip(sphere.gradient(&Serial, column(&potentials, layer))?) {
-                *v = (Vector::from(*v) - Vector::from(slope) * self.step).into();
-            }
-            Ok(())
-        })
+        change
+            .winds
+            .par_iter_mut()
+            .enumerate()
+            .try_for_each(|(layer, wind)| {
+                for (v, slope) in wind
+                    .iter_mut()
+                    .zip(sphere.gradient(&Serial, column(&potentials, layer))?)
+                {
+                    *v = (Vector::from(*v) - Vector::from(slope) * self.step).into();
+                }
+                Ok(())
+            })
     }
 }

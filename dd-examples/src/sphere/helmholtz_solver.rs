@@ -27,9 +27,17 @@ pub struct Method {
 
 impl Method {
     /// CO0 with M = 3.
-    pub const CO0: Self = Self { condition: Condition::Oo0, coarse_degree: Some(3), tolerance: 1e-6 };
+    pub const CO0: Self = Self {
+        condition: Condition::Oo0,
+        coarse_degree: Some(3),
+        tolerance: 1e-6,
+    };
     /// OAS with OO2 and no coarse space.
-    pub const ONE_LEVEL: Self = Self { condition: Condition::Oo2, coarse_degree: None, tolerance: 1e-4 };
+    pub const ONE_LEVEL: Self = Self {
+        condition: Condition::Oo2,
+        coarse_degree: None,
+        tolerance: 1e-4,
+    };
 }
 
 /// Solves (1 − Δ/η) u = f for one f after the other, each time from the last u.
@@ -56,7 +64,9 @@ impl HelmholtzSolver {
         }
         let (space, problem) = (sphere.space().clone(), Helmholtz::new(sphere.space(), eta)?);
         // The coarse space takes the waves that are longer than two elements.
-        let lowest = method.coarse_degree.map_or(1.0 / sphere.radius(), |_| PI / sphere.element_size());
+        let lowest = method
+            .coarse_degree
+            .map_or(1.0 / sphere.radius(), |_| PI / sphere.element_size());
         let condition = match method.condition {
             Condition::Classical => ElementCondition::Classical,
             Condition::Oo0 => ElementCondition::optimized_robin(&problem, lowest)?,
@@ -64,9 +74,16 @@ impl HelmholtzSolver {
         };
         let system = augmented_system(&Serial, &problem, condition)?;
         let operator = Arc::new(StackedHelmholtz::new(&Serial, &problem, condition)?);
-        let (sweep, zeros) = (system.sweep(&Serial, Order::Parallel)?, space.sample(|_| 0.0));
+        let (sweep, zeros) = (
+            system.sweep(&Serial, Order::Parallel)?,
+            space.sample(|_| 0.0),
+        );
         let mut masses = zeros.clone();
-        system.stack(&Serial, &problem.load(&Serial, &space.sample(|_| eta), None)?, &mut masses);
+        system.stack(
+            &Serial,
+            &problem.load(&Serial, &space.sample(|_| eta), None)?,
+            &mut masses,
+        );
         let preconditioner: Box<dyn Preconditioner<f64>> = match method.coarse_degree {
             None => Box::new(sweep),
             Some(degree) => Box::new(CorrectedSweep {
@@ -79,7 +96,15 @@ impl HelmholtzSolver {
             }),
         };
         let krylov = Krylov::default().rtol(method.tolerance);
-        Ok(Self { space, operator, preconditioner, krylov, masses, load: zeros.clone(), iterate: zeros })
+        Ok(Self {
+            space,
+            operator,
+            preconditioner,
+            krylov,
+            masses,
+            load: zeros.clone(),
+            iterate: zeros,
+        })
     }
 
     /// Replaces the continuous field f by u, and gives the number of iterations.
@@ -94,15 +119,24 @@ impl HelmholtzSolver {
             .for_each(|(load, (f, mass))| *load = mass * f);
         let outcome = self.iterate_to(field)?;
         if !outcome.converged() {
-            return Err(
-                format!("GMRES stopped after {} iterations: {}", outcome.iterations, outcome.reason).into()
-            );
+            return Err(format!(
+                "GMRES stopped after {} iterations: {}",
+                outcome.iterations, outcome.reason
+            )
+            .into());
         }
         Ok(outcome.iterations)
     }
 
     fn iterate_to(&mut self, field: &mut [f64]) -> Outcome<Convergence> {
-        let Self { krylov, operator, preconditioner, load, iterate, .. } = self;
+        let Self {
+            krylov,
+            operator,
+            preconditioner,
+            load,
+            iterate,
+            ..
+        } = self;
         let outcome = krylov.solve(&Serial, &**operator, &mut **preconditioner, load, iterate)?;
         field.copy_from_slice(iterate);
         self.space.average::<1>(&Serial, field.as_chunks_mut().0)?;
@@ -129,7 +163,9 @@ impl Preconditioner<f64> for CorrectedSweep {
         self.system.glue(comm, &self.stacked, residual);
         self.coarse.apply(comm, residual, correction);
         self.system.stack(comm, correction, &mut self.stacked);
-        z.iter_mut().zip(&self.stacked).for_each(|(z, change)| *z += change);
+        z.iter_mut()
+            .zip(&self.stacked)
+            .for_each(|(z, change)| *z += change);
     }
 }
 
@@ -146,7 +182,10 @@ pub fn plateau_count(sphere: &CubedSphere, method: Method, solution: &[f64]) -> 
     let (mut field, target) = (solution.to_vec(), 1e-10 * largest(solution.iter().copied()));
     let mut is_enough = |count: usize| -> Outcome<bool> {
         solver.iterate.fill(0.0);
-        solver.krylov = std::mem::take(&mut solver.krylov).rtol(0.0).restart(0).max_iterations(count);
+        solver.krylov = std::mem::take(&mut solver.krylov)
+            .rtol(0.0)
+            .restart(0)
+            .max_iterations(count);
         solver.iterate_to(&mut field).map(drop)?;
         Ok(largest(field.iter().zip(solution).map(|(u, exact)| u - exact)) <= target)
     };
@@ -154,13 +193,19 @@ pub fn plateau_count(sphere: &CubedSphere, method: Method, solution: &[f64]) -> 
     let (mut too_few, mut enough) = (0, 32);
     while !is_enough(enough)? {
         if enough == MOST_ITERATIONS {
-            return Err(format!("the error is still too large after {MOST_ITERATIONS} iterations").into());
+            return Err(
+                format!("the error is still too large after {MOST_ITERATIONS} iterations").into(),
+            );
         }
         (too_few, enough) = (enough, 2 * enough);
     }
     while enough > too_few + 1 {
         let count = usize::midpoint(too_few, enough);
-        *if is_enough(count)? { &mut enough } else { &mut too_few } = count;
+        *if is_enough(count)? {
+            &mut enough
+        } else {
+            &mut too_few
+        } = count;
     }
     Ok(enough)
 }

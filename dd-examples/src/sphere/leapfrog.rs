@@ -34,7 +34,10 @@ impl<'a> Leapfrog<'a> {
     /// As for [`explicit`](Self::explicit), or if the method does not fit the grid.
     pub fn new(model: &'a dyn Dynamics, start: State, step: f64, method: Method) -> Outcome<Self> {
         let explicit = Self::explicit(model, start, step)?;
-        Ok(Self { waves: Some(GravityWaves::new(model, step, method)?), ..explicit })
+        Ok(Self {
+            waves: Some(GravityWaves::new(model, step, method)?),
+            ..explicit
+        })
     }
 
     /// The scheme with L = 0.
@@ -45,14 +48,26 @@ impl<'a> Leapfrog<'a> {
         if !(step > 0.0 && step.is_finite()) {
             return Err(format!("the time step is {step} s, but must be a number above 0").into());
         }
-        let (nodes, (layers, scalars)) = (model.sphere().normals().len(), model.gravity_waves()[0].shape());
-        let winds_fit = start.winds.len() == layers && start.winds.iter().all(|wind| wind.len() == nodes);
+        let (nodes, (layers, scalars)) = (
+            model.sphere().normals().len(),
+            model.gravity_waves()[0].shape(),
+        );
+        let winds_fit =
+            start.winds.len() == layers && start.winds.iter().all(|wind| wind.len() == nodes);
         if !winds_fit || start.scalars.shape() != (nodes, scalars) {
-            return Err(
-                format!("the state must have {layers} winds and {scalars} scalars on {nodes} nodes").into()
-            );
+            return Err(format!(
+                "the state must have {layers} winds and {scalars} scalars on {nodes} nodes"
+            )
+            .into());
         }
-        Ok(Self { model, waves: None, step, steps: 0, before: start.clone(), now: start })
+        Ok(Self {
+            model,
+            waves: None,
+            step,
+            steps: 0,
+            before: start.clone(),
+            now: start,
+        })
     }
 
     /// The newest state.
@@ -95,10 +110,24 @@ impl<'a> Leapfrog<'a> {
     pub fn advance(&mut self) -> Outcome {
         let mut change = self.half_change()?;
         // From X⁻ = X, the first step goes half the way, with the same Helmholtz problems.
-        let (reach, asselin) = if self.steps == 0 { (1.0, 0.0) } else { (2.0, ASSELIN) };
+        let (reach, asselin) = if self.steps == 0 {
+            (1.0, 0.0)
+        } else {
+            (2.0, ASSELIN)
+        };
         let strength = 1.0 - (-reach * self.step / FILTER_TIME).exp();
-        let update = Update { sphere: self.model.sphere(), reach, asselin, strength };
-        let winds = self.before.winds.par_iter_mut().zip(&mut self.now.winds).zip(&mut change.winds);
+        let update = Update {
+            sphere: self.model.sphere(),
+            reach,
+            asselin,
+            strength,
+        };
+        let winds = self
+            .before
+            .winds
+            .par_iter_mut()
+            .zip(&mut self.now.winds)
+            .zip(&mut change.winds);
         winds.try_for_each(|((before, now), change)| -> Outcome {
             update.apply(before, now, change)?;
             for (v, &normal) in now.iter_mut().zip(update.sphere.normals()) {
@@ -108,9 +137,15 @@ impl<'a> Leapfrog<'a> {
             Ok(())
         })?;
         let scalars = columns_mut(&mut self.before.scalars).zip(columns_mut(&mut self.now.scalars));
-        scalars.zip(columns_mut(&mut change.scalars)).try_for_each(|((before, now), change)| {
-            update.apply::<1>(before.as_chunks_mut().0, now.as_chunks_mut().0, change.as_chunks_mut().0)
-        })?;
+        scalars
+            .zip(columns_mut(&mut change.scalars))
+            .try_for_each(|((before, now), change)| {
+                update.apply::<1>(
+                    before.as_chunks_mut().0,
+                    now.as_chunks_mut().0,
+                    change.as_chunks_mut().0,
+                )
+            })?;
         self.steps += 1;
         match self.now.top_speed() {
             speed if speed < RUNAWAY_SPEED => Ok(()),
@@ -126,18 +161,35 @@ impl<'a> Leapfrog<'a> {
     /// (X⁺ − X⁻)/2, before any filter.
     fn half_change(&mut self) -> Outcome<State> {
         let (sphere, step) = (self.model.sphere(), self.step);
-        let Tendency { mut forces, mut potentials, rates } = self.model.tendency(&self.now, &self.before)?;
+        let Tendency {
+            mut forces,
+            mut potentials,
+            rates,
+        } = self.model.tendency(&self.now, &self.before)?;
         if let Some(waves) = &self.waves {
-            add_mixed(1.0, &waves.potential, &(&self.before.scalars - &self.now.scalars), &mut potentials);
+            add_mixed(
+                1.0,
+                &waves.potential,
+                &(&self.before.scalars - &self.now.scalars),
+                &mut potentials,
+            );
         }
-        forces.par_iter_mut().enumerate().try_for_each(|(layer, forces)| -> Outcome {
-            for (force, slope) in forces.iter_mut().zip(sphere.gradient(&Serial, column(&potentials, layer))?)
-            {
-                *force = ((Vector::from(*force) - Vector::from(slope)) * step).into();
-            }
-            Ok(())
-        })?;
-        let mut change = State { winds: forces, scalars: rates * step };
+        forces
+            .par_iter_mut()
+            .enumerate()
+            .try_for_each(|(layer, forces)| -> Outcome {
+                for (force, slope) in forces
+                    .iter_mut()
+                    .zip(sphere.gradient(&Serial, column(&potentials, layer))?)
+                {
+                    *force = ((Vector::from(*force) - Vector::from(slope)) * step).into();
+                }
+                Ok(())
+            })?;
+        let mut change = State {
+            winds: forces,
+            scalars: rates * step,
+        };
         if let Some(waves) = &mut self.waves {
             waves.correct(sphere, &self.now, &self.before, &mut change)?;
         }

@@ -25,16 +25,27 @@ impl MapGrid {
     /// # Errors
     /// What the sphere gives.
     pub fn new(sphere: &CubedSphere) -> Outcome<Self> {
-        let longitudes: Vec<f64> = (0..=LONGITUDES).map(|i| 360.0 * i as f64 / LONGITUDES as f64).collect();
-        let latitudes: Vec<f64> =
-            (0..LATITUDES).map(|j| 180.0 * (j as f64 + 0.5) / LATITUDES as f64 - 90.0).collect();
+        let longitudes: Vec<f64> = (0..=LONGITUDES)
+            .map(|i| 360.0 * i as f64 / LONGITUDES as f64)
+            .collect();
+        let latitudes: Vec<f64> = (0..LATITUDES)
+            .map(|j| 180.0 * (j as f64 + 0.5) / LATITUDES as f64 - 90.0)
+            .collect();
         let direction = |longitude: f64, latitude: f64| {
-            let [(y, x), (z, across)] = [longitude, latitude].map(|angle| angle.to_radians().sin_cos());
+            let [(y, x), (z, across)] =
+                [longitude, latitude].map(|angle| angle.to_radians().sin_cos());
             [across * x, across * y, z]
         };
-        let directions: Vec<Point> =
-            latitudes.iter().flat_map(|&y| longitudes.iter().map(move |&x| direction(x, y))).collect();
-        Ok(Self { interpolation: sphere.interpolation(&directions)?, longitudes, latitudes, directions })
+        let directions: Vec<Point> = latitudes
+            .iter()
+            .flat_map(|&y| longitudes.iter().map(move |&x| direction(x, y)))
+            .collect();
+        Ok(Self {
+            interpolation: sphere.interpolation(&directions)?,
+            longitudes,
+            latitudes,
+            directions,
+        })
     }
 
     /// The latitudes in degrees, from the south.
@@ -59,10 +70,12 @@ impl MapGrid {
     /// As for [`sample`](Self::sample).
     pub fn sample_wind(&self, wind: &[Point]) -> Outcome<[Vec<f64>; 2]> {
         // Only the Cartesian components are smooth at the poles.
-        let [x, y, z] = [0, 1, 2].map(|k| self.sample(&wind.iter().map(|v| v[k]).collect::<Vec<_>>()));
+        let [x, y, z] =
+            [0, 1, 2].map(|k| self.sample(&wind.iter().map(|v| v[k]).collect::<Vec<_>>()));
         let (x, y, z) = (x?, y?, z?);
         let part = |k: usize, point: usize| {
-            east_and_north(self.directions[point])[k].dot(&Vector::new(x[point], y[point], z[point]))
+            east_and_north(self.directions[point])[k]
+                .dot(&Vector::new(x[point], y[point], z[point]))
         };
         Ok([0, 1].map(|k| (0..x.len()).map(|point| part(k, point)).collect()))
     }
@@ -81,7 +94,10 @@ impl MapGrid {
     /// If there is not one for each point.
     pub fn map(&self, title: &str, unit: &str, values: &[f64]) -> Outcome<FieldMap> {
         let map = FieldMap::on_grid(title, &self.longitudes, &self.latitudes, values)?;
-        Ok(map.x_label("longitude").y_label("latitude").value_label(unit))
+        Ok(map
+            .x_label("longitude")
+            .y_label("latitude")
+            .value_label(unit))
     }
 }
 

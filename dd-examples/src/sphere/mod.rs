@@ -54,7 +54,11 @@ pub fn earth(divisions: usize, degree: usize) -> Outcome<CubedSphere> {
 /// The mean over the sphere of the field with these `values`.
 pub fn global_mean(sphere: &CubedSphere, values: impl IntoIterator<Item = f64>) -> f64 {
     let weights = || sphere.space().weights();
-    weights().zip(values).map(|(weight, value)| weight * value).sum::<f64>() / weights().sum::<f64>()
+    weights()
+        .zip(values)
+        .map(|(weight, value)| weight * value)
+        .sum::<f64>()
+        / weights().sum::<f64>()
 }
 
 /// Runs the manual's examples.

@@ -33,22 +33,43 @@ impl ShallowWater {
     ) -> Outcome<(Self, State)> {
         let (wind, height, ground): (Vec<_>, Vec<_>, Vec<_>) =
             sphere.normals().iter().copied().map(flow).collect();
-        let depths = || height.iter().zip(&ground).map(|(height, ground)| height - ground);
-        if let Some((depth, normal)) =
-            depths().zip(sphere.normals()).find(|(depth, _)| depth.is_nan() || *depth <= 0.0)
+        let depths = || {
+            height
+                .iter()
+                .zip(&ground)
+                .map(|(height, ground)| height - ground)
+        };
+        if let Some((depth, normal)) = depths()
+            .zip(sphere.normals())
+            .find(|(depth, _)| depth.is_nan() || *depth <= 0.0)
         {
-            return Err(
-                format!("the depth is {depth} m in the direction {normal:?}, but must be above 0").into()
-            );
+            return Err(format!(
+                "the depth is {depth} m in the direction {normal:?}, but must be above 0"
+            )
+            .into());
         }
         let depth = depths().fold(0.0, f64::max);
-        let start = State { winds: vec![wind], scalars: DMatrix::from_vec(height.len(), 1, height) };
-        Ok((Self { sphere, rotation: rotation.into(), ground, depth }, start))
+        let start = State {
+            winds: vec![wind],
+            scalars: DMatrix::from_vec(height.len(), 1, height),
+        };
+        Ok((
+            Self {
+                sphere,
+                rotation: rotation.into(),
+                ground,
+                depth,
+            },
+            start,
+        ))
     }
 
     /// The mean depth, which is the mass up to a constant factor.
     pub fn mass(&self, state: &State) -> f64 {
-        global_mean(&self.sphere, state.scalar(0).iter().zip(&self.ground).map(|(h, b)| h - b))
+        global_mean(
+            &self.sphere,
+            state.scalar(0).iter().zip(&self.ground).map(|(h, b)| h - b),
+        )
     }
 
     /// The mean of (h − b) |v|²/2 + g (h² − b²)/2.
@@ -64,12 +85,27 @@ impl ShallowWater {
     pub fn errors(&self, state: &State, exact: &State) -> [f64; 2] {
         let relative = |found: &[f64], exact: &[f64], components: usize| {
             let square = |values: &[f64]| {
-                global_mean(&self.sphere, values.chunks(components).map(|v| v.iter().map(|x| x * x).sum()))
+                global_mean(
+                    &self.sphere,
+                    values
+                        .chunks(components)
+                        .map(|v| v.iter().map(|x| x * x).sum()),
+                )
             };
-            (square(&found.iter().zip(exact).map(|(a, b)| a - b).collect::<Vec<_>>()) / square(exact)).sqrt()
+            (square(
+                &found
+                    .iter()
+                    .zip(exact)
+                    .map(|(a, b)| a - b)
+                    .collect::<Vec<_>>(),
+            ) / square(exact))
+            .sqrt()
         };
         let [wind, exact_wind] = [state, exact].map(|state| state.winds[0].as_flattened());
-        [relative(state.scalar(0), exact.scalar(0), 1), relative(wind, exact_wind, 3)]
+        [
+            relative(state.scalar(0), exact.scalar(0), 1),
+            relative(wind, exact_wind, 3),
+        ]
     }
 
     /// Writes h, b, v and ζ as a `.vtu` file, on a thin shell around the unit sphere.
@@ -87,7 +123,12 @@ impl ShallowWater {
             ("wind", FieldValues::Vectors(&wind)),
             ("vorticity", FieldValues::Scalars(&vorticity)),
         ];
-        Ok(write_vtu(path, &self.sphere.shell_mesh(&[1.0, 1.01])?, &fields, &[])?)
+        Ok(write_vtu(
+            path,
+            &self.sphere.shell_mesh(&[1.0, 1.01])?,
+            &fields,
+            &[],
+        )?)
     }
 }
 
@@ -104,14 +145,26 @@ impl Dynamics for ShallowWater {
         let (wind, height) = (&now.winds[0], now.scalar(0));
         let vorticity = self.sphere.vorticity(&Serial, wind)?;
         let at_node = |node: usize| -> (Point, f64, Point) {
-            let (v, normal) = (Vector::from(wind[node]), Vector::from(self.sphere.normals()[node]));
+            let (v, normal) = (
+                Vector::from(wind[node]),
+                Vector::from(self.sphere.normals()[node]),
+            );
             let force = v.cross(&normal) * (vorticity[node] + 2.0 * self.rotation.dot(&normal));
             let inflow = v * (self.ground[node] - height[node]);
-            (force.into(), v.norm_squared() / 2.0 + GRAVITY * height[node], inflow.into())
+            (
+                force.into(),
+                v.norm_squared() / 2.0 + GRAVITY * height[node],
+                inflow.into(),
+            )
         };
-        let (force, potential, inflow): (Vec<_>, Vec<_>, Vec<_>) = (0..wind.len()).map(at_node).collect();
+        let (force, potential, inflow): (Vec<_>, Vec<_>, Vec<_>) =
+            (0..wind.len()).map(at_node).collect();
         let [potentials, rates] = [potential, self.sphere.divergence(&Serial, &inflow)?]
             .map(|field| DMatrix::from_vec(wind.len(), 1, field));
-        Ok(Tendency { forces: vec![force], potentials, rates })
+        Ok(Tendency {
+            forces: vec![force],
+            potentials,
+            rates,
+        })
     }
 }

@@ -31,7 +31,8 @@ impl State {
 
     /// The largest wind speed, or NaN if one is.
     pub fn top_speed(&self) -> f64 {
-        let of_layer = |wind: &Vec<Point>| largest(wind.iter().map(|&v| Vector::from(v).norm_squared()));
+        let of_layer =
+            |wind: &Vec<Point>| largest(wind.iter().map(|&v| Vector::from(v).norm_squared()));
         largest(self.winds.par_iter().map(of_layer).collect::<Vec<_>>()).sqrt()
     }
 }
@@ -68,7 +69,9 @@ pub(super) fn column(fields: &DMatrix<f64>, number: usize) -> &[f64] {
     &fields.as_slice()[number * fields.nrows()..][..fields.nrows()]
 }
 
-pub(super) fn columns_mut(fields: &mut DMatrix<f64>) -> impl IndexedParallelIterator<Item = &mut [f64]> {
+pub(super) fn columns_mut(
+    fields: &mut DMatrix<f64>,
+) -> impl IndexedParallelIterator<Item = &mut [f64]> {
     let nodes = fields.nrows();
     fields.as_mut_slice().par_chunks_mut(nodes)
 }
@@ -81,7 +84,12 @@ pub(super) fn mixed(matrix: &DMatrix<f64>, fields: &DMatrix<f64>) -> DMatrix<f64
 }
 
 /// Adds `factor` times that product to `sums`.
-pub(super) fn add_mixed(factor: f64, matrix: &DMatrix<f64>, fields: &DMatrix<f64>, sums: &mut DMatrix<f64>) {
+pub(super) fn add_mixed(
+    factor: f64,
+    matrix: &DMatrix<f64>,
+    fields: &DMatrix<f64>,
+    sums: &mut DMatrix<f64>,
+) {
     fn add(fields: DMatrixView<f64>, weights: &DMatrix<f64>, mut sums: DMatrixViewMut<f64>) {
         if fields.nrows() <= NODES_PER_TASK {
             return sums.gemm(1.0, &fields, weights, 1.0);
@@ -93,5 +101,9 @@ pub(super) fn add_mixed(factor: f64, matrix: &DMatrix<f64>, fields: &DMatrix<f64
             || add(fields.rows_range(half..), weights, second),
         );
     }
-    add(fields.rows_range(..), &(matrix.transpose() * factor), sums.rows_range_mut(..));
+    add(
+        fields.rows_range(..),
+        &(matrix.transpose() * factor),
+        sums.rows_range_mut(..),
+    );
 }

@@ -13,7 +13,10 @@ impl ShallowWater {
     /// # Errors
     /// If the sphere is so large that the poles fall dry.
     pub fn steady_flow(sphere: CubedSphere, tilt: f64) -> Outcome<(Self, State)> {
-        let (axis, speed) = (Vector::new(-tilt.sin(), 0.0, tilt.cos()), TAU * sphere.radius() / (12.0 * DAY));
+        let (axis, speed) = (
+            Vector::new(-tilt.sin(), 0.0, tilt.cos()),
+            TAU * sphere.radius() / (12.0 * DAY),
+        );
         Self::balanced(sphere, axis, (speed, 2.94e4 / GRAVITY), |_| 0.0)
     }
 
@@ -38,7 +41,11 @@ impl ShallowWater {
         let drop = (sphere.radius() * ROTATION + speed / 2.0) * speed / GRAVITY;
         Self::new(sphere, (axis * ROTATION).into(), |point| {
             let normal = Vector::from(point);
-            ((axis.cross(&normal) * speed).into(), height - drop * axis.dot(&normal).powi(2), ground(point))
+            (
+                (axis.cross(&normal) * speed).into(),
+                height - drop * axis.dot(&normal).powi(2),
+                ground(point),
+            )
         })
     }
 }

@@ -10,16 +10,32 @@ use dd_examples::spectral::{augmented_system, coarse_correction, largest, optimi
 
 /// This process's share of a solution by CO0, and of the stacked operator's product with it.
 fn co0_solution(comm: &dyn Communicator, elements: [usize; 2]) -> Outcome<[Vec<f64>; 2]> {
-    let space = SpectralSpace::new(comm, &QuadMesh::rectangle([2.0, 2.0], elements, [true, false])?, 5)?;
+    let space = SpectralSpace::new(
+        comm,
+        &QuadMesh::rectangle([2.0, 2.0], elements, [true, false])?,
+        5,
+    )?;
     let problem = Helmholtz::new(&space, 1.0)?;
-    let b = problem.load(comm, &space.sample(|[x, y, _]| x * y), Some(&space.lifting(|_| 1.0)))?;
+    let b = problem.load(
+        comm,
+        &space.sample(|[x, y, _]| x * y),
+        Some(&space.lifting(|_| 1.0)),
+    )?;
     let condition = optimized_condition(&problem, 1.5 * elements[0] as f64, ClosedForm::Oo2)?;
-    let (system, coarse) =
-        (augmented_system(comm, &problem, condition)?, coarse_correction(comm, &problem, 2)?);
+    let (system, coarse) = (
+        augmented_system(comm, &problem, condition)?,
+        coarse_correction(comm, &problem, 2)?,
+    );
     let iteration = SubdomainIteration::new(comm, &system, Order::Parallel)?;
-    let (mut co0, mut x) = (iteration.with_coarse(comm, coarse, Correction::CoarseLast), vec![0.0; b.len()]);
+    let (mut co0, mut x) = (
+        iteration.with_coarse(comm, coarse, Correction::CoarseLast),
+        vec![0.0; b.len()],
+    );
     let outcome = co0.solve(comm, &mut Krylov::default().rtol(1e-10), &b, &mut x)?;
-    assert!(outcome.converged() && outcome.iterations < 40, "{outcome:?}");
+    assert!(
+        outcome.converged() && outcome.iterations < 40,
+        "{outcome:?}"
+    );
     let [mut u, mut image] = [(); 2].map(|()| vec![0.0; system.owned_rows()]);
     system.stack(comm, &x, &mut u);
     u.iter_mut().for_each(|value| *value += value.sin());
@@ -37,13 +53,21 @@ fn flow_after_a_step(comm: &dyn Communicator, elements: usize) -> Outcome<[Vec<f
 #[test]
 fn ranks_agree_with_one_process_even_if_some_have_no_element() -> Outcome {
     type Run = fn(&dyn Communicator) -> Outcome<[Vec<f64>; 2]>;
-    let runs: [Run; 2] = [|comm| co0_solution(comm, [2, 2]), |comm| flow_after_a_step(comm, 2)];
+    let runs: [Run; 2] = [
+        |comm| co0_solution(comm, [2, 2]),
+        |comm| flow_after_a_step(comm, 2),
+    ];
     for (run, ranks) in runs.into_iter().flat_map(|run| [(run, 3), (run, 5)]) {
-        let shares = InProcess::run(ranks, run).into_iter().collect::<Outcome<Vec<_>>>()?;
+        let shares = InProcess::run(ranks, run)
+            .into_iter()
+            .collect::<Outcome<Vec<_>>>()?;
         for (k, alone) in run(&Serial)?.into_iter().enumerate() {
             let joined: Vec<f64> = shares.iter().flat_map(|share| share[k].clone()).collect();
             assert_eq!(joined.len(), alone.len());
-            assert!(largest(joined.iter().zip(alone).map(|(a, b)| a - b)) < 1e-6, "{ranks} ranks");
+            assert!(
+                largest(joined.iter().zip(alone).map(|(a, b)| a - b)) < 1e-6,
+                "{ranks} ranks"
+            );
         }
     }
     Ok(())
@@ -52,8 +76,15 @@ fn ranks_agree_with_one_process_even_if_some_have_no_element() -> Outcome {
 #[test]
 fn the_bits_do_not_depend_on_the_threads() -> Outcome {
     let run = |threads| -> Outcome<_> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
-        pool.install(|| Ok([co0_solution(&Serial, [24, 20])?, flow_after_a_step(&Serial, 24)?]))
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()?;
+        pool.install(|| {
+            Ok([
+                co0_solution(&Serial, [24, 20])?,
+                flow_after_a_step(&Serial, 24)?,
+            ])
+        })
     };
     assert!(run(1)? == run(3)?);
     Ok(())

@@ -35,7 +35,10 @@ pub(super) fn factor<T: Scalar>(
     ROOMS.with_borrow_mut(|[matrix_room, room]| {
         let matrices = SideBySide::new(envelope, batch, matrix_room).ok_or(Failure::Misfit)?;
         let (rows, entries) = (envelope.rows(), envelope.entries());
-        let parts = room.items::<T>((rows + 2 * entries) * LANES).as_chunks_mut::<LANES>().0;
+        let parts = room
+            .items::<T>((rows + 2 * entries) * LANES)
+            .as_chunks_mut::<LANES>()
+            .0;
         let symmetry = vectorized(
             #[inline(always)]
             || {
@@ -43,16 +46,39 @@ pub(super) fn factor<T: Scalar>(
                 let (lower, upper) = triangles.split_at_mut(entries);
                 let symmetry = matrices.split(diagonal, lower, upper);
                 let upper = (symmetry == Symmetry::General).then_some(upper);
-                factorize(&envelope.starts, diagonal, lower, upper, symmetry == Symmetry::Hermitian);
+                factorize(
+                    &envelope.starts,
+                    diagonal,
+                    lower,
+                    upper,
+                    symmetry == Symmetry::Hermitian,
+                );
                 symmetry
             },
         );
-        let parts = &parts[..rows + if symmetry == Symmetry::General { 2 * entries } else { entries }];
+        let parts = &parts[..rows
+            + if symmetry == Symmetry::General {
+                2 * entries
+            } else {
+                entries
+            }];
         let is_rounded = precision == Precision::Single && size_of::<T::Single>() < size_of::<T>();
-        let single = || Factors::<T::Single>::probed(&matrices, envelope, parts, symmetry, f64::INFINITY);
-        let full =
-            || Factors::<T>::probed(&matrices, envelope, parts, symmetry, PROBE_BACKWARD_ERROR * T::EPSILON);
-        is_rounded.then(single).flatten().or_else(full).ok_or(Failure::NeedsPivoting)
+        let single =
+            || Factors::<T::Single>::probed(&matrices, envelope, parts, symmetry, f64::INFINITY);
+        let full = || {
+            Factors::<T>::probed(
+                &matrices,
+                envelope,
+                parts,
+                symmetry,
+                PROBE_BACKWARD_ERROR * T::EPSILON,
+            )
+        };
+        is_rounded
+            .then(single)
+            .flatten()
+            .or_else(full)
+            .ok_or(Failure::NeedsPivoting)
     })
 }
 
@@ -68,8 +94,17 @@ impl<S: Scalar> Factors<S> {
         let (inverse_diagonal, triangles) = self.parts.split_at(self.envelope.rows());
         let (starts, entries) = (&self.envelope.starts[..], self.envelope.entries());
         memory::prefetch_all(starts);
-        let (lower, upper) = (&triangles[..entries], &triangles[triangles.len() - entries..]);
-        Triangles { starts, inverse_diagonal, lower, upper, conjugate: self.conjugate }
+        let (lower, upper) = (
+            &triangles[..entries],
+            &triangles[triangles.len() - entries..],
+        );
+        Triangles {
+            starts,
+            inverse_diagonal,
+            lower,
+            upper,
+            conjugate: self.conjugate,
+        }
     }
 
     /// The factors, if they solve for a random right-hand side, which a singular matrix cannot match.
@@ -84,8 +119,11 @@ impl<S: Scalar> Factors<S> {
             #[inline(always)]
             || (rounded(parts), matrices.random_sides()),
         );
-        let mut factors =
-            Self { envelope: envelope.clone(), parts, conjugate: symmetry == Symmetry::Hermitian };
+        let mut factors = Self {
+            envelope: envelope.clone(),
+            parts,
+            conjugate: symmetry == Symmetry::Hermitian,
+        };
         let mut solutions = sides.clone();
         factors.solve(solutions.as_flattened_mut());
         let passes = vectorized(
@@ -103,7 +141,10 @@ impl<T: Scalar, S: Scalar> LocalFactors<T> for Factors<S> {
 
     fn slots(&self, member: usize, slots: &mut [usize]) {
         let places = self.envelope.places(member);
-        slots.iter_mut().zip(places).for_each(|(slot, &place)| *slot = usize::from(place) * LANES + member);
+        slots
+            .iter_mut()
+            .zip(places)
+            .for_each(|(slot, &place)| *slot = usize::from(place) * LANES + member);
     }
 
     fn solve(&mut self, values: &mut [T]) {

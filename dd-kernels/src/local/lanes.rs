@@ -77,7 +77,13 @@ impl<S: Scalar> Triangles<'_, S> {
     /// Overwrites `values` by (L D U)⁻¹ `values`.
     #[inline(always)]
     pub fn substitute<T: Scalar>(self, values: &mut [Lanes<T>]) {
-        let Self { starts, lower, upper, inverse_diagonal, conjugate } = self;
+        let Self {
+            starts,
+            lower,
+            upper,
+            inverse_diagonal,
+            conjugate,
+        } = self;
         memory::prefetch_all(&lower[..LOOK_AHEAD.min(lower.len())]);
         for (i, ends) in starts.windows(2).enumerate() {
             let row = &lower[ends[0] as usize..ends[1] as usize];
@@ -104,7 +110,13 @@ impl<S: Scalar> Triangles<'_, S> {
     /// The same for eight right-hand sides in each lane.
     #[inline(always)]
     pub fn substitute_bundle<T: Scalar>(self, values: &mut [Lanes<Bundle<T>>]) {
-        let Self { starts, lower, upper, inverse_diagonal, conjugate } = self;
+        let Self {
+            starts,
+            lower,
+            upper,
+            inverse_diagonal,
+            conjugate,
+        } = self;
         for (i, ends) in starts.windows(2).enumerate() {
             let (row, mut value) = (&lower[ends[0] as usize..ends[1] as usize], values[i]);
             for (known, entry) in values[i - row.len()..i].iter().zip(row) {
@@ -116,7 +128,11 @@ impl<S: Scalar> Triangles<'_, S> {
             }
             values[i] = value;
         }
-        for (value, inverse) in values.as_flattened_mut().iter_mut().zip(inverse_diagonal.as_flattened()) {
+        for (value, inverse) in values
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(inverse_diagonal.as_flattened())
+        {
             *value = add_multiple([T::ZERO; WIDTH], inverse.cast(), value);
         }
         for (i, ends) in starts.windows(2).enumerate().rev() {

@@ -43,19 +43,35 @@ impl<T: Scalar> LocalSolver<T, CsrMatrix<T>> for SparseDirect {
     fn batches(&self, sizes: &[usize]) -> Vec<Vec<usize>> {
         let mut by_size: Vec<usize> = (0..sizes.len()).collect();
         by_size.sort_by_key(|&member| std::cmp::Reverse(sizes[member]));
-        let (large, small) = by_size.split_at(by_size.partition_point(|&k| sizes[k] > LARGEST_IN_LANES));
+        let (large, small) =
+            by_size.split_at(by_size.partition_point(|&k| sizes[k] > LARGEST_IN_LANES));
         let mut small = small.to_vec();
         // Subdomains that are close in number are close in memory, so only those are compared by size.
         small.sort_by_key(|&member| (member / SORTED_TOGETHER, std::cmp::Reverse(sizes[member])));
-        let batch_size = small.len().div_ceil(small.len().div_ceil(LANES).max(1)).max(1);
-        large.chunks(1).chain(small.chunks(batch_size)).map(<[usize]>::to_vec).collect()
+        let batch_size = small
+            .len()
+            .div_ceil(small.len().div_ceil(LANES).max(1))
+            .max(1);
+        large
+            .chunks(1)
+            .chain(small.chunks(batch_size))
+            .map(<[usize]>::to_vec)
+            .collect()
     }
 
-    fn analyse(&self, batch: &[CsrMatrix<T>]) -> Result<Box<dyn LocalAnalysis<T, CsrMatrix<T>>>, Error> {
-        let fits = (2..=LANES).contains(&batch.len()) && batch.iter().all(|a| a.nrows() <= LARGEST_IN_LANES);
+    fn analyse(
+        &self,
+        batch: &[CsrMatrix<T>],
+    ) -> Result<Box<dyn LocalAnalysis<T, CsrMatrix<T>>>, Error> {
+        let fits = (2..=LANES).contains(&batch.len())
+            && batch.iter().all(|a| a.nrows() <= LARGEST_IN_LANES);
         let envelope = fits.then(|| Envelope::new(batch)).and_then(if_narrow);
         let pivoted = batch.iter().map(|_| PivotedAnalysis::default()).collect();
-        Ok(Box::new(Analysis { precision: self.precision, envelope, pivoted }))
+        Ok(Box::new(Analysis {
+            precision: self.precision,
+            envelope,
+            pivoted,
+        }))
     }
 
     fn name(&self) -> String {
@@ -78,14 +94,28 @@ struct Analysis {
 
 impl<T: Scalar> LocalAnalysis<T, CsrMatrix<T>> for Analysis {
     fn factor(&self, batch: &[CsrMatrix<T>]) -> Result<Box<dyn LocalFactors<T>>, Error> {
-        Error::check_length("the batch of local matrices", self.pivoted.len(), batch.len())?;
+        Error::check_length(
+            "the batch of local matrices",
+            self.pivoted.len(),
+            batch.len(),
+        )?;
         let in_lanes = |envelope: Option<&Arc<Envelope>>| {
-            envelope::factor(envelope.ok_or(Failure::NeedsPivoting)?, batch, self.precision)
+            envelope::factor(
+                envelope.ok_or(Failure::NeedsPivoting)?,
+                batch,
+                self.precision,
+            )
         };
         let mut factors = in_lanes(self.envelope.as_ref());
-        if matches!(factors, Err(Failure::Misfit)) && batch.iter().all(|a| a.nrows() <= LARGEST_IN_LANES) {
+        if matches!(factors, Err(Failure::Misfit))
+            && batch.iter().all(|a| a.nrows() <= LARGEST_IN_LANES)
+        {
             factors = in_lanes(if_narrow(Envelope::symmetrized(batch)).as_ref());
         }
-        factors.or_else(|_| Ok(Box::new(PivotedFactors::new(self.pivoted.iter().zip(batch))?)))
+        factors.or_else(|_| {
+            Ok(Box::new(PivotedFactors::new(
+                self.pivoted.iter().zip(batch),
+            )?))
+        })
     }
 }

@@ -22,7 +22,11 @@ pub(super) struct Envelope {
 impl Envelope {
     /// The envelope that holds the batch if its patterns are symmetric.
     pub fn new<T>(batch: &[CsrMatrix<T>]) -> Self {
-        Self::of_patterns(batch.iter().map(|matrix| (matrix.row_offsets(), matrix.col_indices())))
+        Self::of_patterns(
+            batch
+                .iter()
+                .map(|matrix| (matrix.row_offsets(), matrix.col_indices())),
+        )
     }
 
     /// The envelope for any patterns.
@@ -34,14 +38,21 @@ impl Envelope {
             )
         };
         let patterns: Vec<_> = batch.iter().map(with_transpose).collect();
-        Self::of_patterns(patterns.iter().map(|pattern| (pattern.major_offsets(), pattern.minor_indices())))
+        Self::of_patterns(
+            patterns
+                .iter()
+                .map(|pattern| (pattern.major_offsets(), pattern.minor_indices())),
+        )
     }
 
     fn of_patterns<'a>(patterns: impl Iterator<Item = (&'a [usize], &'a [usize])> + Clone) -> Self {
         let sizes = patterns.clone().map(|(offsets, _)| offsets.len() - 1);
         let mut ends: Vec<u16> = (1..=sizes.clone().max().unwrap_or(0) as u16).collect();
         let (mut places, mut member_starts) = (Vec::with_capacity(sizes.sum()), vec![0]);
-        let mut search = Search { places: [UNSEEN; CAPACITY], queue: [0; CAPACITY] };
+        let mut search = Search {
+            places: [UNSEEN; CAPACITY],
+            queue: [0; CAPACITY],
+        };
         for (offsets, columns) in patterns {
             search.run(offsets, columns, &mut ends);
             places.extend_from_slice(&search.places[..offsets.len() - 1]);
@@ -55,7 +66,12 @@ impl Envelope {
             }
             starts.push(starts[i] + (i - first) as u32);
         }
-        Self { places, member_starts, starts, ends }
+        Self {
+            places,
+            member_starts,
+            starts,
+            ends,
+        }
     }
 
     pub fn rows(&self) -> usize {
@@ -75,7 +91,9 @@ impl Envelope {
     /// The row of the envelope for each unknown of a member. One that is not in the batch has none.
     #[inline(always)]
     pub fn places(&self, member: usize) -> &[u16] {
-        self.member_starts.get(member..member + 2).map_or(&[], |ends| &self.places[ends[0]..ends[1]])
+        self.member_starts
+            .get(member..member + 2)
+            .map_or(&[], |ends| &self.places[ends[0]..ends[1]])
     }
 
     pub fn bytes(&self) -> usize {

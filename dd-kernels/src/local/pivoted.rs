@@ -38,20 +38,29 @@ impl PivotedFactors {
     pub fn new<'a, T: Scalar>(
         batch: impl Iterator<Item = (&'a PivotedAnalysis, &'a CsrMatrix<T>)>,
     ) -> Result<Self, Error> {
-        let mut factors =
-            Self { members: Vec::new(), starts: vec![0], regularized: Vec::new(), solution: Vec::new() };
+        let mut factors = Self {
+            members: Vec::new(),
+            starts: vec![0],
+            regularized: Vec::new(),
+            solution: Vec::new(),
+        };
         for (member, (analysis, matrix)) in batch.enumerate() {
             let outcome = if T::IS_COMPLEX {
                 factor_complex(analysis, Columns::of(matrix))
             } else {
                 factor_real(analysis, Columns::of(matrix))
             };
-            let (solver, shifted) =
-                outcome.map_err(|cause| Error::LocalSolveFailed { member, cause: cause.into() })?;
+            let (solver, shifted) = outcome.map_err(|cause| Error::LocalSolveFailed {
+                member,
+                cause: cause.into(),
+            })?;
             factors.members.push(solver);
             factors.starts.push(factors.starts[member] + matrix.nrows());
             factors.regularized.extend(shifted.then_some(member));
-            factors.solution.resize(factors.solution.len().max(matrix.nrows()), Complex::default());
+            factors.solution.resize(
+                factors.solution.len().max(matrix.nrows()),
+                Complex::default(),
+            );
         }
         Ok(factors)
     }
@@ -63,16 +72,24 @@ impl<T: Scalar> LocalFactors<T> for PivotedFactors {
     }
 
     fn slots(&self, member: usize, slots: &mut [usize]) {
-        slots.iter_mut().zip(self.starts[member]..).for_each(|(slot, place)| *slot = place);
+        slots
+            .iter_mut()
+            .zip(self.starts[member]..)
+            .for_each(|(slot, place)| *slot = place);
     }
 
     fn solve(&mut self, values: &mut [T]) {
         for (solver, ends) in self.members.iter_mut().zip(self.starts.windows(2)) {
             let values = &mut values[ends[0]..ends[1]];
             let wide = &mut self.solution[..values.len()];
-            wide.iter_mut().zip(&*values).for_each(|(wide, value)| *wide = value.cast());
+            wide.iter_mut()
+                .zip(&*values)
+                .for_each(|(wide, value)| *wide = value.cast());
             solver.solve(wide);
-            values.iter_mut().zip(&*wide).for_each(|(value, wide)| *value = wide.cast());
+            values
+                .iter_mut()
+                .zip(&*wide)
+                .for_each(|(value, wide)| *value = wide.cast());
         }
     }
 
@@ -113,13 +130,24 @@ fn factor<D: Scalar + faer::traits::ComplexField>(
     analysis: &PivotedAnalysis,
     mut matrix: Columns<D>,
 ) -> Outcome {
-    if !matrix.values.iter().all(|value| value.magnitude().is_finite()) {
+    if !matrix
+        .values
+        .iter()
+        .all(|value| value.magnitude().is_finite())
+    {
         return Err("its matrix has a value that is not finite");
     }
-    let pattern =
-        BuildHasherDefault::<DefaultHasher>::new().hash_one((&matrix.offsets, &matrix.rows, &matrix.added));
+    let pattern = BuildHasherDefault::<DefaultHasher>::new().hash_one((
+        &matrix.offsets,
+        &matrix.rows,
+        &matrix.added,
+    ));
     let fresh = PivotedAnalysis::default();
-    let analysis = if *analysis.pattern.get_or_init(|| pattern) == pattern { analysis } else { &fresh };
+    let analysis = if *analysis.pattern.get_or_init(|| pattern) == pattern {
+        analysis
+    } else {
+        &fresh
+    };
     let hermitian = matrix.is_hermitian();
     let (row_scales, column_scales) = matrix.equilibrate(hermitian);
     let size = matrix.diagonal.len();
@@ -141,9 +169,17 @@ fn factor<D: Scalar + faer::traits::ComplexField>(
             let Some(mut factor) = made? else { continue };
             let mut probe: Vec<D> = (0..size).map(|row| D::of(scrambled(row, 0))).collect();
             factor.solve(&mut probe);
-            if probe.iter().all(|value| value.magnitude() < SINGULAR_GROWTH) {
+            if probe
+                .iter()
+                .all(|value| value.magnitude() < SINGULAR_GROWTH)
+            {
                 return Ok((
-                    Box::new(Scaled { factor, row_scales, column_scales, work: probe }),
+                    Box::new(Scaled {
+                        factor,
+                        row_scales,
+                        column_scales,
+                        work: probe,
+                    }),
                     shift > 0.0,
                 ));
             }
@@ -165,11 +201,15 @@ struct Columns<D> {
 
 impl<D: Scalar> Columns<D> {
     fn of<T: Scalar>(matrix: &CsrMatrix<T>) -> Self {
-        let mut all = Self { offsets: vec![0], ..Self::default() };
+        let mut all = Self {
+            offsets: vec![0],
+            ..Self::default()
+        };
         for (j, column) in matrix.transpose().row_iter().enumerate() {
             let place = all.rows.len() + column.col_indices().partition_point(|&i| i < j);
             all.rows.extend(column.col_indices());
-            all.values.extend(column.values().iter().map(|value| value.cast::<D>()));
+            all.values
+                .extend(column.values().iter().map(|value| value.cast::<D>()));
             if all.rows.get(place) != Some(&j) {
                 all.rows.insert(place, j);
                 all.values.insert(place, D::ZERO);
@@ -183,10 +223,17 @@ impl<D: Scalar> Columns<D> {
 
     /// Only the pattern and the values, without the added entries.
     fn as_given(&self) -> Self {
-        let (mut given, mut added) =
-            (Self { offsets: vec![0], ..Self::default() }, self.added.iter().peekable());
+        let (mut given, mut added) = (
+            Self {
+                offsets: vec![0],
+                ..Self::default()
+            },
+            self.added.iter().peekable(),
+        );
         for ends in self.offsets.windows(2) {
-            for place in (ends[0]..ends[1]).filter(|place| added.next_if(|&next| next == place).is_none()) {
+            for place in
+                (ends[0]..ends[1]).filter(|place| added.next_if(|&next| next == place).is_none())
+            {
                 given.rows.push(self.rows[place]);
                 given.values.push(self.values[place]);
             }
@@ -225,20 +272,35 @@ impl<D: Scalar> Columns<D> {
                 (in_row[i], in_column[j]) = (in_row[i].max(scaled), in_column[j].max(scaled));
             }
             let in_column = if hermitian { &in_row } else { &in_column };
-            let scales = row_scales.iter_mut().zip(&in_row).chain(column_scales.iter_mut().zip(in_column));
+            let scales = row_scales
+                .iter_mut()
+                .zip(&in_row)
+                .chain(column_scales.iter_mut().zip(in_column));
             scales
                 .filter(|(_, largest)| **largest > 0.0)
                 .for_each(|(scale, largest)| *scale /= largest.sqrt());
-            if in_row.iter().chain(in_column).all(|largest| (0.25..=4.0).contains(largest)) {
+            if in_row
+                .iter()
+                .chain(in_column)
+                .all(|largest| (0.25..=4.0).contains(largest))
+            {
                 break;
             }
         }
-        if self.diagonal.iter().map(|&place| self.values[place].re().signum()).sum::<f64>() < 0.0 {
+        if self
+            .diagonal
+            .iter()
+            .map(|&place| self.values[place].re().signum())
+            .sum::<f64>()
+            < 0.0
+        {
             row_scales.iter_mut().for_each(|scale| *scale = -*scale);
         }
-        let scaled = self
-            .places()
-            .map(|(place, i, j)| self.values[place].times(row_scales[i]).times(column_scales[j]));
+        let scaled = self.places().map(|(place, i, j)| {
+            self.values[place]
+                .times(row_scales[i])
+                .times(column_scales[j])
+        });
         self.values = scaled.collect();
         (row_scales, column_scales)
     }
@@ -263,54 +325,87 @@ struct Factor<D> {
 
 impl<D: Scalar + faer::traits::ComplexField> Factor<D> {
     /// `None` if the matrix is not positive definite.
-    fn cholesky(analysis: &PivotedAnalysis, matrix: &Columns<D>) -> Result<Option<Self>, &'static str> {
+    fn cholesky(
+        analysis: &PivotedAnalysis,
+        matrix: &Columns<D>,
+    ) -> Result<Option<Self>, &'static str> {
         let symbolic = analysis.cholesky.get_or_init(|| {
             let (order, parameters) = Default::default();
-            factorize_symbolic_cholesky(matrix.pattern(), Side::Lower, order, parameters).ok().map(Arc::new)
+            factorize_symbolic_cholesky(matrix.pattern(), Side::Lower, order, parameters)
+                .ok()
+                .map(Arc::new)
         });
         let symbolic = symbolic.clone().ok_or(NO_MEMORY)?;
         let mut values = bytemuck::try_zeroed_vec(symbolic.len_val()).map_err(|()| NO_MEMORY)?;
         let needed = symbolic.factorize_numeric_llt_scratch::<D>(Par::Seq, Default::default());
         let mut scratch = MemBuffer::try_new(needed).map_err(|_| NO_MEMORY)?;
-        let (a, stack) =
-            (SparseColMatRef::new(matrix.pattern(), &matrix.values), MemStack::new(&mut scratch));
+        let (a, stack) = (
+            SparseColMatRef::new(matrix.pattern(), &matrix.values),
+            MemStack::new(&mut scratch),
+        );
         let (regularization, parameters) = Default::default();
         if symbolic
-            .factorize_numeric_llt(&mut values, a, Side::Lower, regularization, Par::Seq, stack, parameters)
+            .factorize_numeric_llt(
+                &mut values,
+                a,
+                Side::Lower,
+                regularization,
+                Par::Seq,
+                stack,
+                parameters,
+            )
             .is_err()
         {
             return Ok(None);
         }
         let scratch = MemBuffer::new(symbolic.solve_in_place_scratch::<D>(1, Par::Seq));
-        Ok(Some(Self { triangles: Triangles::Cholesky(symbolic, values), scratch }))
+        Ok(Some(Self {
+            triangles: Triangles::Cholesky(symbolic, values),
+            scratch,
+        }))
     }
 
     /// `None` if a column has no pivot.
     fn lu(analysis: &LuAnalysis, matrix: &Columns<D>) -> Result<Option<Self>, &'static str> {
-        let symbolic = analysis
-            .get_or_init(|| factorize_symbolic_lu(matrix.pattern(), Default::default()).ok().map(Arc::new));
+        let symbolic = analysis.get_or_init(|| {
+            factorize_symbolic_lu(matrix.pattern(), Default::default())
+                .ok()
+                .map(Arc::new)
+        });
         let symbolic = symbolic.clone().ok_or(NO_MEMORY)?;
         let mut numeric = Box::new(NumericLu::new());
         let needed = symbolic.factorize_numeric_lu_scratch::<D>(Par::Seq, Default::default());
         let mut scratch = MemBuffer::try_new(needed).map_err(|_| NO_MEMORY)?;
-        let (a, stack) =
-            (SparseColMatRef::new(matrix.pattern(), &matrix.values), MemStack::new(&mut scratch));
+        let (a, stack) = (
+            SparseColMatRef::new(matrix.pattern(), &matrix.values),
+            MemStack::new(&mut scratch),
+        );
         match symbolic.factorize_numeric_lu(&mut numeric, a, Par::Seq, stack, Default::default()) {
             Err(faer::sparse::linalg::LuError::Generic(_)) => return Err(NO_MEMORY),
             Err(_) => return Ok(None),
             Ok(_) => {}
         }
         let scratch = MemBuffer::new(symbolic.solve_in_place_scratch::<D>(1, Par::Seq));
-        Ok(Some(Self { triangles: Triangles::Lu(symbolic, numeric), scratch }))
+        Ok(Some(Self {
+            triangles: Triangles::Lu(symbolic, numeric),
+            scratch,
+        }))
     }
 
     fn solve(&mut self, values: &mut [D]) {
         let size = values.len();
-        let (values, stack) =
-            (MatMut::from_column_major_slice_mut(values, size, 1), MemStack::new(&mut self.scratch));
+        let (values, stack) = (
+            MatMut::from_column_major_slice_mut(values, size, 1),
+            MemStack::new(&mut self.scratch),
+        );
         match &self.triangles {
             Triangles::Cholesky(symbolic, numeric) => {
-                LltRef::new(symbolic, numeric).solve_in_place_with_conj(Conj::No, values, Par::Seq, stack);
+                LltRef::new(symbolic, numeric).solve_in_place_with_conj(
+                    Conj::No,
+                    values,
+                    Par::Seq,
+                    stack,
+                );
             }
             Triangles::Lu(symbolic, numeric) => {
                 LuRef::new_unchecked(symbolic, numeric).solve_in_place_with_conj(

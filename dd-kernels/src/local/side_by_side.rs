@@ -16,12 +16,20 @@ pub(super) struct SideBySide<'a, T> {
 
 #[inline(always)]
 fn size<T: Scalar>(value: T) -> f64 {
-    if T::IS_COMPLEX { value.re().abs() + value.im().abs() } else { value.re().abs() }
+    if T::IS_COMPLEX {
+        value.re().abs() + value.im().abs()
+    } else {
+        value.re().abs()
+    }
 }
 
 impl<'a, T: Scalar> SideBySide<'a, T> {
     /// `None` if an entry lies outside the envelope.
-    pub fn new(envelope: &'a Envelope, batch: &[CsrMatrix<T>], room: &'a mut Aligned) -> Option<Self> {
+    pub fn new(
+        envelope: &'a Envelope,
+        batch: &[CsrMatrix<T>],
+        room: &'a mut Aligned,
+    ) -> Option<Self> {
         let mut next = 0;
         let origin = |i: usize| {
             let origin = next + envelope.width(i) - i;
@@ -29,30 +37,47 @@ impl<'a, T: Scalar> SideBySide<'a, T> {
             origin
         };
         let origins: Vec<usize> = (0..envelope.rows()).map(origin).collect();
-        let (entries, mut places) = (room.zeros::<T>(next * LANES).as_chunks_mut::<LANES>().0, [0; CAPACITY]);
+        let (entries, mut places) = (
+            room.zeros::<T>(next * LANES).as_chunks_mut::<LANES>().0,
+            [0; CAPACITY],
+        );
         for lane in 0..LANES {
             let used = envelope.places(lane).len();
             (used..envelope.rows()).for_each(|i| entries[origins[i] + i][lane] = T::ONE);
-            let Some(matrix) = batch.get(lane) else { continue };
+            let Some(matrix) = batch.get(lane) else {
+                continue;
+            };
             (matrix.nrows() == used).then_some(())?;
             places[..used].copy_from_slice(envelope.places(lane));
             let (offsets, columns, values) = matrix.csr_data();
-            for (ends, i) in offsets.windows(2).zip(places.iter().map(|&i| usize::from(i))) {
+            for (ends, i) in offsets
+                .windows(2)
+                .zip(places.iter().map(|&i| usize::from(i)))
+            {
                 let first = i - envelope.width(i);
-                let row = &mut entries[origins[i] + first..origins[i] + usize::from(envelope.ends[i])];
+                let row =
+                    &mut entries[origins[i] + first..origins[i] + usize::from(envelope.ends[i])];
                 for (&column, &value) in columns[ends[0]..ends[1]].iter().zip(&values[ends[0]..]) {
-                    row.get_mut(usize::from(places[column % CAPACITY]).wrapping_sub(first))?[lane] = value;
+                    row.get_mut(usize::from(places[column % CAPACITY]).wrapping_sub(first))?
+                        [lane] = value;
                 }
             }
         }
-        Some(Self { envelope, origins, entries })
+        Some(Self {
+            envelope,
+            origins,
+            entries,
+        })
     }
 
     /// Row i, and its first column.
     #[inline(always)]
     fn row(&self, i: usize) -> (usize, &[Lanes<T>]) {
         let (origin, first) = (self.origins[i], i - self.envelope.width(i));
-        (first, &self.entries[origin + first..origin + usize::from(self.envelope.ends[i])])
+        (
+            first,
+            &self.entries[origin + first..origin + usize::from(self.envelope.ends[i])],
+        )
     }
 
     /// Copies out the diagonal, the lower triangle and, if no symmetry is found, the upper one's transpose.
@@ -66,7 +91,9 @@ impl<'a, T: Scalar> SideBySide<'a, T> {
         let (mut hermitian, mut symmetric) = (true, T::IS_COMPLEX);
         for (i, ends) in self.envelope.starts.windows(2).enumerate() {
             let ((first, row), mut gaps) = (self.row(i), [[0.0; LANES]; 2]);
-            let copies = lower[ends[0] as usize..ends[1] as usize].iter_mut().zip(row);
+            let copies = lower[ends[0] as usize..ends[1] as usize]
+                .iter_mut()
+                .zip(row);
             for ((copy, &left), origin) in copies.zip(&self.origins[first..]) {
                 keep_in_lanes();
                 let above = self.entries[origin + i];
@@ -84,7 +111,11 @@ impl<'a, T: Scalar> SideBySide<'a, T> {
             }
         }
         if hermitian || symmetric {
-            return if hermitian { Symmetry::Hermitian } else { Symmetry::ComplexSymmetric };
+            return if hermitian {
+                Symmetry::Hermitian
+            } else {
+                Symmetry::ComplexSymmetric
+            };
         }
         for (i, ends) in self.envelope.starts.windows(2).enumerate() {
             let column = &mut upper[ends[0] as usize..ends[1] as usize];

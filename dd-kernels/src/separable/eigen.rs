@@ -5,7 +5,9 @@ use dd_traits::nalgebra::DMatrix;
 use faer::diag::{Diag, DiagRef};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{self, ComputeEigenvectors};
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::linalg::triangular_solve::{
+    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
+};
 use faer::{MatMut, MatRef, Par};
 
 /// The ascending eigenvalues of K φ = λ W φ for a symmetric K, and eigenvectors with ΦᵀW Φ = I.
@@ -16,13 +18,22 @@ pub fn symmetric_eigenpairs(
     mass: &CsrMatrix<f64>,
 ) -> Option<(Vec<f64>, DMatrix<f64>)> {
     let n = stiffness.nrows();
-    let within = |matrix: &CsrMatrix<f64>, band| matrix.triplet_iter().all(|(i, j, _)| i.abs_diff(j) <= band);
-    let entry =
-        |matrix: &CsrMatrix<f64>, i, j| matrix.get_entry(i, j).map_or(0.0, |entry| entry.into_value());
+    let within = |matrix: &CsrMatrix<f64>, band| {
+        matrix.triplet_iter().all(|(i, j, _)| i.abs_diff(j) <= band)
+    };
+    let entry = |matrix: &CsrMatrix<f64>, i, j| {
+        matrix
+            .get_entry(i, j)
+            .map_or(0.0, |entry| entry.into_value())
+    };
     let (mut values, mut storage) = (Diag::<f64>::zeros(n), DMatrix::zeros(n, n));
     let mut vectors = MatMut::from_column_major_slice_mut(storage.as_mut_slice(), n, n);
-    let room =
-        evd::self_adjoint_evd_scratch::<f64>(n, ComputeEigenvectors::Yes, Par::Seq, Default::default());
+    let room = evd::self_adjoint_evd_scratch::<f64>(
+        n,
+        ComputeEigenvectors::Yes,
+        Par::Seq,
+        Default::default(),
+    );
     let mut buffer = MemBuffer::try_new(room).ok()?;
     let stack = MemStack::new(&mut buffer);
     if within(stiffness, 1) && within(mass, 0) {
@@ -30,8 +41,9 @@ pub fn symmetric_eigenpairs(
         let scales: Vec<f64> = (0..n).map(|i| entry(mass, i, i).sqrt().recip()).collect();
         scales.iter().all(|scale| scale.is_finite()).then_some(())?;
         let band = |offset: usize| -> Vec<f64> {
-            let scaled =
-                |i: usize| Some(scales.get(i + offset)? * entry(stiffness, i + offset, i) * scales[i]);
+            let scaled = |i: usize| {
+                Some(scales.get(i + offset)? * entry(stiffness, i + offset, i) * scales[i])
+            };
             (0..n).map(|i| scaled(i).unwrap_or(0.0)).collect()
         };
         evd::tridiagonal_self_adjoint_evd(
@@ -45,7 +57,10 @@ pub fn symmetric_eigenpairs(
         )
         .ok()?;
         for vector in storage.as_mut_slice().chunks_mut(n) {
-            vector.iter_mut().zip(&scales).for_each(|(value, scale)| *value *= scale);
+            vector
+                .iter_mut()
+                .zip(&scales)
+                .for_each(|(value, scale)| *value *= scale);
         }
     } else {
         let factor = DMatrix::from(mass).cholesky()?.unpack();
@@ -55,7 +70,15 @@ pub fn symmetric_eigenpairs(
         solve_lower_triangular_in_place(factor, reduced.as_mut(), Par::Seq);
         solve_lower_triangular_in_place(factor, reduced.as_mut().transpose_mut(), Par::Seq);
         let (reduced, found) = (reduced.as_ref(), Some(vectors.as_mut()));
-        evd::self_adjoint_evd(reduced, values.as_mut(), found, Par::Seq, stack, Default::default()).ok()?;
+        evd::self_adjoint_evd(
+            reduced,
+            values.as_mut(),
+            found,
+            Par::Seq,
+            stack,
+            Default::default(),
+        )
+        .ok()?;
         solve_upper_triangular_in_place(factor.transpose(), vectors, Par::Seq);
     }
     Some((values.column_vector().iter().copied().collect(), storage))

@@ -25,7 +25,11 @@ pub struct LineMap<T> {
 #[derive(Clone)]
 enum Kind<T> {
     Dense(Arc<DMatrix<T>>),
-    Fast { series: Series, fft: Arc<dyn Fft<f64>>, scales: Arc<[T]> },
+    Fast {
+        series: Series,
+        fft: Arc<dyn Fft<f64>>,
+        scales: Arc<[T]>,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -45,7 +49,10 @@ pub struct LineWorkspace<T> {
 impl<T: Scalar> LineMap<T> {
     /// y = `matrix` x, for a square matrix.
     pub fn dense(matrix: DMatrix<T>) -> Self {
-        Self { length: matrix.nrows(), kind: Kind::Dense(Arc::new(matrix)) }
+        Self {
+            length: matrix.nrows(),
+            kind: Kind::Dense(Arc::new(matrix)),
+        }
     }
 
     /// y_k = `scales`\[k\] Σ_j x_j sin(π (j + 1)(k + 1)/(n + 1)).
@@ -54,8 +61,12 @@ impl<T: Scalar> LineMap<T> {
         if n > LONGEST_DENSE_SINE {
             return Self::fast(Series::Sine, 2 * (n + 1), scales);
         }
-        let sines: Vec<f64> = (0..2 * (n + 1)).map(|k| (PI * k as f64 / (n + 1) as f64).sin()).collect();
-        Self::dense(DMatrix::from_fn(n, n, |k, j| scales[k].times(sines[(j + 1) * (k + 1) % sines.len()])))
+        let sines: Vec<f64> = (0..2 * (n + 1))
+            .map(|k| (PI * k as f64 / (n + 1) as f64).sin())
+            .collect();
+        Self::dense(DMatrix::from_fn(n, n, |k, j| {
+            scales[k].times(sines[(j + 1) * (k + 1) % sines.len()])
+        }))
     }
 
     /// The inverse of [`fourier_synthesis`](Self::fourier_synthesis), times `scales`.
@@ -72,7 +83,11 @@ impl<T: Scalar> LineMap<T> {
     fn fast(series: Series, fft_length: usize, scales: Vec<T>) -> Self {
         Self {
             length: scales.len(),
-            kind: Kind::Fast { series, fft: plan(fft_length), scales: scales.into() },
+            kind: Kind::Fast {
+                series,
+                fft: plan(fft_length),
+                scales: scales.into(),
+            },
         }
     }
 
@@ -87,25 +102,39 @@ impl<T: Scalar> LineMap<T> {
         let n = self.length;
         match &self.kind {
             Kind::Dense(matrix) => {
-                let lines = if stride == 1 { (BLOCK / n).max(256) } else { stride };
+                let lines = if stride == 1 {
+                    (BLOCK / n).max(256)
+                } else {
+                    stride
+                };
                 for block in values.chunks_mut(lines * n) {
                     workspace.block.clear();
                     workspace.block.extend_from_slice(block);
                     multiply(matrix, stride > 1, &workspace.block, block);
                 }
             }
-            Kind::Fast { series, fft, scales } => {
-                workspace.complex.resize(n + fft.len() + fft.get_inplace_scratch_len(), C::ZERO);
+            Kind::Fast {
+                series,
+                fft,
+                scales,
+            } => {
+                workspace
+                    .complex
+                    .resize(n + fft.len() + fft.get_inplace_scratch_len(), C::ZERO);
                 let (line, room) = workspace.complex.split_at_mut(n);
-                let (lines, start) =
-                    (values.len() / n, |line: usize| line / stride * n * stride + line % stride);
+                let (lines, start) = (values.len() / n, |line: usize| {
+                    line / stride * n * stride + line % stride
+                });
                 // Two real lines travel as one complex line.
                 for number in (0..lines).step_by(if T::IS_COMPLEX { 1 } else { 2 }) {
                     let first = start(number);
                     let second = (!T::IS_COMPLEX && number + 1 < lines).then(|| start(number + 1));
                     for (j, z) in line.iter_mut().enumerate() {
                         let x = values[first + j * stride];
-                        *z = C::new(x.re(), second.map_or(x.im(), |second| values[second + j * stride].re()));
+                        *z = C::new(
+                            x.re(),
+                            second.map_or(x.im(), |second| values[second + j * stride].re()),
+                        );
                     }
                     series.transform(&**fft, T::IS_COMPLEX, line, room);
                     for (j, (z, &scale)) in line.iter().zip(&**scales).enumerate() {
@@ -132,24 +161,40 @@ impl Series {
             Self::Sine => {
                 (signal[0], signal[n + 1]) = (C::ZERO, C::ZERO);
                 signal[1..=n].copy_from_slice(line);
-                signal.iter_mut().rev().zip(&*line).for_each(|(mirrored, &z)| *mirrored = -z);
+                signal
+                    .iter_mut()
+                    .rev()
+                    .zip(&*line)
+                    .for_each(|(mirrored, &z)| *mirrored = -z);
                 fft.process_with_scratch(signal, scratch);
-                line.iter_mut().zip(&signal[1..]).for_each(|(z, &found)| *z = times_i(found) * 0.5);
+                line.iter_mut()
+                    .zip(&signal[1..])
+                    .for_each(|(z, &found)| *z = times_i(found) * 0.5);
             }
             Self::FourierAnalysis => {
-                signal.iter_mut().zip(&*line).for_each(|(signal, z)| *signal = z / n as f64);
+                signal
+                    .iter_mut()
+                    .zip(&*line)
+                    .for_each(|(signal, z)| *signal = z / n as f64);
                 fft.process_with_scratch(signal, scratch);
                 (line[0], line[n - 1]) = (signal[0], signal[n / 2]);
                 for (k, pair) in (1..).zip(line[1..].as_chunks_mut().0) {
                     let (up, down) = (signal[k], signal[n - k]);
-                    *pair = if exponentials { [up, down] } else { [up + down, times_i(up - down)] };
+                    *pair = if exponentials {
+                        [up, down]
+                    } else {
+                        [up + down, times_i(up - down)]
+                    };
                 }
             }
             Self::FourierSynthesis => {
                 (signal[0], signal[n / 2]) = (line[0], line[n - 1]);
                 for (k, &[a, b]) in (1..).zip(line[1..].as_chunks().0) {
-                    (signal[n - k], signal[k]) =
-                        if exponentials { (a, b) } else { ((a - times_i(b)) * 0.5, (a + times_i(b)) * 0.5) };
+                    (signal[n - k], signal[k]) = if exponentials {
+                        (a, b)
+                    } else {
+                        ((a - times_i(b)) * 0.5, (a + times_i(b)) * 0.5)
+                    };
                 }
                 fft.process_with_scratch(signal, scratch);
                 line.copy_from_slice(signal);
@@ -171,7 +216,13 @@ fn multiply<T: Scalar>(matrix: &DMatrix<T>, across: bool, x: &[T], y: &mut [T]) 
 }
 
 /// Hides the scalar type, so that `faer` is compiled in this crate and not in each user's.
-fn multiply_bytes(scalar: (bool, usize), (m, n): (&[u8], usize), across: bool, x: &[u8], y: &mut [u8]) {
+fn multiply_bytes(
+    scalar: (bool, usize),
+    (m, n): (&[u8], usize),
+    across: bool,
+    x: &[u8],
+    y: &mut [u8],
+) {
     let multiply = match scalar {
         (false, 4) => multiply_as::<f32>,
         (false, _) => multiply_as::<f64>,
@@ -189,7 +240,10 @@ fn multiply_as<T: Scalar + faer::traits::ComplexField>(
     y: &mut [u8],
 ) {
     let (x, y): (&[T], &mut [T]) = (bytemuck::cast_slice(x), bytemuck::cast_slice_mut(y));
-    let (m, lines) = (MatRef::<T>::from_column_major_slice(bytemuck::cast_slice(m), n, n), x.len() / n);
+    let (m, lines) = (
+        MatRef::<T>::from_column_major_slice(bytemuck::cast_slice(m), n, n),
+        x.len() / n,
+    );
     let (rows, columns) = if across { (lines, n) } else { (n, lines) };
     let x = MatRef::from_column_major_slice(x, rows, columns);
     let (left, right) = if across { (x, m.transpose()) } else { (m, x) };

@@ -38,14 +38,25 @@ impl<T: Scalar> ShiftedTridiagonals<T> {
         let mut inverse_pivots: Vec<T> = memory::zeros(rows.len() * shifts.len());
         let (zeros, mut above) = (vec![T::ZERO; shifts.len()], PencilRow::default());
         let mut earlier = &zeros[..];
-        for (&row, inverses) in rows.iter().zip(inverse_pivots.chunks_mut(shifts.len().max(1))) {
+        for (&row, inverses) in rows
+            .iter()
+            .zip(inverse_pivots.chunks_mut(shifts.len().max(1)))
+        {
             for ((inverse, &shift), &earlier) in inverses.iter_mut().zip(&shifts).zip(earlier) {
-                *inverse = (row.at(1, shift) - row.at(0, shift) * earlier * above.at(2, shift)).reciprocal();
+                *inverse = (row.at(1, shift) - row.at(0, shift) * earlier * above.at(2, shift))
+                    .reciprocal();
             }
-            inverses.iter().position(|inverse| !inverse.is_finite()).map_or(Ok(()), Err)?;
+            inverses
+                .iter()
+                .position(|inverse| !inverse.is_finite())
+                .map_or(Ok(()), Err)?;
             (earlier, above) = (inverses, row);
         }
-        Ok(Self { rows, shifts, inverse_pivots })
+        Ok(Self {
+            rows,
+            shifts,
+            inverse_pivots,
+        })
     }
 
     /// The rows of K and W.
@@ -62,7 +73,10 @@ impl<T: Scalar> ShiftedTridiagonals<T> {
     pub fn solve(&self, modes: Range<usize>, values: &mut [T]) {
         let (count, shifts) = (self.shifts.len(), &self.shifts[modes.clone()]);
         let inverses = |i: usize| &self.inverse_pivots[i * count..][modes.clone()];
-        values[modes.clone()].iter_mut().zip(inverses(0)).for_each(|(value, &inverse)| *value *= inverse);
+        values[modes.clone()]
+            .iter_mut()
+            .zip(inverses(0))
+            .for_each(|(value, &inverse)| *value *= inverse);
         for (i, &row) in self.rows.iter().enumerate().skip(1) {
             let (done, rest) = values[(i - 1) * count..].split_at_mut(count);
             let known = done[modes.clone()].iter().zip(shifts).zip(inverses(i));

@@ -16,7 +16,12 @@ impl<V: Copy + Zeroable + AddAssign> Accumulator<V> {
     /// An empty row with room for the columns `0..columns`.
     pub fn new(columns: usize) -> Self {
         let (sums, seen) = (bytemuck::zeroed_vec(columns), vec![0; columns]);
-        Self { sums, seen, touched: vec![0; columns + 1], count: 0 }
+        Self {
+            sums,
+            seen,
+            touched: vec![0; columns + 1],
+            count: 0,
+        }
     }
 
     /// Adds each `(column, term)`.
@@ -43,7 +48,9 @@ impl<V: Copy + Zeroable + AddAssign> Accumulator<V> {
     /// The `(column, sum)` pairs, in the order in which the columns came.
     #[inline(always)]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (u32, V)> + Clone + '_ {
-        self.touched[..self.count].iter().map(|&column| (column, self.sums[column as usize]))
+        self.touched[..self.count]
+            .iter()
+            .map(|&column| (column, self.sums[column as usize]))
     }
 
     /// Puts the columns in ascending order.
@@ -57,7 +64,10 @@ impl<V: Copy + Zeroable + AddAssign> Accumulator<V> {
     pub fn drain(&mut self, mut take: impl FnMut(u32, V)) {
         for &column in &self.touched[..self.count] {
             self.seen[column as usize] = 0;
-            take(column, std::mem::replace(&mut self.sums[column as usize], V::zeroed()));
+            take(
+                column,
+                std::mem::replace(&mut self.sums[column as usize], V::zeroed()),
+            );
         }
         self.count = 0;
     }

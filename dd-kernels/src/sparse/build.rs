@@ -33,7 +33,9 @@ impl<V: Copy + Send + Sync> Csr<V> {
         fill: impl Fn(&mut W, Range<usize>, &mut Self) + Sync,
     ) -> Self {
         let pool = Pool::default();
-        Self::build_in_waves(items, &|run, out| pool.with(&workspace, |workspace| fill(workspace, run, out)))
+        Self::build_in_waves(items, &|run, out| {
+            pool.with(&workspace, |workspace| fill(workspace, run, out))
+        })
     }
 
     fn build_in_waves(items: usize, fill: &(dyn Fn(Range<usize>, &mut Self) + Sync)) -> Self {
@@ -43,15 +45,23 @@ impl<V: Copy + Send + Sync> Csr<V> {
         let mut pieces = vec![(Self::default(), [0u8; 128]); wave.min(items.div_ceil(run))];
         let mut all = Self::default();
         for wave_start in (0..items).step_by(wave * run) {
-            pieces.par_iter_mut().with_max_len(1).enumerate().for_each(|(k, (piece, _))| {
-                piece.truncate(0);
-                let start = wave_start + k * run;
-                if start < items {
-                    fill(start..items.min(start + run), piece);
-                }
-            });
+            pieces
+                .par_iter_mut()
+                .with_max_len(1)
+                .enumerate()
+                .for_each(|(k, (piece, _))| {
+                    piece.truncate(0);
+                    let start = wave_start + k * run;
+                    if start < items {
+                        fill(start..items.min(start + run), piece);
+                    }
+                });
             let done = items.min(wave_start + wave * run);
-            all.append(&pieces.iter().map(|(piece, _)| piece).collect::<Vec<_>>(), done, items);
+            all.append(
+                &pieces.iter().map(|(piece, _)| piece).collect::<Vec<_>>(),
+                done,
+                items,
+            );
         }
         all
     }
@@ -62,10 +72,18 @@ impl<V: Copy + Send + Sync> Csr<V> {
         let entries = self.entries() + pieces.iter().map(|piece| piece.entries()).sum::<usize>();
         // A few dense rows at the start must not reserve memory for a dense matrix.
         let rest = |count: usize| {
-            ((count as f64 * 1.125 * (items - done) as f64 / done as f64) as usize).min(count + 256 * items)
+            ((count as f64 * 1.125 * (items - done) as f64 / done as f64) as usize)
+                .min(count + 256 * items)
         };
         if rows + 1 > self.offsets.capacity() {
-            memory::reserve(&mut self.offsets, 1 + if rows == done { items } else { rows + rest(rows) });
+            memory::reserve(
+                &mut self.offsets,
+                1 + if rows == done {
+                    items
+                } else {
+                    rows + rest(rows)
+                },
+            );
         }
         if entries > self.columns.capacity().min(self.values.capacity()) {
             memory::reserve(&mut self.columns, entries + rest(entries));
@@ -73,7 +91,10 @@ impl<V: Copy + Send + Sync> Csr<V> {
         }
         let mut start = self.entries();
         let mut offsets = self.offsets.spare_capacity_mut();
-        let (mut columns, mut values) = (self.columns.spare_capacity_mut(), self.values.spare_capacity_mut());
+        let (mut columns, mut values) = (
+            self.columns.spare_capacity_mut(),
+            self.values.spare_capacity_mut(),
+        );
         let mut copies = Vec::with_capacity(pieces.len());
         for piece in pieces {
             let (piece_offsets, piece_columns, piece_values);
@@ -83,11 +104,22 @@ impl<V: Copy + Send + Sync> Csr<V> {
             copies.push((piece, start, piece_offsets, piece_columns, piece_values));
             start += piece.entries();
         }
-        copies.into_par_iter().for_each(|(piece, start, offsets, columns, values)| {
-            offsets.iter_mut().zip(&piece.offsets[1..]).for_each(|(to, end)| _ = to.write(start + end));
-            columns.iter_mut().zip(&piece.columns).for_each(|(to, &column)| _ = to.write(column));
-            values.iter_mut().zip(&piece.values).for_each(|(to, &value)| _ = to.write(value));
-        });
+        copies
+            .into_par_iter()
+            .for_each(|(piece, start, offsets, columns, values)| {
+                offsets
+                    .iter_mut()
+                    .zip(&piece.offsets[1..])
+                    .for_each(|(to, end)| _ = to.write(start + end));
+                columns
+                    .iter_mut()
+                    .zip(&piece.columns)
+                    .for_each(|(to, &column)| _ = to.write(column));
+                values
+                    .iter_mut()
+                    .zip(&piece.values)
+                    .for_each(|(to, &value)| _ = to.write(value));
+            });
         // SAFETY: the copies have written every item between the old lengths and the new ones.
         unsafe {
             self.offsets.set_len(rows + 1);

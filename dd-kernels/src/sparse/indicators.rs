@@ -53,10 +53,21 @@ impl<T: Scalar> Indicators<'_, T> {
     /// The own rows of P.
     pub fn smoothed(&self) -> Csr<T> {
         let workspace = || {
-            let (layers, rows, source_of_entry, scales, own_lanes, dense, packed) = Default::default();
+            let (layers, rows, source_of_entry, scales, own_lanes, dense, packed) =
+                Default::default();
             let sources = LocalNumbers::new(self.groups.len());
             let groups = LocalNumbers::new(self.first_columns.len() + 1);
-            Workspace { sources, layers, rows, source_of_entry, scales, own_lanes, groups, dense, packed }
+            Workspace {
+                sources,
+                layers,
+                rows,
+                source_of_entry,
+                scales,
+                own_lanes,
+                groups,
+                dense,
+                packed,
+            }
         };
         Csr::build_in_runs(self.own.rows(), workspace, |work, run, out| {
             vectorized(
@@ -83,7 +94,16 @@ impl<T: Scalar> Indicators<'_, T> {
     /// Gathers all that the tile's rows depend on. Returns the number of groups there.
     #[inline(always)]
     fn load(&self, tile: Range<usize>, work: &mut Workspace<T>) -> usize {
-        let Workspace { sources, layers, rows, source_of_entry, scales, own_lanes, groups, .. } = work;
+        let Workspace {
+            sources,
+            layers,
+            rows,
+            source_of_entry,
+            scales,
+            own_lanes,
+            groups,
+            ..
+        } = work;
         sources.restart(tile.clone());
         self.own.prefetch_rows(tile.end..tile.end + tile.len());
         rows.copy_run(self.own, tile);
@@ -95,10 +115,22 @@ impl<T: Scalar> Indicators<'_, T> {
             rows.append(self.own, self.ghosts, &sources.indices[rows.row_count()..]);
         }
         scales.clear();
-        scales.extend(sources.indices.iter().map(|&place| self.scales[place as usize]));
+        scales.extend(
+            sources
+                .indices
+                .iter()
+                .map(|&place| self.scales[place as usize]),
+        );
         own_lanes.clear();
-        own_lanes.extend(sources.indices.iter().map(|&place| self.groups[place as usize]));
-        rows.columns_mut().iter_mut().for_each(|column| *column = self.groups[*column as usize]);
+        own_lanes.extend(
+            sources
+                .indices
+                .iter()
+                .map(|&place| self.groups[place as usize]),
+        );
+        rows.columns_mut()
+            .iter_mut()
+            .for_each(|column| *column = self.groups[*column as usize]);
         groups.restart(0..0);
         groups.renumber(own_lanes);
         groups.renumber(rows.columns_mut());
@@ -107,32 +139,63 @@ impl<T: Scalar> Indicators<'_, T> {
 
     #[inline(always)]
     fn smooth(&self, tile: Range<usize>, work: &mut Workspace<T>) {
-        let Workspace { layers, rows, source_of_entry, scales, own_lanes, groups, dense, packed, .. } = work;
+        let Workspace {
+            layers,
+            rows,
+            source_of_entry,
+            scales,
+            own_lanes,
+            groups,
+            dense,
+            packed,
+            ..
+        } = work;
         let ([first, second], blocks) = (dense, groups.indices.len().div_ceil(WIDTH));
         let (stride, (row_of_entry, lanes, values)) = (blocks * WIDTH, rows.flat());
-        let (mut old, mut new) =
-            (first.zeros::<T>(scales.len() * stride), second.items::<T>(scales.len() * stride));
+        let (mut old, mut new) = (
+            first.zeros::<T>(scales.len() * stride),
+            second.items::<T>(scales.len() * stride),
+        );
         for ((&row, &lane), &value) in row_of_entry.iter().zip(lanes).zip(values) {
             old[row as usize * stride + lane as usize] += value;
         }
-        for (row, scale) in old.as_chunks_mut::<WIDTH>().0.chunks_exact_mut(blocks).zip(&*scales) {
+        for (row, scale) in old
+            .as_chunks_mut::<WIDTH>()
+            .0
+            .chunks_exact_mut(blocks)
+            .zip(&*scales)
+        {
             for block in row {
                 let sums = std::mem::replace(block, [T::ZERO; WIDTH]);
                 add_scaled(block, scale.times(self.steps[0]), &sums);
             }
         }
-        own_lanes.iter().enumerate().for_each(|(row, &lane)| old[row * stride + lane as usize] += T::ONE);
-        if let Some(lane) =
-            groups.indices.iter().position(|&group| group as usize == self.first_columns.len())
+        own_lanes
+            .iter()
+            .enumerate()
+            .for_each(|(row, &lane)| old[row * stride + lane as usize] += T::ONE);
+        if let Some(lane) = groups
+            .indices
+            .iter()
+            .position(|&group| group as usize == self.first_columns.len())
         {
-            old[lane..].iter_mut().step_by(stride).for_each(|left_out| *left_out = T::ZERO);
+            old[lane..]
+                .iter_mut()
+                .step_by(stride)
+                .for_each(|left_out| *left_out = T::ZERO);
         }
         for (&step, &count) in self.steps[1..].iter().zip(layers.iter().rev()) {
-            let known =
-                DenseRows::<T, WIDTH> { columns: &[], source_of_entry, blocks, rows: old.as_chunks().0 };
+            let known = DenseRows::<T, WIDTH> {
+                columns: &[],
+                source_of_entry,
+                blocks,
+                rows: old.as_chunks().0,
+            };
             let next = new.as_chunks_mut::<WIDTH>().0;
             for block in 0..blocks {
-                for (i, (ends, scale)) in rows.offsets[..=count].windows(2).zip(&*scales).enumerate() {
+                for (i, (ends, scale)) in
+                    rows.offsets[..=count].windows(2).zip(&*scales).enumerate()
+                {
                     let mut sums = known.rows[i * blocks + block];
                     add_scaled(
                         &mut sums,
@@ -146,7 +209,10 @@ impl<T: Scalar> Indicators<'_, T> {
         }
         own_lanes.clear();
         own_lanes.extend(
-            groups.indices.iter().map(|&group| self.first_columns.get(group as usize).map_or(0, |&k| k)),
+            groups
+                .indices
+                .iter()
+                .map(|&group| self.first_columns.get(group as usize).map_or(0, |&k| k)),
         );
         self.thin(tile, own_lanes, old.as_chunks().0, scales, packed);
     }
@@ -164,8 +230,11 @@ impl<T: Scalar> Indicators<'_, T> {
         packed.make_room(tile.len() * columns.len());
         packed.offsets.resize(tile.len() + 1, 0);
         let (room, blocks) = (packed.columns.len(), columns.len().div_ceil(WIDTH));
-        let (rows, found, values) =
-            (&mut packed.rows[..room], &mut packed.columns[..], &mut packed.values[..room]);
+        let (rows, found, values) = (
+            &mut packed.rows[..room],
+            &mut packed.columns[..],
+            &mut packed.values[..room],
+        );
         let (mut count, mut component, bits) = (0, tile.start % self.components, lane_bits());
         let results = packed.offsets[1..].iter_mut().zip(&mut *shares);
         for ((i, row), (end, share)) in (0..).zip(dense.chunks_exact(blocks)).zip(results) {
@@ -181,13 +250,24 @@ impl<T: Scalar> Indicators<'_, T> {
             let (mut dropped, mut kept) = (across_lanes(sums, |left, right| left + right), 0.0);
             for (columns, block) in columns.chunks(WIDTH).zip(row) {
                 let take = |column, value: T| {
-                    (rows[count], found[count], values[count]) = (i, column + component as u32, value);
+                    (rows[count], found[count], values[count]) =
+                        (i, column + component as u32, value);
                     (count, dropped, kept) = (count + 1, dropped - value, kept + value.magnitude());
                 };
-                for_each_kept(columns, block, bits, |value| value.magnitude_squared() > least, take);
+                for_each_kept(
+                    columns,
+                    block,
+                    bits,
+                    |value| value.magnitude_squared() > least,
+                    take,
+                );
             }
             (*end, *share) = (count, dropped.times(kept.recip()));
-            component = if component + 1 == self.components { 0 } else { component + 1 };
+            component = if component + 1 == self.components {
+                0
+            } else {
+                component + 1
+            };
         }
         for (value, &row) in values[..count].iter_mut().zip(&*rows) {
             keep_in_lanes();

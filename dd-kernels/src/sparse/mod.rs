@@ -38,7 +38,11 @@ pub struct Csr<V> {
 
 impl<V> Default for Csr<V> {
     fn default() -> Self {
-        Self { offsets: vec![0], columns: Vec::new(), values: Vec::new() }
+        Self {
+            offsets: vec![0],
+            columns: Vec::new(),
+            values: Vec::new(),
+        }
     }
 }
 
@@ -72,7 +76,9 @@ impl<V: Copy> Csr<V> {
 
     /// The memory that the arrays fill.
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.offsets[..]) + size_of_val(&self.columns[..]) + size_of_val(&self.values[..])
+        size_of_val(&self.offsets[..])
+            + size_of_val(&self.columns[..])
+            + size_of_val(&self.values[..])
     }
 
     /// Where each row starts among the entries, and then their number.
@@ -118,7 +124,10 @@ impl<V: Copy> Csr<V> {
     /// The `(column, value)` pairs of one row.
     #[inline(always)]
     pub fn row(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, V)> + Clone + '_ {
-        self.columns_of(row).iter().zip(self.values_of(row)).map(|(&column, &value)| (column as usize, value))
+        self.columns_of(row)
+            .iter()
+            .zip(self.values_of(row))
+            .map(|(&column, &value)| (column as usize, value))
     }
 
     /// Adds an entry to the unfinished row.

@@ -33,7 +33,11 @@ impl<T: Scalar> Csr<T> {
 
     #[inline]
     fn multiply_with(&self, x: &[T], y: &mut [T], finish: impl Fn(usize, T, T) -> T + Sync) {
-        assert_eq!(y.len(), self.rows(), "the result needs one value for each row");
+        assert_eq!(
+            y.len(),
+            self.rows(),
+            "the result needs one value for each row"
+        );
         let task_rows = (ENTRIES_PER_TASK * self.rows() / self.entries().max(1)).max(1);
         let task = |(task, y): (usize, &mut [T])| {
             vectorized(
@@ -54,21 +58,29 @@ impl<T: Scalar> Csr<T> {
 
     #[inline(always)]
     fn multiply_rows(&self, first: usize, x: &[T], y: &mut [T], finish: impl Fn(usize, T, T) -> T) {
-        let (offsets, columns, values) =
-            (&self.offsets[first..=first + y.len()], &self.columns[..], &self.values[..]);
+        let (offsets, columns, values) = (
+            &self.offsets[first..=first + y.len()],
+            &self.columns[..],
+            &self.values[..],
+        );
         let read = columns.get(offsets[0]..offsets[y.len()] + STEP);
         let rows = (first..).zip(y.iter_mut().zip(offsets.windows(2)));
         if read.is_some_and(|read| (read.iter().copied().fold(0, u32::max) as usize) < x.len()) {
             for (row, (y, ends)) in rows {
                 // SAFETY: offsets ascend, and there is a value for each column. The columns up to
                 // `STEP` past the last row's end have just been seen to exist, and to lie within `x`.
-                *y = finish(row, *y, unsafe { row_times(columns, values, ends[0], ends[1], x) });
+                *y = finish(row, *y, unsafe {
+                    row_times(columns, values, ends[0], ends[1], x)
+                });
             }
             return;
         }
         for (row, (y, ends)) in rows {
             let mut sums = [T::ZERO; 2];
-            for (k, (&column, &value)) in columns[ends[0]..ends[1]].iter().zip(&values[ends[0]..]).enumerate()
+            for (k, (&column, &value)) in columns[ends[0]..ends[1]]
+                .iter()
+                .zip(&values[ends[0]..])
+                .enumerate()
             {
                 sums[k % 2] += value * x.get(column as usize).copied().unwrap_or(T::ZERO);
             }
@@ -78,16 +90,28 @@ impl<T: Scalar> Csr<T> {
 }
 
 /// For each number of entries that are left, the bits of each term that count.
-static MASKS: [[u64; STEP]; STEP + 1] =
-    [[0, 0, 0, 0], [!0, 0, 0, 0], [!0, !0, 0, 0], [!0, !0, !0, 0], [!0, !0, !0, !0]];
+static MASKS: [[u64; STEP]; STEP + 1] = [
+    [0, 0, 0, 0],
+    [!0, 0, 0, 0],
+    [!0, !0, 0, 0],
+    [!0, !0, !0, 0],
+    [!0, !0, !0, !0],
+];
 
 /// # Safety
 /// `start` ≤ `end`. Both arrays reach `end + STEP`, and the columns from `start` to there lie within `x`.
 #[inline(always)]
-unsafe fn row_times<T: Scalar>(columns: &[u32], values: &[T], mut start: usize, end: usize, x: &[T]) -> T {
+unsafe fn row_times<T: Scalar>(
+    columns: &[u32],
+    values: &[T],
+    mut start: usize,
+    end: usize,
+    x: &[T],
+) -> T {
     // SAFETY: the caller vouches for every entry up to `end + STEP`, and no later one is read.
-    let term =
-        |k: usize| unsafe { *values.get_unchecked(k) * *x.get_unchecked(*columns.get_unchecked(k) as usize) };
+    let term = |k: usize| unsafe {
+        *values.get_unchecked(k) * *x.get_unchecked(*columns.get_unchecked(k) as usize)
+    };
     let mut sums = [T::ZERO; 2];
     while start + STEP < end {
         keep_in_lanes();
@@ -98,7 +122,9 @@ unsafe fn row_times<T: Scalar>(columns: &[u32], values: &[T], mut start: usize, 
     }
     for (k, mask) in MASKS[end - start].iter().enumerate() {
         // A term of the next row may be anything, so it is cleared and not multiplied by zero.
-        let (term, kept) = (term(start + k), |part: f64| f64::from_bits(part.to_bits() & mask));
+        let (term, kept) = (term(start + k), |part: f64| {
+            f64::from_bits(part.to_bits() & mask)
+        });
         sums[k % 2] += T::from_parts(kept(term.re()), kept(term.im()));
     }
     sums[0] + sums[1]

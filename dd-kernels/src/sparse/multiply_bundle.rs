@@ -22,27 +22,37 @@ impl<T: Scalar> Csr<T> {
     }
 
     fn bundle_product(&self, b: Option<&[Bundle<T>]>, x: &[Bundle<T>], y: &mut [Bundle<T>]) {
-        assert_eq!(y.len(), self.rows(), "the result needs one value for each row");
+        assert_eq!(
+            y.len(),
+            self.rows(),
+            "the result needs one value for each row"
+        );
         let (columns, values) = (&self.columns[..], &self.values[..]);
-        y.par_chunks_mut(ROWS_PER_TASK).enumerate().for_each(|(task, y)| {
-            let first = task * ROWS_PER_TASK;
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (row, (y, ends)) in (first..).zip(y.iter_mut().zip(self.offsets[first..].windows(2)))
-                    {
-                        let mut sum = [T::ZERO; WIDTH];
-                        for k in ends[0]..ends[1] {
-                            memory::prefetch(x, columns.get(k + LOOK_AHEAD).map_or(0, |&far| far as usize));
-                            sum = add_multiple(sum, values[k], &x[columns[k] as usize]);
+        y.par_chunks_mut(ROWS_PER_TASK)
+            .enumerate()
+            .for_each(|(task, y)| {
+                let first = task * ROWS_PER_TASK;
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for (row, (y, ends)) in
+                            (first..).zip(y.iter_mut().zip(self.offsets[first..].windows(2)))
+                        {
+                            let mut sum = [T::ZERO; WIDTH];
+                            for k in ends[0]..ends[1] {
+                                memory::prefetch(
+                                    x,
+                                    columns.get(k + LOOK_AHEAD).map_or(0, |&far| far as usize),
+                                );
+                                sum = add_multiple(sum, values[k], &x[columns[k] as usize]);
+                            }
+                            *y = match b {
+                                Some(b) => add_multiple(b[row], -T::ONE, &sum),
+                                None => sum,
+                            };
                         }
-                        *y = match b {
-                            Some(b) => add_multiple(b[row], -T::ONE, &sum),
-                            None => sum,
-                        };
-                    }
-                },
-            );
-        });
+                    },
+                );
+            });
     }
 }

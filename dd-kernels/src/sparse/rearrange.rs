@@ -12,20 +12,27 @@ impl<V: Copy + Zeroable + Send + Sync> Csr<V> {
     /// The matrix whose row i is this one's row `order[i]`, with each column k turned into `places[k]`.
     /// The columns of a row must be distinct, and come out in ascending order.
     pub fn permuted(&self, order: &[u32], places: &[u32]) -> Self {
-        Self::build_in_runs(order.len(), <[RowBuffer<V>; 2]>::default, |[moved, sorted], run, out| {
-            vectorized(
-                #[inline(always)]
-                || {
-                    for rows in pieces(run.clone(), ROWS_AT_ONCE) {
-                        moved.gather(self, &order[rows.clone()]);
-                        moved.columns_mut().iter_mut().for_each(|column| *column = places[*column as usize]);
-                        self.prefetch_places(&order[rows.end..], ROWS_AT_ONCE);
-                        moved.sort_into(sorted);
-                        out.extend(sorted);
-                    }
-                },
-            );
-        })
+        Self::build_in_runs(
+            order.len(),
+            <[RowBuffer<V>; 2]>::default,
+            |[moved, sorted], run, out| {
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for rows in pieces(run.clone(), ROWS_AT_ONCE) {
+                            moved.gather(self, &order[rows.clone()]);
+                            moved
+                                .columns_mut()
+                                .iter_mut()
+                                .for_each(|column| *column = places[*column as usize]);
+                            self.prefetch_places(&order[rows.end..], ROWS_AT_ONCE);
+                            moved.sort_into(sorted);
+                            out.extend(sorted);
+                        }
+                    },
+                );
+            },
+        )
     }
 
     /// The matrix with the entries `change(row, column, value)`, less those that are zero. A `change`
@@ -34,19 +41,23 @@ impl<V: Copy + Zeroable + Send + Sync> Csr<V> {
     where
         W: Copy + Zeroable + PartialEq + Send + Sync,
     {
-        Csr::build_in_runs(self.rows(), <(RowBuffer<V>, RowBuffer<W>)>::default, |(old, new), run, out| {
-            vectorized(
-                #[inline(always)]
-                || {
-                    for rows in pieces(run.clone(), ROWS_AT_ONCE) {
-                        old.copy_run(self, rows.clone());
-                        self.prefetch_rows(rows.end..rows.end + ROWS_AT_ONCE);
-                        map_rows(old, rows.start as u32, &change, new);
-                        out.extend(new);
-                    }
-                },
-            );
-        })
+        Csr::build_in_runs(
+            self.rows(),
+            <(RowBuffer<V>, RowBuffer<W>)>::default,
+            |(old, new), run, out| {
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for rows in pieces(run.clone(), ROWS_AT_ONCE) {
+                            old.copy_run(self, rows.clone());
+                            self.prefetch_rows(rows.end..rows.end + ROWS_AT_ONCE);
+                            map_rows(old, rows.start as u32, &change, new);
+                            out.extend(new);
+                        }
+                    },
+                );
+            },
+        )
     }
 }
 
@@ -59,8 +70,11 @@ fn map_rows<V: Copy + Zeroable, W: Copy + Zeroable + PartialEq>(
 ) {
     let ((rows, columns, values), entries) = (old.flat(), old.entries());
     new.make_room(entries);
-    let (kept_columns, changed, counts) =
-        (&mut new.columns[..entries], &mut new.values[..entries], &mut new.rows[..=entries]);
+    let (kept_columns, changed, counts) = (
+        &mut new.columns[..entries],
+        &mut new.values[..entries],
+        &mut new.rows[..=entries],
+    );
     for entry in 0..entries {
         changed[entry] = change(first + rows[entry], columns[entry], values[entry]);
     }
@@ -72,5 +86,6 @@ fn map_rows<V: Copy + Zeroable, W: Copy + Zeroable + PartialEq>(
     }
     counts[entries] = kept as u32;
     new.offsets.clear();
-    new.offsets.extend(old.offsets.iter().map(|&offset| counts[offset] as usize));
+    new.offsets
+        .extend(old.offsets.iter().map(|&offset| counts[offset] as usize));
 }

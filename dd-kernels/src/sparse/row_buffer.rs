@@ -27,7 +27,13 @@ pub struct RowBuffer<V> {
 impl<V> Default for RowBuffer<V> {
     fn default() -> Self {
         let (columns, rows, sources) = Default::default();
-        Self { offsets: vec![0], columns, values: Vec::new(), rows, sources }
+        Self {
+            offsets: vec![0],
+            columns,
+            values: Vec::new(),
+            rows,
+            sources,
+        }
     }
 }
 
@@ -42,7 +48,11 @@ struct Arrays<'a, V> {
 impl<V> Csr<V> {
     #[inline(always)]
     fn arrays(&self) -> Arrays<'_, V> {
-        Arrays { offsets: &self.offsets, columns: &self.columns, values: &self.values }
+        Arrays {
+            offsets: &self.offsets,
+            columns: &self.columns,
+            values: &self.values,
+        }
     }
 
     /// Asks the processor to fetch those of the `rows` that exist.
@@ -58,7 +68,10 @@ impl<V> Csr<V> {
     #[inline(always)]
     pub(super) fn prefetch_places(&self, places: &[u32], count: usize) {
         let (next, later) = places.split_at(count.min(places.len()));
-        later.iter().take(count).for_each(|&place| memory::prefetch(&self.offsets, place as usize));
+        later
+            .iter()
+            .take(count)
+            .for_each(|&place| memory::prefetch(&self.offsets, place as usize));
         for &place in next {
             let start = self.offsets[place as usize];
             memory::prefetch(&self.columns, start);
@@ -70,7 +83,11 @@ impl<V> Csr<V> {
     #[inline(always)]
     fn pattern(&self) -> Arrays<'_, ()> {
         let values = &[(); isize::MAX as usize][..self.columns.len()];
-        Arrays { offsets: &self.offsets, columns: &self.columns, values }
+        Arrays {
+            offsets: &self.offsets,
+            columns: &self.columns,
+            values,
+        }
     }
 }
 
@@ -103,7 +120,11 @@ impl<V: Copy + Zeroable> RowBuffer<V> {
     #[inline(always)]
     pub(super) fn flat(&self) -> (&[u32], &[u32], &[V]) {
         let entries = self.entries();
-        (&self.rows[..entries], &self.columns[..entries], &self.values[..entries])
+        (
+            &self.rows[..entries],
+            &self.columns[..entries],
+            &self.values[..entries],
+        )
     }
 
     #[inline(always)]
@@ -136,7 +157,15 @@ impl<V: Copy + Zeroable> RowBuffer<V> {
     #[inline(always)]
     pub(super) fn gather(&mut self, matrix: &Csr<V>, places: &[u32]) {
         self.clear();
-        self.append_from(matrix.arrays(), Arrays { offsets: &[], columns: &[], values: &[] }, places);
+        self.append_from(
+            matrix.arrays(),
+            Arrays {
+                offsets: &[],
+                columns: &[],
+                values: &[],
+            },
+            places,
+        );
     }
 
     /// Holds just a run of rows.
@@ -145,7 +174,11 @@ impl<V: Copy + Zeroable> RowBuffer<V> {
         let entries = matrix.offsets[run.start]..matrix.offsets[run.end];
         self.make_room(entries.len());
         self.offsets.clear();
-        self.offsets.extend(matrix.offsets[run.start..=run.end].iter().map(|offset| offset - entries.start));
+        self.offsets.extend(
+            matrix.offsets[run.start..=run.end]
+                .iter()
+                .map(|offset| offset - entries.start),
+        );
         self.columns[..entries.len()].copy_from_slice(&matrix.columns[entries.clone()]);
         self.values[..entries.len()].copy_from_slice(&matrix.values[entries]);
         let rows = &mut self.rows[..];
@@ -167,17 +200,24 @@ impl<V: Copy + Zeroable> RowBuffer<V> {
         let (first, mut end, owned) = (self.row_count(), self.entries(), own.offsets.len() - 1);
         self.offsets.resize(first + 1 + places.len(), 0);
         self.sources.resize(places.len().max(self.sources.len()), 0);
-        places.iter().for_each(|&place| memory::prefetch(own.offsets, place as usize));
+        places
+            .iter()
+            .for_each(|&place| memory::prefetch(own.offsets, place as usize));
         let mut is_plain = true;
-        for ((&place, offset), source) in
-            places.iter().zip(&mut self.offsets[first + 1..]).zip(&mut self.sources)
+        for ((&place, offset), source) in places
+            .iter()
+            .zip(&mut self.offsets[first + 1..])
+            .zip(&mut self.sources)
         {
             let place = place as usize;
             let ends = if place < owned {
                 [own.offsets[place], own.offsets[place + 1]]
             } else {
                 is_plain = false;
-                [ghosts.offsets[place - owned], ghosts.offsets[place - owned + 1]]
+                [
+                    ghosts.offsets[place - owned],
+                    ghosts.offsets[place - owned + 1],
+                ]
             };
             memory::prefetch(own.columns, ends[0]);
             if size_of::<V>() > 0 {
@@ -189,11 +229,25 @@ impl<V: Copy + Zeroable> RowBuffer<V> {
             (*source, *offset) = (ends[0], end);
         }
         self.make_room(end);
-        let (columns, values, rows) = (&mut self.columns[..], &mut self.values[..], &mut self.rows[..]);
-        let copies = self.offsets[first..].windows(2).zip(&self.sources).zip(first as u32..);
+        let (columns, values, rows) = (
+            &mut self.columns[..],
+            &mut self.values[..],
+            &mut self.rows[..],
+        );
+        let copies = self.offsets[first..]
+            .windows(2)
+            .zip(&self.sources)
+            .zip(first as u32..);
         if !is_plain {
             for (((ends, &source), row), &place) in copies.zip(places) {
-                let (from, length) = (if (place as usize) < owned { own } else { ghosts }, ends[1] - ends[0]);
+                let (from, length) = (
+                    if (place as usize) < owned {
+                        own
+                    } else {
+                        ghosts
+                    },
+                    ends[1] - ends[0],
+                );
                 columns[ends[0]..ends[1]].copy_from_slice(&from.columns[source..][..length]);
                 values[ends[0]..ends[1]].copy_from_slice(&from.values[source..][..length]);
                 rows[ends[0]..ends[1]].fill(row);
@@ -212,8 +266,14 @@ impl<V: Copy + Zeroable> RowBuffer<V> {
                         .as_mut_ptr()
                         .add(to)
                         .copy_from_nonoverlapping(own.columns.as_ptr().add(from), STEP);
-                    values.as_mut_ptr().add(to).copy_from_nonoverlapping(own.values.as_ptr().add(from), STEP);
-                    rows.as_mut_ptr().add(to).cast::<[u32; STEP]>().write([row; STEP]);
+                    values
+                        .as_mut_ptr()
+                        .add(to)
+                        .copy_from_nonoverlapping(own.values.as_ptr().add(from), STEP);
+                    rows.as_mut_ptr()
+                        .add(to)
+                        .cast::<[u32; STEP]>()
+                        .write([row; STEP]);
                 }
                 (from, to) = (from + STEP, to + STEP);
                 if to >= ends[1] {
@@ -229,7 +289,8 @@ impl<V: Copy + Zeroable> Csr<V> {
     #[inline(always)]
     pub(super) fn extend(&mut self, buffer: &RowBuffer<V>) {
         let start = self.entries();
-        self.offsets.extend(buffer.offsets[1..].iter().map(|end| start + end));
+        self.offsets
+            .extend(buffer.offsets[1..].iter().map(|end| start + end));
         self.extend_row(&buffer.columns[..buffer.entries()], &buffer.values);
     }
 }
@@ -238,11 +299,16 @@ impl<V: Copy + Zeroable> Csr<V> {
 #[inline(always)]
 pub(super) fn beyond<const N: usize>(length: usize) -> [u32; N] {
     static MASKS: [[u32; SLACK]; 2] = [[0; SLACK], [!0; SLACK]];
-    *MASKS.as_flattened()[SLACK - length.min(SLACK)..].first_chunk().unwrap_or(&[0; N])
+    *MASKS.as_flattened()[SLACK - length.min(SLACK)..]
+        .first_chunk()
+        .unwrap_or(&[0; N])
 }
 
 /// Cuts `range` into pieces of `length`.
 #[inline(always)]
 pub(super) fn pieces(range: Range<usize>, length: usize) -> impl Iterator<Item = Range<usize>> {
-    range.clone().step_by(length).map(move |start| start..range.end.min(start + length))
+    range
+        .clone()
+        .step_by(length)
+        .map(move |start| start..range.end.min(start + length))
 }

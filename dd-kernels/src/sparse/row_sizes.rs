@@ -23,26 +23,36 @@ impl<V: Copy + Zeroable + Sync> Csr<V> {
         let tasks = results.spare_capacity_mut()[..self.rows()].par_chunks_mut(ROWS_PER_TASK);
         tasks.enumerate().for_each(|(task, results)| {
             let first = task * ROWS_PER_TASK;
-            let (offsets, columns) = (&self.offsets[first..=first + results.len()], &self.columns[..]);
+            let (offsets, columns) = (
+                &self.offsets[first..=first + results.len()],
+                &self.columns[..],
+            );
             let values = &self.values[..columns.len()];
             vectorized(
                 #[inline(always)]
                 || {
-                    for ((row, result), ends) in (first..).zip(results.iter_mut()).zip(offsets.windows(2)) {
+                    for ((row, result), ends) in
+                        (first..).zip(results.iter_mut()).zip(offsets.windows(2))
+                    {
                         let (mut lanes, mut start) = ([S::zeroed(); STEP], ends[0]);
                         while start < ends[1] {
                             keep_in_lanes();
                             memory::prefetch(columns, start + LOOK_AHEAD);
                             memory::prefetch(values, start + LOOK_AHEAD / 2);
-                            let (columns, values) =
-                                match (columns[start..].first_chunk(), values[start..].first_chunk()) {
-                                    (Some(&columns), Some(&values)) => (columns, values),
-                                    _ => (padded(&columns[start..]), padded(&values[start..])),
-                                };
+                            let (columns, values) = match (
+                                columns[start..].first_chunk(),
+                                values[start..].first_chunk(),
+                            ) {
+                                (Some(&columns), Some(&values)) => (columns, values),
+                                _ => (padded(&columns[start..]), padded(&values[start..])),
+                            };
                             let beyond = beyond::<STEP>(ends[1] - start);
                             for lane in 0..STEP {
-                                let value =
-                                    select_unpredictable(beyond[lane] == 0, values[lane], V::zeroed());
+                                let value = select_unpredictable(
+                                    beyond[lane] == 0,
+                                    values[lane],
+                                    V::zeroed(),
+                                );
                                 lanes[lane] = fold(row as u32, lanes[lane], columns[lane], value);
                             }
                             start += STEP;
@@ -95,7 +105,10 @@ impl<T: Scalar> Csr<T> {
     pub fn largest_parts(&self) -> Vec<f64> {
         // The bits of a float without its sign are ordered like its size, with NaN above infinity.
         self.fold_rows(
-            |_, most: u64, _, value| most.max(value.re().abs().to_bits()).max(value.im().abs().to_bits()),
+            |_, most: u64, _, value| {
+                most.max(value.re().abs().to_bits())
+                    .max(value.im().abs().to_bits())
+            },
             |_, lanes| f64::from_bits(lanes.into_iter().fold(0, u64::max)),
         )
     }

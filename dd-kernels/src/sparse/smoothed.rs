@@ -14,7 +14,13 @@ impl<T: Scalar> Csr<T> {
     /// row for each column of A, and `columns` columns.
     pub fn smoothed(&self, basis: &Self, columns: usize, scales: &[T]) -> Self {
         let tiles_pay = Tile::new(basis, columns).pays(self, basis);
-        let workspace = || (Tile::new(basis, columns), RowBuffer::default(), Accumulator::new(columns));
+        let workspace = || {
+            (
+                Tile::new(basis, columns),
+                RowBuffer::default(),
+                Accumulator::new(columns),
+            )
+        };
         Self::build_in_runs(self.rows(), workspace, |(tile, packed, sums), run, out| {
             for rows in pieces(run, TILE_ROWS) {
                 let by_tile = vectorized(
@@ -32,8 +38,10 @@ impl<T: Scalar> Csr<T> {
                     continue;
                 }
                 for i in rows {
-                    for (k, factor) in
-                        self.row(i).map(|(k, value)| (k, scales[i] * value)).chain([(i, T::ONE)])
+                    for (k, factor) in self
+                        .row(i)
+                        .map(|(k, value)| (k, scales[i] * value))
+                        .chain([(i, T::ONE)])
                     {
                         sums.add_all(basis.row(k).map(|(column, value)| (column, factor * value)));
                     }
@@ -60,7 +68,11 @@ impl<T: Scalar> Csr<T> {
             row.extend_from_slice(&tile.rows[k * tile.blocks..][..tile.blocks]);
             for (block, sums) in row.iter_mut().enumerate() {
                 let first = self.offsets[i] - self.offsets[rows.start];
-                add_scaled(sums, scales[i], &tile.combine(first, self.values_of(i), block));
+                add_scaled(
+                    sums,
+                    scales[i],
+                    &tile.combine(first, self.values_of(i), block),
+                );
             }
             packed.pack(None, tile.columns, &row);
         }

@@ -62,8 +62,11 @@ fn by_counting<V: Copy, const N: usize>(
 
 #[inline(never)]
 fn by_comparing<V: Copy>(from: (&[u32], &[V]), to: (&mut [u32], &mut [V]), length: usize) {
-    let mut keys: Vec<u64> =
-        from.0[..length].iter().zip(0..).map(|(&k, entry)| u64::from(k) << 32 | entry).collect();
+    let mut keys: Vec<u64> = from.0[..length]
+        .iter()
+        .zip(0..)
+        .map(|(&k, entry)| u64::from(k) << 32 | entry)
+        .collect();
     keys.sort_unstable();
     for (place, key) in keys.into_iter().enumerate() {
         (to.0[place], to.1[place]) = ((key >> 32) as u32, from.1[key as u32 as usize]);

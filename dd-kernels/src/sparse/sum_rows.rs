@@ -25,31 +25,56 @@ impl<V: Copy + Zeroable + Send + Sync> Csr<V> {
         W: Copy + Send + Sync,
     {
         let workspace = || (RowBuffer::default(), Vec::new(), Summer::new(groups.rows()));
-        Csr::build_in_runs(groups.rows(), workspace, |(gathered, terms, summer), run, out| {
-            vectorized(
-                #[inline(always)]
-                || {
-                    for piece in pieces(run.clone(), self.groups_at_once(groups)) {
-                        let members = &groups.columns[groups.offsets[piece.start]..groups.offsets[piece.end]];
-                        gathered.gather(self, members);
-                        let entries = gathered.entries();
-                        terms.resize(entries.max(terms.len()), S::zeroed());
-                        let RowBuffer { rows, columns, values, .. } = gathered;
-                        let old = columns[..entries].iter_mut().zip(&values[..]).zip(&rows[..]);
-                        for (((column, &value), &row), new) in old.zip(&mut terms[..]) {
-                            (*column, *new) =
-                                term(members.get(row as usize).map_or(0, |&row| row), *column, value);
+        Csr::build_in_runs(
+            groups.rows(),
+            workspace,
+            |(gathered, terms, summer), run, out| {
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for piece in pieces(run.clone(), self.groups_at_once(groups)) {
+                            let members = &groups.columns
+                                [groups.offsets[piece.start]..groups.offsets[piece.end]];
+                            gathered.gather(self, members);
+                            let entries = gathered.entries();
+                            terms.resize(entries.max(terms.len()), S::zeroed());
+                            let RowBuffer {
+                                rows,
+                                columns,
+                                values,
+                                ..
+                            } = gathered;
+                            let old = columns[..entries]
+                                .iter_mut()
+                                .zip(&values[..])
+                                .zip(&rows[..]);
+                            for (((column, &value), &row), new) in old.zip(&mut terms[..]) {
+                                (*column, *new) = term(
+                                    members.get(row as usize).map_or(0, |&row| row),
+                                    *column,
+                                    value,
+                                );
+                            }
+                            self.prefetch_places(
+                                &groups.columns[groups.offsets[piece.end]..],
+                                members.len(),
+                            );
+                            summer.sum::<true>(
+                                groups,
+                                piece,
+                                (&gathered.offsets, &mut gathered.columns, terms),
+                            );
+                            let (sums, start) = (&summer.sums, out.entries());
+                            out.offsets
+                                .extend(sums.offsets[1..].iter().map(|end| start + end));
+                            out.columns.extend_from_slice(sums.flat().1);
+                            out.values
+                                .extend(sums.flat().2.iter().map(|&sum| weight(sum)));
                         }
-                        self.prefetch_places(&groups.columns[groups.offsets[piece.end]..], members.len());
-                        summer.sum::<true>(groups, piece, (&gathered.offsets, &mut gathered.columns, terms));
-                        let (sums, start) = (&summer.sums, out.entries());
-                        out.offsets.extend(sums.offsets[1..].iter().map(|end| start + end));
-                        out.columns.extend_from_slice(sums.flat().1);
-                        out.values.extend(sums.flat().2.iter().map(|&sum| weight(sum)));
-                    }
-                },
-            );
-        })
+                    },
+                );
+            },
+        )
     }
 
     fn groups_at_once(&self, groups: &Csr<()>) -> usize {
@@ -70,7 +95,11 @@ impl<V: Copy + Zeroable + AddAssign + Send + Sync> Csr<V> {
                             self,
                             &groups.columns[groups.offsets[piece.start]..groups.offsets[piece.end]],
                         );
-                        summer.sum::<false>(groups, piece, (&rows.offsets, &mut rows.columns, &rows.values));
+                        summer.sum::<false>(
+                            groups,
+                            piece,
+                            (&rows.offsets, &mut rows.columns, &rows.values),
+                        );
                         summer.sums.sort_into(rows);
                         out.extend(rows);
                     }
@@ -90,7 +119,11 @@ struct Summer<S> {
 
 impl<S: Copy + Zeroable + AddAssign> Summer<S> {
     fn new(columns: usize) -> Self {
-        Self { places: vec![0; columns], base: 1, sums: RowBuffer::default() }
+        Self {
+            places: vec![0; columns],
+            base: 1,
+            sums: RowBuffer::default(),
+        }
     }
 
     /// Sums each group in `piece`, whose members are the given compressed rows. It spoils their columns.
@@ -110,10 +143,14 @@ impl<S: Copy + Zeroable + AddAssign> Summer<S> {
         self.sums.clear();
         self.sums.make_room(entries);
         let (places, base, mut count) = (&mut self.places[..], self.base, 0u32);
-        let (found, sums) = (&mut self.sums.columns[..=entries], &mut self.sums.values[..=entries]);
+        let (found, sums) = (
+            &mut self.sums.columns[..=entries],
+            &mut self.sums.values[..=entries],
+        );
         sums.fill(S::zeroed());
         for group in piece {
-            let [start, end] = [group, group + 1].map(|k| offsets[groups.offsets[k] - first_member]);
+            let [start, end] =
+                [group, group + 1].map(|k| offsets[groups.offsets[k] - first_member]);
             let oldest = base + count;
             if NO_DIAGONAL {
                 places[group] = base + entries as u32;
@@ -131,7 +168,10 @@ impl<S: Copy + Zeroable + AddAssign> Summer<S> {
             self.sums.offsets.push(count as usize);
         }
         // In a loop of its own, the processor knows early which terms meet.
-        columns[..entries].iter().zip(terms).for_each(|(&place, &term)| sums[place as usize] += term);
+        columns[..entries]
+            .iter()
+            .zip(terms)
+            .for_each(|(&place, &term)| sums[place as usize] += term);
         self.base += room;
     }
 }

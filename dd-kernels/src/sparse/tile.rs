@@ -27,17 +27,25 @@ pub(super) struct LocalNumbers {
 
 impl LocalNumbers {
     pub fn new(indices: usize) -> Self {
-        Self { numbers: vec![0; indices], indices: Vec::new() }
+        Self {
+            numbers: vec![0; indices],
+            indices: Vec::new(),
+        }
     }
 
     /// Forgets all indices, and then numbers those of `run`.
     #[inline(always)]
     pub fn restart(&mut self, run: Range<usize>) {
         let numbers = &mut self.numbers[..];
-        self.indices.iter().for_each(|&index| numbers[index as usize] = 0);
+        self.indices
+            .iter()
+            .for_each(|&index| numbers[index as usize] = 0);
         self.indices.clear();
         self.indices.extend(run.start as u32..run.end as u32);
-        numbers[run].iter_mut().zip(1..).for_each(|(number, next)| *number = next);
+        numbers[run]
+            .iter_mut()
+            .zip(1..)
+            .for_each(|(number, next)| *number = next);
     }
 
     /// Replaces each index by its number. It suits indices of which few are new.
@@ -94,7 +102,13 @@ impl<T: Scalar> Tile<T> {
     pub fn new(right: &Csr<T>, columns: usize) -> Self {
         let (columns, sources) = (LocalNumbers::new(columns), LocalNumbers::new(right.rows()));
         let (source_of_entry, terms, dense) = Default::default();
-        Self { columns, sources, source_of_entry, terms, dense }
+        Self {
+            columns,
+            sources,
+            source_of_entry,
+            terms,
+            dense,
+        }
     }
 
     /// Whether the rows of `left` are in an order that keeps most tiles narrow.
@@ -102,11 +116,17 @@ impl<T: Scalar> Tile<T> {
         let tiles = left.rows().div_ceil(TILE_ROWS);
         let sampled = (0..tiles).step_by(tiles / SAMPLED_TILES + 1);
         let widths = sampled.clone().map(|number| {
-            self.find_terms(left, right, number * TILE_ROWS..left.rows().min((number + 1) * TILE_ROWS));
+            self.find_terms(
+                left,
+                right,
+                number * TILE_ROWS..left.rows().min((number + 1) * TILE_ROWS),
+            );
             self.columns.indices.len()
         });
         widths.sum::<usize>()
-            <= sampled.len() * COLUMNS_PER_ENTRY * right.entries().div_ceil(right.rows().max(1)).min(8)
+            <= sampled.len()
+                * COLUMNS_PER_ENTRY
+                * right.entries().div_ceil(right.rows().max(1)).min(8)
     }
 
     #[inline(always)]
@@ -116,7 +136,8 @@ impl<T: Scalar> Tile<T> {
         let entries = left.offsets[rows.start]..left.offsets[rows.end];
         left.prefetch_rows(rows.end..rows.end + rows.len());
         right.prefetch_rows(rows.end..rows.end + rows.len());
-        self.sources.look_up(&left.columns[entries], &mut self.source_of_entry);
+        self.sources
+            .look_up(&left.columns[entries], &mut self.source_of_entry);
         self.terms.gather(right, &self.sources.indices);
         self.columns.restart(0..0);
         self.columns.renumber(self.terms.columns_mut());
@@ -133,12 +154,18 @@ impl<T: Scalar> Tile<T> {
         self.find_terms(left, right, rows);
         let (columns, source_of_entry) = (&self.columns.indices[..], &self.source_of_entry[..]);
         let blocks = columns.len().div_ceil(WIDTH);
-        let size = Some(self.sources.indices.len() * blocks * WIDTH).filter(|&size| size <= LARGEST_TILE)?;
+        let size = Some(self.sources.indices.len() * blocks * WIDTH)
+            .filter(|&size| size <= LARGEST_TILE)?;
         let (dense, (sources, lanes, values)) = (self.dense.zeros::<T>(size), self.terms.flat());
         for ((&source, &lane), &value) in sources.iter().zip(lanes).zip(values) {
             dense[source as usize * blocks * WIDTH + lane as usize] += value;
         }
-        Some(DenseRows { columns, source_of_entry, blocks, rows: dense.as_chunks().0 })
+        Some(DenseRows {
+            columns,
+            source_of_entry,
+            blocks,
+            rows: dense.as_chunks().0,
+        })
     }
 }
 
@@ -148,7 +175,11 @@ impl<T: Scalar, const WIDTH: usize> DenseRows<'_, T, WIDTH> {
     pub fn combine(&self, first: usize, factors: &[T], block: usize) -> [T; WIDTH] {
         let mut sums = [T::ZERO; WIDTH];
         for (&factor, &source) in factors.iter().zip(&self.source_of_entry[first..]) {
-            add_scaled(&mut sums, factor, &self.rows[source as usize * self.blocks + block]);
+            add_scaled(
+                &mut sums,
+                factor,
+                &self.rows[source as usize * self.blocks + block],
+            );
         }
         sums
     }
@@ -195,7 +226,9 @@ pub(super) fn for_each_kept<T: Copy, const WIDTH: usize>(
     while kept != 0 {
         let lane = kept.trailing_zeros() as usize;
         // An infinite factor makes even the padding not a number.
-        let (Some(&column), Some(&value)) = (columns.get(lane), block.get(lane)) else { return };
+        let (Some(&column), Some(&value)) = (columns.get(lane), block.get(lane)) else {
+            return;
+        };
         take(column, value);
         kept &= kept - 1;
     }
@@ -219,7 +252,13 @@ impl<T: Scalar> RowBuffer<T> {
         };
         first.into_iter().for_each(|column| take(column, T::ZERO));
         for (columns, block) in columns.chunks(WIDTH).zip(blocks) {
-            for_each_kept(columns, block, lane_bits(), |value| value != T::ZERO, &mut take);
+            for_each_kept(
+                columns,
+                block,
+                lane_bits(),
+                |value| value != T::ZERO,
+                &mut take,
+            );
         }
         self.offsets.push(end);
     }

@@ -15,8 +15,12 @@ impl<V: Copy + Zeroable + Send + Sync> Csr<V> {
     /// The transpose of a matrix with `columns` columns. Its own columns ascend.
     pub fn transpose(&self, columns: usize) -> Self {
         let spans = self.band_spans();
-        assert!(spans.iter().all(|span| span.end <= columns), "a column is out of range");
-        let threads = rayon::current_num_threads().min(self.entries() / FEWEST_ENTRIES_PER_THREAD + 1);
+        assert!(
+            spans.iter().all(|span| span.end <= columns),
+            "a column is out of range"
+        );
+        let threads =
+            rayon::current_num_threads().min(self.entries() / FEWEST_ENTRIES_PER_THREAD + 1);
         let share = columns.div_ceil(threads).max(1);
         let bands_within = |first: usize| {
             let met = spans
@@ -30,7 +34,8 @@ impl<V: Copy + Zeroable + Send + Sync> Csr<V> {
         let count = |(k, counts): (usize, &mut [usize])| {
             for rows in bands_within(k * share) {
                 memory::prefetch_all(
-                    &self.columns[self.offsets[rows.end]..self.offsets[self.rows().min(rows.end + 2 * BAND)]],
+                    &self.columns[self.offsets[rows.end]
+                        ..self.offsets[self.rows().min(rows.end + 2 * BAND)]],
                 );
                 for &column in &self.columns[self.offsets[rows.start]..self.offsets[rows.end]] {
                     if let Some(count) = counts.get_mut((column as usize).wrapping_sub(k * share)) {
@@ -38,9 +43,15 @@ impl<V: Copy + Zeroable + Send + Sync> Csr<V> {
                     }
                 }
             }
-            counts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start))
+            counts
+                .iter_mut()
+                .fold(0, |start, count| start + std::mem::replace(count, start))
         };
-        let totals: Vec<usize> = offsets[1..].par_chunks_mut(share).enumerate().map(count).collect();
+        let totals: Vec<usize> = offsets[1..]
+            .par_chunks_mut(share)
+            .enumerate()
+            .map(count)
+            .collect();
         let mut rows = memory::from_fn(self.entries(), |_| 0);
         let mut values = memory::from_fn(self.entries(), |_| V::zeroed());
         let (mut rest, mut start, mut tasks) = ((&mut rows[..], &mut values[..]), 0, Vec::new());
@@ -49,33 +60,52 @@ impl<V: Copy + Zeroable + Send + Sync> Csr<V> {
             tasks.push((next, start, rows.0, values.0));
             (rest, start) = ((rows.1, values.1), start + total);
         }
-        tasks.into_par_iter().enumerate().for_each(|(k, (next, start, rows, values))| {
-            bands_within(k * share).flatten().for_each(|row| {
-                memory::prefetch(&self.columns, self.offsets[row] + LOOK_AHEAD);
-                memory::prefetch(&self.values, self.offsets[row] + LOOK_AHEAD / 2);
-                for (column, value) in self.row(row) {
-                    if let Some(next) = next.get_mut(column.wrapping_sub(k * share)) {
-                        (rows[*next], values[*next]) = (row as u32, value);
-                        *next += 1;
+        tasks
+            .into_par_iter()
+            .enumerate()
+            .for_each(|(k, (next, start, rows, values))| {
+                bands_within(k * share).flatten().for_each(|row| {
+                    memory::prefetch(&self.columns, self.offsets[row] + LOOK_AHEAD);
+                    memory::prefetch(&self.values, self.offsets[row] + LOOK_AHEAD / 2);
+                    for (column, value) in self.row(row) {
+                        if let Some(next) = next.get_mut(column.wrapping_sub(k * share)) {
+                            (rows[*next], values[*next]) = (row as u32, value);
+                            *next += 1;
+                        }
                     }
-                }
+                });
+                next.iter_mut().for_each(|end| *end += start);
             });
-            next.iter_mut().for_each(|end| *end += start);
-        });
-        Self { offsets, columns: rows, values }
+        Self {
+            offsets,
+            columns: rows,
+            values,
+        }
     }
 
     fn band_spans(&self) -> Vec<Range<usize>> {
         let span = |band: usize| {
-            let columns =
-                &self.columns[self.offsets[band * BAND]..self.offsets[self.rows().min((band + 1) * BAND)]];
+            let columns = &self.columns
+                [self.offsets[band * BAND]..self.offsets[self.rows().min((band + 1) * BAND)]];
             let (least, most) = vectorized(
                 #[inline(always)]
-                || columns.iter().fold((u32::MAX, 0), |(least, most), &k| (least.min(k), most.max(k))),
+                || {
+                    columns.iter().fold((u32::MAX, 0), |(least, most), &k| {
+                        (least.min(k), most.max(k))
+                    })
+                },
             );
-            if columns.is_empty() { 0..0 } else { least as usize..most as usize + 1 }
+            if columns.is_empty() {
+                0..0
+            } else {
+                least as usize..most as usize + 1
+            }
         };
-        (0..self.rows().div_ceil(BAND)).into_par_iter().with_min_len(64).map(span).collect()
+        (0..self.rows().div_ceil(BAND))
+            .into_par_iter()
+            .with_min_len(64)
+            .map(span)
+            .collect()
     }
 }
 
@@ -95,7 +125,9 @@ impl Csr<()> {
     pub fn members(labels: &[u32], groups: usize) -> Self {
         let values = vec![(); labels.len()];
         let mut offsets = memory::zeros::<usize>(groups + 2);
-        labels.iter().for_each(|&label| offsets[label as usize + 2] += 1);
+        labels
+            .iter()
+            .for_each(|&label| offsets[label as usize + 2] += 1);
         offsets.iter_mut().fold(0, |sum, offset| {
             *offset += sum;
             *offset
@@ -115,6 +147,10 @@ impl Csr<()> {
             *next += 1;
         }
         offsets.pop();
-        Self { offsets, columns, values }
+        Self {
+            offsets,
+            columns,
+            values,
+        }
     }
 }

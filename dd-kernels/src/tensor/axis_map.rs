@@ -24,7 +24,10 @@ pub struct AxisMap {
 impl AxisMap {
     /// The map with this matrix.
     pub fn new(matrix: DMatrix<f64>) -> Self {
-        Self { matrix, arch: crate::instructions() }
+        Self {
+            matrix,
+            arch: crate::instructions(),
+        }
     }
 
     /// Its matrix.
@@ -55,7 +58,16 @@ impl AxisMap {
 
     fn run(&self, axis: usize, grids: (&[Lanes], &mut [Lanes]), accumulate: bool) {
         let (rows, columns) = self.matrix.shape();
-        let matrix = Strided { values: self.matrix.as_slice(), steps: [1, rows] };
-        self.arch.dispatch(Product::along(axis, matrix, [rows, columns], grids, accumulate));
+        let matrix = Strided {
+            values: self.matrix.as_slice(),
+            steps: [1, rows],
+        };
+        self.arch.dispatch(Product::along(
+            axis,
+            matrix,
+            [rows, columns],
+            grids,
+            accumulate,
+        ));
     }
 }

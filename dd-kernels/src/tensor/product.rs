@@ -25,7 +25,16 @@ macro_rules! lane_by_lane {
             fn $method(self, other: Self) -> Self {
                 let ([a, b, c, d, e, f, g, h], [s, t, u, v, w, x, y, z]) = (self.0, other.0);
                 let one = f64::$method;
-                Self([one(a, s), one(b, t), one(c, u), one(d, v), one(e, w), one(f, x), one(g, y), one(h, z)])
+                Self([
+                    one(a, s),
+                    one(b, t),
+                    one(c, u),
+                    one(d, v),
+                    one(e, w),
+                    one(f, x),
+                    one(g, y),
+                    one(h, z),
+                ])
             }
         }
     };
@@ -73,13 +82,28 @@ impl<'a, C: Copy + Into<Lanes>> Product<'a, C> {
         assert!(rows > 0 && columns > 0, "the matrix must not be empty");
         let lines = input.len() / columns;
         let last = (rows - 1) * matrix.steps[0] + (columns - 1) * matrix.steps[1];
-        assert!(last < matrix.values.len() && output.len() == rows * lines, "the grids must fit the matrix");
+        assert!(
+            last < matrix.values.len() && output.len() == rows * lines,
+            "the grids must fit the matrix"
+        );
         let steps = |length| if axis == 0 { [1, length] } else { [lines, 1] };
         let (input, output) = (
-            Strided { values: input, steps: steps(columns) },
-            Strided { values: output, steps: steps(rows) },
+            Strided {
+                values: input,
+                steps: steps(columns),
+            },
+            Strided {
+                values: output,
+                steps: steps(rows),
+            },
         );
-        Self { matrix, input, output, sizes: [rows, columns, lines], accumulate }
+        Self {
+            matrix,
+            input,
+            output,
+            sizes: [rows, columns, lines],
+            accumulate,
+        }
     }
 
     /// The rows `i..i + R`, two lines at a time: six sums fit the registers of AVX2.
@@ -96,7 +120,13 @@ impl<'a, C: Copy + Into<Lanes>> Product<'a, C> {
 
     #[inline(always)]
     fn tile<const R: usize, const L: usize>(&mut self, i: usize, j: usize) {
-        let Self { matrix, input, output, sizes, accumulate } = self;
+        let Self {
+            matrix,
+            input,
+            output,
+            sizes,
+            accumulate,
+        } = self;
         let mut sums = [[Lanes::default(); L]; R];
         for k in 0..sizes[1] {
             for (row, sums) in sums.iter_mut().enumerate() {
@@ -104,14 +134,19 @@ impl<'a, C: Copy + Into<Lanes>> Product<'a, C> {
                 let entry = unsafe { *matrix.values.get_unchecked(matrix.at(i + row, k)) }.into();
                 for (line, sum) in sums.iter_mut().enumerate() {
                     // SAFETY: k < columns and the line < lines, and `input` has columns × lines values.
-                    *sum = *sum + entry * unsafe { *input.values.get_unchecked(input.at(k, j + line)) };
+                    *sum = *sum
+                        + entry * unsafe { *input.values.get_unchecked(input.at(k, j + line)) };
                 }
             }
         }
         for (row, sums) in sums.iter().enumerate() {
             for (line, &sum) in sums.iter().enumerate() {
                 let place = output.at(i + row, j + line);
-                output.values[place] = if *accumulate { output.values[place] + sum } else { sum };
+                output.values[place] = if *accumulate {
+                    output.values[place] + sum
+                } else {
+                    sum
+                };
             }
         }
     }
@@ -150,12 +185,26 @@ mod tests {
     #[test]
     fn the_portable_product_gives_the_bits_of_the_vector_product() {
         let fill = |count: usize, seed| -> Vec<Lanes> {
-            (0..count).map(|k| Lanes(std::array::from_fn(|lane| scrambled(8 * k + lane, seed)))).collect()
+            (0..count)
+                .map(|k| Lanes(std::array::from_fn(|lane| scrambled(8 * k + lane, seed))))
+                .collect()
         };
         let (matrix, input) = (fill(5 * 4, 1), fill(4 * 7, 2));
         let [portable, vector] = [Arch::Scalar, Arch::new()].map(|arch| {
-            let (matrix, mut output) = (Strided { values: &matrix[..], steps: [4, 1] }, fill(5 * 7, 3));
-            arch.dispatch(Product::along(1, matrix, [5, 4], (&input, &mut output), true));
+            let (matrix, mut output) = (
+                Strided {
+                    values: &matrix[..],
+                    steps: [4, 1],
+                },
+                fill(5 * 7, 3),
+            );
+            arch.dispatch(Product::along(
+                1,
+                matrix,
+                [5, 4],
+                (&input, &mut output),
+                true,
+            ));
             output
         });
         assert_eq!(portable, vector);

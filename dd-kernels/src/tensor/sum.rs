@@ -21,10 +21,16 @@ impl Pencil {
     /// Unless both are finite, symmetric, not empty and of one size.
     pub fn new(stiffness: DMatrix<f64>, mass: DMatrix<f64>) -> Result<Self, Error> {
         let size = stiffness.nrows().max(1);
-        for (name, matrix) in [("stiffness matrix of an axis", &stiffness), ("mass matrix of an axis", &mass)]
-        {
+        for (name, matrix) in [
+            ("stiffness matrix of an axis", &stiffness),
+            ("mass matrix of an axis", &mass),
+        ] {
             let problem = if matrix.shape() != (size, size) {
-                format!("it is {} × {}, and must be {size} × {size}", matrix.nrows(), matrix.ncols())
+                format!(
+                    "it is {} × {}, and must be {size} × {size}",
+                    matrix.nrows(),
+                    matrix.ncols()
+                )
             } else if !matrix.iter().all(|entry| entry.is_finite()) {
                 "it has an entry that is not finite; check the code that assembled it".into()
             } else if (matrix - matrix.transpose()).amax() > ASYMMETRY * matrix.amax() {
@@ -44,12 +50,21 @@ impl Pencil {
     /// The eigenvalues Λ and the vectors V with Vᵀ K V = Λ and Vᵀ M V = I, if M is definite.
     pub(super) fn modes(&self) -> Option<(Vec<f64>, DMatrix<f64>)> {
         let identity = DMatrix::identity(self.size(), self.size());
-        let whitening = self.mass.clone().cholesky()?.l().solve_lower_triangular(&identity)?;
+        let whitening = self
+            .mass
+            .clone()
+            .cholesky()?
+            .l()
+            .solve_lower_triangular(&identity)?;
         let reduced = &whitening * &self.stiffness * whitening.transpose();
-        let view = faer::MatRef::from_column_major_slice(reduced.as_slice(), self.size(), self.size());
+        let view =
+            faer::MatRef::from_column_major_slice(reduced.as_slice(), self.size(), self.size());
         let eigen = view.self_adjoint_eigen(faer::Side::Lower).ok()?;
         let vectors = DMatrix::from_fn(self.size(), self.size(), |i, k| eigen.U()[(i, k)]);
-        Some((eigen.S().column_vector().iter().copied().collect(), whitening.transpose() * vectors))
+        Some((
+            eigen.S().column_vector().iter().copied().collect(),
+            whitening.transpose() * vectors,
+        ))
     }
 }
 

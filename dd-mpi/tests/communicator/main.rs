@@ -15,7 +15,11 @@ fn on_ranks(ranks: usize, status: i32, work: fn(&dyn Communicator)) {
     let output = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../.ci/mpirun"))
         .args(["-n", &ranks.to_string()])
         .arg(std::env::current_exe().unwrap())
-        .args(["--exact", "--nocapture", std::thread::current().name().unwrap()])
+        .args([
+            "--exact",
+            "--nocapture",
+            std::thread::current().name().unwrap(),
+        ])
         .stdin(Stdio::null())
         .output()
         .unwrap();
@@ -32,9 +36,14 @@ fn sums_have_the_same_bits_everywhere_and_errors_reach_every_rank() {
             let mut sums: Vec<f64> = (0..length).map(|k| term(comm.rank(), k)).collect();
             comm.sum(&mut sums);
             assert!(
-                (0..length).all(|k| (sums[k] - (0..5).map(|rank| term(rank, k)).sum::<f64>()).abs() < 1e-10)
+                (0..length).all(
+                    |k| (sums[k] - (0..5).map(|rank| term(rank, k)).sum::<f64>()).abs() < 1e-10
+                )
             );
-            let digest = sums.iter().fold(0u64, |digest, sum| digest.wrapping_add(sum.to_bits())) as u32;
+            let digest = sums
+                .iter()
+                .fold(0u64, |digest, sum| digest.wrapping_add(sum.to_bits()))
+                as u32;
             assert_eq!(comm.gather(digest.into()), [f64::from(digest); 5]);
         }
         let fault = Error::EmptyRow { row: comm.rank() };
@@ -51,12 +60,19 @@ fn deliveries_in_quick_succession_do_not_mix() {
     on_ranks(4, 0, |comm| {
         let message = |round: usize, from: usize, to: usize| {
             let length = [0, 5, 100_000, 1][(round + from + 2 * to) % 4];
-            (!(round + from * to).is_multiple_of(3)).then(|| vec![(round * 16 + from * 4 + to) as u8; length])
+            (!(round + from * to).is_multiple_of(3))
+                .then(|| vec![(round * 16 + from * 4 + to) as u8; length])
         };
         for round in 0..24 {
-            let outgoing = (0..4).rev().filter_map(|to| Some((to, message(round, comm.rank(), to)?)));
-            let expected = (0..4).filter_map(|from| Some((from, message(round, from, comm.rank())?)));
-            assert!(comm.deliver(outgoing.collect()).into_iter().eq(expected), "round {round}");
+            let outgoing = (0..4)
+                .rev()
+                .filter_map(|to| Some((to, message(round, comm.rank(), to)?)));
+            let expected =
+                (0..4).filter_map(|from| Some((from, message(round, from, comm.rank())?)));
+            assert!(
+                comm.deliver(outgoing.collect()).into_iter().eq(expected),
+                "round {round}"
+            );
         }
     });
 }
@@ -72,7 +88,11 @@ fn an_exchange_of_many_messages_allocates_nothing_and_leaves_other_ranks_alone()
             to.push((rank + 1) % 3, items);
             from.push((rank + 2) % 3, items);
         }
-        let values = |rank: usize| (0..to.items()).map(|k| (3 * k + rank) as f64).collect::<Vec<_>>();
+        let values = |rank: usize| {
+            (0..to.items())
+                .map(|k| (3 * k + rank) as f64)
+                .collect::<Vec<_>>()
+        };
         let (outgoing, mut incoming, mut calls) = (values(rank), vec![0.0; from.items()], 0);
         let counted = allocation_counter::measure(|| {
             comm.exchange_scalars((&to, &outgoing), (&from, &mut incoming), &mut || calls += 1);
@@ -86,9 +106,13 @@ fn an_exchange_of_many_messages_allocates_nothing_and_leaves_other_ranks_alone()
 #[test]
 fn it_works_on_part_of_a_program_and_keeps_clear_of_its_messages() {
     on_ranks(4, 0, |all| {
-        let half =
-            SimpleCommunicator::world().split_by_color(Color::with_value(all.rank() as i32 % 2)).unwrap();
-        let (comm, other) = (&Mpi::new(&half) as &dyn Communicator, half.process_at_rank(1 - half.rank()));
+        let half = SimpleCommunicator::world()
+            .split_by_color(Color::with_value(all.rank() as i32 % 2))
+            .unwrap();
+        let (comm, other) = (
+            &Mpi::new(&half) as &dyn Communicator,
+            half.process_at_rank(1 - half.rank()),
+        );
         let mut neighbour = Neighbours::default();
         neighbour.push(1 - comm.rank(), 1);
         let mut incoming = [0.0];

@@ -13,7 +13,8 @@ pub(super) fn sparse<T: Scalar>(entries: Entries) -> Result<CsrMatrix<T>, Fault>
     let rows = layout.kept.len();
     // While the entries are placed, `offsets[row + 1]` moves from the start of the row to its end.
     let mut offsets = filled(rows + 2, 0usize)?;
-    runs.iter().for_each(|run| run.for_each(&layout, |row, _, _| offsets[row + 2] += 1));
+    runs.iter()
+        .for_each(|run| run.for_each(&layout, |row, _, _| offsets[row + 2] += 1));
     (2..rows + 2).for_each(|row| offsets[row] += offsets[row - 1]);
     let count = offsets[rows + 1];
     offsets.truncate(rows + 1);
@@ -25,11 +26,18 @@ pub(super) fn sparse<T: Scalar>(entries: Entries) -> Result<CsrMatrix<T>, Fault>
             *slot += 1;
         });
     }
-    if !offsets.windows(2).all(|row| columns[row[0]..row[1]].is_sorted_by(|left, right| left < right)) {
+    if !offsets
+        .windows(2)
+        .all(|row| columns[row[0]..row[1]].is_sorted_by(|left, right| left < right))
+    {
         sort_and_sum(&mut offsets, &mut columns, &mut values);
     }
     if let Some(k) = values.iter().position(|value| !value.is_finite()) {
-        return Err(overflow::<T>(&layout, offsets.partition_point(|&start| start <= k) - 1, columns[k]));
+        return Err(overflow::<T>(
+            &layout,
+            offsets.partition_point(|&start| start <= k) - 1,
+            columns[k],
+        ));
     }
     let matrix = CsrMatrix::try_from_csr_data(rows, layout.columns, offsets, columns, values);
     Ok(matrix.expect("the readers check every index, and each row is now sorted"))
@@ -61,7 +69,9 @@ pub(super) fn dense<T: Scalar>(entries: Entries) -> Result<DMatrix<T>, Fault> {
     let rows = layout.kept.len();
     let mut values = filled(rows.saturating_mul(layout.columns), T::ZERO)?;
     for run in runs {
-        run.for_each(&layout, |row, column, value| values[column * rows + row] += value.cast::<T>());
+        run.for_each(&layout, |row, column, value| {
+            values[column * rows + row] += value.cast::<T>()
+        });
     }
     match values.iter().position(|value| !value.is_finite()) {
         Some(k) => Err(overflow::<T>(&layout, k % rows, k / rows)),
@@ -80,12 +90,17 @@ pub(super) fn check_one_triangle(entries: &Entries) -> Result<(), Fault> {
     }
     let mut lower: Vec<_> = positions().filter(|[row, column]| row > column).collect();
     lower.sort_unstable();
-    match positions().find(|&&[row, column]| row < column && lower.binary_search(&&[column, row]).is_ok()) {
+    match positions()
+        .find(|&&[row, column]| row < column && lower.binary_search(&&[column, row]).is_ok())
+    {
         Some(&[row, column]) => Err(Fault::new(
             "the file declares a symmetry, but lists both this entry and its mirror image",
             "keep one triangle, or declare the matrix as general",
         )
-        .at(Place::Entry { row: row as usize + 1, column: column as usize + 1 })),
+        .at(Place::Entry {
+            row: row as usize + 1,
+            column: column as usize + 1,
+        })),
         None => Ok(()),
     }
 }
@@ -101,15 +116,24 @@ fn check_field<T: Scalar>(layout: &Layout) -> Result<(), Fault> {
 }
 
 fn overflow<T: Scalar>(layout: &Layout, kept_row: usize, column: usize) -> Fault {
-    let remedy = if T::EPSILON > f64::EPSILON { "use double precision" } else { "scale the system" };
-    Fault::new(format!("the value overflows {}", type_name::<T>()), remedy)
-        .at(Place::Entry { row: layout.kept.start + kept_row + 1, column: column + 1 })
+    let remedy = if T::EPSILON > f64::EPSILON {
+        "use double precision"
+    } else {
+        "scale the system"
+    };
+    Fault::new(format!("the value overflows {}", type_name::<T>()), remedy).at(Place::Entry {
+        row: layout.kept.start + kept_row + 1,
+        column: column + 1,
+    })
 }
 
 fn filled<V: Clone>(count: usize, value: V) -> Result<Vec<V>, Fault> {
     let mut values = Vec::new();
     values.try_reserve_exact(count).map_err(|_| {
-        Fault::new(format!("there is not enough memory for {count} numbers"), "check the declared size")
+        Fault::new(
+            format!("there is not enough memory for {count} numbers"),
+            "check the declared size",
+        )
     })?;
     values.resize(count, value);
     Ok(values)

@@ -39,7 +39,10 @@ pub(super) fn decoded(mut stream: Stream) -> Result<Stream, Fault> {
     let resumed = |skipped: usize| Box::new(Cursor::new(head[skipped..].to_vec()).chain(stream));
     let mut text: Stream = match head[..] {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
-            return Err(Fault::new("the text is encoded as UTF-32", "save it as UTF-8"));
+            return Err(Fault::new(
+                "the text is encoded as UTF-32",
+                "save it as UTF-8",
+            ));
         }
         [0xFF, 0xFE, ..] => Box::new(Utf16::new(resumed(2), u16::from_le_bytes)),
         [0xFE, 0xFF, ..] => Box::new(Utf16::new(resumed(2), u16::from_be_bytes)),
@@ -52,7 +55,14 @@ pub(super) fn decoded(mut stream: Stream) -> Result<Stream, Fault> {
     let head = read_head(&mut text)?;
     let has_bare_returns = ends_lines_with_bare_returns(&head);
     let stream = Box::new(Cursor::new(head).chain(text));
-    Ok(if has_bare_returns { Box::new(BareReturns { stream, follows_return: false }) } else { stream })
+    Ok(if has_bare_returns {
+        Box::new(BareReturns {
+            stream,
+            follows_return: false,
+        })
+    } else {
+        stream
+    })
 }
 
 fn read_head(stream: &mut Stream) -> io::Result<Vec<u8>> {
@@ -63,17 +73,24 @@ fn read_head(stream: &mut Stream) -> io::Result<Vec<u8>> {
 
 fn refuse_foreign(head: &[u8]) -> Result<(), Fault> {
     for (offset, signature, name) in CONTAINERS {
-        if head.get(offset..).is_some_and(|rest| rest.starts_with(signature)) {
+        if head
+            .get(offset..)
+            .is_some_and(|rest| rest.starts_with(signature))
+        {
             return Err(Fault::new(
                 format!("the file is {name}"),
                 "extract the data first, or use plain gzip",
             ));
         }
     }
-    match OTHER_FORMATS.iter().find(|(signature, _)| head.starts_with(signature)) {
-        Some((_, name)) => {
-            Err(Fault::new(format!("the {name} format is not supported"), "export the data as Matrix Market"))
-        }
+    match OTHER_FORMATS
+        .iter()
+        .find(|(signature, _)| head.starts_with(signature))
+    {
+        Some((_, name)) => Err(Fault::new(
+            format!("the {name} format is not supported"),
+            "export the data as Matrix Market",
+        )),
         None => Ok(()),
     }
 }
@@ -116,7 +133,11 @@ struct Utf16 {
 
 impl Utf16 {
     fn new(stream: Stream, unit: fn([u8; 2]) -> u16) -> Self {
-        Self { stream, unit, pending: Cursor::default() }
+        Self {
+            stream,
+            unit,
+            pending: Cursor::default(),
+        }
     }
 }
 
@@ -125,10 +146,18 @@ impl Read for Utf16 {
         if self.pending.position() == self.pending.get_ref().len() as u64 {
             let mut bytes = read_head(&mut self.stream)?;
             // The two halves of a surrogate pair must be decoded together.
-            if bytes.last_chunk().is_some_and(|&pair| (0xD800..0xDC00).contains(&(self.unit)(pair))) {
+            if bytes
+                .last_chunk()
+                .is_some_and(|&pair| (0xD800..0xDC00).contains(&(self.unit)(pair)))
+            {
                 (&mut self.stream).take(2).read_to_end(&mut bytes)?;
             }
-            let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| (self.unit)(pair)).collect();
+            let units: Vec<u16> = bytes
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&pair| (self.unit)(pair))
+                .collect();
             self.pending = Cursor::new(String::from_utf16_lossy(&units));
         }
         self.pending.read(buffer)

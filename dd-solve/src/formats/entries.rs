@@ -55,9 +55,15 @@ pub(super) fn index_from_one(index: u64, count: u64, name: &str) -> Result<usize
     if (1..=count).contains(&index) {
         return Ok(index as usize - 1);
     }
-    let remedy =
-        if index == 0 { "indices count from 1, so add 1 to each" } else { "check the declared size" };
-    Err(Fault::new(format!("the {name} index {index} is outside the range 1 to {count}"), remedy))
+    let remedy = if index == 0 {
+        "indices count from 1, so add 1 to each"
+    } else {
+        "check the declared size"
+    };
+    Err(Fault::new(
+        format!("the {name} index {index} is outside the range 1 to {count}"),
+        remedy,
+    ))
 }
 
 /// Consecutive entries. Memory grows with the data that is really there, never with what a header claims.
@@ -71,7 +77,13 @@ pub(super) struct Run {
 impl Run {
     /// Takes the file's entry at a position inside the declared size, if `layout` keeps it.
     #[inline]
-    pub fn push(&mut self, layout: &Layout, row: usize, column: usize, value: Value) -> Result<(), Fault> {
+    pub fn push(
+        &mut self,
+        layout: &Layout,
+        row: usize,
+        column: usize,
+        value: Value,
+    ) -> Result<(), Fault> {
         let is_zero = value == Value::ZERO;
         if layout.mirror == Mirror::Skew && row == column && !is_zero {
             return Err(Fault::new(
@@ -80,7 +92,11 @@ impl Run {
             ));
         }
         if layout.keeps(row, column) && (layout.keeps_zeros || !is_zero) {
-            let (row, column) = if layout.transposed { (column, row) } else { (row, column) };
+            let (row, column) = if layout.transposed {
+                (column, row)
+            } else {
+                (row, column)
+            };
             self.positions.push([row as u32, column as u32]);
             self.parts.push(value.re);
             if layout.is_complex {
@@ -124,7 +140,10 @@ pub(super) struct Entries {
 
 impl Entries {
     pub fn new(layout: Layout, run: Run) -> Self {
-        Self { layout, runs: vec![run] }
+        Self {
+            layout,
+            runs: vec![run],
+        }
     }
 }
 

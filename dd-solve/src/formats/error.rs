@@ -44,7 +44,8 @@ pub enum FileError {
 impl FileError {
     /// The file that the error is about.
     pub fn path(&self) -> &Path {
-        let (Self::Read { path, .. } | Self::Write { path, .. } | Self::Content { path, .. }) = self;
+        let (Self::Read { path, .. } | Self::Write { path, .. } | Self::Content { path, .. }) =
+            self;
         path
     }
 
@@ -70,7 +71,9 @@ fn writing_remedy(cause: &io::Error) -> &'static str {
     match cause.kind() {
         io::ErrorKind::NotFound => "; create its folder first",
         io::ErrorKind::IsADirectory => "; name a file inside it",
-        io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => "; choose another place",
+        io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
+            "; choose another place"
+        }
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
             "; free some space, or choose another disk"
         }
@@ -102,7 +105,9 @@ impl fmt::Display for Place {
         match self {
             Self::Line(line) => write!(f, "line {line}"),
             Self::Byte(byte) => write!(f, "byte {byte}"),
-            Self::Entry { row, column } => write!(f, "row {row}, column {column} (counting from 1)"),
+            Self::Entry { row, column } => {
+                write!(f, "row {row}, column {column} (counting from 1)")
+            }
         }
     }
 }
@@ -111,7 +116,11 @@ impl fmt::Display for Place {
 #[derive(Debug)]
 pub(super) enum Fault {
     System(io::Error),
-    Content { place: Option<Place>, cause: String, remedy: &'static str },
+    Content {
+        place: Option<Place>,
+        cause: String,
+        remedy: &'static str,
+    },
 }
 
 pub(super) const COPY_AGAIN: &str = "it may be truncated, so copy or export it again";
@@ -120,7 +129,11 @@ pub(super) const EXPORT_AGAIN: &str = "the file is damaged, so export it again";
 impl Fault {
     #[cold]
     pub fn new(cause: impl Into<String>, remedy: &'static str) -> Self {
-        Self::Content { place: None, cause: cause.into(), remedy }
+        Self::Content {
+            place: None,
+            cause: cause.into(),
+            remedy,
+        }
     }
 
     /// Gives the fault a place, unless it has one.
@@ -135,9 +148,16 @@ impl Fault {
         let path = path.to_owned();
         match self {
             Self::System(cause) => FileError::Read { path, cause },
-            Self::Content { place, cause, remedy } => {
-                FileError::Content { path, place, cause, remedy: remedy.into() }
-            }
+            Self::Content {
+                place,
+                cause,
+                remedy,
+            } => FileError::Content {
+                path,
+                place,
+                cause,
+                remedy: remedy.into(),
+            },
         }
     }
 }
@@ -147,7 +167,10 @@ impl From<io::Error> for Fault {
         // Only the decompressor makes errors that the operating system has no number for.
         match error.raw_os_error() {
             Some(_) => Self::System(error),
-            None => Self::new(format!("the gzip data is damaged or ends early ({error})"), COPY_AGAIN),
+            None => Self::new(
+                format!("the gzip data is damaged or ends early ({error})"),
+                COPY_AGAIN,
+            ),
         }
     }
 }

@@ -27,7 +27,8 @@ pub(super) fn after_spaces(text: &[u8]) -> &[u8] {
 #[inline]
 pub(super) fn first_word(text: &[u8]) -> (&[u8], &[u8]) {
     let text = after_spaces(text);
-    let ends_at = |&at: &usize| text[at].is_ascii_whitespace() || text[at..].starts_with(NO_BREAK_SPACE);
+    let ends_at =
+        |&at: &usize| text[at].is_ascii_whitespace() || text[at..].starts_with(NO_BREAK_SPACE);
     text.split_at((0..text.len()).find(ends_at).unwrap_or(text.len()))
 }
 
@@ -61,8 +62,14 @@ pub(super) const NO_GROUPING: &str = "write each number with a decimal point and
 pub(super) fn real(word: &[u8]) -> Result<f64, Fault> {
     match any_real(word) {
         Some(value) if value.is_finite() => Ok(value),
-        Some(_) => Err(Fault::new(format!("the value {} is not finite", quoted(word)), MEND_THE_WRITER)),
-        None if word.is_empty() => Err(Fault::new("a cell is empty", "write 0 if that is its value")),
+        Some(_) => Err(Fault::new(
+            format!("the value {} is not finite", quoted(word)),
+            MEND_THE_WRITER,
+        )),
+        None if word.is_empty() => Err(Fault::new(
+            "a cell is empty",
+            "write 0 if that is its value",
+        )),
         None => {
             let remedy = match word.strip_suffix(b")").unwrap_or(word) {
                 [.., b'0'..=b'9' | b'.', b'i' | b'j'] | [.., b'0'..=b'9', b'i', b'm'] => {
@@ -71,7 +78,10 @@ pub(super) fn real(word: &[u8]) -> Result<f64, Fault> {
                 _ if word.contains(&b',') || words(word).count() > 1 => NO_GROUPING,
                 _ => "write numbers like -12, 0.5 or 1.5e-3",
             };
-            Err(Fault::new(format!("{} is not a number", quoted(word)), remedy))
+            Err(Fault::new(
+                format!("{} is not a number", quoted(word)),
+                remedy,
+            ))
         }
     }
 }
@@ -83,7 +93,9 @@ pub(super) fn natural(word: &[u8]) -> Result<u64, Fault> {
         return Ok(value);
     }
     match any_real(word) {
-        Some(value) if (0.0..=LARGEST_EXACT).contains(&value) && value.fract() == 0.0 => Ok(value as u64),
+        Some(value) if (0.0..=LARGEST_EXACT).contains(&value) && value.fract() == 0.0 => {
+            Ok(value as u64)
+        }
         Some(value) if value > LARGEST_EXACT => Err(Fault::new(
             format!("{} is too large for a count or an index", quoted(word)),
             "correct the line",
@@ -104,5 +116,7 @@ pub(super) fn leading_natural(text: &[u8]) -> Option<(u64, &[u8])> {
         value = value.wrapping_mul(10).wrapping_add(u64::from(digit - b'0'));
         length += 1;
     }
-    (1..=DIGITS_THAT_FIT).contains(&length).then(|| (value, &text[length..]))
+    (1..=DIGITS_THAT_FIT)
+        .contains(&length)
+        .then(|| (value, &text[length..]))
 }

@@ -25,7 +25,9 @@ pub fn write_whole(
     with_destination(path.as_ref(), |destination| match destination {
         Destination::StandardOutput => write_buffered(io::stdout().lock(), write),
         Destination::StandardError => write_buffered(io::stderr().lock(), write),
-        Destination::Stream(path) => write_buffered(File::options().append(true).open(path)?, write),
+        Destination::Stream(path) => {
+            write_buffered(File::options().append(true).open(path)?, write)
+        }
         Destination::File(path) => {
             let (draft, file) = Draft::beside(&path)?;
             write_buffered(&file, write)?;
@@ -72,8 +74,16 @@ enum Destination {
     File(PathBuf),
 }
 
-fn with_destination(path: &Path, act: impl FnOnce(Destination) -> io::Result<()>) -> Result<(), FileError> {
-    destination(path).and_then(act).map_err(|cause| FileError::Write { path: path.to_owned(), cause })
+fn with_destination(
+    path: &Path,
+    act: impl FnOnce(Destination) -> io::Result<()>,
+) -> Result<(), FileError> {
+    destination(path)
+        .and_then(act)
+        .map_err(|cause| FileError::Write {
+            path: path.to_owned(),
+            cause,
+        })
 }
 
 fn destination(path: &Path) -> io::Result<Destination> {
@@ -82,7 +92,9 @@ fn destination(path: &Path) -> io::Result<Destination> {
         let text = path.as_os_str().as_encoded_bytes();
         match text.last() {
             None => return Err(io::Error::new(ErrorKind::InvalidInput, "the path is empty")),
-            Some(&last) if std::path::is_separator(last.into()) => return Err(ErrorKind::IsADirectory.into()),
+            Some(&last) if std::path::is_separator(last.into()) => {
+                return Err(ErrorKind::IsADirectory.into());
+            }
             Some(_) => {}
         }
         if is_open_descriptor(&path) {
@@ -105,17 +117,25 @@ fn destination(path: &Path) -> io::Result<Destination> {
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 fn is_open_descriptor(path: &Path) -> bool {
-    match (fs::canonicalize(folder_of(path)), fs::canonicalize("/dev/fd")) {
+    match (
+        fs::canonicalize(folder_of(path)),
+        fs::canonicalize("/dev/fd"),
+    ) {
         (Ok(folder), Ok(descriptors)) => folder == descriptors,
         _ => false,
     }
 }
 
-fn write_buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn write_buffered(
+    sink: impl Write,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     let mut buffered = BufWriter::with_capacity(256 << 10, sink);
     write(&mut buffered)?;
     buffered.flush()
@@ -137,8 +157,11 @@ impl Draft {
         };
         let mut drafts = open_drafts();
         loop {
-            let name =
-                format!(".dd-solve-{}-{}.tmp", std::process::id(), DRAFTS.fetch_add(1, Ordering::Relaxed));
+            let name = format!(
+                ".dd-solve-{}-{}.tmp",
+                std::process::id(),
+                DRAFTS.fetch_add(1, Ordering::Relaxed)
+            );
             let path = folder_of(target).join(name);
             let file = match File::create_new(&path) {
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => continue,

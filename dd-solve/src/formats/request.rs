@@ -30,12 +30,21 @@ pub(super) struct Declared {
 
 impl Declared {
     pub fn dense(rows: u64, columns: u64, is_complex: bool) -> Self {
-        Self { rows, columns, sparse_entries: None, is_complex, mirror: Mirror::None }
+        Self {
+            rows,
+            columns,
+            sparse_entries: None,
+            is_complex,
+            mirror: Mirror::None,
+        }
     }
 }
 
 pub(super) fn pattern_only() -> Fault {
-    Fault::new("the file holds only a pattern, with no values", "export the matrix with its values")
+    Fault::new(
+        "the file holds only a pattern, with no values",
+        "export the matrix with its values",
+    )
 }
 
 pub(super) fn wrong_length(found: impl std::fmt::Display, expected: usize) -> Fault {
@@ -53,9 +62,18 @@ impl Request {
     }
 
     pub fn layout(self, declared: Declared) -> Result<Layout, Fault> {
-        let Declared { rows, columns, sparse_entries, is_complex, mirror } = declared;
+        let Declared {
+            rows,
+            columns,
+            sparse_entries,
+            is_complex,
+            mirror,
+        } = declared;
         let refuse = |problem: &str, remedy| {
-            Err(Fault::new(format!("the file declares a size of {rows} × {columns}, {problem}"), remedy))
+            Err(Fault::new(
+                format!("the file declares a size of {rows} × {columns}, {problem}"),
+                remedy,
+            ))
         };
         if rows.max(columns) > MAX_DIMENSION {
             return refuse(
@@ -65,22 +83,35 @@ impl Request {
         } else if rows == 0 || columns == 0 {
             return refuse("which is empty", "check the program that wrote it");
         } else if mirror != Mirror::None && rows != columns {
-            return refuse("but only a square matrix has a symmetry", "declare it as general");
+            return refuse(
+                "but only a square matrix has a symmetry",
+                "declare it as general",
+            );
         }
         let (share, transposed) = match self {
             Self::Matrix { .. } if rows != columns => {
-                return refuse("which is not square", "a linear system needs as many equations as unknowns");
+                return refuse(
+                    "which is not square",
+                    "a linear system needs as many equations as unknowns",
+                );
             }
             Self::Matrix { share } => {
                 let fillable = sparse_entries.map_or(u64::MAX, |count| count.saturating_mul(2));
                 if rows > fillable.max(MAX_UNFILLED_ROWS) {
-                    return refuse("but too few entries, so most rows are empty", "check the header");
+                    return refuse(
+                        "but too few entries, so most rows are empty",
+                        "check the header",
+                    );
                 }
                 (share, false)
             }
-            Self::Vectors { rows: expected, share } if rows == expected as u64 => {
+            Self::Vectors {
+                rows: expected,
+                share,
+            } if rows == expected as u64 => {
                 if sparse_entries.is_some() && columns > MAX_SPARSE_VECTORS {
-                    let problem = format!("which exceeds the limit of {MAX_SPARSE_VECTORS} sparse vectors");
+                    let problem =
+                        format!("which exceeds the limit of {MAX_SPARSE_VECTORS} sparse vectors");
                     return refuse(
                         &problem,
                         "check that this is not the matrix, or store the vectors densely",
@@ -88,16 +119,32 @@ impl Request {
                 }
                 (share, false)
             }
-            Self::Vectors { rows: expected, share } if (rows, columns) == (1, expected as u64) => {
-                (share, true)
-            }
+            Self::Vectors {
+                rows: expected,
+                share,
+            } if (rows, columns) == (1, expected as u64) => (share, true),
             Self::Vectors { rows: expected, .. } => {
-                return Err(wrong_length(if rows == 1 { columns } else { rows }, expected));
+                return Err(wrong_length(
+                    if rows == 1 { columns } else { rows },
+                    expected,
+                ));
             }
         };
-        let (rows, columns) = if transposed { (columns, rows) } else { (rows, columns) };
+        let (rows, columns) = if transposed {
+            (columns, rows)
+        } else {
+            (rows, columns)
+        };
         let (rows, columns) = (rows as usize, columns as usize);
         let keeps_zeros = sparse_entries.is_some();
-        Ok(Layout { rows, columns, kept: share.rows(rows), is_complex, mirror, transposed, keeps_zeros })
+        Ok(Layout {
+            rows,
+            columns,
+            kept: share.rows(rows),
+            is_complex,
+            mirror,
+            transposed,
+            keeps_zeros,
+        })
     }
 }

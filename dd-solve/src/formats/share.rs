@@ -19,21 +19,35 @@ pub struct Share {
 
 impl Share {
     /// All rows.
-    pub const WHOLE: Self = Self { index: 0, count: 1, block_size: 1 };
+    pub const WHOLE: Self = Self {
+        index: 0,
+        count: 1,
+        block_size: 1,
+    };
 
     /// Share number `index` of `count`, counting from 0.
     ///
     /// # Panics
     /// If `index` is not below `count`.
     pub fn new(index: usize, count: usize) -> Self {
-        assert!(index < count, "there is no share {index} among {count}, counting from 0");
-        Self { index, count, block_size: 1 }
+        assert!(
+            index < count,
+            "there is no share {index} among {count}, counting from 0"
+        );
+        Self {
+            index,
+            count,
+            block_size: 1,
+        }
     }
 
     /// Cuts only at multiples of `block_size`, so that the unknowns of a node stay together. 0 acts as 1.
     #[must_use]
     pub fn aligned_to(self, block_size: usize) -> Self {
-        Self { block_size: block_size.max(1), ..self }
+        Self {
+            block_size: block_size.max(1),
+            ..self
+        }
     }
 
     /// This share's rows out of `total`. With fewer blocks than shares, the last shares are empty.

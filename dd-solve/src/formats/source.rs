@@ -50,7 +50,14 @@ pub(super) fn read_file<R>(
 
 impl Source {
     fn new(stream: Stream) -> Self {
-        Self { stream, buffer: Vec::new(), cursor: 0, ended: false, lines_consumed: 0, bytes_consumed: 0 }
+        Self {
+            stream,
+            buffer: Vec::new(),
+            cursor: 0,
+            ended: false,
+            lines_consumed: 0,
+            bytes_consumed: 0,
+        }
     }
 
     /// The line that was consumed last.
@@ -70,7 +77,10 @@ impl Source {
             self.cursor = 0;
             let wanted = count - self.buffer.len() + READ_AHEAD_BYTES;
             self.buffer.reserve(wanted);
-            self.ended = (&mut self.stream).take(wanted as u64).read_to_end(&mut self.buffer)? < wanted;
+            self.ended = (&mut self.stream)
+                .take(wanted as u64)
+                .read_to_end(&mut self.buffer)?
+                < wanted;
         }
         let rest = &self.buffer[self.cursor..];
         Ok(&rest[..count.min(rest.len())])
@@ -97,15 +107,23 @@ impl Source {
         let mut window = 256;
         loop {
             let ahead = self.peek(from + window)?;
-            if let Some(end) = ahead.get(from..).and_then(|tail| memchr::memchr(b'\n', tail)) {
+            if let Some(end) = ahead
+                .get(from..)
+                .and_then(|tail| memchr::memchr(b'\n', tail))
+            {
                 return Ok(from + end + 1);
             } else if ahead.len() < from + window {
                 return Ok(ahead.len());
             } else if window >= MAX_LINE_BYTES {
                 let before = memchr::memchr_iter(b'\n', ahead).count() as u64;
-                let cause = format!("the line is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20);
-                let fault =
-                    Fault::new(cause, "check that this is the right file, or write one row to a line");
+                let cause = format!(
+                    "the line is longer than the limit of {} MiB",
+                    MAX_LINE_BYTES >> 20
+                );
+                let fault = Fault::new(
+                    cause,
+                    "check that this is the right file, or write one row to a line",
+                );
                 return Err(fault.at(Place::Line(self.lines_consumed + before + 1)));
             }
             window *= 4;
@@ -126,7 +144,8 @@ impl Source {
     /// The next line, which belongs to `part` of the file.
     pub fn required_line(&mut self, part: &str) -> Result<(&[u8], Place), Fault> {
         let last = self.last_line();
-        self.line()?.ok_or_else(|| Fault::new(format!("the file ends inside {part}"), COPY_AGAIN).at(last))
+        self.line()?
+            .ok_or_else(|| Fault::new(format!("the file ends inside {part}"), COPY_AGAIN).at(last))
     }
 
     /// Up to `count` blocks. Where they are cut depends on the content alone.
@@ -137,8 +156,10 @@ impl Source {
             if length == 0 {
                 break;
             }
-            let block =
-                TextBlock { first_line: self.lines_consumed + 1, text: self.consume(length).to_vec() };
+            let block = TextBlock {
+                first_line: self.lines_consumed + 1,
+                text: self.consume(length).to_vec(),
+            };
             let unfinished = block.text.last() != Some(&b'\n');
             self.lines_consumed +=
                 memchr::memchr_iter(b'\n', &block.text).count() as u64 + u64::from(unfinished);

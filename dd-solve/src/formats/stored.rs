@@ -31,7 +31,11 @@ impl StoredSystem {
             assembly::check_one_triangle(&system.0)?;
             Ok(system)
         })?;
-        Ok(Self { path: path.to_owned(), matrix, right_hand_sides })
+        Ok(Self {
+            path: path.to_owned(),
+            matrix,
+            right_hand_sides,
+        })
     }
 
     /// Whether the file holds complex values.
@@ -51,7 +55,13 @@ impl StoredSystem {
     pub fn into_scalar<T: Scalar>(self) -> Result<(CsrMatrix<T>, Option<DMatrix<T>>), FileError> {
         let named = |fault: Fault| fault.in_file(&self.path);
         let matrix = assembly::sparse(self.matrix).map_err(named)?;
-        Ok((matrix, self.right_hand_sides.map(assembly::dense).transpose().map_err(named)?))
+        Ok((
+            matrix,
+            self.right_hand_sides
+                .map(assembly::dense)
+                .transpose()
+                .map_err(named)?,
+        ))
     }
 }
 
@@ -75,7 +85,10 @@ impl StoredVectors {
             assembly::check_one_triangle(&vectors)?;
             Ok(vectors)
         })?;
-        Ok(Self { path: path.to_owned(), vectors })
+        Ok(Self {
+            path: path.to_owned(),
+            vectors,
+        })
     }
 
     /// Whether the file holds complex values.
@@ -99,7 +112,10 @@ impl StoredVectors {
 /// # Errors
 /// As for [`StoredSystem::read`] and [`StoredSystem::into_scalar`].
 pub fn read_matrix<T: Scalar>(path: impl AsRef<Path>) -> Result<CsrMatrix<T>, FileError> {
-    let system = StoredSystem { right_hand_sides: None, ..StoredSystem::read(path, Share::WHOLE)? };
+    let system = StoredSystem {
+        right_hand_sides: None,
+        ..StoredSystem::read(path, Share::WHOLE)?
+    };
     Ok(system.into_scalar()?.0)
 }
 
@@ -133,7 +149,10 @@ fn system_in_any_format(source: &mut Source, request: Request) -> Result<System,
 ///
 /// # Errors
 /// As for [`StoredVectors::read`] and [`StoredVectors::into_scalar`].
-pub fn read_vectors<T: Scalar>(path: impl AsRef<Path>, rows: usize) -> Result<DMatrix<T>, FileError> {
+pub fn read_vectors<T: Scalar>(
+    path: impl AsRef<Path>,
+    rows: usize,
+) -> Result<DMatrix<T>, FileError> {
     StoredVectors::read(path, rows, Share::WHOLE)?.into_scalar()
 }
 

@@ -23,18 +23,30 @@ pub fn read_partition(path: impl AsRef<Path>) -> Result<Vec<usize>, FileError> {
 
 /// Hands each number of a partition to `visit`. It serves the command's ranks, and is not part of the API.
 #[doc(hidden)]
-pub fn visit_partition(path: impl AsRef<Path>, mut visit: impl FnMut(usize)) -> Result<(), FileError> {
+pub fn visit_partition(
+    path: impl AsRef<Path>,
+    mut visit: impl FnMut(usize),
+) -> Result<(), FileError> {
     read_file(path.as_ref(), |source| {
         for_each_row(source, |row, cells| {
             if row > 0 && cells.len() > 1 {
-                return Err(Fault::new("a partition has several columns", "write one part number to a line"));
+                return Err(Fault::new(
+                    "a partition has several columns",
+                    "write one part number to a line",
+                ));
             }
             for cell in cells {
                 match natural(cell)? {
                     part @ ..MAX_PARTS => visit(part as usize),
                     part => {
-                        let cause = format!("the part number {part} exceeds the limit of {}", MAX_PARTS - 1);
-                        return Err(Fault::new(cause, "number the parts from 0 without large gaps"));
+                        let cause = format!(
+                            "the part number {part} exceeds the limit of {}",
+                            MAX_PARTS - 1
+                        );
+                        return Err(Fault::new(
+                            cause,
+                            "number the parts from 0 without large gaps",
+                        ));
                     }
                 }
             }
@@ -44,12 +56,19 @@ pub fn visit_partition(path: impl AsRef<Path>, mut visit: impl FnMut(usize)) -> 
     })
 }
 
-pub(super) fn read_vectors(source: &mut Source, rows: usize, share: Share) -> Result<Entries, Fault> {
+pub(super) fn read_vectors(
+    source: &mut Source,
+    rows: usize,
+    share: Share,
+) -> Result<Entries, Fault> {
     let request = Request::Vectors { rows, share };
     let mut layout = request.layout(Declared::dense(rows as u64, 1, false))?;
     // Whether a first row of `rows` numbers is a row vector shows only at the end.
     let (mut first_row, mut run) = (Vec::new(), Run::default());
-    let Extent { rows: found, heading } = for_each_row(source, |row, cells| {
+    let Extent {
+        rows: found,
+        heading,
+    } = for_each_row(source, |row, cells| {
         for (column, cell) in cells.iter().enumerate() {
             let value = Value::new(real(cell)?, 0.0);
             if row == 0 {
@@ -63,7 +82,10 @@ pub(super) fn read_vectors(source: &mut Source, rows: usize, share: Share) -> Re
         layout.columns = first_row.len();
     } else if found == 1 && first_row.len() == rows {
         run = Run::default();
-        first_row.into_iter().enumerate().try_for_each(|(row, value)| run.push(&layout, row, 0, value))?;
+        first_row
+            .into_iter()
+            .enumerate()
+            .try_for_each(|(row, value)| run.push(&layout, row, 0, value))?;
     } else {
         return Err(match heading {
             _ if found == 1 && first_row.len() > 1 => wrong_length(first_row.len(), rows),
@@ -73,7 +95,9 @@ pub(super) fn read_vectors(source: &mut Source, rows: usize, share: Share) -> Re
                  this matrix",
             ),
             Some(heading) if found + 1 == rows => Fault::new(
-                format!("the file has {found} rows below the heading {heading}, but {rows} are expected"),
+                format!(
+                    "the file has {found} rows below the heading {heading}, but {rows} are expected"
+                ),
                 "if that line is data, correct it; else check that the file belongs to this matrix",
             ),
             _ => wrong_length(found, rows),

@@ -62,7 +62,10 @@ pub fn write_vtu(
             out,
             r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
         )?;
-        writeln!(out, "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{cells}\">")?;
+        writeln!(
+            out,
+            "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{cells}\">"
+        )?;
         write_fields(out, "PointData", point_fields)?;
         write_fields(out, "CellData", cell_fields)?;
         writeln!(out, "<Points>")?;
@@ -73,38 +76,65 @@ pub fn write_vtu(
     })
 }
 
-fn check_fields(fields: &[(&str, FieldValues<'_>)], expected: usize, place: &str) -> io::Result<()> {
+fn check_fields(
+    fields: &[(&str, FieldValues<'_>)],
+    expected: usize,
+    place: &str,
+) -> io::Result<()> {
     for (index, &(name, values)) in fields.iter().enumerate() {
         let problem = if values.len() != expected {
-            format!("has {} values for {expected} {place}s; give one for each", values.len())
+            format!(
+                "has {} values for {expected} {place}s; give one for each",
+                values.len()
+            )
         } else if name.is_empty() || fields[..index].iter().any(|&(other, _)| other == name) {
             "needs a name of its own".to_owned()
         } else {
             continue;
         };
-        return Err(io::Error::new(ErrorKind::InvalidInput, format!("the {place} field {name:?} {problem}")));
+        return Err(io::Error::new(
+            ErrorKind::InvalidInput,
+            format!("the {place} field {name:?} {problem}"),
+        ));
     }
     Ok(())
 }
 
-fn write_fields(out: &mut dyn Write, tag: &str, fields: &[(&str, FieldValues<'_>)]) -> io::Result<()> {
+fn write_fields(
+    out: &mut dyn Write,
+    tag: &str,
+    fields: &[(&str, FieldValues<'_>)],
+) -> io::Result<()> {
     // A viewer opens with the colours of the field that is named here.
-    match fields.iter().find(|(_, values)| matches!(values, FieldValues::Scalars(_))) {
+    match fields
+        .iter()
+        .find(|(_, values)| matches!(values, FieldValues::Scalars(_)))
+    {
         Some((name, _)) => writeln!(out, "<{tag} Scalars=\"{}\">", xml::escaped(name))?,
         None => writeln!(out, "<{tag}>")?,
     }
-    fields.iter().try_for_each(|&(name, values)| write_field(out, name, values))?;
+    fields
+        .iter()
+        .try_for_each(|&(name, values)| write_field(out, name, values))?;
     writeln!(out, "</{tag}>")
 }
 
 fn write_field(out: &mut dyn Write, name: &str, values: FieldValues<'_>) -> io::Result<()> {
     match values {
-        FieldValues::Scalars(values) => {
-            write_array(out, name, r#"type="Float64""#, values.iter().map(|x| x.to_le_bytes()))
-        }
+        FieldValues::Scalars(values) => write_array(
+            out,
+            name,
+            r#"type="Float64""#,
+            values.iter().map(|x| x.to_le_bytes()),
+        ),
         FieldValues::Vectors(values) => {
             let components = values.iter().flatten().map(|x| x.to_le_bytes());
-            write_array(out, name, r#"type="Float64" NumberOfComponents="3""#, components)
+            write_array(
+                out,
+                name,
+                r#"type="Float64" NumberOfComponents="3""#,
+                components,
+            )
         }
         FieldValues::Labels(values) => write_integers(out, name, values.iter().copied()),
     }
@@ -116,9 +146,18 @@ fn write_cells(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
         Some(*end)
     });
     writeln!(out, "<Cells>")?;
-    write_integers(out, "connectivity", mesh.cells().flat_map(|cell| cell.nodes).copied())?;
+    write_integers(
+        out,
+        "connectivity",
+        mesh.cells().flat_map(|cell| cell.nodes).copied(),
+    )?;
     write_integers(out, "offsets", ends)?;
-    write_array(out, "types", r#"type="UInt8""#, mesh.cells().map(|cell| [cell.shape.vtk_type()]))?;
+    write_array(
+        out,
+        "types",
+        r#"type="UInt8""#,
+        mesh.cells().map(|cell| [cell.shape.vtk_type()]),
+    )?;
     writeln!(out, "</Cells>")
 }
 
@@ -127,7 +166,12 @@ fn write_integers(
     name: &str,
     values: impl Iterator<Item = usize> + Clone,
 ) -> io::Result<()> {
-    write_array(out, name, r#"type="Int64""#, values.map(|value| (value as i64).to_le_bytes()))
+    write_array(
+        out,
+        name,
+        r#"type="Int64""#,
+        values.map(|value| (value as i64).to_le_bytes()),
+    )
 }
 
 /// The content is the number of bytes and then the bytes, in Base64.
@@ -137,7 +181,11 @@ fn write_array<const WIDTH: usize>(
     attributes: &str,
     mut values: impl Iterator<Item = [u8; WIDTH]> + Clone,
 ) -> io::Result<()> {
-    write!(out, "<DataArray Name=\"{}\" {attributes} format=\"binary\">", xml::escaped(name))?;
+    write!(
+        out,
+        "<DataArray Name=\"{}\" {attributes} format=\"binary\">",
+        xml::escaped(name)
+    )?;
     let mut content = BufWriter::new(EncoderWriter::new(out, &BASE64_STANDARD));
     content.write_all(&((values.clone().count() * WIDTH) as u64).to_le_bytes())?;
     values.try_for_each(|bytes| content.write_all(&bytes))?;

@@ -34,7 +34,10 @@ pub(super) fn save(
         let mut drawing = String::new();
         let images = {
             let backend = SVGBackend::with_string(&mut drawing, (right as u32, bottom as u32));
-            let mut canvas = Canvas { area: backend.into_drawing_area(), images: String::new() };
+            let mut canvas = Canvas {
+                area: backend.into_drawing_area(),
+                images: String::new(),
+            };
             draw(&mut canvas)?;
             canvas.area.present().map_err(io::Error::other)?;
             canvas.images
@@ -56,7 +59,10 @@ pub(super) fn text_width(text: &str, size: f64) -> f64 {
 }
 
 fn units((x, y): Pixel) -> (i32, i32) {
-    ((x * UNITS_PER_PIXEL).round() as i32, (y * UNITS_PER_PIXEL).round() as i32)
+    (
+        (x * UNITS_PER_PIXEL).round() as i32,
+        (y * UNITS_PER_PIXEL).round() as i32,
+    )
 }
 
 fn length_in_units(pixels: f64) -> u32 {
@@ -87,7 +93,10 @@ impl Canvas<'_> {
         centres.sort_unstable();
         centres.dedup();
         let dot = |centre| Circle::new(centre, length_in_units(radius), colour.mix(0.85).filled());
-        centres.into_iter().try_for_each(|centre| self.area.draw(&dot(centre))).map_err(io::Error::other)
+        centres
+            .into_iter()
+            .try_for_each(|centre| self.area.draw(&dot(centre)))
+            .map_err(io::Error::other)
     }
 
     pub fn text(&self, text: &str, at: Pixel, size: f64, anchor: HPos) -> io::Result<()> {
@@ -110,11 +119,19 @@ impl Canvas<'_> {
         if text.is_empty() {
             return Ok(());
         }
-        let font =
-            FontDesc::new(FontFamily::SansSerif, size * LINE_HEIGHT * UNITS_PER_PIXEL, FontStyle::Normal);
-        let style = font.transform(turn).color(&INK).pos(Pos::new(anchor, VPos::Center));
+        let font = FontDesc::new(
+            FontFamily::SansSerif,
+            size * LINE_HEIGHT * UNITS_PER_PIXEL,
+            FontStyle::Normal,
+        );
+        let style = font
+            .transform(turn)
+            .color(&INK)
+            .pos(Pos::new(anchor, VPos::Center));
         // The backend escapes markup, but passes on the characters that XML forbids.
-        self.area.draw_text(&xml::printable(text), &style, units(at)).map_err(io::Error::other)
+        self.area
+            .draw_text(&xml::printable(text), &style, units(at))
+            .map_err(io::Error::other)
     }
 
     /// Stretches a PNG image over a rectangle, beneath all strokes and text.

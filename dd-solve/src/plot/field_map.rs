@@ -56,11 +56,23 @@ impl FieldMap {
     ///
     /// # Errors
     /// If an axis has fewer than two points, or there is not one value for each point.
-    pub fn on_grid(title: impl Into<String>, x: &[f64], y: &[f64], values: &[f64]) -> Result<Self, Error> {
+    pub fn on_grid(
+        title: impl Into<String>,
+        x: &[f64],
+        y: &[f64],
+        values: &[f64],
+    ) -> Result<Self, Error> {
         if x.len().min(y.len()) < 2 {
-            return Err(Error::invalid("grid", "a colour map needs at least two points along each axis"));
+            return Err(Error::invalid(
+                "grid",
+                "a colour map needs at least two points along each axis",
+            ));
         }
-        Error::check_length("the field on the grid", x.len().saturating_mul(y.len()), values.len())?;
+        Error::check_length(
+            "the field on the grid",
+            x.len().saturating_mul(y.len()),
+            values.len(),
+        )?;
         let mut raster = Raster::new(x.iter().copied(), y.iter().copied());
         for (i, j) in (1..y.len()).flat_map(|j| (1..x.len()).map(move |i| (i, j))) {
             let around = [(i - 1, j - 1), (i, j - 1), (i, j), (i - 1, j)];
@@ -76,7 +88,11 @@ impl FieldMap {
     pub fn on_nodes(title: impl Into<String>, mesh: &Mesh, values: &[f64]) -> Result<Self, Error> {
         Error::check_length("the field on the nodes", mesh.nodes().len(), values.len())?;
         let raster = sample_mesh(mesh, |_, node| values[node])?;
-        Ok(Self::new(title.into(), raster, used_nodes(mesh).map(|node| values[node])))
+        Ok(Self::new(
+            title.into(),
+            raster,
+            used_nodes(mesh).map(|node| values[node]),
+        ))
     }
 
     /// Gives each cell of a mesh of triangles and quadrilaterals one colour.
@@ -85,14 +101,30 @@ impl FieldMap {
     /// If the mesh is not planar, or there is not one value for each cell.
     pub fn on_cells(title: impl Into<String>, mesh: &Mesh, values: &[f64]) -> Result<Self, Error> {
         Error::check_length("the field on the cells", mesh.cell_count(), values.len())?;
-        Ok(Self::new(title.into(), sample_mesh(mesh, |cell, _| values[cell])?, values.iter().copied()))
+        Ok(Self::new(
+            title.into(),
+            sample_mesh(mesh, |cell, _| values[cell])?,
+            values.iter().copied(),
+        ))
     }
 
     fn new(title: String, raster: Raster, values: impl Iterator<Item = f64>) -> Self {
         let widen = |[low, high]: [f64; 2], value: f64| [low.min(value), high.max(value)];
-        let range = values.filter(|value| value.is_finite()).fold([f64::NAN; 2], widen);
-        let captions = Captions { title, x: "x".into(), y: "y".into() };
-        Self { captions, value_label: String::new(), raster, range, is_centred: false }
+        let range = values
+            .filter(|value| value.is_finite())
+            .fold([f64::NAN; 2], widen);
+        let captions = Captions {
+            title,
+            x: "x".into(),
+            y: "y".into(),
+        };
+        Self {
+            captions,
+            value_label: String::new(),
+            raster,
+            range,
+            is_centred: false,
+        }
     }
 
     /// Names the horizontal axis, in place of x.
@@ -109,17 +141,26 @@ impl FieldMap {
 
     /// Names the colour bar.
     pub fn value_label(self, label: impl Into<String>) -> Self {
-        Self { value_label: label.into(), ..self }
+        Self {
+            value_label: label.into(),
+            ..self
+        }
     }
 
     /// Fixes the ends of the colour bar, so that maps can be compared. Values beyond get the ends' colours.
     pub fn range(self, low: f64, high: f64) -> Self {
-        Self { range: [low, high], ..self }
+        Self {
+            range: [low, high],
+            ..self
+        }
     }
 
     /// Shows negative values in blue and positive ones in red, on a range that is symmetric about zero.
     pub fn centred_on_zero(self) -> Self {
-        Self { is_centred: true, ..self }
+        Self {
+            is_centred: true,
+            ..self
+        }
     }
 
     /// Writes the SVG file, whole or not at all.
@@ -127,28 +168,42 @@ impl FieldMap {
     /// # Errors
     /// As for [`write_whole`](crate::formats::write_whole).
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), FileError> {
-        let mirrored = self.range.map(|end| -end).into_iter().filter(|_| self.is_centred);
+        let mirrored = self
+            .range
+            .map(|end| -end)
+            .into_iter()
+            .filter(|_| self.is_centred);
         let scale = Scale::covering(self.range.into_iter().chain(mirrored), false);
         let level = |value: f64| match value.is_finite() {
-            true => 1 + (scale.fraction(value).clamp(0.0, 1.0) * f64::from(LEVELS - 1)).round() as u8,
+            true => {
+                1 + (scale.fraction(value).clamp(0.0, 1.0) * f64::from(LEVELS - 1)).round() as u8
+            }
             false => 0,
         };
         let levels: Vec<u8> = self.raster.samples.iter().copied().map(level).collect();
         let frame = Frame::new(&self.captions, self.raster.scales, self.raster.size);
         let ticks = scale.ticks(frame.size.1, ROW_GAP);
         let label_offset = BAR_GAP + BAR_WIDTH + widest_label(&ticks) + 24.0;
-        canvas::save(path.as_ref(), frame.canvas_size(label_offset + 20.0), |canvas| {
-            let palette = self.palette();
-            canvas.image(
-                &png::encode(&levels, self.raster.columns, &palette)?,
-                frame.at(0.0, 1.0),
-                frame.size,
-            );
-            frame.draw(canvas)?;
-            draw_colour_bar(canvas, &frame, &palette, &ticks)?;
-            let (right, middle) = frame.at(1.0, 0.5);
-            canvas.upward_text(&self.value_label, (right + label_offset, middle), LABEL_SIZE)
-        })
+        canvas::save(
+            path.as_ref(),
+            frame.canvas_size(label_offset + 20.0),
+            |canvas| {
+                let palette = self.palette();
+                canvas.image(
+                    &png::encode(&levels, self.raster.columns, &palette)?,
+                    frame.at(0.0, 1.0),
+                    frame.size,
+                );
+                frame.draw(canvas)?;
+                draw_colour_bar(canvas, &frame, &palette, &ticks)?;
+                let (right, middle) = frame.at(1.0, 0.5);
+                canvas.upward_text(
+                    &self.value_label,
+                    (right + label_offset, middle),
+                    LABEL_SIZE,
+                )
+            },
+        )
     }
 
     fn palette(&self) -> Vec<[u8; 3]> {
@@ -162,7 +217,10 @@ impl FieldMap {
             };
             [red, green, blue]
         };
-        [[255; 3]].into_iter().chain((0..LEVELS).map(colour)).collect()
+        [[255; 3]]
+            .into_iter()
+            .chain((0..LEVELS).map(colour))
+            .collect()
     }
 }
 
@@ -173,7 +231,10 @@ fn used_nodes(mesh: &Mesh) -> impl Iterator<Item = usize> {
 /// `value` takes a cell and one of its nodes.
 fn sample_mesh(mesh: &Mesh, value: impl Fn(usize, usize) -> f64) -> Result<Raster, Error> {
     if mesh.dimension() != 2 {
-        return Err(Error::invalid("mesh", "a colour map needs a planar mesh; write a solid one as VTU"));
+        return Err(Error::invalid(
+            "mesh",
+            "a colour map needs a planar mesh; write a solid one as VTU",
+        ));
     }
     let points = mesh.nodes();
     let along = |axis: usize| used_nodes(mesh).map(move |node| points[node][axis]);
@@ -181,7 +242,11 @@ fn sample_mesh(mesh: &Mesh, value: impl Fn(usize, usize) -> f64) -> Result<Raste
     let mut corners: Vec<Corner> = Vec::new();
     for (index, cell) in mesh.cells().enumerate() {
         corners.clear();
-        corners.extend(cell.nodes.iter().map(|&node| [points[node][0], points[node][1], value(index, node)]));
+        corners.extend(
+            cell.nodes
+                .iter()
+                .map(|&node| [points[node][0], points[node][1], value(index, node)]),
+        );
         raster.fill(&corners);
     }
     Ok(raster)
@@ -196,8 +261,22 @@ fn draw_colour_bar(
     let left = frame.right() + BAR_GAP;
     let (right, bottom) = (left + BAR_WIDTH, TOP + frame.size.1);
     let levels: Vec<u8> = (1..=LEVELS).rev().collect();
-    canvas.image(&png::encode(&levels, 1, palette)?, (left, TOP), (BAR_WIDTH, frame.size.1));
-    canvas.stroke([(left, TOP), (right, TOP), (right, bottom), (left, bottom), (left, TOP)], INK, 1.0)?;
+    canvas.image(
+        &png::encode(&levels, 1, palette)?,
+        (left, TOP),
+        (BAR_WIDTH, frame.size.1),
+    );
+    canvas.stroke(
+        [
+            (left, TOP),
+            (right, TOP),
+            (right, bottom),
+            (left, bottom),
+            (left, TOP),
+        ],
+        INK,
+        1.0,
+    )?;
     for tick in ticks {
         let (_, y) = frame.at(1.0, tick.fraction);
         canvas.stroke([(right, y), (right + TICK_LENGTH, y)], INK, 1.0)?;

@@ -56,8 +56,17 @@ struct Series {
 impl Figure {
     /// An empty figure with linear axes.
     pub fn new(title: impl Into<String>) -> Self {
-        let captions = Captions { title: title.into(), ..Captions::default() };
-        Self { captions, log_x: false, log_y: false, has_unit_circle: false, series: Vec::new() }
+        let captions = Captions {
+            title: title.into(),
+            ..Captions::default()
+        };
+        Self {
+            captions,
+            log_x: false,
+            log_y: false,
+            has_unit_circle: false,
+            series: Vec::new(),
+        }
     }
 
     /// Names the horizontal axis.
@@ -74,27 +83,44 @@ impl Figure {
 
     /// Makes the horizontal axis logarithmic.
     pub fn log_x(self) -> Self {
-        Self { log_x: true, ..self }
+        Self {
+            log_x: true,
+            ..self
+        }
     }
 
     /// Makes the vertical axis logarithmic.
     pub fn log_y(self) -> Self {
-        Self { log_y: true, ..self }
+        Self {
+            log_y: true,
+            ..self
+        }
     }
 
     /// Adds a line through the points (x, y), in their order.
-    pub fn line(self, name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+    pub fn line(
+        self,
+        name: impl Into<String>,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Self {
         self.with_series(name.into(), true, points.into_iter().collect())
     }
 
     /// Adds a dot at each point (x, y).
-    pub fn markers(self, name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+    pub fn markers(
+        self,
+        name: impl Into<String>,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Self {
         self.with_series(name.into(), false, points.into_iter().collect())
     }
 
     /// Adds the unit circle, as for a spectrum. Linear axes then get the same scale, to keep it round.
     pub fn unit_circle(self) -> Self {
-        Self { has_unit_circle: true, ..self }
+        Self {
+            has_unit_circle: true,
+            ..self
+        }
     }
 
     /// Writes the SVG file, whole or not at all.
@@ -110,10 +136,21 @@ impl Figure {
         canvas::save(path.as_ref(), (width, height), |canvas| {
             frame.draw_grid(canvas)?;
             if self.has_unit_circle {
-                canvas.stroke(self.circle().filter_map(|p| frame.pixel(p)), RGBColor(130, 130, 130), 1.0)?;
+                canvas.stroke(
+                    self.circle().filter_map(|p| frame.pixel(p)),
+                    RGBColor(130, 130, 130),
+                    1.0,
+                )?;
             }
             for series in &self.series {
-                series.draw(canvas, series.points.iter().filter_map(|&p| frame.pixel(p)).collect())?;
+                series.draw(
+                    canvas,
+                    series
+                        .points
+                        .iter()
+                        .filter_map(|&p| frame.pixel(p))
+                        .collect(),
+                )?;
             }
             frame.draw(canvas)?;
             self.draw_legend(canvas, &names, frame.right())
@@ -121,31 +158,56 @@ impl Figure {
     }
 
     fn with_series(mut self, name: String, is_line: bool, points: Vec<(f64, f64)>) -> Self {
-        let namesake = self.series.iter().find(|series| series.name == name && !name.is_empty());
-        let unused = COLOURS.into_iter().find(|&colour| self.series.iter().all(|old| old.colour != colour));
+        let namesake = self
+            .series
+            .iter()
+            .find(|series| series.name == name && !name.is_empty());
+        let unused = COLOURS
+            .into_iter()
+            .find(|&colour| self.series.iter().all(|old| old.colour != colour));
         let reused = COLOURS[self.series.len() % COLOURS.len()];
-        let colour = namesake.map(|series| series.colour).or(unused).unwrap_or(reused);
-        self.series.push(Series { name, colour, is_line, points });
+        let colour = namesake
+            .map(|series| series.colour)
+            .or(unused)
+            .unwrap_or(reused);
+        self.series.push(Series {
+            name,
+            colour,
+            is_line,
+            points,
+        });
         self
     }
 
     fn circle(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
         const SEGMENTS: u32 = 240;
         let angles = (0..=SEGMENTS).map(|k| TAU * f64::from(k) / f64::from(SEGMENTS));
-        angles.filter(|_| self.has_unit_circle).map(|angle| (angle.cos(), angle.sin()))
+        angles
+            .filter(|_| self.has_unit_circle)
+            .map(|angle| (angle.cos(), angle.sin()))
     }
 
     fn scales(&self) -> [Scale; 2] {
-        let shows = |value: f64, is_logarithmic: bool| value.is_finite() && (value > 0.0 || !is_logarithmic);
-        let points = self.series.iter().flat_map(|series| series.points.iter().copied()).chain(self.circle());
+        let shows = |value: f64, is_logarithmic: bool| {
+            value.is_finite() && (value > 0.0 || !is_logarithmic)
+        };
+        let points = self
+            .series
+            .iter()
+            .flat_map(|series| series.points.iter().copied())
+            .chain(self.circle());
         let points = points.filter(|&(x, y)| shows(x, self.log_x) && shows(y, self.log_y));
-        let x = Scale::covering(points.clone().map(|(x, _)| x), self.log_x).stretched(PADDING_FACTOR);
+        let x =
+            Scale::covering(points.clone().map(|(x, _)| x), self.log_x).stretched(PADDING_FACTOR);
         let y = Scale::covering(points.map(|(_, y)| y), self.log_y).stretched(PADDING_FACTOR);
         if !self.has_unit_circle || self.log_x || self.log_y {
             return [x, y];
         }
         let squeeze = (x.half_length() / BOX_SIZE.0) / (y.half_length() / BOX_SIZE.1);
-        [x.stretched(squeeze.recip().max(1.0)), y.stretched(squeeze.max(1.0))]
+        [
+            x.stretched(squeeze.recip().max(1.0)),
+            y.stretched(squeeze.max(1.0)),
+        ]
     }
 
     fn legend_names(&self) -> Vec<&str> {
@@ -163,8 +225,15 @@ impl Figure {
         for (row, &name) in names.iter().enumerate() {
             let y = legend_row(row);
             for series in self.series.iter().filter(|series| series.name == name) {
-                let offsets: &[f64] = if series.is_line { &[16.0, 40.0] } else { &[28.0] };
-                series.draw(canvas, offsets.iter().map(|offset| (left + offset, y)).collect())?;
+                let offsets: &[f64] = if series.is_line {
+                    &[16.0, 40.0]
+                } else {
+                    &[28.0]
+                };
+                series.draw(
+                    canvas,
+                    offsets.iter().map(|offset| (left + offset, y)).collect(),
+                )?;
             }
             canvas.text(name, (left + LEGEND_INDENT, y + 1.0), TEXT_SIZE, HPos::Left)?;
         }

@@ -33,7 +33,10 @@ pub(super) struct Frame<'a> {
 }
 
 pub(super) fn widest_label(ticks: &[Tick]) -> f64 {
-    ticks.iter().map(|tick| text_width(&tick.label, TEXT_SIZE)).fold(0.0, f64::max)
+    ticks
+        .iter()
+        .map(|tick| text_width(&tick.label, TEXT_SIZE))
+        .fold(0.0, f64::max)
 }
 
 impl<'a> Frame<'a> {
@@ -43,7 +46,15 @@ impl<'a> Frame<'a> {
         let (x_ticks, y_ticks) = (x.ticks(size.0, column_gap), y.ticks(size.1, ROW_GAP));
         let margin = 44.0 + widest_label(&y_ticks);
         let indent = (title_overhang(captions, size) - margin).max(0.0);
-        Self { captions, scales, x_ticks, y_ticks, indent, left: indent + margin, size }
+        Self {
+            captions,
+            scales,
+            x_ticks,
+            y_ticks,
+            indent,
+            left: indent + margin,
+            size,
+        }
     }
 
     pub fn right(&self) -> f64 {
@@ -52,8 +63,12 @@ impl<'a> Frame<'a> {
 
     /// The canvas that holds the frame, and something of `extra_width` to its right.
     pub fn canvas_size(&self, extra_width: f64) -> Pixel {
-        let overhang = title_overhang(self.captions, self.size).max(widest_label(&self.x_ticks) / 2.0 + 12.0);
-        (self.right() + extra_width.max(overhang), TOP + self.size.1 + BOTTOM)
+        let overhang =
+            title_overhang(self.captions, self.size).max(widest_label(&self.x_ticks) / 2.0 + 12.0);
+        (
+            self.right() + extra_width.max(overhang),
+            TOP + self.size.1 + BOTTOM,
+        )
     }
 
     /// `None` if a scale cannot show the point.
@@ -64,7 +79,10 @@ impl<'a> Frame<'a> {
 
     /// The pixel at these fractions of the width and the height.
     pub fn at(&self, across: f64, up: f64) -> Pixel {
-        (self.left + across * self.size.0, TOP + (1.0 - up) * self.size.1)
+        (
+            self.left + across * self.size.0,
+            TOP + (1.0 - up) * self.size.1,
+        )
     }
 
     pub fn draw_grid(&self, canvas: &Canvas<'_>) -> io::Result<()> {
@@ -81,7 +99,13 @@ impl<'a> Frame<'a> {
     pub fn draw(&self, canvas: &Canvas<'_>) -> io::Result<()> {
         let corners = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (0.0, 0.0)];
         canvas.stroke(corners.map(|(across, up)| self.at(across, up)), INK, 1.0)?;
-        let length = |tick: &Tick| if tick.label.is_empty() { TICK_LENGTH / 2.0 } else { TICK_LENGTH };
+        let length = |tick: &Tick| {
+            if tick.label.is_empty() {
+                TICK_LENGTH / 2.0
+            } else {
+                TICK_LENGTH
+            }
+        };
         for tick in &self.x_ticks {
             let (x, y) = self.at(tick.fraction, 0.0);
             canvas.stroke([(x, y), (x, y + length(tick))], INK, 1.0)?;
@@ -93,9 +117,23 @@ impl<'a> Frame<'a> {
             canvas.text(&tick.label, (x - 9.0, y + 1.0), TEXT_SIZE, HPos::Right)?;
         }
         let (middle, bottom) = self.at(0.5, 0.0);
-        canvas.text(&self.captions.title, (middle, TOP / 2.0 + 2.0), TITLE_SIZE, HPos::Center)?;
-        canvas.text(&self.captions.x, (middle, bottom + 38.0), LABEL_SIZE, HPos::Center)?;
-        canvas.upward_text(&self.captions.y, (self.indent + 20.0, self.at(0.0, 0.5).1), LABEL_SIZE)
+        canvas.text(
+            &self.captions.title,
+            (middle, TOP / 2.0 + 2.0),
+            TITLE_SIZE,
+            HPos::Center,
+        )?;
+        canvas.text(
+            &self.captions.x,
+            (middle, bottom + 38.0),
+            LABEL_SIZE,
+            HPos::Center,
+        )?;
+        canvas.upward_text(
+            &self.captions.y,
+            (self.indent + 20.0, self.at(0.0, 0.5).1),
+            LABEL_SIZE,
+        )
     }
 }
 

@@ -21,6 +21,9 @@ impl Figure {
     /// ```
     pub fn spectrum(self, name: impl Into<String>, eigenvalues: &[Complex<f64>]) -> Self {
         let points = eigenvalues.iter().map(|value| (value.re, value.im));
-        self.markers(name, points).unit_circle().x_label("real part").y_label("imaginary part")
+        self.markers(name, points)
+            .unit_circle()
+            .x_label("real part")
+            .y_label("imaginary part")
     }
 }

@@ -19,16 +19,28 @@ pub(super) struct Balance {
 impl Balance {
     /// `None` if the constant serves already, or no better vector is found.
     pub fn find<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Option<Self> {
-        let (rows_cancel, general) =
-            (constants_cancel(comm, matrix, 1), matrix.symmetry(comm) == Symmetry::General);
+        let (rows_cancel, general) = (
+            constants_cancel(comm, matrix, 1),
+            matrix.symmetry(comm) == Symmetry::General,
+        );
         if rows_cancel && !(general && matrix.row_weights().is_some()) {
             return None;
         }
-        let right = if rows_cancel { None } else { near_null_vector(comm, matrix) };
-        let left = if general { near_null_vector(comm, &matrix.adjoint(comm)) } else { right.clone() };
+        let right = if rows_cancel {
+            None
+        } else {
+            near_null_vector(comm, matrix)
+        };
+        let left = if general {
+            near_null_vector(comm, &matrix.adjoint(comm))
+        } else {
+            right.clone()
+        };
         let ones = || vec![1.0; matrix.owned_rows()];
-        (left.is_some() || right.is_some())
-            .then(|| Self { left: left.unwrap_or_else(ones), right: right.unwrap_or_else(ones) })
+        (left.is_some() || right.is_some()).then(|| Self {
+            left: left.unwrap_or_else(ones),
+            right: right.unwrap_or_else(ones),
+        })
     }
 
     pub fn apply_to<T: Scalar>(
@@ -40,8 +52,8 @@ impl Balance {
     }
 
     pub fn renumbered(&self, order: &[u32]) -> Self {
-        let [left, right] =
-            [&self.left, &self.right].map(|scales| order.iter().map(|&old| scales[old as usize]).collect());
+        let [left, right] = [&self.left, &self.right]
+            .map(|scales| order.iter().map(|&old| scales[old as usize]).collect());
         Self { left, right }
     }
 
@@ -50,13 +62,20 @@ impl Balance {
         &'a self,
         method: &'a mut dyn Preconditioner<T>,
     ) -> impl Preconditioner<T> + 'a {
-        Unbalanced { balance: self, method, input: memory::zeros(self.left.len()) }
+        Unbalanced {
+            balance: self,
+            method,
+            input: memory::zeros(self.left.len()),
+        }
     }
 }
 
 /// A positive vector that `matrix` maps much nearer to zero than the constant: the best of the
 /// powers of the diagonal that a usual scaling leads to, smoothed by damped Jacobi steps.
-fn near_null_vector<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Option<Vec<f64>> {
+fn near_null_vector<T: Scalar>(
+    comm: &dyn Communicator,
+    matrix: &DistributedMatrix<T>,
+) -> Option<Vec<f64>> {
     let diagonal = matrix.diagonal();
     if comm.any(diagonal.contains(&T::ZERO)) {
         return None;
@@ -65,16 +84,24 @@ fn near_null_vector<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatr
     // Leaves (A v)_i / (a_ii v_i) in `shares`, and gives the mean of their sizes.
     let defect = |v: &[T], shares: &mut [T]| {
         matrix.apply(comm, v, shares);
-        vector::update(shares, |i, share| *share *= (diagonal[i] * v[i]).reciprocal());
+        vector::update(shares, |i, share| {
+            *share *= (diagonal[i] * v[i]).reciprocal()
+        });
         let mut sum = vector::sum(v.len(), |i| [shares[i].magnitude().min(1.0)]);
         comm.sum(&mut sum);
         sum[0] / matrix.total_rows() as f64
     };
     let starts = [0.0, -0.5, -1.0].map(|power| {
-        let v: Vec<T> = diagonal.iter().map(|entry| T::of(entry.magnitude().powf(power))).collect();
+        let v: Vec<T> = diagonal
+            .iter()
+            .map(|entry| T::of(entry.magnitude().powf(power)))
+            .collect();
         (defect(&v, &mut shares), v)
     });
-    let (of_constant, (_, mut v)) = (starts[0].0, starts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?);
+    let (of_constant, (_, mut v)) = (
+        starts[0].0,
+        starts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?,
+    );
     for _ in 0..SMOOTHING_STEPS {
         defect(&v, &mut shares);
         vector::update_with(&mut v, &shares, |v, share| {
@@ -94,14 +121,20 @@ struct Unbalanced<'a, T> {
 
 impl<T: Scalar> Preconditioner<T> for Unbalanced<'_, T> {
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
-        vector::update(&mut self.input, |i, input| *input = r[i].times(self.balance.left[i]));
+        vector::update(&mut self.input, |i, input| {
+            *input = r[i].times(self.balance.left[i])
+        });
         self.method.apply(comm, &self.input, z);
         vector::update_with(z, &self.balance.right, |z, scale| *z = z.times(scale));
     }
 
     fn prepare_start(&mut self, comm: &dyn Communicator, b: &[T], x: &mut [T]) {
-        vector::update(&mut self.input, |i, input| *input = b[i].times(self.balance.left[i]));
-        vector::update_with(x, &self.balance.right, |x, scale| *x = x.times(scale.recip()));
+        vector::update(&mut self.input, |i, input| {
+            *input = b[i].times(self.balance.left[i])
+        });
+        vector::update_with(x, &self.balance.right, |x, scale| {
+            *x = x.times(scale.recip())
+        });
         self.method.prepare_start(comm, &self.input, x);
         vector::update_with(x, &self.balance.right, |x, scale| *x = x.times(scale));
     }

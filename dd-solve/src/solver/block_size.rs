@@ -10,9 +10,16 @@ const SAMPLED_ROWS: usize = 1000;
 const MOST_COMPONENTS: usize = 6;
 
 /// The largest usual block size for which each component's constant is a near-null vector, or 1.
-pub(super) fn detect_block_size<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> usize {
-    let fits = |&width: &usize| divides(comm, matrix, width) && constants_cancel(comm, matrix, width);
-    [MOST_COMPONENTS, 4, 3, 2].into_iter().find(fits).unwrap_or(1)
+pub(super) fn detect_block_size<T: Scalar>(
+    comm: &dyn Communicator,
+    matrix: &DistributedMatrix<T>,
+) -> usize {
+    let fits =
+        |&width: &usize| divides(comm, matrix, width) && constants_cancel(comm, matrix, width);
+    [MOST_COMPONENTS, 4, 3, 2]
+        .into_iter()
+        .find(fits)
+        .unwrap_or(1)
 }
 
 /// Whether, in most rows, the entries of each of `width` components sum to nearly zero.
@@ -21,7 +28,11 @@ pub(super) fn constants_cancel<T: Scalar>(
     matrix: &DistributedMatrix<T>,
     width: usize,
 ) -> bool {
-    in_most_rows(comm, matrix, |row| Some(components_cancel(matrix.row(row).map(|(k, a)| (k % width, a)))))
+    in_most_rows(comm, matrix, |row| {
+        Some(components_cancel(
+            matrix.row(row).map(|(k, a)| (k % width, a)),
+        ))
+    })
 }
 
 /// If each process lists two or three coupled components one after the other, the order that brings
@@ -32,25 +43,40 @@ pub(super) fn interleaving<T: Scalar>(
 ) -> Option<Vec<u32>> {
     let own = matrix.own_rows();
     let is_split = |row: usize, nodes: usize| {
-        let entries = || matrix.row(row).map(|(column, value)| (column - own.start, value));
+        let entries = || {
+            matrix
+                .row(row)
+                .map(|(column, value)| (column - own.start, value))
+        };
         let is_like = |column: usize| column / nodes == row / nodes;
         // The other components must be those of the same nodes.
         let meet = || {
-            let like: HashSet<usize> = entries().map(|entry| entry.0).filter(|&k| is_like(k)).collect();
+            let like: HashSet<usize> = entries()
+                .map(|entry| entry.0)
+                .filter(|&k| is_like(k))
+                .collect();
             let mut others = entries().filter(|&(k, value)| !is_like(k) && value != T::ZERO);
             others.any(|(k, _)| like.contains(&(row / nodes * nodes + k % nodes)))
         };
         let has_ghost = matrix.row(row).any(|(column, _)| !own.contains(&column));
-        (!has_ghost).then(|| components_cancel(entries().map(|(k, value)| (k / nodes, value))) && meet())
+        (!has_ghost)
+            .then(|| components_cancel(entries().map(|(k, value)| (k / nodes, value))) && meet())
     };
     let fits = |&width: &usize| {
-        divides(comm, matrix, width) && in_most_rows(comm, matrix, |row| is_split(row, own.len() / width))
+        divides(comm, matrix, width)
+            && in_most_rows(comm, matrix, |row| is_split(row, own.len() / width))
     };
     let width = [2, 3].into_iter().find(fits)?;
-    Some(memory::from_fn(own.len(), |row| (row % width * (own.len() / width) + row / width) as u32))
+    Some(memory::from_fn(own.len(), |row| {
+        (row % width * (own.len() / width) + row / width) as u32
+    }))
 }
 
-fn divides<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>, width: usize) -> bool {
+fn divides<T: Scalar>(
+    comm: &dyn Communicator,
+    matrix: &DistributedMatrix<T>,
+    width: usize,
+) -> bool {
     !comm.any(!matrix.owned_rows().is_multiple_of(width))
 }
 
@@ -65,8 +91,13 @@ fn components_cancel<T: Scalar>(entries: impl Iterator<Item = (usize, T)>) -> bo
         sizes[component] += value.magnitude();
     }
     let rounding = T::EPSILON.powf(0.75) * sizes.iter().sum::<f64>();
-    let (left, total) = (sums.map(T::magnitude), sums.into_iter().sum::<T>().magnitude());
-    left.iter().zip(sizes).all(|(&left, size)| left < CANCELLED * size + rounding)
+    let (left, total) = (
+        sums.map(T::magnitude),
+        sums.into_iter().sum::<T>().magnitude(),
+    );
+    left.iter()
+        .zip(sizes)
+        .all(|(&left, size)| left < CANCELLED * size + rounding)
         && CANCELLED * left.iter().sum::<f64>() < total + rounding
 }
 
@@ -81,7 +112,10 @@ fn in_most_rows<T: Scalar>(
     let jitter = |k: usize| (dd_kernels::scrambled(k, 6).to_bits() >> 8) as usize % stride;
     let sampled = (own.start / stride..own.end.div_ceil(stride)).map(|k| k * stride + jitter(k));
     let mut votes = [0.0; 2];
-    for holds in sampled.filter(|row| own.contains(row)).filter_map(|row| test(row - own.start)) {
+    for holds in sampled
+        .filter(|row| own.contains(row))
+        .filter_map(|row| test(row - own.start))
+    {
         votes[usize::from(holds)] += 1.0;
     }
     comm.sum(&mut votes);

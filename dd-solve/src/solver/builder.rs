@@ -60,7 +60,10 @@ impl<T: Scalar> Default for SolverBuilder<T> {
             cut: Cut::Automatic,
             partitioner: Partitioner::default(),
             overlap: None,
-            local: Local::Sparse { transmission: None, solver: None },
+            local: Local::Sparse {
+                transmission: None,
+                solver: None,
+            },
             robin_parameter: None,
             precision: Precision::Single,
             space: Space::Named(Coarse::Auto),
@@ -77,37 +80,58 @@ impl<T: Scalar> Default for SolverBuilder<T> {
 impl<T: Scalar> SolverBuilder<T> {
     /// The finest level's sweep and transmission condition, by name.
     pub fn method(self, method: Method) -> Self {
-        Self { method: Some(method), ..self }
+        Self {
+            method: Some(method),
+            ..self
+        }
     }
 
     /// The finest level's sweep.
     pub fn sweep(self, sweep: Sweep) -> Self {
-        Self { sweep: Some(sweep), ..self }
+        Self {
+            sweep: Some(sweep),
+            ..self
+        }
     }
 
     /// The number of subdomains, over all processes. There are fewer only if there are fewer nodes.
     pub fn parts(self, parts: usize) -> Self {
-        Self { cut: Cut::Parts(parts), ..self }
+        Self {
+            cut: Cut::Parts(parts),
+            ..self
+        }
     }
 
     /// What makes those [`parts`](Self::parts).
     pub fn partitioner(self, partitioner: Partitioner) -> Self {
-        Self { partitioner, ..self }
+        Self {
+            partitioner,
+            ..self
+        }
     }
 
     /// The parts that the subdomains grow from.
     pub fn partition(self, partition: Partition) -> Self {
-        Self { cut: Cut::Partition(partition), ..self }
+        Self {
+            cut: Cut::Partition(partition),
+            ..self
+        }
     }
 
     /// The subdomains themselves, with their overlap and partition of unity.
     pub fn restriction(self, restriction: impl Restriction + Send + 'static) -> Self {
-        Self { cut: Cut::Restriction(Arc::new(restriction)), ..self }
+        Self {
+            cut: Cut::Restriction(Arc::new(restriction)),
+            ..self
+        }
     }
 
     /// The layers that are added around each part.
     pub fn overlap(self, layers: usize) -> Self {
-        Self { overlap: Some(layers), ..self }
+        Self {
+            overlap: Some(layers),
+            ..self
+        }
     }
 
     /// The finest level's transmission condition.
@@ -115,25 +139,50 @@ impl<T: Scalar> SolverBuilder<T> {
         self,
         condition: impl TransmissionCondition<T, Operator = CsrMatrix<T>> + 'static,
     ) -> Self {
-        let solver = if let Local::Sparse { solver, .. } = self.local { solver } else { None };
-        Self { local: Local::Sparse { transmission: Some(Arc::new(condition)), solver }, ..self }
+        let solver = if let Local::Sparse { solver, .. } = self.local {
+            solver
+        } else {
+            None
+        };
+        Self {
+            local: Local::Sparse {
+                transmission: Some(Arc::new(condition)),
+                solver,
+            },
+            ..self
+        }
     }
 
     /// The finest level's local solver.
     pub fn local_solver(self, solver: impl LocalSolver<T, CsrMatrix<T>> + 'static) -> Self {
-        let transmission =
-            if let Local::Sparse { transmission, .. } = self.local { transmission } else { None };
-        Self { local: Local::Sparse { transmission, solver: Some(Arc::new(solver)) }, ..self }
+        let transmission = if let Local::Sparse { transmission, .. } = self.local {
+            transmission
+        } else {
+            None
+        };
+        Self {
+            local: Local::Sparse {
+                transmission,
+                solver: Some(Arc::new(solver)),
+            },
+            ..self
+        }
     }
 
     /// Both of the last two, for local operators of any type.
     pub fn local_problem(self, problem: LocalProblem<T>) -> Self {
-        Self { local: Local::Given(problem), ..self }
+        Self {
+            local: Local::Given(problem),
+            ..self
+        }
     }
 
     /// θ = p h for an optimized [`method`](Self::method): see [`AlgebraicRobin`].
     pub fn robin_parameter(self, theta: f64) -> Self {
-        Self { robin_parameter: Some(theta), ..self }
+        Self {
+            robin_parameter: Some(theta),
+            ..self
+        }
     }
 
     /// The precision that local factors may be stored in. By default it is single under flexible
@@ -144,66 +193,102 @@ impl<T: Scalar> SolverBuilder<T> {
 
     /// The coarse space, by name.
     pub fn coarse(self, coarse: Coarse) -> Self {
-        Self { space: Space::Named(coarse), ..self }
+        Self {
+            space: Space::Named(coarse),
+            ..self
+        }
     }
 
     /// Any coarse space. Its problem is solved directly, unless several processes share over 50 000 unknowns.
     pub fn coarse_space(self, space: impl CoarseSpace<T, Subdomains<T>> + 'static) -> Self {
-        Self { space: Space::Given(Arc::new(space)), ..self }
+        Self {
+            space: Space::Given(Arc::new(space)),
+            ..self
+        }
     }
 
     /// How the coarse correction joins the finest sweep.
     pub fn correction(self, correction: Correction) -> Self {
-        Self { correction: Some(correction), ..self }
+        Self {
+            correction: Some(correction),
+            ..self
+        }
     }
 
     /// The outer iteration. CG brings a symmetric preconditioner with it.
     pub fn krylov(self, method: KrylovMethod) -> Self {
-        Self { krylov: self.krylov.with_method(method), ..self }
+        Self {
+            krylov: self.krylov.with_method(method),
+            ..self
+        }
     }
 
     /// See [`Krylov::rtol`]. The default is 10⁻⁸, or 10⁻⁴ in single precision.
     pub fn rtol(self, rtol: f64) -> Self {
-        Self { krylov: self.krylov.rtol(rtol), ..self }
+        Self {
+            krylov: self.krylov.rtol(rtol),
+            ..self
+        }
     }
 
     /// See [`Krylov::atol`]. The default is 0.
     pub fn atol(self, atol: f64) -> Self {
-        Self { krylov: self.krylov.atol(atol), ..self }
+        Self {
+            krylov: self.krylov.atol(atol),
+            ..self
+        }
     }
 
     /// The limit on iterations, over all fallbacks. The default is 1000.
     pub fn max_iterations(self, limit: usize) -> Self {
-        Self { krylov: self.krylov.max_iterations(limit), ..self }
+        Self {
+            krylov: self.krylov.max_iterations(limit),
+            ..self
+        }
     }
 
     /// See [`Krylov::restart`].
     pub fn restart(self, iterations: usize) -> Self {
-        Self { krylov: self.krylov.restart(iterations), ..self }
+        Self {
+            krylov: self.krylov.restart(iterations),
+            ..self
+        }
     }
 
     /// Vectors that the matrix maps to nearly zero, such as [rigid body modes](NearNullSpace::rigid_body_modes).
     /// The coarse space will hold them.
     pub fn near_null_space(self, modes: NearNullSpace<T>) -> Self {
-        Self { modes: Some(modes), ..self }
+        Self {
+            modes: Some(modes),
+            ..self
+        }
     }
 
     /// The unassembled matrix of each subdomain of the [`restriction`](Self::restriction), for the
     /// methods without overlap and for GenEO.
     pub fn neumann_matrices(self, matrices: Vec<CsrMatrix<T>>) -> Self {
-        Self { neumann: Some(matrices), ..self }
+        Self {
+            neumann: Some(matrices),
+            ..self
+        }
     }
 
     /// The unknowns for each node, which are consecutive rows. By default it is read off the matrix,
     /// if each component's entries sum to zero in most rows.
     pub fn block_size(self, block_size: usize) -> Self {
-        Self { block_size: Some(block_size), ..self }
+        Self {
+            block_size: Some(block_size),
+            ..self
+        }
     }
 
     /// Declares the matrix singular, with these columns as its null space. The solution is then the
     /// one that is orthogonal to them.
     pub fn null_space(self, vectors: DMatrix<T>) -> Self {
-        Self { null_space: Some(vectors), ..self }
+        Self {
+            null_space: Some(vectors),
+            ..self
+        }
     }
 
     /// Partitions, analyses and factors.
@@ -236,7 +321,11 @@ impl<T: Scalar> SolverBuilder<T> {
     ///
     /// # Errors
     /// As for [`build`](Self::build), and then on all of them.
-    pub fn build_on(self, comm: &dyn Communicator, matrix: DistributedMatrix<T>) -> Result<Solver<T>, Error> {
+    pub fn build_on(
+        self,
+        comm: &dyn Communicator,
+        matrix: DistributedMatrix<T>,
+    ) -> Result<Solver<T>, Error> {
         Solver::new(comm, self, matrix, Instant::now())
     }
 
@@ -258,6 +347,12 @@ impl<T: Scalar> SolverBuilder<T> {
         matches!(self.space, Space::Named(Coarse::Auto))
             && self.method.is_none()
             && self.sweep.is_none()
-            && matches!(self.local, Local::Sparse { transmission: None, solver: None })
+            && matches!(
+                self.local,
+                Local::Sparse {
+                    transmission: None,
+                    solver: None
+                }
+            )
     }
 }

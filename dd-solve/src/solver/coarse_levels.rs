@@ -24,7 +24,11 @@ impl<T: Scalar> Composer<'_, T> {
     ) -> Result<CoarseCorrection<T>, Error> {
         let (modes, tree) = (self.system.modes.as_ref(), &self.system.tree);
         let (rows, width) = (fine.operator().owned_rows(), fine.matrix()?.block_size());
-        let vectors = || modes.cloned().unwrap_or_else(|| NearNullSpace::constants(rows, width));
+        let vectors = || {
+            modes
+                .cloned()
+                .unwrap_or_else(|| NearNullSpace::constants(rows, width))
+        };
         let missing = |problem| Error::invalid("coarse space", problem);
         let space: Arc<dyn CoarseSpace<T, Subdomains<T>>> = match &self.options.space {
             Space::Given(space) => space.clone(),
@@ -47,13 +51,19 @@ impl<T: Scalar> Composer<'_, T> {
         fine: &Subdomains<T>,
         tree: &MergeTree,
         modes: Option<&NearNullSpace<T>>,
-        Sizes { aggregate_rounds, degree, .. }: Sizes,
+        Sizes {
+            aggregate_rounds,
+            degree,
+            ..
+        }: Sizes,
         correction: Correction,
     ) -> Result<CoarseCorrection<T>, Error> {
         let aggregates = tree.partition(aggregate_rounds);
         let Some(modes) = modes else {
-            let above =
-                Nodes { tree: tree.above(aggregate_rounds, fine.matrix()?.block_size()), modes: None };
+            let above = Nodes {
+                tree: tree.above(aggregate_rounds, fine.matrix()?.block_size()),
+                modes: None,
+            };
             return self.correction_of(
                 fine,
                 &SmoothedAggregation::new(aggregates, degree),
@@ -85,7 +95,8 @@ impl<T: Scalar> Composer<'_, T> {
                 let mut basis = comm.agree(space.basis(comm, fine))?;
                 self.watch.lap(Phase::CoarseBases);
                 // A rounded basis would hold a null vector only nearly.
-                if is_of_aggregates && !self.method().is_substructured() && !self.system.is_singular {
+                if is_of_aggregates && !self.method().is_substructured() && !self.system.is_singular
+                {
                     basis.precision = self.plan.precision;
                 }
                 CoarseProblem::from_basis(comm, fine, basis)?
@@ -97,14 +108,26 @@ impl<T: Scalar> Composer<'_, T> {
             level.coarse_space = Some(format!("{} ({correction})", space.name()));
             level.bytes += bytes;
         }
-        let nodes = if nodes.is_some() { nodes } else { nodes_if_large(comm, &coarse, self.system)? };
+        let nodes = if nodes.is_some() {
+            nodes
+        } else {
+            nodes_if_large(comm, &coarse, self.system)?
+        };
         let matrix = coarse.matrix().clone();
         let gather = |nodes| Gathered::if_small(comm, &matrix, nodes, self.system.within_parts);
-        let Some(Gathered { moves, matrix, nodes }) = nodes.as_ref().map_or(Ok(None), gather)? else {
+        let Some(Gathered {
+            moves,
+            matrix,
+            nodes,
+        }) = nodes.as_ref().map_or(Ok(None), gather)?
+        else {
             return Ok(CoarseCorrection::new(coarse, self.inverse(matrix, nodes)?));
         };
         let inverse = self.inverse(Arc::new(matrix), Some(nodes))?;
-        Ok(CoarseCorrection::new(coarse, Box::new(Redistributed::new(moves, inverse))))
+        Ok(CoarseCorrection::new(
+            coarse,
+            Box::new(Redistributed::new(moves, inverse)),
+        ))
     }
 
     /// With its `nodes`, a large coarse problem is decomposed in turn, and solved by two cycles.
@@ -113,7 +136,14 @@ impl<T: Scalar> Composer<'_, T> {
         matrix: Arc<DistributedMatrix<T>>,
         nodes: Option<Nodes<T>>,
     ) -> Result<Box<dyn Preconditioner<T>>, Error> {
-        let (comm, Sizes { subdomain_rounds, overlap, .. }) = (self.comm, Sizes::COARSE);
+        let (
+            comm,
+            Sizes {
+                subdomain_rounds,
+                overlap,
+                ..
+            },
+        ) = (self.comm, Sizes::COARSE);
         let Some(Nodes { tree, modes }) =
             nodes.filter(|nodes| matrix.total_rows() > DIRECT_SIZE && shrinks(comm, &nodes.tree))
         else {
@@ -126,15 +156,25 @@ impl<T: Scalar> Composer<'_, T> {
             self.watch.lap(Phase::Factors);
             return Ok(Box::new(direct));
         };
-        let sets = Decomposition::overlapping(comm, &matrix, &tree.partition(subdomain_rounds), overlap)?;
+        let sets =
+            Decomposition::overlapping(comm, &matrix, &tree.partition(subdomain_rounds), overlap)?;
         let problem = LocalProblem::new(Dirichlet, SparseDirect::new(self.plan.precision));
         let subdomains = Subdomains::new(comm, matrix.clone(), &sets)?;
         self.watch.lap(Phase::Subdomains);
         let sweep = Schwarz::new(comm, &subdomains, problem, Sweep::COLOURED)?;
         self.levels.push(Level::of(comm, &sweep, Some(overlap)));
         let correction = usual_correction(Sweep::COLOURED, self.options.uses_cg());
-        let coarser =
-            self.aggregated(sweep.subdomains(), &tree, modes.as_ref(), Sizes::COARSE, correction)?;
-        Ok(Box::new(Repeated::new(matrix, Box::new(TwoLevel::new(sweep, coarser, correction)), 2)))
+        let coarser = self.aggregated(
+            sweep.subdomains(),
+            &tree,
+            modes.as_ref(),
+            Sizes::COARSE,
+            correction,
+        )?;
+        Ok(Box::new(Repeated::new(
+            matrix,
+            Box::new(TwoLevel::new(sweep, coarser, correction)),
+            2,
+        )))
     }
 }

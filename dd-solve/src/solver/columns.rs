@@ -27,7 +27,9 @@ impl<T: Scalar> Solver<T> {
     /// note both. On several processes, call [`solve_on`](Self::solve_on) for each column.
     pub fn solve_columns(&mut self, sides: &DMatrix<T>) -> Vec<Solved<T>> {
         let rows = sides.nrows();
-        let columns: Vec<&[T]> = (0..sides.ncols()).map(|k| &sides.as_slice()[k * rows..][..rows]).collect();
+        let columns: Vec<&[T]> = (0..sides.ncols())
+            .map(|k| &sides.as_slice()[k * rows..][..rows])
+            .collect();
         let mut krylov = self.options.krylov.clone();
         if krylov.restart_length().is_none() {
             krylov = krylov.restart(LONGEST_CYCLE).early_restart(EARLY_RESTART);
@@ -53,34 +55,51 @@ impl<T: Scalar> Solver<T> {
             Err(_) => return solved,
         };
         let lost = failed.convergence.iterations;
-        report
-            .notes
-            .push(format!("solved alone, after {lost} iterations together with other right-hand sides"));
+        report.notes.push(format!(
+            "solved alone, after {lost} iterations together with other right-hand sides"
+        ));
         report.solve_seconds += failed.solve_seconds;
         solved
     }
 
     /// `None` if a bundle does not suit these columns or this method.
-    fn solve_together(&mut self, krylov: &mut Krylov<T>, columns: &[&[T]]) -> Option<Vec<Solved<T>>> {
+    fn solve_together(
+        &mut self,
+        krylov: &mut Krylov<T>,
+        columns: &[&[T]],
+    ) -> Option<Vec<Solved<T>>> {
         let (started, rows) = (Instant::now(), self.system.matrix.owned_rows());
         let cycle = krylov.restart_length().filter(|&cycle| cycle > 0)?;
-        let fits =
-            rows as f64 * (2.0 * cycle as f64 + 4.0) * size_of::<Bundle<T>>() as f64 <= LARGEST_WORKSPACE;
+        let fits = rows as f64 * (2.0 * cycle as f64 + 4.0) * size_of::<Bundle<T>>() as f64
+            <= LARGEST_WORKSPACE;
         let is_default = self.options.is_automatic()
             && self.options.correction.is_none()
             && krylov.method() == KrylovMethod::Gmres(GmresVariant::Flexible);
         let is_plain = self.system.balance.is_none() && !self.system.is_singular;
-        if !(fits && is_default && is_plain && columns.len() >= FEWEST_BUNDLED && columns[0].len() == rows) {
+        if !(fits
+            && is_default
+            && is_plain
+            && columns.len() >= FEWEST_BUNDLED
+            && columns[0].len() == rows)
+        {
             return None;
         }
-        let Some(Hierarchy::Multilevel(method)) = &mut self.hierarchy else { return None };
+        let Some(Hierarchy::Multilevel(method)) = &mut self.hierarchy else {
+            return None;
+        };
         let (rtol, mut seen) = (krylov.relative_tolerance().max(T::EPSILON), Vec::new());
         let mut watch = |progress: Progress| {
             seen.push(progress.relative_residual);
-            if is_hopeless(&seen, rtol) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if is_hopeless(&seen, rtol) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         };
         let (operator, b) = (&*self.system.operator, self.system.inward_bundle(columns));
-        let (x, outcomes) = krylov.solve_bundle(&Serial, operator, &mut **method, b, &mut watch).ok()?;
+        let (x, outcomes) = krylov
+            .solve_bundle(&Serial, operator, &mut **method, b, &mut watch)
+            .ok()?;
         let solutions = self.system.outward_bundle(&x, columns.len());
         let seconds = started.elapsed().as_secs_f64() / columns.len() as f64;
         let finish = |(x, convergence)| {

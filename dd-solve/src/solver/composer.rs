@@ -38,12 +38,11 @@ impl<'a, T: Scalar> Composer<'a, T> {
         watch: &'a mut Stopwatch,
     ) -> Self {
         let width = system.matrix.block_size();
-        let found_blocks =
-            (width > 1 && options.block_size.is_none()).then(|| format!("each node has {width} unknowns"));
-        let balanced = system
-            .balance
-            .as_ref()
-            .map(|_| "the method is built on a rescaled matrix, whose rows sum to nearly zero".into());
+        let found_blocks = (width > 1 && options.block_size.is_none())
+            .then(|| format!("each node has {width} unknowns"));
+        let balanced = system.balance.as_ref().map(|_| {
+            "the method is built on a rescaled matrix, whose rows sum to nearly zero".into()
+        });
         Self {
             comm,
             options,
@@ -59,16 +58,26 @@ impl<'a, T: Scalar> Composer<'a, T> {
     /// The whole method, from the `kept` parts where there are any.
     pub fn compose(&mut self, kept: Kept<T>) -> Result<Hierarchy<T>, Error> {
         if self.method().is_substructured() {
-            return self.substructured().inspect(|_| self.watch.lap(Phase::Factors));
+            return self
+                .substructured()
+                .inspect(|_| self.watch.lap(Phase::Factors));
         }
         let finest = match kept.finest {
-            Some(mut finest) => finest.refactor(self.comm, self.system.matrix.clone()).map(|()| finest)?,
+            Some(mut finest) => finest
+                .refactor(self.comm, self.system.matrix.clone())
+                .map(|()| finest)?,
             None => self.finest()?,
         };
         self.watch.lap(Phase::Factors);
         self.kept_coarse = kept.coarse;
-        self.levels.push(Level::of(self.comm, &finest, self.layers()));
-        self.notes.extend(finest.check_overlap(self.comm).err().map(|fault| fault.to_string()));
+        self.levels
+            .push(Level::of(self.comm, &finest, self.layers()));
+        self.notes.extend(
+            finest
+                .check_overlap(self.comm)
+                .err()
+                .map(|fault| fault.to_string()),
+        );
         if self.is_robin() && self.layers() == Some(0) {
             self.notes.push(
                 "with no overlap the Robin condition changes nothing here; add a layer, or use oas or 2lm"
@@ -78,10 +87,14 @@ impl<'a, T: Scalar> Composer<'a, T> {
         if !self.has_coarse(finest.subdomains()) {
             return Ok(Hierarchy::OneLevel(Box::new(finest)));
         }
-        let correction =
-            self.options.correction.unwrap_or(usual_correction(finest.sweep(), self.options.uses_cg()));
+        let correction = self
+            .options
+            .correction
+            .unwrap_or(usual_correction(finest.sweep(), self.options.uses_cg()));
         let coarse = self.coarse_levels(finest.subdomains(), correction)?;
-        Ok(Hierarchy::Multilevel(Box::new(TwoLevel::new(finest, coarse, correction))))
+        Ok(Hierarchy::Multilevel(Box::new(TwoLevel::new(
+            finest, coarse, correction,
+        ))))
     }
 
     fn finest(&mut self) -> Result<Schwarz<T>, Error> {
@@ -89,7 +102,9 @@ impl<'a, T: Scalar> Composer<'a, T> {
             return Schwarz::direct(self.comm, self.system.matrix.clone());
         }
         let mut sweep = self.options.sweep.unwrap_or(self.method().sweep());
-        if self.options.uses_cg() && !matches!(sweep.extension, Extension::Plain | Extension::Symmetric) {
+        if self.options.uses_cg()
+            && !matches!(sweep.extension, Extension::Plain | Extension::Symmetric)
+        {
             return Err(needs_symmetry());
         }
         if self.options.robin_parameter.is_some() && !self.is_robin() {
@@ -99,13 +114,19 @@ impl<'a, T: Scalar> Composer<'a, T> {
             ));
         }
         let subdomains = self.subdomains(|matrix, partition| {
-            let sets = Decomposition::overlapping(self.comm, matrix, partition, self.plan.sizes.overlap)?;
+            let sets =
+                Decomposition::overlapping(self.comm, matrix, partition, self.plan.sizes.overlap)?;
             let weighted = matches!(sweep.extension, Extension::Weighted | Extension::Symmetric);
-            if weighted { sets.with_equal_weights(self.comm, matrix.owned_rows()) } else { Ok(sets) }
+            if weighted {
+                sets.with_equal_weights(self.comm, matrix.owned_rows())
+            } else {
+                Ok(sets)
+            }
         })?;
         self.watch.lap(Phase::Subdomains);
         let correction = self.options.correction.unwrap_or(Correction::Symmetric);
-        let symmetrized_by_coarse = self.has_coarse(&subdomains) && correction == Correction::Symmetric;
+        let symmetrized_by_coarse =
+            self.has_coarse(&subdomains) && correction == Correction::Symmetric;
         if self.options.uses_cg() && sweep.order != Order::Parallel && !symmetrized_by_coarse {
             sweep = sweep.symmetrized();
         }
@@ -134,7 +155,14 @@ impl<'a, T: Scalar> Composer<'a, T> {
 
     /// Whether the transmission condition is the built-in Robin one.
     pub fn is_robin(&self) -> bool {
-        self.method().is_optimized() && matches!(self.options.local, Local::Sparse { transmission: None, .. })
+        self.method().is_optimized()
+            && matches!(
+                self.options.local,
+                Local::Sparse {
+                    transmission: None,
+                    ..
+                }
+            )
     }
 
     /// The user's subdomains, or those that `grow` makes of the parts.
@@ -142,11 +170,18 @@ impl<'a, T: Scalar> Composer<'a, T> {
         &self,
         grow: impl FnOnce(&DistributedMatrix<T>, &Partition) -> Result<Decomposition, Error>,
     ) -> Result<Subdomains<T>, Error> {
-        let System { matrix, tree, partition, .. } = self.system;
+        let System {
+            matrix,
+            tree,
+            partition,
+            ..
+        } = self.system;
         if let Cut::Restriction(restriction) = &self.options.cut {
             return Subdomains::new(self.comm, matrix.clone(), &**restriction);
         }
-        let partition = partition.clone().unwrap_or_else(|| tree.partition(self.plan.sizes.subdomain_rounds));
+        let partition = partition
+            .clone()
+            .unwrap_or_else(|| tree.partition(self.plan.sizes.subdomain_rounds));
         Subdomains::new(self.comm, matrix.clone(), &grow(matrix, &partition)?)
     }
 
@@ -158,7 +193,13 @@ impl<'a, T: Scalar> Composer<'a, T> {
             THETA_WITH_SMALL_SPACE
         });
         match (&self.options.local, self.options.robin_parameter) {
-            (Local::Sparse { transmission: Some(given), .. }, _) => given.clone(),
+            (
+                Local::Sparse {
+                    transmission: Some(given),
+                    ..
+                },
+                _,
+            ) => given.clone(),
             _ if !self.is_robin() => Arc::new(Dirichlet),
             (_, Some(theta)) => Arc::new(AlgebraicRobin::new(theta)),
             _ => Arc::new(
@@ -171,12 +212,18 @@ impl<'a, T: Scalar> Composer<'a, T> {
 
     pub fn local_solver(&self, precision: Precision) -> Arc<dyn LocalSolver<T, CsrMatrix<T>>> {
         match &self.options.local {
-            Local::Sparse { solver: Some(given), .. } => given.clone(),
+            Local::Sparse {
+                solver: Some(given),
+                ..
+            } => given.clone(),
             _ => Arc::new(SparseDirect::new(precision)),
         }
     }
 }
 
 pub(super) fn needs_symmetry() -> Error {
-    Error::invalid("method", "CG needs a symmetric one, such as soras, as, oms or ms")
+    Error::invalid(
+        "method",
+        "CG needs a symmetric one, such as soras, as, oms or ms",
+    )
 }

@@ -33,9 +33,14 @@ impl<T: Scalar> Hierarchy<T> {
         };
         match &system.balance {
             None => krylov.solve_monitored(comm, &*system.operator, method, b, x, monitor),
-            Some(balance) => {
-                krylov.solve_monitored(comm, &*system.operator, &mut balance.around(method), b, x, monitor)
-            }
+            Some(balance) => krylov.solve_monitored(
+                comm,
+                &*system.operator,
+                &mut balance.around(method),
+                b,
+                x,
+                monitor,
+            ),
         }
     }
 
@@ -52,10 +57,16 @@ impl<T: Scalar> Hierarchy<T> {
     /// What can take new values.
     pub fn into_kept(self) -> Kept<T> {
         match self {
-            Self::OneLevel(method) => Kept { finest: Some(*method), coarse: None },
+            Self::OneLevel(method) => Kept {
+                finest: Some(*method),
+                coarse: None,
+            },
             Self::Multilevel(method) => {
                 let (finest, coarse) = method.into_parts();
-                Kept { finest: Some(finest), coarse: Some(coarse) }
+                Kept {
+                    finest: Some(finest),
+                    coarse: Some(coarse),
+                }
             }
             _ => Kept::default(),
         }

@@ -8,7 +8,11 @@ use dd_algebraic::{Error, KrylovMethod, Scalar, TwoLagrange};
 impl<T: Scalar> SolverBuilder<T> {
     /// The learnt basis takes the place of a Krylov method, and the report must say so.
     pub(super) fn without_krylov_if_learnt(self) -> Self {
-        if self.method == Some(Method::Aitken) { self.krylov(KrylovMethod::Richardson) } else { self }
+        if self.method == Some(Method::Aitken) {
+            self.krylov(KrylovMethod::Richardson)
+        } else {
+            self
+        }
     }
 }
 

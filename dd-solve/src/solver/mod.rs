@@ -82,9 +82,18 @@ impl<T: Scalar> Solver<T> {
         let mut watch = Stopwatch::since(started);
         let system = System::new(comm, &options, matrix, &mut watch)?;
         if let Some(vectors) = options.null_space.take() {
-            comm.agree(Error::check_length("a null vector", system.matrix.owned_rows(), vectors.nrows()))?;
-            let columns = vectors.column_iter().map(|column| system.inward(column.as_slice()).into_owned());
-            options.krylov = options.krylov.null_space(NullSpace::new(comm, &system.operator, columns)?);
+            comm.agree(Error::check_length(
+                "a null vector",
+                system.matrix.owned_rows(),
+                vectors.nrows(),
+            ))?;
+            let columns = vectors
+                .column_iter()
+                .map(|column| system.inward(column.as_slice()).into_owned());
+            options.krylov =
+                options
+                    .krylov
+                    .null_space(NullSpace::new(comm, &system.operator, columns)?);
         }
         let mut solver = Self {
             plans: Plan::ladder(&options, &system),
@@ -113,7 +122,9 @@ impl<T: Scalar> Solver<T> {
     /// # Errors
     /// As for [`solve`](Self::solve).
     pub fn solve_from(&mut self, b: &[T], start: &[T]) -> Solved<T> {
-        rayon::scope(|_| self.solve_monitored(&Serial, b, Some(start), &mut |_| ControlFlow::Continue(())))
+        rayon::scope(|_| {
+            self.solve_monitored(&Serial, b, Some(start), &mut |_| ControlFlow::Continue(()))
+        })
     }
 
     /// As [`solve`](Self::solve), on the processes of `comm`.
@@ -136,8 +147,11 @@ impl<T: Scalar> Solver<T> {
         start: Option<&[T]>,
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Solved<T> {
-        let (started, earlier_setup, rows) =
-            (Instant::now(), self.watch.seconds(), self.system.matrix.owned_rows());
+        let (started, earlier_setup, rows) = (
+            Instant::now(),
+            self.watch.seconds(),
+            self.system.matrix.owned_rows(),
+        );
         self.system.matrix.check_communicator(comm)?;
         let check = |what, vector| Error::check_vector(what, rows, vector);
         comm.agree(
@@ -148,12 +162,15 @@ impl<T: Scalar> Solver<T> {
         // The solution of A x = 0 is 0, which no iteration would reach exactly.
         let start = start.filter(|_| comm.any(b.iter().any(|&value| value != T::ZERO)));
         let first = |system: &System<T>| {
-            start
-                .map_or_else(|| memory::from_fn(rows, |_| T::ZERO), |start| system.inward(start).into_owned())
+            start.map_or_else(
+                || memory::from_fn(rows, |_| T::ZERO),
+                |start| system.inward(start).into_owned(),
+            )
         };
         let (mut x, mut history) = (first(&self.system), Vec::new());
         let mut convergence = loop {
-            let outcome = self.iterate(comm, &b, &mut x, history.len().saturating_sub(1), monitor)?;
+            let outcome =
+                self.iterate(comm, &b, &mut x, history.len().saturating_sub(1), monitor)?;
             history.extend(&outcome.history[usize::from(!history.is_empty())..]);
             if !self.should_fall_back(&outcome) {
                 break outcome;
@@ -185,7 +202,10 @@ impl<T: Scalar> Solver<T> {
         if report.convergence.converged() {
             Ok((x, report))
         } else {
-            Err(SolveError::NotConverged { x, report: Box::new(report) })
+            Err(SolveError::NotConverged {
+                x,
+                report: Box::new(report),
+            })
         }
     }
 
@@ -198,15 +218,28 @@ impl<T: Scalar> Solver<T> {
     pub fn update(&mut self, matrix: &CsrMatrix<T>) -> Result<(), Error> {
         let started = Instant::now();
         self.system.matrix.check_communicator(&Serial)?;
-        rayon::scope(|_| self.take_values(&Serial, DistributedMatrix::from_rows(&Serial, matrix)?, started))
+        rayon::scope(|_| {
+            self.take_values(
+                &Serial,
+                DistributedMatrix::from_rows(&Serial, matrix)?,
+                started,
+            )
+        })
     }
 
     /// As [`update`](Self::update), on several processes.
     ///
     /// # Errors
     /// As for [`update`](Self::update).
-    pub fn update_on(&mut self, comm: &dyn Communicator, matrix: DistributedMatrix<T>) -> Result<(), Error> {
-        self.system.matrix.check_communicator(comm).and(matrix.check_communicator(comm))?;
+    pub fn update_on(
+        &mut self,
+        comm: &dyn Communicator,
+        matrix: DistributedMatrix<T>,
+    ) -> Result<(), Error> {
+        self.system
+            .matrix
+            .check_communicator(comm)
+            .and(matrix.check_communicator(comm))?;
         self.take_values(comm, matrix, Instant::now())
     }
 
@@ -220,7 +253,11 @@ impl<T: Scalar> Solver<T> {
         self.system.set_values(comm, matrix);
         self.watch = Stopwatch::since(started);
         self.watch.lap(Phase::Matrix);
-        let kept = self.hierarchy.take().map(Hierarchy::into_kept).unwrap_or_default();
+        let kept = self
+            .hierarchy
+            .take()
+            .map(Hierarchy::into_kept)
+            .unwrap_or_default();
         self.compose(comm, kept)
     }
 
@@ -229,13 +266,23 @@ impl<T: Scalar> Solver<T> {
         let subdomains = self.hierarchy.as_ref().map(Hierarchy::subdomains);
         let owners = (0..self.system.matrix.owned_rows())
             .map(|row| subdomains.map_or(0, |all| all.owner_of(row)) as f64);
-        self.system.outward(owners.collect()).into_iter().map(|owner| owner as usize).collect()
+        self.system
+            .outward(owners.collect())
+            .into_iter()
+            .map(|owner| owner as usize)
+            .collect()
     }
 
     /// Builds the present plan, from the `kept` parts where there are any.
     fn compose(&mut self, comm: &dyn Communicator, kept: Kept<T>) -> Result<(), Error> {
         self.hierarchy = None;
-        let mut composer = Composer::new(comm, &self.options, &self.system, self.plans[0], &mut self.watch);
+        let mut composer = Composer::new(
+            comm,
+            &self.options,
+            &self.system,
+            self.plans[0],
+            &mut self.watch,
+        );
         self.hierarchy = Some(composer.compose(kept)?);
         (self.levels, self.notes) = (composer.levels, composer.notes);
         Ok(())
@@ -251,17 +298,31 @@ impl<T: Scalar> Solver<T> {
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Convergence, Error> {
         let hierarchy_is_rich = self.plans[0].with_coarse && self.options.is_automatic();
-        let Self { options: SolverBuilder { krylov, .. }, system, plans, hierarchy, .. } = self;
+        let Self {
+            options: SolverBuilder { krylov, .. },
+            system,
+            plans,
+            hierarchy,
+            ..
+        } = self;
         let Some(hierarchy) = hierarchy else {
             self.watch.resume();
             self.compose(comm, Kept::default())?;
             return self.iterate(comm, b, x, done, monitor);
         };
-        let (limit, rtol) = (krylov.iteration_limit(), krylov.relative_tolerance().max(T::EPSILON));
+        let (limit, rtol) = (
+            krylov.iteration_limit(),
+            krylov.relative_tolerance().max(T::EPSILON),
+        );
         let (mut seen, mut stop) = (Vec::with_capacity(limit.min(1000)), None);
         let mut watch = |progress: Progress| {
             seen.push(progress.relative_residual);
-            if monitor(Progress::new(done + progress.iteration, progress.relative_residual)).is_break() {
+            if monitor(Progress::new(
+                done + progress.iteration,
+                progress.relative_residual,
+            ))
+            .is_break()
+            {
                 return ControlFlow::Break(());
             } else if done + progress.iteration >= limit {
                 stop = Some(StopReason::IterationLimit);
@@ -280,7 +341,13 @@ impl<T: Scalar> Solver<T> {
     }
 
     fn method_name(&self) -> &'static str {
-        let own_condition = !matches!(self.options.local, Local::Sparse { transmission: None, .. });
+        let own_condition = !matches!(
+            self.options.local,
+            Local::Sparse {
+                transmission: None,
+                ..
+            }
+        );
         match self.options.method {
             _ if self.plans[0].direct => "direct",
             Some(method) if method.is_substructured() => method.name(),
@@ -294,5 +361,8 @@ impl<T: Scalar> Solver<T> {
 #[cfg(debug_assertions)]
 #[used]
 static INSTANCES: fn() = || {
-    std::hint::black_box([SolverBuilder::<f64>::build as *const (), Solver::<f64>::solve as _]);
+    std::hint::black_box([
+        SolverBuilder::<f64>::build as *const (),
+        Solver::<f64>::solve as _,
+    ]);
 };

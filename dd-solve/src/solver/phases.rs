@@ -41,7 +41,10 @@ pub(super) struct Stopwatch {
 
 impl Stopwatch {
     pub fn since(start: Instant) -> Self {
-        Self { last: start, phases: Vec::new() }
+        Self {
+            last: start,
+            phases: Vec::new(),
+        }
     }
 
     /// Goes on, and leaves out the time since the last lap.
@@ -51,7 +54,9 @@ impl Stopwatch {
 
     /// Counts the time since the last lap for `phase`.
     pub fn lap(&mut self, phase: Phase) {
-        let seconds = std::mem::replace(&mut self.last, Instant::now()).elapsed().as_secs_f64();
+        let seconds = std::mem::replace(&mut self.last, Instant::now())
+            .elapsed()
+            .as_secs_f64();
         match self.phases.binary_search_by_key(&phase, |known| known.0) {
             Ok(known) => self.phases[known].1 += seconds,
             Err(place) => self.phases.insert(place, (phase, seconds)),

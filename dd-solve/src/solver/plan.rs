@@ -23,9 +23,24 @@ pub(super) struct Sizes {
 }
 
 impl Sizes {
-    const FLAT: Self = Self { subdomain_rounds: 7, overlap: 1, aggregate_rounds: 4, degree: 2 };
-    const BULKY: Self = Self { subdomain_rounds: 6, overlap: 0, aggregate_rounds: 5, degree: 1 };
-    pub const COARSE: Self = Self { subdomain_rounds: 6, overlap: 0, aggregate_rounds: 3, degree: 1 };
+    const FLAT: Self = Self {
+        subdomain_rounds: 7,
+        overlap: 1,
+        aggregate_rounds: 4,
+        degree: 2,
+    };
+    const BULKY: Self = Self {
+        subdomain_rounds: 6,
+        overlap: 0,
+        aggregate_rounds: 5,
+        degree: 1,
+    };
+    pub const COARSE: Self = Self {
+        subdomain_rounds: 6,
+        overlap: 0,
+        aggregate_rounds: 3,
+        degree: 1,
+    };
 }
 
 /// What the solver chooses for the finest level.
@@ -50,37 +65,75 @@ pub(super) enum Learning {
 impl Plan {
     /// The plans to try, in order. There is only one if the user has chosen the method.
     pub fn ladder<T: Scalar>(options: &SolverBuilder<T>, system: &System<T>) -> Vec<Self> {
-        let (unknowns, cut_is_open) = (system.matrix.total_rows(), matches!(options.cut, Cut::Automatic));
+        let (unknowns, cut_is_open) = (
+            system.matrix.total_rows(),
+            matches!(options.cut, Cut::Automatic),
+        );
         let is_open = options.is_automatic();
         let flexible = options.krylov.method() == KrylovMethod::Gmres(GmresVariant::Flexible);
-        let mut sizes = if system.flat { Sizes::FLAT } else { Sizes::BULKY };
+        let mut sizes = if system.flat {
+            Sizes::FLAT
+        } else {
+            Sizes::BULKY
+        };
         sizes.subdomain_rounds -= usize::from(system.flat && system.matrix.block_size() > 1);
         if !(is_open && cut_is_open) {
             let overlap = usize::from(options.method != Some(Method::TwoLagrange));
-            sizes = Sizes { overlap, subdomain_rounds: 8, ..sizes };
+            sizes = Sizes {
+                overlap,
+                subdomain_rounds: 8,
+                ..sizes
+            };
         }
         let can_factor = unknowns <= LARGEST_FACTORED[usize::from(!system.flat)];
         let may_learn = system.modes.is_none() && !(cut_is_open && can_factor);
         let first = Self {
             direct: is_open && cut_is_open && unknowns <= DIRECT_SIZE,
-            sizes: Sizes { overlap: options.overlap.unwrap_or(sizes.overlap), ..sizes },
+            sizes: Sizes {
+                overlap: options.overlap.unwrap_or(sizes.overlap),
+                ..sizes
+            },
             with_coarse: !matches!(options.space, Space::Named(Coarse::None)),
-            learning: if may_learn { Learning::OnFailure } else { Learning::Never },
-            precision: if flexible { options.precision } else { Precision::Full },
+            learning: if may_learn {
+                Learning::OnFailure
+            } else {
+                Learning::Never
+            },
+            precision: if flexible {
+                options.precision
+            } else {
+                Precision::Full
+            },
         };
         if !is_open || !flexible || first.direct {
             return vec![first];
         }
         let sturdier = |subdomain_rounds, overlap: usize, with_coarse| {
-            let sizes = Sizes { subdomain_rounds, overlap: options.overlap.unwrap_or(overlap), ..sizes };
-            Self { direct: false, sizes, with_coarse, learning: Learning::Never, precision: Precision::Full }
+            let sizes = Sizes {
+                subdomain_rounds,
+                overlap: options.overlap.unwrap_or(overlap),
+                ..sizes
+            };
+            Self {
+                direct: false,
+                sizes,
+                with_coarse,
+                learning: Learning::Never,
+                precision: Precision::Full,
+            }
         };
-        let overlap_is_open = options.overlap.is_none() && !matches!(options.cut, Cut::Restriction(_));
+        let overlap_is_open =
+            options.overlap.is_none() && !matches!(options.cut, Cut::Restriction(_));
         let rest = match (cut_is_open, can_factor) {
-            (true, true) => vec![Self { direct: true, ..sturdier(0, 0, false) }],
+            (true, true) => vec![Self {
+                direct: true,
+                ..sturdier(0, 0, false)
+            }],
             (true, false) => vec![sturdier(11, 2, true), sturdier(15, 3, false)],
             _ if !overlap_is_open => vec![sturdier(0, 0, false)],
-            (false, true) => [3, 12, unknowns].map(|overlap| sturdier(0, overlap, false)).to_vec(),
+            (false, true) => [3, 12, unknowns]
+                .map(|overlap| sturdier(0, overlap, false))
+                .to_vec(),
             (false, false) => vec![sturdier(0, 3, false)],
         };
         [vec![first], rest].concat()
@@ -88,13 +141,18 @@ impl Plan {
 
     /// Each aggregate then holds more functions, so it needs more unknowns.
     pub fn take_learnt_vectors(&mut self, block_size: usize) {
-        (self.learning, self.sizes.aggregate_rounds) = (Learning::Done, if block_size > 1 { 5 } else { 6 });
+        (self.learning, self.sizes.aggregate_rounds) =
+            (Learning::Done, if block_size > 1 { 5 } else { 6 });
     }
 }
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Sizes { subdomain_rounds, overlap, .. } = self.sizes;
+        let Sizes {
+            subdomain_rounds,
+            overlap,
+            ..
+        } = self.sizes;
         if self.direct {
             return f.write_str("a direct solve");
         } else if subdomain_rounds > 0 {

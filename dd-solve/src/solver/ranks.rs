@@ -46,9 +46,13 @@ pub(super) fn nodes_if_large<T: Scalar>(
     if comm.size() == 1 || coarse.matrix().total_rows() <= LARGEST_DIRECT {
         return Ok(None);
     }
-    let constants = NearNullSpace::constants(system.matrix.owned_rows(), system.matrix.block_size());
+    let constants =
+        NearNullSpace::constants(system.matrix.owned_rows(), system.matrix.block_size());
     let modes = Some(coarse.coarse_modes(comm, system.modes.as_ref().unwrap_or(&constants))?);
-    Ok(Some(Nodes { tree: MergeTree::new(&CouplingGraph::new(comm, coarse.matrix())), modes }))
+    Ok(Some(Nodes {
+        tree: MergeTree::new(&CouplingGraph::new(comm, coarse.matrix())),
+        modes,
+    }))
 }
 
 /// A coarse level on fewer processes, with a new tree that crosses the old borders.
@@ -67,7 +71,10 @@ impl<T: Scalar> Gathered<T> {
         Nodes { tree, modes }: &Nodes<T>,
         within_parts: bool,
     ) -> Result<Option<Self>, Error> {
-        let (rows, busy) = (matrix.total_rows(), comm.total(usize::from(matrix.owned_rows() > 0)));
+        let (rows, busy) = (
+            matrix.total_rows(),
+            comm.total(usize::from(matrix.owned_rows() > 0)),
+        );
         let ranks = match within_parts {
             _ if rows <= DIRECT_SIZE => return Ok(None),
             true if rows < GATHERED_ROWS || !shrinks(comm, tree) => 1,
@@ -78,15 +85,26 @@ impl<T: Scalar> Gathered<T> {
         let move_modes = |modes: &NearNullSpace<T>| {
             let (vectors, mut moved) = (modes.vectors(), Vec::new());
             for column in 0..vectors.ncols() {
-                moved.extend(
-                    moves
-                        .forward(comm, &vectors.as_slice()[column * vectors.nrows()..][..vectors.nrows()])?,
-                );
+                moved.extend(moves.forward(
+                    comm,
+                    &vectors.as_slice()[column * vectors.nrows()..][..vectors.nrows()],
+                )?);
             }
-            comm.agree(NearNullSpace::from_vectors(DMatrix::from_vec(moves.rows(), vectors.ncols(), moved)))
+            comm.agree(NearNullSpace::from_vectors(DMatrix::from_vec(
+                moves.rows(),
+                vectors.ncols(),
+                moved,
+            )))
         };
-        let (modes, matrix) = (modes.as_ref().map(move_modes).transpose()?, moves.matrix(comm, matrix)?);
+        let (modes, matrix) = (
+            modes.as_ref().map(move_modes).transpose()?,
+            moves.matrix(comm, matrix)?,
+        );
         let tree = MergeTree::new(&CouplingGraph::new(comm, &matrix));
-        Ok(Some(Self { moves, matrix, nodes: Nodes { tree, modes } }))
+        Ok(Some(Self {
+            moves,
+            matrix,
+            nodes: Nodes { tree, modes },
+        }))
     }
 }

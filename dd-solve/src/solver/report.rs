@@ -71,7 +71,10 @@ impl Level {
         method: &Schwarz<T>,
         overlap: Option<usize>,
     ) -> Self {
-        let (problem, sizes) = (method.local_problem(), Self::of_subdomains(comm, method.subdomains()));
+        let (problem, sizes) = (
+            method.local_problem(),
+            Self::of_subdomains(comm, method.subdomains()),
+        );
         Self {
             overlap,
             transmission: problem.transmission_name(),
@@ -85,15 +88,28 @@ impl Level {
     }
 
     /// The sizes, for a parallel sweep whose parts have no names yet.
-    pub(super) fn of_subdomains<T: Scalar>(comm: &dyn Communicator, subdomains: &Subdomains<T>) -> Self {
+    pub(super) fn of_subdomains<T: Scalar>(
+        comm: &dyn Communicator,
+        subdomains: &Subdomains<T>,
+    ) -> Self {
         let sizes = || (0..subdomains.count()).map(|j| subdomains.size(j));
-        let (smallest, largest) = (sizes().min().unwrap_or(u32::MAX as usize), sizes().max().unwrap_or(0));
+        let (smallest, largest) = (
+            sizes().min().unwrap_or(u32::MAX as usize),
+            sizes().max().unwrap_or(0),
+        );
         let largest = comm.gather(largest as f64).into_iter().fold(0.0, f64::max);
         Self {
             unknowns: comm.total(subdomains.operator().owned_rows()),
-            entries: comm.total(subdomains.matrix().map_or(0, |matrix| matrix.owned_entries())),
+            entries: comm.total(
+                subdomains
+                    .matrix()
+                    .map_or(0, |matrix| matrix.owned_entries()),
+            ),
             subdomains: subdomains.total_count(),
-            smallest_subdomain: comm.gather(smallest as f64).into_iter().fold(largest, f64::min) as usize,
+            smallest_subdomain: comm
+                .gather(smallest as f64)
+                .into_iter()
+                .fold(largest, f64::min) as usize,
             largest_subdomain: largest as usize,
             overlap: None,
             transmission: String::new(),
@@ -102,7 +118,8 @@ impl Level {
             stages: 1,
             regularized: 0,
             coarse_space: None,
-            bytes: comm.total(subdomains.bytes() + subdomains.matrix().map_or(0, |matrix| matrix.bytes())),
+            bytes: comm
+                .total(subdomains.bytes() + subdomains.matrix().map_or(0, |matrix| matrix.bytes())),
         }
     }
 }
@@ -145,41 +162,74 @@ impl Report {
 
 impl fmt::Display for Level {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} unknowns, {} entries, {:.1} MB", self.unknowns, self.entries, self.bytes as f64 / 1e6)?;
+        write!(
+            f,
+            "{} unknowns, {} entries, {:.1} MB",
+            self.unknowns,
+            self.entries,
+            self.bytes as f64 / 1e6
+        )?;
         if self.subdomains == 1 {
             write!(f, ", solved by {}", self.local_solver)?;
         } else {
-            let Self { subdomains, smallest_subdomain, largest_subdomain, .. } = self;
+            let Self {
+                subdomains,
+                smallest_subdomain,
+                largest_subdomain,
+                ..
+            } = self;
             write!(
                 f,
                 "\n    subdomains: {subdomains}, of {smallest_subdomain} to {largest_subdomain} unknowns"
             )?;
-            self.overlap.map_or(Ok(()), |layers| write!(f, ", overlap {layers}"))?;
-            write!(f, "\n    local problems: {} condition, {}", self.transmission, self.local_solver)?;
+            self.overlap
+                .map_or(Ok(()), |layers| write!(f, ", overlap {layers}"))?;
+            write!(
+                f,
+                "\n    local problems: {} condition, {}",
+                self.transmission, self.local_solver
+            )?;
             write!(f, "\n    {}", self.sweep)?;
             if self.stages > 1 {
                 write!(f, ", {} stages", self.stages)?;
             }
         }
         if self.regularized > 0 {
-            write!(f, "\n    singular blocks, factored with a shifted diagonal: {}", self.regularized)?;
+            write!(
+                f,
+                "\n    singular blocks, factored with a shifted diagonal: {}",
+                self.regularized
+            )?;
         }
-        self.coarse_space.as_ref().map_or(Ok(()), |space| write!(f, "\n    coarse space: {space}"))
+        self.coarse_space
+            .as_ref()
+            .map_or(Ok(()), |space| write!(f, "\n    coarse space: {space}"))
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.fallbacks.iter().try_for_each(|fallback| writeln!(f, "fallback: {fallback}"))?;
-        self.notes.iter().try_for_each(|note| writeln!(f, "note: {note}"))?;
+        self.fallbacks
+            .iter()
+            .try_for_each(|fallback| writeln!(f, "fallback: {fallback}"))?;
+        self.notes
+            .iter()
+            .try_for_each(|note| writeln!(f, "note: {note}"))?;
         writeln!(f, "method: {}, under {}", self.method, self.krylov)?;
         self.levels
             .iter()
             .enumerate()
             .try_for_each(|(number, level)| writeln!(f, "  level {number}: {level}"))?;
-        writeln!(f, "time: {:.3} s set-up, {:.3} s solve", self.setup_seconds, self.solve_seconds)?;
-        let phases: Vec<_> =
-            self.phases.iter().map(|(phase, seconds)| format!("{phase} {seconds:.3}")).collect();
+        writeln!(
+            f,
+            "time: {:.3} s set-up, {:.3} s solve",
+            self.setup_seconds, self.solve_seconds
+        )?;
+        let phases: Vec<_> = self
+            .phases
+            .iter()
+            .map(|(phase, seconds)| format!("{phase} {seconds:.3}"))
+            .collect();
         if !phases.is_empty() {
             writeln!(f, "  set-up: {}", phases.join(", "))?;
         }

@@ -64,8 +64,16 @@ impl<T: Scalar> SolverBuilder<T> {
             unknowns: matrix.total_rows(),
             entries: comm.total(matrix.owned_entries()),
             subdomains: strips.count(),
-            smallest_subdomain: strips.iter().map(|strip| strip.unknowns()).min().unwrap_or(0),
-            largest_subdomain: strips.iter().map(|strip| strip.unknowns()).max().unwrap_or(0),
+            smallest_subdomain: strips
+                .iter()
+                .map(|strip| strip.unknowns())
+                .min()
+                .unwrap_or(0),
+            largest_subdomain: strips
+                .iter()
+                .map(|strip| strip.unknowns())
+                .max()
+                .unwrap_or(0),
             overlap: Some(self.overlap.unwrap_or(0)),
             transmission: transmission.into(),
             local_solver: format!("tridiagonal solves{transform}"),
@@ -92,10 +100,28 @@ impl<T: Scalar> SolverBuilder<T> {
         own_rows: usize,
     ) -> Result<(Strips, &'static str), Error> {
         let unusable = [
-            (self.method.is_some_and(|method| method != Method::Aitken) || self.sweep.is_some(), "method"),
-            (!matches!(self.cut, Cut::Automatic | Cut::Parts(_)), "partition"),
-            (!matches!(self.space, Space::Named(Coarse::Auto | Coarse::None)), "coarse space"),
-            (!matches!(self.local, Local::Sparse { transmission: None, solver: None }), "local problem"),
+            (
+                self.method.is_some_and(|method| method != Method::Aitken) || self.sweep.is_some(),
+                "method",
+            ),
+            (
+                !matches!(self.cut, Cut::Automatic | Cut::Parts(_)),
+                "partition",
+            ),
+            (
+                !matches!(self.space, Space::Named(Coarse::Auto | Coarse::None)),
+                "coarse space",
+            ),
+            (
+                !matches!(
+                    self.local,
+                    Local::Sparse {
+                        transmission: None,
+                        solver: None
+                    }
+                ),
+                "local problem",
+            ),
             (self.null_space.is_some(), "null space"),
         ];
         if let Some((_, name)) = unusable.into_iter().find(|&(is_given, _)| is_given) {
@@ -110,7 +136,10 @@ impl<T: Scalar> SolverBuilder<T> {
         let layers = self.overlap.unwrap_or(0);
         let count = match self.cut {
             Cut::Parts(parts) => parts,
-            _ => usual.min(planes / layers.saturating_add(1)).max(comm.size()).min(planes),
+            _ => usual
+                .min(planes / layers.saturating_add(1))
+                .max(comm.size())
+                .min(planes),
         };
         let mut strips = Strips::of_rows(comm, &shape, own_rows, count)?;
         if operator.is_periodic() {
@@ -159,7 +188,10 @@ impl<T: Scalar> SeparableSolver<T> {
         start: Option<&[T]>,
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Solved<T> {
-        let (started, mut x) = (Instant::now(), start.map_or_else(|| memory::zeros(b.len()), <[T]>::to_vec));
+        let (started, mut x) = (
+            Instant::now(),
+            start.map_or_else(|| memory::zeros(b.len()), <[T]>::to_vec),
+        );
         let report = Report {
             convergence: self.krylov.solve_monitored(
                 comm,
@@ -180,7 +212,10 @@ impl<T: Scalar> SeparableSolver<T> {
         };
         match report.convergence.converged() {
             true => Ok((x, report)),
-            false => Err(SolveError::NotConverged { x, report: Box::new(report) }),
+            false => Err(SolveError::NotConverged {
+                x,
+                report: Box::new(report),
+            }),
         }
     }
 }

@@ -11,7 +11,11 @@ pub(super) fn nearly_direct<T: Scalar>(
     comm: &dyn Communicator,
     matrix: Arc<DistributedMatrix<T>>,
 ) -> Result<Schwarz<T>, Error> {
-    Schwarz::undivided(comm, matrix, LocalProblem::new(RaisedDiagonal, SparseDirect::default()))
+    Schwarz::undivided(
+        comm,
+        matrix,
+        LocalProblem::new(RaisedDiagonal, SparseDirect::default()),
+    )
 }
 
 struct RaisedDiagonal;
@@ -21,7 +25,9 @@ impl<T: Scalar> TransmissionCondition<T> for RaisedDiagonal {
 
     fn local_operator(&self, subdomain: &Subdomain<T>) -> Result<CsrMatrix<T>, Error> {
         let mut local = subdomain.dirichlet_matrix()?.clone();
-        let diagonal = local.triplet_iter_mut().filter(|(row, column, _)| row == column);
+        let diagonal = local
+            .triplet_iter_mut()
+            .filter(|(row, column, _)| row == column);
         diagonal.for_each(|(_, _, entry)| *entry = entry.times(1.0 + T::EPSILON.sqrt()));
         Ok(local)
     }

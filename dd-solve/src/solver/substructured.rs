@@ -13,8 +13,9 @@ impl<T: Scalar> Composer<'_, T> {
     pub fn substructured(&mut self) -> Result<Hierarchy<T>, Error> {
         let (comm, system) = (self.comm, self.augmented_system()?);
         let correction = self.options.correction.unwrap_or(Correction::CoarseLast);
-        let coarse =
-            self.has_coarse(system.original()).then(|| self.coarse_levels(system.original(), correction));
+        let coarse = self
+            .has_coarse(system.original())
+            .then(|| self.coarse_levels(system.original(), correction));
         let coarse = coarse.transpose()?;
         if self.method() == Method::Oas {
             let mut method = SubdomainIteration::new(comm, &system, Order::Parallel)?;
@@ -53,16 +54,32 @@ impl<T: Scalar> Composer<'_, T> {
                 Some(given) => NeumannMatrices::without_masses(given.clone()),
                 None => NeumannMatrices::algebraic(comm, &subdomains)?,
             };
-            let theta = self.options.robin_parameter.unwrap_or_else(|| self.usual_theta(&subdomains));
+            let theta = self
+                .options
+                .robin_parameter
+                .unwrap_or_else(|| self.usual_theta(&subdomains));
             if theta <= 0.0 {
-                return Err(Error::invalid("Robin parameter", "with no overlap it must be positive"));
+                return Err(Error::invalid(
+                    "Robin parameter",
+                    "with no overlap it must be positive",
+                ));
             }
-            let splitting =
-                SparseSplitting::from_neumann(comm, &subdomains, &neumann, RobinWeights::new(T::of(theta)))?;
-            (splitting, format!("Robin (θ = {theta:.3}, three-quarters rule at cross points)"))
+            let splitting = SparseSplitting::from_neumann(
+                comm,
+                &subdomains,
+                &neumann,
+                RobinWeights::new(T::of(theta)),
+            )?;
+            (
+                splitting,
+                format!("Robin (θ = {theta:.3}, three-quarters rule at cross points)"),
+            )
         } else {
             let condition = self.transmission();
-            (SparseSplitting::derived(comm, &subdomains, &condition, Reads::Owner)?, condition.name())
+            (
+                SparseSplitting::derived(comm, &subdomains, &condition, Reads::Owner)?,
+                condition.name(),
+            )
         };
         let solver = self.local_solver(Precision::Full);
         let sizes = Level::of_subdomains(comm, &subdomains);
@@ -77,8 +94,14 @@ impl<T: Scalar> Composer<'_, T> {
 
     /// θ grows like √(h/H), which the share of copies among the unknowns measures.
     fn usual_theta(&self, subdomains: &Subdomains<T>) -> f64 {
-        let held = self.comm.total((0..subdomains.count()).map(|j| subdomains.size(j)).sum());
+        let held = self
+            .comm
+            .total((0..subdomains.count()).map(|j| subdomains.size(j)).sum());
         let copies = 1.0 - self.system.matrix.total_rows() as f64 / held.max(1) as f64;
-        if self.plan.with_coarse { THETA_WITH_COARSE } else { (2.0 * copies).sqrt().clamp(1e-3, 1.0) }
+        if self.plan.with_coarse {
+            THETA_WITH_COARSE
+        } else {
+            (2.0 * copies).sqrt().clamp(1e-3, 1.0)
+        }
     }
 }

@@ -43,25 +43,39 @@ impl<T: Scalar> System<T> {
         watch: &mut Stopwatch,
     ) -> Result<Self, Error> {
         // A user's own subdomains and coarse basis count in the user's numbering.
-        let is_free =
-            matches!(options.cut, Cut::Automatic | Cut::Parts(_)) && matches!(options.space, Space::Named(_));
+        let is_free = matches!(options.cut, Cut::Automatic | Cut::Parts(_))
+            && matches!(options.space, Space::Named(_));
         let is_plain = options.is_automatic() && options.modes.is_none();
         let is_bare = is_free && options.modes.is_none() && options.block_size.is_none();
-        let by_node = (is_bare && matrix.block_size() == 1).then(|| interleaving(comm, &matrix)).flatten();
-        let matrix = by_node.as_ref().map(|order| matrix.renumbered(comm, order)).unwrap_or(matrix);
+        let by_node = (is_bare && matrix.block_size() == 1)
+            .then(|| interleaving(comm, &matrix))
+            .flatten();
+        let matrix = by_node
+            .as_ref()
+            .map(|order| matrix.renumbered(comm, order))
+            .unwrap_or(matrix);
         let mut balance = is_plain.then(|| Balance::find(comm, &matrix)).flatten();
-        let balanced = balance.as_ref().map(|balance| balance.apply_to(comm, &matrix));
-        let block_size = options.block_size.unwrap_or_else(|| match matrix.block_size() {
-            1 if is_free => detect_block_size(comm, balanced.as_ref().unwrap_or(&matrix)),
-            given => given,
-        });
+        let balanced = balance
+            .as_ref()
+            .map(|balance| balance.apply_to(comm, &matrix));
+        let block_size = options
+            .block_size
+            .unwrap_or_else(|| match matrix.block_size() {
+                1 if is_free => detect_block_size(comm, balanced.as_ref().unwrap_or(&matrix)),
+                given => given,
+            });
         let mut matrix = matrix.with_block_size(comm, block_size)?;
-        let balanced = balanced.map(|balanced| balanced.with_block_size(comm, block_size)).transpose()?;
+        let balanced = balanced
+            .map(|balanced| balanced.with_block_size(comm, block_size))
+            .transpose()?;
         watch.lap(Phase::Matrix);
         let graph = CouplingGraph::new(comm, balanced.as_ref().unwrap_or(&matrix));
         let method_matrix = balanced.as_ref().unwrap_or(&matrix);
         let (mut tree, within_parts) = finest_tree(comm, &options.cut, method_matrix, &graph)?;
-        let mut cut = [graph.cut_share(&tree.partition(6)) * graph.nodes() as f64, graph.nodes() as f64];
+        let mut cut = [
+            graph.cut_share(&tree.partition(6)) * graph.nodes() as f64,
+            graph.nodes() as f64,
+        ];
         if within_parts || comm.size() > 1 {
             cut = [tree.partition(6).cut_share(comm, method_matrix)?, 1.0];
         }
@@ -75,7 +89,11 @@ impl<T: Scalar> System<T> {
                 })?)
             }
             Cut::Partition(partition) => {
-                comm.agree(Error::check_length("the partition", matrix.owned_rows(), partition.unknowns()))?;
+                comm.agree(Error::check_length(
+                    "the partition",
+                    matrix.owned_rows(),
+                    partition.unknowns(),
+                ))?;
                 Some(partition.clone())
             }
             Cut::Automatic | Cut::Restriction(_) => None,
@@ -83,8 +101,14 @@ impl<T: Scalar> System<T> {
         drop((graph, balanced));
         watch.lap(Phase::Partition);
         let (order, mut modes) = (is_free.then(|| tree.sort()), options.modes.clone());
-        let rows = modes.as_ref().map_or(matrix.owned_rows(), |modes| modes.vectors().nrows());
-        comm.agree(Error::check_length("a near-null vector", matrix.owned_rows(), rows))?;
+        let rows = modes
+            .as_ref()
+            .map_or(matrix.owned_rows(), |modes| modes.vectors().nrows());
+        comm.agree(Error::check_length(
+            "a near-null vector",
+            matrix.owned_rows(),
+            rows,
+        ))?;
         if let Some(order) = &order {
             matrix = matrix.renumbered(comm, order);
             partition = partition.map(|partition| partition.renumbered(order));
@@ -118,10 +142,9 @@ impl<T: Scalar> System<T> {
 
     /// Takes a matrix that [`adopt`](Self::adopt) gave.
     pub fn set_values(&mut self, comm: &dyn Communicator, operator: Arc<DistributedMatrix<T>>) {
-        self.matrix = self
-            .balance
-            .as_ref()
-            .map_or(operator.clone(), |balance| Arc::new(balance.apply_to(comm, &operator)));
+        self.matrix = self.balance.as_ref().map_or(operator.clone(), |balance| {
+            Arc::new(balance.apply_to(comm, &operator))
+        });
         self.operator = operator;
     }
 
@@ -137,22 +160,33 @@ impl<T: Scalar> System<T> {
             matrix.owned_rows(),
         ))?;
         let matrix = matrix.with_block_size(comm, self.matrix.block_size())?;
-        let matrix = self.order.as_ref().map(|order| matrix.renumbered(comm, order)).unwrap_or(matrix);
+        let matrix = self
+            .order
+            .as_ref()
+            .map(|order| matrix.renumbered(comm, order))
+            .unwrap_or(matrix);
         if comm.any(!matrix.has_pattern_of(&self.operator)) {
-            return Err(Error::invalid("matrix", "its pattern is not the analysed one; build a new solver"));
+            return Err(Error::invalid(
+                "matrix",
+                "its pattern is not the analysed one; build a new solver",
+            ));
         }
         Ok(Arc::new(matrix))
     }
 
     /// A user's vector in the solver's numbering.
     pub fn inward<'a, V: bytemuck::Pod + Send + Sync>(&self, values: &'a [V]) -> Cow<'a, [V]> {
-        let Some(order) = &self.order else { return Cow::Borrowed(values) };
+        let Some(order) = &self.order else {
+            return Cow::Borrowed(values);
+        };
         Cow::Owned(memory::mapped(order, |old| values[old as usize]))
     }
 
     /// The inverse of [`inward`](Self::inward).
     pub fn outward<V: Scalar>(&self, values: Vec<V>) -> Vec<V> {
-        let Some(order) = &self.order else { return values };
+        let Some(order) = &self.order else {
+            return values;
+        };
         let mut moved = memory::zeros(order.len());
         let shared = SharedSlice::new(&mut moved);
         order
@@ -174,10 +208,19 @@ impl<T: Scalar> System<T> {
     /// The inverse of [`inward_bundle`](Self::inward_bundle), for its first `count` vectors.
     pub fn outward_bundle(&self, rows: &[Bundle<T>], count: usize) -> Vec<Vec<T>> {
         let mut columns: Vec<Vec<T>> = (0..count).map(|_| memory::zeros(rows.len())).collect();
-        let shared: Vec<_> = columns.iter_mut().map(|column| SharedSlice::new(column)).collect();
-        rows.par_iter().enumerate().with_min_len(4096).for_each(|(row, values)| {
-            shared.iter().zip(values).for_each(|(column, &value)| column.set(self.users_index(row), value));
-        });
+        let shared: Vec<_> = columns
+            .iter_mut()
+            .map(|column| SharedSlice::new(column))
+            .collect();
+        rows.par_iter()
+            .enumerate()
+            .with_min_len(4096)
+            .for_each(|(row, values)| {
+                shared
+                    .iter()
+                    .zip(values)
+                    .for_each(|(column, &value)| column.set(self.users_index(row), value));
+            });
         columns
     }
 
@@ -188,7 +231,10 @@ impl<T: Scalar> System<T> {
 
 /// This process's share of `parts`: one if it has nodes, and the rest in proportion to them.
 fn own_parts(comm: &dyn Communicator, parts: usize, nodes: usize) -> Result<usize, Error> {
-    let (busy, starts) = (comm.total(usize::from(nodes > 0)), comm.starts(nodes.saturating_sub(1)));
+    let (busy, starts) = (
+        comm.total(usize::from(nodes > 0)),
+        comm.starts(nodes.saturating_sub(1)),
+    );
     if parts < busy.max(1) {
         return Err(Error::invalid(
             "number of parts",
@@ -197,7 +243,8 @@ fn own_parts(comm: &dyn Communicator, parts: usize, nodes: usize) -> Result<usiz
     }
     let spare_nodes = starts[comm.size()];
     let before = |rank: usize| {
-        (starts[rank] as u128 * (parts - busy).min(spare_nodes) as u128 / spare_nodes.max(1) as u128) as usize
+        (starts[rank] as u128 * (parts - busy).min(spare_nodes) as u128
+            / spare_nodes.max(1) as u128) as usize
     };
     Ok(usize::from(nodes > 0) + before(comm.rank() + 1) - before(comm.rank()))
 }

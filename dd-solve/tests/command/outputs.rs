@@ -16,8 +16,15 @@ fn an_output_never_replaces_an_input_or_the_other_output() {
     }
     assert!(fs::read(folder.path().join("a.mtx")).unwrap() == matrix);
     let (status, out, error) = run(&folder, "matrix a.mtx -o x.csv");
-    assert!(status == 0 && out.contains("all ones") && error.contains("x.csv will hold a Matrix Market"));
-    assert_eq!(run(&folder, "matrix a.mtx --initial-guess x.csv -o x.csv").0, 0);
+    assert!(
+        status == 0
+            && out.contains("all ones")
+            && error.contains("x.csv will hold a Matrix Market")
+    );
+    assert_eq!(
+        run(&folder, "matrix a.mtx --initial-guess x.csv -o x.csv").0,
+        0
+    );
 }
 
 #[cfg(unix)]
@@ -31,7 +38,11 @@ mod unix {
 
     /// Runs a script in which `$0` is the command.
     fn shell(folder: &TempDir, script: &str) -> Output {
-        Command::new("sh").args(["-c", script, SOLVER]).current_dir(folder).output().unwrap()
+        Command::new("sh")
+            .args(["-c", script, SOLVER])
+            .current_dir(folder)
+            .output()
+            .unwrap()
     }
 
     fn files(folder: &TempDir) -> usize {
@@ -41,11 +52,17 @@ mod unix {
     #[test]
     fn a_dash_is_a_standard_stream_that_carries_nothing_else() {
         let (folder, _) = folder();
-        let piped =
-            shell(&folder, r#""$0" matrix a.mtx -o x.mtx >/dev/null; cat a.mtx | "$0" matrix - -o -"#);
+        let piped = shell(
+            &folder,
+            r#""$0" matrix a.mtx -o x.mtx >/dev/null; cat a.mtx | "$0" matrix - -o -"#,
+        );
         assert!(piped.stdout == fs::read(folder.path().join("x.mtx")).unwrap());
         assert!(String::from_utf8_lossy(&piped.stderr).contains("converged"));
-        assert!(run(&folder, "matrix a.mtx -o - --json").2.contains("to itself"));
+        assert!(
+            run(&folder, "matrix a.mtx -o - --json")
+                .2
+                .contains("to itself")
+        );
     }
 
     #[test]
@@ -64,8 +81,15 @@ mod unix {
         for (options, status) in [(&[][..], 0), (&["--help"], 0), (&["-o", "-"], 2)] {
             let (_, closed) = std::io::pipe().unwrap();
             let mut command = Command::new(SOLVER);
-            command.args(["matrix", "a.mtx"]).args(options).current_dir(&folder);
-            let found = command.stdout(closed.try_clone().unwrap()).stderr(closed).status().unwrap();
+            command
+                .args(["matrix", "a.mtx"])
+                .args(options)
+                .current_dir(&folder);
+            let found = command
+                .stdout(closed.try_clone().unwrap())
+                .stderr(closed)
+                .status()
+                .unwrap();
             assert_eq!(found.code(), Some(status), "{options:?}");
         }
     }
@@ -76,14 +100,19 @@ mod unix {
         let (folder, _) = folder();
         assert!(shell(&folder, "mkfifo figure").status.success());
         let mut command = Command::new(SOLVER);
-        command.args(["matrix", "a.mtx", "-o", "x.mtx", "--plot", "figure"]).current_dir(&folder);
+        command
+            .args(["matrix", "a.mtx", "-o", "x.mtx", "--plot", "figure"])
+            .current_dir(&folder);
         let mut child = command.stdout(Stdio::null()).spawn().unwrap();
         while !folder.path().join("x.mtx").exists() {
             assert_eq!(child.try_wait().unwrap(), None);
             std::thread::sleep(std::time::Duration::from_millis(2));
         }
         shell(&folder, &format!("kill -INT {}", child.id()));
-        assert_eq!((child.wait().unwrap().signal(), files(&folder)), (Some(2), 3));
+        assert_eq!(
+            (child.wait().unwrap().signal(), files(&folder)),
+            (Some(2), 3)
+        );
     }
 
     #[cfg(target_os = "linux")]
@@ -91,24 +120,45 @@ mod unix {
     fn a_header_of_a_trillion_rows_is_refused_in_a_gigabyte() {
         let (folder, _) = folder();
         let n = 1_000_000_000_000i64;
-        let petsc = |header: &[i64]| header.iter().flat_map(|number| number.to_be_bytes()).collect();
-        let gmsh =
-            |version, nodes| format!("$MeshFormat\n{version} 0 8\n$EndMeshFormat\n$Nodes\n{nodes}\n").into();
+        let petsc = |header: &[i64]| {
+            header
+                .iter()
+                .flat_map(|number| number.to_be_bytes())
+                .collect()
+        };
+        let gmsh = |version, nodes| {
+            format!("$MeshFormat\n{version} 0 8\n$EndMeshFormat\n$Nodes\n{nodes}\n").into()
+        };
         let cases: [(&str, Vec<u8>); 8] = [
-            ("matrix", format!("%%MatrixMarket matrix coordinate real general\n{n} {n} {n}\n").into()),
-            ("matrix", format!("title\n3 1 1 1\nRUA {n} {n} {n} 0\n(3I9) (3I9) (3E9.1)\n").into()),
+            (
+                "matrix",
+                format!("%%MatrixMarket matrix coordinate real general\n{n} {n} {n}\n").into(),
+            ),
+            (
+                "matrix",
+                format!("title\n3 1 1 1\nRUA {n} {n} {n} 0\n(3I9) (3I9) (3E9.1)\n").into(),
+            ),
             ("matrix", petsc(&[1_211_216, n, n, n])),
             ("matrix a.mtx --rhs", petsc(&[1_211_214, n])),
-            ("matrix a.mtx --rhs", format!("%%MatrixMarket matrix array real general\n900 {n}\n").into()),
+            (
+                "matrix a.mtx --rhs",
+                format!("%%MatrixMarket matrix array real general\n900 {n}\n").into(),
+            ),
             ("matrix a.mtx --partition", format!("{n}\n").into()),
             ("mesh", gmsh("2.2", format!("{n}"))),
             ("mesh", gmsh("4.1", format!("1 {n} 1 {n}\n2 1 0 {n}"))),
         ];
         for (line, content) in cases {
             fs::write(folder.path().join("huge"), content).unwrap();
-            let output = shell(&folder, &format!(r#"ulimit -v 976562; exec "$0" {line} huge --threads 2"#));
+            let output = shell(
+                &folder,
+                &format!(r#"ulimit -v 976562; exec "$0" {line} huge --threads 2"#),
+            );
             let error = String::from_utf8_lossy(&output.stderr);
-            assert!(output.status.code() == Some(2) && error.starts_with("error: huge"), "{line}: {error}");
+            assert!(
+                output.status.code() == Some(2) && error.starts_with("error: huge"),
+                "{line}: {error}"
+            );
         }
     }
 }

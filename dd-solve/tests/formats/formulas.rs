@@ -9,7 +9,9 @@ use std::f64::consts::{E, FRAC_PI_4, LN_2, PI};
 const POINT: [f64; 3] = [3.0, 0.5, -2.0];
 
 fn value(text: &str) -> f64 {
-    text.parse::<Formula>().unwrap_or_else(|error| panic!("{error}")).at(POINT)
+    text.parse::<Formula>()
+        .unwrap_or_else(|error| panic!("{error}"))
+        .at(POINT)
 }
 
 #[test]
@@ -33,7 +35,11 @@ fn formulas_mean_what_they_do_on_paper() {
         ("max(z, min(x, max(1, y))) + pow(x, 3) + hypot(x, 4)", 33.0),
         ("(x < 3) + 2*(x <= 3) + 4*(x + 1 > 3) + 8*(y >= 3)", 6.0),
     ] {
-        assert!((value(text) - expected).abs() < 1e-14, "{text} gives {}", value(text));
+        assert!(
+            (value(text) - expected).abs() < 1e-14,
+            "{text} gives {}",
+            value(text)
+        );
     }
     for text in ["sqrt(z) > 0", "max(ln(z), 1)"] {
         assert!(value(text).is_nan(), "{text}");
@@ -73,7 +79,10 @@ fn a_bad_formula_is_refused_with_the_cause_and_the_place() {
         (&sum(2048), 4097, "limit of 4096"),
     ] {
         let error = text.parse::<Formula>().unwrap_err();
-        assert!(error.position() == position && error.to_string().contains(words), "{error}");
+        assert!(
+            error.position() == position && error.to_string().contains(words),
+            "{error}"
+        );
     }
 }
 
@@ -88,7 +97,11 @@ struct Tree {
 
 impl Tree {
     fn at_least(&self, tightness: u8) -> String {
-        if self.tightness < tightness { format!("({})", self.text) } else { self.text.clone() }
+        if self.tightness < tightness {
+            format!("({})", self.text)
+        } else {
+            self.text.clone()
+        }
     }
 }
 
@@ -101,26 +114,55 @@ fn trees() -> impl Strategy<Value = Tree> {
         ("7e-1", 0.7),
         ("pi", PI),
     ]);
-    leaves.prop_map(|(text, value)| Tree { text: text.into(), value, tightness: 4 }).prop_recursive(
-        7,
-        100,
-        2,
-        |inner| {
+    leaves
+        .prop_map(|(text, value)| Tree {
+            text: text.into(),
+            value,
+            tightness: 4,
+        })
+        .prop_recursive(7, 100, 2, |inner| {
             (inner.clone(), inner, 0..8).prop_map(|(a, b, operator)| {
                 let (text, value, tightness) = match operator {
-                    0 => (format!("{}+{}", a.text, b.at_least(1)), a.value + b.value, 0),
-                    1 => (format!("{}-{}", a.text, b.at_least(1)), a.value - b.value, 0),
-                    2 => (format!("{}*{}", a.at_least(1), b.at_least(2)), a.value * b.value, 1),
-                    3 => (format!("{}/{}", a.at_least(1), b.at_least(2)), a.value / b.value, 1),
+                    0 => (
+                        format!("{}+{}", a.text, b.at_least(1)),
+                        a.value + b.value,
+                        0,
+                    ),
+                    1 => (
+                        format!("{}-{}", a.text, b.at_least(1)),
+                        a.value - b.value,
+                        0,
+                    ),
+                    2 => (
+                        format!("{}*{}", a.at_least(1), b.at_least(2)),
+                        a.value * b.value,
+                        1,
+                    ),
+                    3 => (
+                        format!("{}/{}", a.at_least(1), b.at_least(2)),
+                        a.value / b.value,
+                        1,
+                    ),
                     4 => (format!("-{}", a.at_least(2)), -a.value, 2),
-                    5 => (format!("{}^{}", a.at_least(4), b.at_least(2)), a.value.powf(b.value), 3),
+                    5 => (
+                        format!("{}^{}", a.at_least(4), b.at_least(2)),
+                        a.value.powf(b.value),
+                        3,
+                    ),
                     6 => (format!("atan({})", a.text), a.value.atan(), 4),
-                    _ => (format!("atan2({}, {})", a.text, b.text), a.value.atan2(b.value), 4),
+                    _ => (
+                        format!("atan2({}, {})", a.text, b.text),
+                        a.value.atan2(b.value),
+                        4,
+                    ),
                 };
-                Tree { text, value, tightness }
+                Tree {
+                    text,
+                    value,
+                    tightness,
+                }
             })
-        },
-    )
+        })
 }
 
 proptest! {

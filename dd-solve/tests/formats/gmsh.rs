@@ -25,8 +25,19 @@ fn mesh(content: impl AsRef<[u8]>) -> Result<Mesh, FileError> {
 #[test]
 fn a_square_reads_the_same_however_it_was_saved() {
     let square = mesh(SQUARE_2).unwrap();
-    assert_eq!(square.nodes(), [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]]);
-    assert_eq!(square.cells().map(|cell| cell.nodes).collect::<Vec<_>>(), [[0, 1, 2], [0, 2, 3]]);
+    assert_eq!(
+        square.nodes(),
+        [
+            [0.0, 0.0, 0.0],
+            [1.0, 0.0, 0.0],
+            [1.0, 1.0, 0.0],
+            [0.0, 1.0, 0.0]
+        ]
+    );
+    assert_eq!(
+        square.cells().map(|cell| cell.nodes).collect::<Vec<_>>(),
+        [[0, 1, 2], [0, 2, 3]]
+    );
     assert_eq!(square.group(1, "sea wall").unwrap().elements(), [0]);
     assert_eq!(square.group(1, "3").unwrap().elements(), [0]);
     assert_eq!(square.group(2, "body").unwrap().elements(), [0, 1]);
@@ -35,11 +46,20 @@ fn a_square_reads_the_same_however_it_was_saved() {
             plain.into(),
             plain.replace('\n', "\r\n\r\n").into(),
             plain.replace('\n', "\n \t").trim_end().into(),
-            plain.replace("\"body\"", "body").replace("10\n20\n30\n5\n", "10 20 30 5\n").into(),
-            format!("\u{FEFF}$Comments\n$Nodes\n$EndComments\n{plain}$NodeData\n1\n$EndNodeData").into(),
+            plain
+                .replace("\"body\"", "body")
+                .replace("10\n20\n30\n5\n", "10 20 30 5\n")
+                .into(),
+            format!("\u{FEFF}$Comments\n$Nodes\n$EndComments\n{plain}$NodeData\n1\n$EndNodeData")
+                .into(),
             gzip(plain),
         ] {
-            assert_eq!(mesh(&form).unwrap(), square, "{}", String::from_utf8_lossy(&form));
+            assert_eq!(
+                mesh(&form).unwrap(),
+                square,
+                "{}",
+                String::from_utf8_lossy(&form)
+            );
         }
     }
 }
@@ -49,7 +69,12 @@ fn a_letter_of_two_utf_16_units_is_read_wherever_it_lies() {
     let name = "𝛀".repeat(3000);
     for padding in ["", " "] {
         let text = format!("\u{FEFF}{padding}{}", SQUARE_2.replace("body", &name));
-        let square = mesh(text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
+        let square = mesh(
+            text.encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect::<Vec<_>>(),
+        )
+        .unwrap();
         assert!(square.group(2, "7").unwrap().name() == Some(&name));
     }
 }
@@ -70,7 +95,10 @@ fn a_cut_between_partitions_joins_no_group() {
     let content = SQUARE_4
         .replace("$Nodes", entities)
         .replace("2 3 1 3\n", "4 4 1 4\n")
-        .replace("2 1 2 2\n2 10 20 30\n", "1 8 1 1\n4 10 30\n2 2 2 1\n2 10 20 30\n2 3 2 1\n");
+        .replace(
+            "2 1 2 2\n2 10 20 30\n",
+            "1 8 1 1\n4 10 30\n2 2 2 1\n2 10 20 30\n2 3 2 1\n",
+        );
     let square = mesh(content).unwrap();
     assert_eq!(square.elements(1).len(), 2);
     assert_eq!(square.groups(), mesh(SQUARE_4).unwrap().groups());
@@ -79,27 +107,92 @@ fn a_cut_between_partitions_joins_no_group() {
 #[test]
 fn bad_meshes_are_refused_with_the_cause_and_the_place() {
     for (plain, old, new, words) in [
-        (SQUARE_2, "$MeshFormat", "Point(1) = {0, 0, 0};", "line 1: expected $MeshFormat"),
+        (
+            SQUARE_2,
+            "$MeshFormat",
+            "Point(1) = {0, 0, 0};",
+            "line 1: expected $MeshFormat",
+        ),
         (SQUARE_2, "2.2 0 8", "4 0 8", "line 2: version `4`"),
         (SQUARE_2, "2.2 0 8", "2.2 1 8", "byte order"),
         (SQUARE_2, "1 7 \"", "4 7 \"", "line 6: the dimension 4"),
-        (SQUARE_2, "$Nodes\n4", "$Nodes\n1000000000000", "line 15: the section `$Nodes` holds less"),
-        (SQUARE_2, "$Nodes\n4", "$Nodes\n3", "line 14: expected the end of the section `$Nodes`"),
-        (SQUARE_2, "20 1 0 0", "20 1 0", "line 12: the line `20 1 0` has too few"),
-        (SQUARE_2, "20 1 0 0", "20 1 0 0 0", "line 12: the line `20 1 0 0 0` has too many"),
-        (SQUARE_2, "20 1 0 0", "20 nan 0 0", "line 12: the value `nan` is not finite"),
-        (SQUARE_2, "20 1 0 0", "10 1 0 0", "line 12: two nodes have the tag 10"),
+        (
+            SQUARE_2,
+            "$Nodes\n4",
+            "$Nodes\n1000000000000",
+            "line 15: the section `$Nodes` holds less",
+        ),
+        (
+            SQUARE_2,
+            "$Nodes\n4",
+            "$Nodes\n3",
+            "line 14: expected the end of the section `$Nodes`",
+        ),
+        (
+            SQUARE_2,
+            "20 1 0 0",
+            "20 1 0",
+            "line 12: the line `20 1 0` has too few",
+        ),
+        (
+            SQUARE_2,
+            "20 1 0 0",
+            "20 1 0 0 0",
+            "line 12: the line `20 1 0 0 0` has too many",
+        ),
+        (
+            SQUARE_2,
+            "20 1 0 0",
+            "20 nan 0 0",
+            "line 12: the value `nan` is not finite",
+        ),
+        (
+            SQUARE_2,
+            "20 1 0 0",
+            "10 1 0 0",
+            "line 12: two nodes have the tag 10",
+        ),
         (SQUARE_2, "20 1 0 0", "20 1 0 1", "leaves the plane"),
-        (SQUARE_2, "10 30 5", "10 30 6", "line 21: element 4, a triangle, names the node 6, which"),
+        (
+            SQUARE_2,
+            "10 30 5",
+            "10 30 6",
+            "line 21: element 4, a triangle, names the node 6, which",
+        ),
         (SQUARE_2, "10 30 5", "10 30 10", "names the node 10 twice"),
-        (SQUARE_2, "3 2 2 7", "3 9 2 7", "line 20: the mesh has elements of second order"),
+        (
+            SQUARE_2,
+            "3 2 2 7",
+            "3 9 2 7",
+            "line 20: the mesh has elements of second order",
+        ),
         (SQUARE_2, "3 2 2 7", "3 6 2 7", "prisms"),
         (SQUARE_2, "Elements", "Remarks", "physical group"),
-        (SQUARE_2, "$EndElements", "", "ends inside the section `$Elements`"),
-        (SQUARE_4, "1 4 5 30", "1 5 5 30", "declares 5 nodes, but its blocks hold 4"),
-        (SQUARE_4, "2 1 2 2", "1 1 2 2", "line 30: an entity of dimension 1 holds a triangle"),
+        (
+            SQUARE_2,
+            "$EndElements",
+            "",
+            "ends inside the section `$Elements`",
+        ),
+        (
+            SQUARE_4,
+            "1 4 5 30",
+            "1 5 5 30",
+            "declares 5 nodes, but its blocks hold 4",
+        ),
+        (
+            SQUARE_4,
+            "2 1 2 2",
+            "1 1 2 2",
+            "line 30: an entity of dimension 1 holds a triangle",
+        ),
         (SQUARE_4, "2 -7 3", "999 -7 3", "limit of 256"),
-        (SQUARE_4, "$EndElements", "$EndElements\n$Entities", "after the elements"),
+        (
+            SQUARE_4,
+            "$EndElements",
+            "$EndElements\n$Entities",
+            "after the elements",
+        ),
     ] {
         assert_refused(mesh(plain.replace(old, new)), words);
     }

@@ -41,9 +41,23 @@ pub struct Flavour {
 }
 
 pub fn flavours() -> impl Strategy<Value = Flavour> {
-    any::<[bool; 5]>().prop_map(|[is_version_4, is_binary, is_big_endian, has_short_sizes, is_parametric]| {
-        Flavour { is_version_4, is_binary, is_big_endian, has_short_sizes, is_parametric }
-    })
+    any::<[bool; 5]>().prop_map(
+        |[
+            is_version_4,
+            is_binary,
+            is_big_endian,
+            has_short_sizes,
+            is_parametric,
+        ]| {
+            Flavour {
+                is_version_4,
+                is_binary,
+                is_big_endian,
+                has_short_sizes,
+                is_parametric,
+            }
+        },
+    )
 }
 
 fn elements(types: &'static [(i32, Shape)]) -> impl Strategy<Value = Element> {
@@ -59,15 +73,27 @@ fn elements(types: &'static [(i32, Shape)]) -> impl Strategy<Value = Element> {
 }
 
 pub fn samples() -> impl Strategy<Value = Sample> {
-    let tags = subsequence((1..12).chain([500, 300_000, 2_000_000_000]).collect::<Vec<u64>>(), NODES);
-    let parts = (tags.prop_shuffle(), vec([-9.0..9.0, -9.0..9.0, -9.0..9.0], NODES));
+    let tags = subsequence(
+        (1..12)
+            .chain([500, 300_000, 2_000_000_000])
+            .collect::<Vec<u64>>(),
+        NODES,
+    );
+    let parts = (
+        tags.prop_shuffle(),
+        vec([-9.0..9.0, -9.0..9.0, -9.0..9.0], NODES),
+    );
     (parts, vec(elements(&TYPES), 0..5), elements(&TYPES[2..])).prop_map(
         |((tags, mut points), mut elements, cell)| {
             elements.push(cell);
             if elements.iter().all(|element| element.shape.dimension() < 3) {
                 points.iter_mut().for_each(|point| point[2] = 0.0);
             }
-            Sample { tags, points, elements }
+            Sample {
+                tags,
+                points,
+                elements,
+            }
         },
     )
 }
@@ -79,16 +105,25 @@ impl Sample {
             builder.add_node(point);
         }
         for element in &self.elements {
-            builder.add_element(element.shape, &element.nodes, &element.groups).unwrap();
+            builder
+                .add_element(element.shape, &element.nodes, &element.groups)
+                .unwrap();
         }
         builder.name_group(1, 7, "outer wall").unwrap();
         builder.build().unwrap()
     }
 
     pub fn file(&self, flavour: Flavour) -> Vec<u8> {
-        let mut out = Writer { flavour, bytes: Vec::new() };
+        let mut out = Writer {
+            flavour,
+            bytes: Vec::new(),
+        };
         let version = if flavour.is_version_4 { "4.1" } else { "2.2" };
-        let size = if flavour.is_version_4 && flavour.has_short_sizes { 4 } else { 8 };
+        let size = if flavour.is_version_4 && flavour.has_short_sizes {
+            4
+        } else {
+            8
+        };
         out.section("MeshFormat", |out| {
             out.line(&format!("{version} {} {size}", u8::from(flavour.is_binary)));
             if flavour.is_binary {
@@ -110,37 +145,65 @@ impl Sample {
     }
 
     fn write_version_2(&self, out: &mut Writer) {
-        let Flavour { is_parametric, is_binary, .. } = out.flavour;
-        out.section(if is_parametric { "ParametricNodes" } else { "Nodes" }, |out| {
-            out.line(&NODES.to_string());
-            for (node, point) in self.points.iter().enumerate() {
-                out.sizes(&[self.tags[node]]).reals(point);
-                if is_parametric {
-                    out.integers(&[node as i32 % 4, 1]).reals(&point[..[0, 1, 2, 0][node % 4]]);
+        let Flavour {
+            is_parametric,
+            is_binary,
+            ..
+        } = out.flavour;
+        out.section(
+            if is_parametric {
+                "ParametricNodes"
+            } else {
+                "Nodes"
+            },
+            |out| {
+                out.line(&NODES.to_string());
+                for (node, point) in self.points.iter().enumerate() {
+                    out.sizes(&[self.tags[node]]).reals(point);
+                    if is_parametric {
+                        out.integers(&[node as i32 % 4, 1])
+                            .reals(&point[..[0, 1, 2, 0][node % 4]]);
+                    }
+                    out.end();
                 }
-                out.end();
-            }
-        });
+            },
+        );
         let mut copies = Vec::new();
         for element in &self.elements {
-            let groups = if element.groups.is_empty() { &[0] } else { &element.groups[..] };
+            let groups = if element.groups.is_empty() {
+                &[0]
+            } else {
+                &element.groups[..]
+            };
             copies.extend(groups.iter().map(|&group| (element, group)));
         }
         out.section("Elements", |out| {
             out.line(&copies.len().to_string());
             for (tag, &(element, group)) in (1..).zip(&copies) {
                 let kind = element.gmsh_type;
-                let start = if is_binary { vec![kind, 1, 2, tag] } else { vec![tag, kind, 2] };
-                out.integers(&start).integers(&[group, 99]).sizes(&self.node_tags(element)).end();
+                let start = if is_binary {
+                    vec![kind, 1, 2, tag]
+                } else {
+                    vec![tag, kind, 2]
+                };
+                out.integers(&start)
+                    .integers(&[group, 99])
+                    .sizes(&self.node_tags(element))
+                    .end();
             }
         });
     }
 
     /// Each element has an entity of its own, whose tag is its position.
     fn write_version_4(&self, out: &mut Writer) {
-        let of = |dimension| (1..).zip(&self.elements).filter(move |(_, e)| e.shape.dimension() == dimension);
+        let of = |dimension| {
+            (1..)
+                .zip(&self.elements)
+                .filter(move |(_, e)| e.shape.dimension() == dimension)
+        };
         out.section("Entities", |out| {
-            out.sizes(&[0, 1, 2, 3].map(|dimension| of(dimension).count() as u64)).end();
+            out.sizes(&[0, 1, 2, 3].map(|dimension| of(dimension).count() as u64))
+                .end();
             for (tag, Element { shape, groups, .. }) in (0..4).flat_map(of) {
                 out.integers(&[tag])
                     .reals(&[f64::INFINITY; 6][..if *shape == Shape::Vertex { 3 } else { 6 }]);
@@ -154,19 +217,29 @@ impl Sample {
         out.section("Nodes", |out| {
             let is_parametric = out.flavour.is_parametric;
             out.sizes(&[4, NODES as u64, 1, 2_000_000_000]).end();
-            for (dimension, (tags, points)) in self.tags.chunks(3).zip(self.points.chunks(3)).enumerate() {
-                out.integers(&[dimension as i32, 1, is_parametric.into()]).sizes(&[tags.len() as u64]).end();
+            for (dimension, (tags, points)) in
+                self.tags.chunks(3).zip(self.points.chunks(3)).enumerate()
+            {
+                out.integers(&[dimension as i32, 1, is_parametric.into()])
+                    .sizes(&[tags.len() as u64])
+                    .end();
                 tags.iter().for_each(|&tag| out.sizes(&[tag]).end());
                 let parameters = if is_parametric { dimension } else { 0 };
-                points.iter().for_each(|point| out.reals(point).reals(&point[..parameters]).end());
+                points
+                    .iter()
+                    .for_each(|point| out.reals(point).reals(&point[..parameters]).end());
             }
         });
         out.section("Elements", |out| {
             let count = self.elements.len() as u64;
             out.sizes(&[count, count, 1, count]).end();
             for (tag, element) in (1..).zip(&self.elements) {
-                out.integers(&[element.shape.dimension() as i32, tag, element.gmsh_type]).sizes(&[1]).end();
-                out.sizes(&[tag as u64]).sizes(&self.node_tags(element)).end();
+                out.integers(&[element.shape.dimension() as i32, tag, element.gmsh_type])
+                    .sizes(&[1])
+                    .end();
+                out.sizes(&[tag as u64])
+                    .sizes(&self.node_tags(element))
+                    .end();
             }
         });
     }
@@ -196,25 +269,40 @@ impl Writer {
 
     fn number(&mut self, text: impl ToString, little_endian: &[u8]) {
         match self.flavour {
-            Flavour { is_binary: false, .. } => self.bytes.extend((text.to_string() + " ").bytes()),
-            Flavour { is_big_endian: true, .. } => self.bytes.extend(little_endian.iter().rev()),
+            Flavour {
+                is_binary: false, ..
+            } => self.bytes.extend((text.to_string() + " ").bytes()),
+            Flavour {
+                is_big_endian: true,
+                ..
+            } => self.bytes.extend(little_endian.iter().rev()),
             _ => self.bytes.extend(little_endian),
         }
     }
 
     fn integers(&mut self, values: &[i32]) -> &mut Self {
-        values.iter().for_each(|value| self.number(value, &value.to_le_bytes()));
+        values
+            .iter()
+            .for_each(|value| self.number(value, &value.to_le_bytes()));
         self
     }
 
     fn sizes(&mut self, values: &[u64]) -> &mut Self {
-        let width = if self.flavour.is_version_4 && !self.flavour.has_short_sizes { 8 } else { 4 };
-        values.iter().for_each(|value| self.number(value, &value.to_le_bytes()[..width]));
+        let width = if self.flavour.is_version_4 && !self.flavour.has_short_sizes {
+            8
+        } else {
+            4
+        };
+        values
+            .iter()
+            .for_each(|value| self.number(value, &value.to_le_bytes()[..width]));
         self
     }
 
     fn reals(&mut self, values: &[f64]) -> &mut Self {
-        values.iter().for_each(|value| self.number(value, &value.to_le_bytes()));
+        values
+            .iter()
+            .for_each(|value| self.number(value, &value.to_le_bytes()));
         self
     }
 }

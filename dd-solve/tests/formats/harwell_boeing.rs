@@ -40,7 +40,11 @@ fn blank_lines_and_the_title_do_not_matter() {
         plain.replace("title\n", ""),
         plain.replace("title", "\n1 2 3"),
     ] {
-        assert_eq!(matrix::<f64>(&form).unwrap(), dmatrix![1.5, 0.0; -0.25, 300.0], "{form}");
+        assert_eq!(
+            matrix::<f64>(&form).unwrap(),
+            dmatrix![1.5, 0.0; -0.25, 300.0],
+            "{form}"
+        );
     }
     assert_refused(
         matrix::<f64>(format!("\n{}", plain.replace("rua 2", "rua 3"))),
@@ -50,7 +54,10 @@ fn blank_lines_and_the_title_do_not_matter() {
 
 #[test]
 fn full_and_sparse_right_hand_sides_are_read_and_guesses_are_not() {
-    for (description, data) in [("FG  2", "0 7\n8 0\n9 9\n9 9"), ("M  2 2", "1 2 3\n2 1\n7 8")] {
+    for (description, data) in [
+        ("FG  2", "0 7\n8 0\n9 9\n9 9"),
+        ("M  2 2", "1 2 3\n2 1\n7 8"),
+    ] {
         let content = format!(
             "\n 5 1 1 1 2\nISA 2 2 2\n(3I2)(3I2)(3I2)(2F2.0)\n{description}\n1 3 3\n1 2\n4 5\n{data}"
         );
@@ -67,11 +74,23 @@ fn bad_files_are_refused_with_the_cause_and_the_place() {
         ("rua", "psa", "line 3: the file holds only a pattern"),
         ("rua", "rse", "element matrices"),
         ("rua 2", "rra 3", "not square"),
-        ("2 2 3", "1000000000000 1000000000000 3", "exceeds the limit"),
-        ("134", "023", "line 5: the column pointers must rise from 1 to 4"),
+        (
+            "2 2 3",
+            "1000000000000 1000000000000 3",
+            "exceeds the limit",
+        ),
+        (
+            "134",
+            "023",
+            "line 5: the column pointers must rise from 1 to 4",
+        ),
         ("134", "133", "column pointers"),
         ("122", "132", "line 6: the row index 3"),
-        ("1.2.3.", "1.2.", "line 7: a number of the values is missing at column 5"),
+        (
+            "1.2.3.",
+            "1.2.",
+            "line 7: a number of the values is missing at column 5",
+        ),
         ("1.2.3.", "", "ends inside the values"),
         ("(3F2.0)", "(3A2)", "line 4: the Fortran format `(3A2)`"),
         ("(3F2.0)", "(F2.0,3(1X))", "not understood"),

@@ -19,8 +19,14 @@ fn a_failed_write_leaves_the_old_file_and_nothing_else() {
 #[test]
 fn a_bad_path_is_refused_in_advance_and_a_good_one_stays_untouched() {
     let folder = tempfile::tempdir().unwrap();
-    assert_refused(check_writable(folder.path().join("missing/x.mtx")), "create its folder");
-    assert_refused(check_writable(folder.path().join("missing/")), "name a file");
+    assert_refused(
+        check_writable(folder.path().join("missing/x.mtx")),
+        "create its folder",
+    );
+    assert_refused(
+        check_writable(folder.path().join("missing/")),
+        "name a file",
+    );
     assert_refused(check_writable(&folder), "name a file");
     assert_refused(check_writable(""), "empty");
     check_writable(folder.path().join("x.mtx")).unwrap();
@@ -39,7 +45,10 @@ fn links_and_permissions_survive() {
     write_whole(&link, |out| out.write_all(b"second")).unwrap();
     assert!(link.is_symlink());
     assert_eq!(fs::read(&target).unwrap(), b"second");
-    assert_eq!(fs::metadata(&target).unwrap().permissions().mode() & 0o777, 0o600);
+    assert_eq!(
+        fs::metadata(&target).unwrap().permissions().mode() & 0o777,
+        0o600
+    );
     symlink("cycle", &cycle).unwrap();
     assert_refused(check_writable(&cycle), "loop");
 }
@@ -53,7 +62,10 @@ fn a_matrix_passes_through_a_pipe_and_a_closed_pipe_is_an_error() {
     let (reader, writer) = io::pipe().unwrap();
     write_matrix(format!("/dev/fd/{}", writer.as_raw_fd()), &identity).unwrap();
     drop(writer);
-    assert_eq!(read_matrix(format!("/dev/fd/{}", reader.as_raw_fd())).ok(), Some(identity));
+    assert_eq!(
+        read_matrix(format!("/dev/fd/{}", reader.as_raw_fd())).ok(),
+        Some(identity)
+    );
 
     let (reader, writer) = io::pipe().unwrap();
     let closed = write_whole(format!("/dev/fd/{}", writer.as_raw_fd()), |out| {

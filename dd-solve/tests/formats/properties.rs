@@ -12,18 +12,28 @@ use proptest::num::f64::{NEGATIVE, NORMAL, POSITIVE, SUBNORMAL, ZERO};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-const COMPLEX: PetscBuild = PetscBuild { complex: true, ..PetscBuild::USUAL };
+const COMPLEX: PetscBuild = PetscBuild {
+    complex: true,
+    ..PetscBuild::USUAL
+};
 
 fn square_matrices() -> impl Strategy<Value = DMatrix<C64>> {
-    let entry = prop_oneof![Just(C64::ZERO), (-9.0..9.0, -9.0..9.0).prop_map(|(re, im)| C64::new(re, im))];
-    (1..8usize)
-        .prop_flat_map(move |n| vec(entry.clone(), n * n).prop_map(move |all| DMatrix::from_vec(n, n, all)))
+    let entry = prop_oneof![
+        Just(C64::ZERO),
+        (-9.0..9.0, -9.0..9.0).prop_map(|(re, im)| C64::new(re, im))
+    ];
+    (1..8usize).prop_flat_map(move |n| {
+        vec(entry.clone(), n * n).prop_map(move |all| DMatrix::from_vec(n, n, all))
+    })
 }
 
 /// Files in every format, each with the matrix that it holds.
 fn files_of(a: &DMatrix<C64>) -> Vec<(Vec<u8>, DMatrix<C64>)> {
     let b = a.columns(0, 1).into_owned();
-    let mut files = vec![([COMPLEX.matrix(a), COMPLEX.vector(b.as_slice())].concat(), a.clone())];
+    let mut files = vec![(
+        [COMPLEX.matrix(a), COMPLEX.vector(b.as_slice())].concat(),
+        a.clone(),
+    )];
     for (symmetry, kind, whole) in [
         ("general", "CUA", a.clone()),
         ("symmetric", "CSA", a + a.transpose()),
@@ -40,10 +50,33 @@ fn files_of(a: &DMatrix<C64>) -> Vec<(Vec<u8>, DMatrix<C64>)> {
 pub type Damage = Vec<(Index, usize, Vec<u8>)>;
 
 pub fn damage() -> impl Strategy<Value = Damage> {
-    let words =
-        ["0", "1", "9", "-", " ", "\n", ".", "(", ")", "e999", "4294967295", "999999999999999999", "\0\0\0"];
-    let insertion = prop_oneof![select(words.to_vec()).prop_map(Vec::from), vec(any::<u8>(), 0..5)];
-    vec((any::<Index>(), prop_oneof![9 => 0..5usize, 1 => 0..500usize], insertion), 1..4)
+    let words = [
+        "0",
+        "1",
+        "9",
+        "-",
+        " ",
+        "\n",
+        ".",
+        "(",
+        ")",
+        "e999",
+        "4294967295",
+        "999999999999999999",
+        "\0\0\0",
+    ];
+    let insertion = prop_oneof![
+        select(words.to_vec()).prop_map(Vec::from),
+        vec(any::<u8>(), 0..5)
+    ];
+    vec(
+        (
+            any::<Index>(),
+            prop_oneof![9 => 0..5usize, 1 => 0..500usize],
+            insertion,
+        ),
+        1..4,
+    )
 }
 
 pub fn damaged(mut content: Vec<u8>, damage: Damage) -> Vec<u8> {

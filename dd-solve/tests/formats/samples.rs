@@ -11,7 +11,12 @@ use tempfile::NamedTempFile;
 pub type C64 = Complex<f64>;
 
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 pub fn file(content: impl AsRef<[u8]>) -> NamedTempFile {
@@ -46,7 +51,10 @@ pub fn vectors<T: Scalar>(content: impl AsRef<[u8]>, rows: usize) -> Result<DMat
 pub fn assert_refused(result: Result<impl Debug, FileError>, words: &str) {
     let error = result.unwrap_err();
     let (message, name) = (error.to_string(), error.path().display().to_string());
-    assert!(message.contains(&name) && message.contains(words), "`{words}` is not in: {message}");
+    assert!(
+        message.contains(&name) && message.contains(words),
+        "`{words}` is not in: {message}"
+    );
 }
 
 /// The entries that are not zero, by columns.
@@ -58,8 +66,10 @@ fn nonzeros(a: &DMatrix<C64>) -> Vec<(usize, usize, C64)> {
 pub fn matrix_market(a: &DMatrix<C64>, symmetry: &str) -> String {
     let mut entries = nonzeros(a);
     entries.retain(|(i, j, _)| symmetry == "general" || i >= j);
-    let lines: String =
-        entries.iter().map(|(i, j, z)| format!("{} {} {} {}\n", i + 1, j + 1, z.re, z.im)).collect();
+    let lines: String = entries
+        .iter()
+        .map(|(i, j, z)| format!("{} {} {} {}\n", i + 1, j + 1, z.re, z.im))
+        .collect();
     let size = format!("{} {} {}", a.nrows(), a.ncols(), entries.len());
     format!("%%MatrixMarket matrix coordinate complex {symmetry}\n{size}\n{lines}")
 }
@@ -69,9 +79,13 @@ pub fn harwell_boeing(a: &DMatrix<C64>, kind: &str, b: &DMatrix<C64>) -> String 
     let mut entries = nonzeros(a);
     entries.retain(|(i, j, _)| kind == "CUA" || i >= j);
     let lines = |fields: Vec<String>, across| {
-        fields.chunks(across).map(|line| line.concat() + "\n").collect::<String>()
+        fields
+            .chunks(across)
+            .map(|line| line.concat() + "\n")
+            .collect::<String>()
     };
-    let integers = |numbers: Vec<usize>| lines(numbers.iter().map(|k| format!("{:3}", k + 1)).collect(), 7);
+    let integers =
+        |numbers: Vec<usize>| lines(numbers.iter().map(|k| format!("{:3}", k + 1)).collect(), 7);
     let reals = |values: Vec<C64>| {
         lines(
             values
@@ -84,9 +98,16 @@ pub fn harwell_boeing(a: &DMatrix<C64>, kind: &str, b: &DMatrix<C64>) -> String 
     };
     let n = a.nrows();
     [
-        format!("title\n 0 0 0 0 1\n{kind} {n} {n} {} 0\n(7I3) (7I3) (3D24.16) (3D24.16)\n", entries.len()),
+        format!(
+            "title\n 0 0 0 0 1\n{kind} {n} {n} {} 0\n(7I3) (7I3) (3D24.16) (3D24.16)\n",
+            entries.len()
+        ),
         format!("F {} 0\n", b.ncols()),
-        integers((0..=n).map(|j| entries.iter().filter(|entry| entry.1 < j).count()).collect()),
+        integers(
+            (0..=n)
+                .map(|j| entries.iter().filter(|entry| entry.1 < j).count())
+                .collect(),
+        ),
         integers(entries.iter().map(|entry| entry.0).collect()),
         reals(entries.iter().map(|entry| entry.2).collect()),
         reals(b.iter().copied().collect()),
@@ -103,7 +124,11 @@ pub struct PetscBuild {
 }
 
 impl PetscBuild {
-    pub const USUAL: Self = Self { long_indices: false, single: false, complex: false };
+    pub const USUAL: Self = Self {
+        long_indices: false,
+        single: false,
+        complex: false,
+    };
 
     pub fn integers(self, numbers: impl IntoIterator<Item = i64>) -> Vec<u8> {
         numbers
@@ -113,12 +138,17 @@ impl PetscBuild {
     }
 
     pub fn scalars(self, values: impl IntoIterator<Item = C64>) -> Vec<u8> {
-        let parts =
-            values.into_iter().flat_map(|z| [z.re, z.im].into_iter().take(1 + usize::from(self.complex)));
+        let parts = values
+            .into_iter()
+            .flat_map(|z| [z.re, z.im].into_iter().take(1 + usize::from(self.complex)));
         parts
-            .flat_map(
-                |x| if self.single { (x as f32).to_be_bytes().to_vec() } else { x.to_be_bytes().to_vec() },
-            )
+            .flat_map(|x| {
+                if self.single {
+                    (x as f32).to_be_bytes().to_vec()
+                } else {
+                    x.to_be_bytes().to_vec()
+                }
+            })
             .collect()
     }
 
@@ -126,12 +156,22 @@ impl PetscBuild {
         let by_rows = nonzeros(&a.transpose());
         let header = [1_211_216, a.nrows(), a.ncols(), by_rows.len()];
         let lengths = (0..a.nrows()).map(|i| by_rows.iter().filter(|entry| entry.1 == i).count());
-        let integers = header.into_iter().chain(lengths).chain(by_rows.iter().map(|entry| entry.0));
-        [self.integers(integers.map(|k| k as i64)), self.scalars(by_rows.iter().map(|entry| entry.2))]
-            .concat()
+        let integers = header
+            .into_iter()
+            .chain(lengths)
+            .chain(by_rows.iter().map(|entry| entry.0));
+        [
+            self.integers(integers.map(|k| k as i64)),
+            self.scalars(by_rows.iter().map(|entry| entry.2)),
+        ]
+        .concat()
     }
 
     pub fn vector(self, b: &[C64]) -> Vec<u8> {
-        [self.integers([1_211_214, b.len() as i64]), self.scalars(b.iter().copied())].concat()
+        [
+            self.integers([1_211_214, b.len() as i64]),
+            self.scalars(b.iter().copied()),
+        ]
+        .concat()
     }
 }

@@ -22,9 +22,16 @@ fn a_table_reads_the_same_however_it_was_saved() {
         "\"x\" \"y\"\n\"1\" 1.5 2\n\"2\" 3 -4\n",
         "\tx\ty\n\t1.5\t2\n\t3\t-4\n",
     ] {
-        assert_eq!(vectors::<f64>(content, 2).unwrap(), dmatrix![1.5, 2.0; 3.0, -4.0], "{content}");
+        assert_eq!(
+            vectors::<f64>(content, 2).unwrap(),
+            dmatrix![1.5, 2.0; 3.0, -4.0],
+            "{content}"
+        );
     }
-    assert_eq!(vectors::<f64>("1, 2, 3", 3).unwrap(), dmatrix![1.0; 2.0; 3.0]);
+    assert_eq!(
+        vectors::<f64>("1, 2, 3", 3).unwrap(),
+        dmatrix![1.0; 2.0; 3.0]
+    );
     assert_eq!(vectors::<f64>("1 2 3", 1).unwrap(), dmatrix![1.0, 2.0, 3.0]);
 }
 

@@ -24,12 +24,20 @@ impl Folder {
     }
 
     pub fn write_lines(&self, name: &str, lines: impl Iterator<Item = impl std::fmt::Display>) {
-        std::fs::write(self.path(name), lines.map(|line| format!("{line}\n")).collect::<String>()).unwrap();
+        std::fs::write(
+            self.path(name),
+            lines.map(|line| format!("{line}\n")).collect::<String>(),
+        )
+        .unwrap();
     }
 
     /// Runs `program` on `ranks` ranks, or without a launcher for 0. Gives the status and both outputs.
     pub fn launch(&self, ranks: usize, program: &[&str]) -> (Option<i32>, String, String) {
-        let launcher = [concat!(env!("CARGO_MANIFEST_DIR"), "/../.ci/mpirun"), "-n", &ranks.to_string()];
+        let launcher = [
+            concat!(env!("CARGO_MANIFEST_DIR"), "/../.ci/mpirun"),
+            "-n",
+            &ranks.to_string(),
+        ];
         let words = [&launcher[..if ranks > 0 { 3 } else { 0 }], program].concat();
         let output = Command::new(words[0])
             .args(&words[1..])
@@ -37,13 +45,18 @@ impl Folder {
             .stdin(Stdio::null())
             .output()
             .unwrap();
-        let [out, error] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let [out, error] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         (output.status.code(), out, error)
     }
 
     /// The report of a run that must converge.
     pub fn report(&self, ranks: usize, line: &str) -> Value {
-        let words: Vec<&str> = [SOLVER].into_iter().chain(line.split(' ')).chain(["--json"]).collect();
+        let words: Vec<&str> = [SOLVER]
+            .into_iter()
+            .chain(line.split(' '))
+            .chain(["--json"])
+            .collect();
         let (status, out, error) = self.launch(ranks, &words);
         assert_eq!(status, Some(0), "{ranks} ranks, {line}: {out}{error}");
         serde_json::from_str(&out).unwrap()

@@ -7,9 +7,14 @@ use dd_solve::formats::Share;
 
 /// This rank's even share of `a`.
 pub fn share(comm: &dyn Communicator, a: &CsrMatrix<f64>) -> DistributedMatrix<f64> {
-    let own = Share::new(comm.rank(), comm.size()).aligned_to(2).rows(a.nrows());
+    let own = Share::new(comm.rank(), comm.size())
+        .aligned_to(2)
+        .rows(a.nrows());
     let offsets = &a.row_offsets()[own.start..=own.end];
-    let (entries, offsets) = (offsets[0]..offsets[own.len()], offsets.iter().map(|end| end - offsets[0]));
+    let (entries, offsets) = (
+        offsets[0]..offsets[own.len()],
+        offsets.iter().map(|end| end - offsets[0]),
+    );
     let (columns, values) = (&a.col_indices()[entries.clone()], &a.values()[entries]);
     DistributedMatrix::from_slices(comm, &offsets.collect::<Vec<_>>(), columns, values).unwrap()
 }
@@ -22,18 +27,37 @@ fn a_moved_matrix_gives_the_moved_product() {
     InProcess::run(4, |comm| {
         let matrix = share(comm, &a);
         let own = matrix.own_rows();
-        let scattered: Vec<usize> = own.clone().map(|row| [3, 0, 2][row * row % 7 % 3]).collect();
+        let scattered: Vec<usize> = own
+            .clone()
+            .map(|row| [3, 0, 2][row * row % 7 % 3])
+            .collect();
         let gathered = Redistribution::onto_fewer(comm, own.len(), 2).unwrap();
         assert_eq!(gathered.rows(), [46, 0, 44, 0][comm.rank()]);
         for moves in [Redistribution::new(comm, &scattered).unwrap(), gathered] {
-            let (moved, mut product) = (moves.matrix(comm, &matrix).unwrap(), vec![0.0; moves.rows()]);
-            moved.apply(comm, &moves.forward(comm, &x.as_slice()[own.clone()]).unwrap(), &mut product);
+            let (moved, mut product) = (
+                moves.matrix(comm, &matrix).unwrap(),
+                vec![0.0; moves.rows()],
+            );
+            moved.apply(
+                comm,
+                &moves.forward(comm, &x.as_slice()[own.clone()]).unwrap(),
+                &mut product,
+            );
             let product = moves.backward(comm, &product).unwrap();
-            assert!(own.clone().zip(product).all(|(row, value)| (value - y[row]).abs() < 1e-13));
+            assert!(
+                own.clone()
+                    .zip(product)
+                    .all(|(row, value)| (value - y[row]).abs() < 1e-13)
+            );
             assert!(moves.forward(comm, &[0.0]).is_err());
         }
-        let fault = Redistribution::new(comm, &[comm.rank() + 1]).unwrap_err().to_string();
-        assert!(fault.starts_with("on rank 3") && fault.contains("0..4"), "{fault}");
+        let fault = Redistribution::new(comm, &[comm.rank() + 1])
+            .unwrap_err()
+            .to_string();
+        assert!(
+            fault.starts_with("on rank 3") && fault.contains("0..4"),
+            "{fault}"
+        );
     });
 }
 
@@ -41,17 +65,30 @@ fn a_moved_matrix_gives_the_moved_product() {
 fn new_ranks(a: &CsrMatrix<f64>, ranks: usize, parts: usize) -> Option<Vec<usize>> {
     let shares = InProcess::run(ranks, |comm| {
         let moves = Redistribution::balanced(comm, &share(comm, a), parts).unwrap()?;
-        Some(moves.backward(comm, &vec![comm.rank(); moves.rows()]).unwrap())
+        Some(
+            moves
+                .backward(comm, &vec![comm.rank(); moves.rows()])
+                .unwrap(),
+        )
     });
-    shares.into_iter().collect::<Option<Vec<_>>>().map(|shares| shares.concat())
+    shares
+        .into_iter()
+        .collect::<Option<Vec<_>>>()
+        .map(|shares| shares.concat())
 }
 
 /// The entries between two parts, and the largest part over the mean.
 fn quality(a: &CsrMatrix<f64>, ranks: &[usize], parts: usize) -> (usize, f64) {
-    let cut = a.triplet_iter().filter(|&(row, column, _)| ranks[row] != ranks[column]).count();
+    let cut = a
+        .triplet_iter()
+        .filter(|&(row, column, _)| ranks[row] != ranks[column])
+        .count();
     let sizes = (0..parts).map(|part| ranks.iter().filter(|&&rank| rank == part).count());
     assert_eq!(sizes.clone().sum::<usize>(), a.nrows());
-    (cut, (sizes.max().unwrap() * parts) as f64 / a.nrows() as f64)
+    (
+        cut,
+        (sizes.max().unwrap() * parts) as f64 / a.nrows() as f64,
+    )
 }
 
 #[test]
@@ -70,14 +107,30 @@ fn a_shuffled_grid_gets_about_twice_the_cut_of_boxes_and_an_ordered_one_stays() 
 #[test]
 fn chains_loose_rows_and_a_dense_row_are_cut_evenly_among_fewer_ranks() {
     let n = 30_000;
-    let (diagonal, chain) = ((0..n).map(|k| (k, k, 2.0)), (1..n).map(|k| (k, k - 1, -1.0)));
+    let (diagonal, chain) = (
+        (0..n).map(|k| (k, k, 2.0)),
+        (1..n).map(|k| (k, k - 1, -1.0)),
+    );
     let arrow = (1..n).flat_map(|k| [(0, k, 0.1), (k, 0, 0.1)]);
     for (a, most_cut) in [
         (from_entries(n, diagonal.clone()), 0),
-        (from_entries(n, diagonal.clone().chain(chain.clone().filter(|link| link.0 % 3 > 0))), n / 30),
+        (
+            from_entries(
+                n,
+                diagonal
+                    .clone()
+                    .chain(chain.clone().filter(|link| link.0 % 3 > 0)),
+            ),
+            n / 30,
+        ),
         (poisson(1, n), 50),
         (
-            from_entries(n, diagonal.chain(chain.flat_map(|(i, k, v)| [(i, k, v), (k, i, v)])).chain(arrow)),
+            from_entries(
+                n,
+                diagonal
+                    .chain(chain.flat_map(|(i, k, v)| [(i, k, v), (k, i, v)]))
+                    .chain(arrow),
+            ),
             3 * n / 2,
         ),
     ] {

@@ -6,7 +6,9 @@ use dd_solve::nalgebra::DMatrix;
 use dd_solve::nalgebra_sparse::CooMatrix;
 
 pub fn poisson(dimension: usize, side: usize) -> CsrMatrix<f64> {
-    FiniteDifferences::new(Grid::unit(dimension, side + 1).unwrap()).matrix().unwrap()
+    FiniteDifferences::new(Grid::unit(dimension, side + 1).unwrap())
+        .matrix()
+        .unwrap()
 }
 
 /// A square plate that is held at one side, and its nodes' coordinates.
@@ -16,11 +18,24 @@ pub fn plate(cells: usize) -> (CsrMatrix<f64>, DMatrix<f64>) {
 
 /// The same for a plate of this `length` and unit width.
 pub fn strip(cells: [usize; 2], length: f64) -> (CsrMatrix<f64>, DMatrix<f64>) {
-    let axes = [Axis::uniform(0.0, length, cells[0]), Axis::uniform(0.0, 1.0, cells[1])];
-    let mesh = Mesh::from_grid(&Grid::new(axes.map(Result::unwrap)).unwrap(), Shape::Quadrilateral).unwrap();
-    let body = Elasticity::new(&mesh).displacement("xmin", |_| [0.0; 3]).discretize().unwrap();
+    let axes = [
+        Axis::uniform(0.0, length, cells[0]),
+        Axis::uniform(0.0, 1.0, cells[1]),
+    ];
+    let mesh = Mesh::from_grid(
+        &Grid::new(axes.map(Result::unwrap)).unwrap(),
+        Shape::Quadrilateral,
+    )
+    .unwrap();
+    let body = Elasticity::new(&mesh)
+        .displacement("xmin", |_| [0.0; 3])
+        .discretize()
+        .unwrap();
     let points = body.unknowns().coordinates();
-    (body.system().unwrap().0, DMatrix::from_fn(points.len(), 2, |node, axis| points[node][axis]))
+    (
+        body.system().unwrap().0,
+        DMatrix::from_fn(points.len(), 2, |node, axis| points[node][axis]),
+    )
 }
 
 /// The numbers below `count`, in an order that looks random.
@@ -30,7 +45,10 @@ pub fn shuffle(count: usize) -> Vec<usize> {
     places
 }
 
-pub fn from_entries(rows: usize, entries: impl Iterator<Item = (usize, usize, f64)>) -> CsrMatrix<f64> {
+pub fn from_entries(
+    rows: usize,
+    entries: impl Iterator<Item = (usize, usize, f64)>,
+) -> CsrMatrix<f64> {
     let mut matrix = CooMatrix::new(rows, rows);
     entries.for_each(|(row, column, value)| matrix.push(row, column, value));
     CsrMatrix::from(&matrix)
@@ -40,5 +58,9 @@ pub fn from_entries(rows: usize, entries: impl Iterator<Item = (usize, usize, f6
 pub fn shuffled(a: &CsrMatrix<f64>, width: usize) -> CsrMatrix<f64> {
     let places = shuffle(a.nrows() / width);
     let place = |row: usize| places[row / width] * width + row % width;
-    from_entries(a.nrows(), a.triplet_iter().map(|(row, column, &value)| (place(row), place(column), value)))
+    from_entries(
+        a.nrows(),
+        a.triplet_iter()
+            .map(|(row, column, &value)| (place(row), place(column), value)),
+    )
 }

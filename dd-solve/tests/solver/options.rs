@@ -20,10 +20,18 @@ const METHODS: [Method; 8] = [
 fn every_method_solves_with_and_without_a_coarse_space_and_is_named() {
     let a = poisson(2, 64);
     for method in METHODS {
-        let [one_level, two_level] = [Coarse::None, Coarse::Auto]
-            .map(|coarse| solved(Solver::builder().method(method).coarse(coarse).parts(36), &a));
+        let [one_level, two_level] = [Coarse::None, Coarse::Auto].map(|coarse| {
+            solved(
+                Solver::builder().method(method).coarse(coarse).parts(36),
+                &a,
+            )
+        });
         assert_eq!(
-            (one_level.method.as_str(), one_level.levels[0].subdomains, one_level.coarse_dimension()),
+            (
+                one_level.method.as_str(),
+                one_level.levels[0].subdomains,
+                one_level.coarse_dimension()
+            ),
             (method.name(), 36, 0)
         );
         assert!(
@@ -36,19 +44,40 @@ fn every_method_solves_with_and_without_a_coarse_space_and_is_named() {
 #[test]
 fn every_named_coarse_space_saves_iterations() {
     let (a, ras) = (poisson(2, 160), || Solver::builder().method(Method::Ras));
-    let one_level = solved(ras().coarse(Coarse::None), &a).convergence.iterations;
-    for coarse in [Coarse::Nicolaides, Coarse::Gdsw, Coarse::ReducedGdsw, Coarse::Spectral] {
-        assert!(4 * multilevel_count(ras().coarse(coarse), &a) < 3 * one_level, "{coarse:?}");
+    let one_level = solved(ras().coarse(Coarse::None), &a)
+        .convergence
+        .iterations;
+    for coarse in [
+        Coarse::Nicolaides,
+        Coarse::Gdsw,
+        Coarse::ReducedGdsw,
+        Coarse::Spectral,
+    ] {
+        assert!(
+            4 * multilevel_count(ras().coarse(coarse), &a) < 3 * one_level,
+            "{coarse:?}"
+        );
     }
     for coarse in [Coarse::Geneo, Coarse::Vectors] {
-        assert!(ras().coarse(coarse).build(&a).err().unwrap().to_string().contains("invalid coarse space"));
+        assert!(
+            ras()
+                .coarse(coarse)
+                .build(&a)
+                .err()
+                .unwrap()
+                .to_string()
+                .contains("invalid coarse space")
+        );
     }
 }
 
 #[test]
 fn the_default_keeps_its_count_as_the_grid_grows() {
     let counts = [64, 256].map(|side| multilevel_count(Solver::builder(), &poisson(2, side)));
-    assert!(counts[1] <= 11 && 3 * counts[1] <= 4 * counts[0], "{counts:?}");
+    assert!(
+        counts[1] <= 11 && 3 * counts[1] <= 4 * counts[0],
+        "{counts:?}"
+    );
     assert!(multilevel_count(Solver::builder(), &poisson(3, 32)) <= 15);
 }
 
@@ -56,7 +85,12 @@ fn the_default_keeps_its_count_as_the_grid_grows() {
 fn oras_on_a_bare_matrix_takes_at_most_three_fifths_of_the_iterations_of_ras() {
     let count = |method| {
         solved(
-            Solver::builder().method(method).coarse(Coarse::None).parts(16).overlap(1).restart(0),
+            Solver::builder()
+                .method(method)
+                .coarse(Coarse::None)
+                .parts(16)
+                .overlap(1)
+                .restart(0),
             &poisson(2, 256),
         )
         .convergence
@@ -68,7 +102,9 @@ fn oras_on_a_bare_matrix_takes_at_most_three_fifths_of_the_iterations_of_ras() {
 
 #[test]
 fn cg_gets_a_symmetric_method_or_says_why_not() {
-    let (a, cg) = (poisson(2, 100), || Solver::builder().krylov(KrylovMethod::Cg));
+    let (a, cg) = (poisson(2, 100), || {
+        Solver::builder().krylov(KrylovMethod::Cg)
+    });
     for builder in [
         cg(),
         cg().coarse(Coarse::None),
@@ -79,16 +115,31 @@ fn cg_gets_a_symmetric_method_or_says_why_not() {
     ] {
         assert!(solved(builder, &a).convergence.condition_estimate.is_some());
     }
-    assert!(cg().method(Method::Ras).build(&a).err().unwrap().to_string().contains("symmetric"));
+    assert!(
+        cg().method(Method::Ras)
+            .build(&a)
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("symmetric")
+    );
 }
 
 #[test]
 fn oras_with_too_little_overlap_says_so() {
-    let (a, oras) = (poisson(2, 30), || Solver::builder().method(Method::Oras).coarse(Coarse::None));
+    let (a, oras) = (poisson(2, 30), || {
+        Solver::builder().method(Method::Oras).coarse(Coarse::None)
+    });
     assert!(solved(oras().parts(4).overlap(0), &a).notes[0].contains("no overlap"));
     let touching = algebraic::Decomposition::from_sets([0..450, 420..900]);
     assert!(
-        solved(oras().restriction(touching).transmission(Robin::new(9.0, 1.0 / 31.0)), &a).notes[0]
+        solved(
+            oras()
+                .restriction(touching)
+                .transmission(Robin::new(9.0, 1.0 / 31.0)),
+            &a
+        )
+        .notes[0]
             .contains("Assumption 1")
     );
     assert!(solved(oras().parts(4), &a).notes.is_empty());
@@ -113,7 +164,10 @@ fn new_values_serve_as_a_new_solver_does_and_another_pattern_is_refused() {
         let x = DVector::from_vec(x);
         assert!((&b - &new * &x).norm() <= 1e-8 * b.norm());
         assert!((&x - DVector::from_vec(fresh)).norm() <= allowed * x.norm());
-        assert!(report.convergence.iterations <= fresh_report.convergence.iterations + 1, "{report}");
+        assert!(
+            report.convergence.iterations <= fresh_report.convergence.iterations + 1,
+            "{report}"
+        );
     }
 }
 
@@ -123,11 +177,26 @@ fn the_report_accounts_for_the_time_and_the_memory() {
     let report = solved(Solver::builder(), &a);
     let phases: Vec<Phase> = report.phases.iter().map(|phase| phase.0).collect();
     use Phase::*;
-    assert_eq!(phases, [Matrix, Partition, Subdomains, Factors, CoarseBases, CoarseMatrices]);
-    assert_eq!(report.phases.iter().map(|phase| phase.1).sum::<f64>(), report.setup_seconds);
+    assert_eq!(
+        phases,
+        [
+            Matrix,
+            Partition,
+            Subdomains,
+            Factors,
+            CoarseBases,
+            CoarseMatrices
+        ]
+    );
+    assert_eq!(
+        report.phases.iter().map(|phase| phase.1).sum::<f64>(),
+        report.setup_seconds
+    );
     let full = solved(Solver::builder().precision(Precision::Full), &a);
     let (single, full) = (&report.levels[0], &full.levels[0]);
-    assert!(12 * a.nnz() < single.bytes && single.bytes < full.bytes && full.bytes < 2 * single.bytes);
+    assert!(
+        12 * a.nnz() < single.bytes && single.bytes < full.bytes && full.bytes < 2 * single.bytes
+    );
     assert!(0 < single.smallest_subdomain && single.smallest_subdomain < single.largest_subdomain);
 }
 
@@ -136,9 +205,13 @@ fn slices_and_a_start_are_accepted() {
     let a = poisson(2, 40);
     let [offsets, columns] = [a.row_offsets(), a.col_indices()]
         .map(|indices| indices.iter().map(|&i| i as i32).collect::<Vec<_>>());
-    let mut solver = Solver::builder().build_from_slices(&offsets, &columns, a.values()).unwrap();
+    let mut solver = Solver::builder()
+        .build_from_slices(&offsets, &columns, a.values())
+        .unwrap();
     let exact = scattered(1600, 1);
-    let (_, report) = solver.solve_from((&a * &exact).as_slice(), exact.as_slice()).unwrap();
+    let (_, report) = solver
+        .solve_from((&a * &exact).as_slice(), exact.as_slice())
+        .unwrap();
     assert_eq!(report.convergence.iterations, 0);
 }
 
@@ -151,6 +224,10 @@ fn single_precision_complex_systems_are_solved() {
         .collect();
     let a = CsrMatrix::try_from_pattern_and_values(a.pattern().clone(), values).unwrap();
     let exact = scattered(1600, 1).map(|x| Complex::new(x as f32, 1.0));
-    let (x, _) = Solver::builder().build(&a).unwrap().solve((&a * &exact).as_slice()).unwrap();
+    let (x, _) = Solver::builder()
+        .build(&a)
+        .unwrap()
+        .solve((&a * &exact).as_slice())
+        .unwrap();
     assert!((DVector::from_vec(x) - exact).camax() < 1e-2);
 }

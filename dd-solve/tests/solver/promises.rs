@@ -7,7 +7,9 @@ use dd_solve::*;
 fn the_bits_do_not_depend_on_the_threads() {
     let builders = [
         Solver::builder(),
-        Solver::builder().method(Method::As).krylov(KrylovMethod::Cg),
+        Solver::builder()
+            .method(Method::As)
+            .krylov(KrylovMethod::Cg),
         Solver::builder().method(Method::TwoLagrange).parts(9),
     ];
     for (a, builder) in [poisson(2, 200), poisson(3, 30)]
@@ -16,7 +18,15 @@ fn the_bits_do_not_depend_on_the_threads() {
     {
         let b = scattered(a.nrows(), 1);
         let [one, two, five] = [1, 2, 5].map(|threads| {
-            on_threads(threads, || builder.clone().build(a).unwrap().solve(b.as_slice()).unwrap().0)
+            on_threads(threads, || {
+                builder
+                    .clone()
+                    .build(a)
+                    .unwrap()
+                    .solve(b.as_slice())
+                    .unwrap()
+                    .0
+            })
         });
         assert!(one == two && one == five);
     }
@@ -34,9 +44,15 @@ fn an_iteration_allocates_nothing() {
     ] {
         let [short, long] = [5, 6].map(|iterations| {
             on_threads(1, || {
-                let mut solver = builder.clone().max_iterations(iterations).restart(4).build(&a).unwrap();
+                let mut solver = builder
+                    .clone()
+                    .max_iterations(iterations)
+                    .restart(4)
+                    .build(&a)
+                    .unwrap();
                 assert!(solver.solve(b.as_slice()).is_err());
-                allocation_counter::measure(|| assert!(solver.solve(b.as_slice()).is_err())).count_total
+                allocation_counter::measure(|| assert!(solver.solve(b.as_slice()).is_err()))
+                    .count_total
             })
         });
         assert_eq!(short, long);
@@ -46,11 +62,22 @@ fn an_iteration_allocates_nothing() {
 #[test]
 fn a_solve_that_stops_short_is_an_error_with_the_iterate_and_advice() {
     let (a, b) = (poisson(2, 40), scattered(1600, 1));
-    let error = Solver::builder().max_iterations(2).build(&a).unwrap().solve(b.as_slice()).unwrap_err();
+    let error = Solver::builder()
+        .max_iterations(2)
+        .build(&a)
+        .unwrap()
+        .solve(b.as_slice())
+        .unwrap_err();
     assert!(error.to_string().contains("try more iterations"), "{error}");
-    let SolveError::NotConverged { x, report } = error else { panic!("{error}") };
+    let SolveError::NotConverged { x, report } = error else {
+        panic!("{error}")
+    };
     assert_eq!(
-        (report.convergence.reason, report.convergence.iterations, report.fallbacks.len()),
+        (
+            report.convergence.reason,
+            report.convergence.iterations,
+            report.fallbacks.len()
+        ),
         (StopReason::IterationLimit, 2, 0)
     );
     assert!((&b - &a * nalgebra::DVector::from_vec(x)).norm() < b.norm());
@@ -58,9 +85,14 @@ fn a_solve_that_stops_short_is_an_error_with_the_iterate_and_advice() {
 
 #[test]
 fn a_tolerance_out_of_reach_ends_promptly_with_no_fallback() {
-    let outcome =
-        Solver::builder().rtol(1e-19).build(&poisson(2, 60)).unwrap().solve(scattered(3600, 1).as_slice());
-    let Err(SolveError::NotConverged { report, .. }) = outcome else { panic!("it cannot have converged") };
+    let outcome = Solver::builder()
+        .rtol(1e-19)
+        .build(&poisson(2, 60))
+        .unwrap()
+        .solve(scattered(3600, 1).as_slice());
+    let Err(SolveError::NotConverged { report, .. }) = outcome else {
+        panic!("it cannot have converged")
+    };
     assert!(
         report.convergence.reason == StopReason::RoundingLimit && report.fallbacks.is_empty(),
         "{report}"
@@ -73,7 +105,15 @@ fn a_tolerance_out_of_reach_ends_promptly_with_no_fallback() {
 
 #[test]
 fn an_empty_system_has_an_empty_solution_and_a_bad_vector_names_the_users_row() {
-    assert_eq!(Solver::<f64>::builder().build(&CsrMatrix::zeros(0, 0)).unwrap().solve(&[]).unwrap().0, []);
+    assert_eq!(
+        Solver::<f64>::builder()
+            .build(&CsrMatrix::zeros(0, 0))
+            .unwrap()
+            .solve(&[])
+            .unwrap()
+            .0,
+        []
+    );
     let mut b = vec![1.0; 1600];
     b[777] = f64::NAN;
     assert!(

@@ -56,7 +56,12 @@ impl<T: Scalar> ModalBasis<T> {
     /// # Errors
     /// If there is no point.
     pub fn sine(points: usize) -> Result<Self, Error> {
-        Self::waves(AxisKind::Sine, points, [2.0, -1.0].map(T::of), [T::ONE, T::ZERO])
+        Self::waves(
+            AxisKind::Sine,
+            points,
+            [2.0, -1.0].map(T::of),
+            [T::ONE, T::ZERO],
+        )
     }
 
     /// 1, cos θ, sin θ, cos 2θ, … on equally spaced `points` of a closed curve. For a complex type
@@ -65,7 +70,12 @@ impl<T: Scalar> ModalBasis<T> {
     /// # Errors
     /// If there is no point.
     pub fn fourier(points: usize) -> Result<Self, Error> {
-        Self::waves(AxisKind::Fourier, points, [2.0, -1.0].map(T::of), [T::ONE, T::ZERO])
+        Self::waves(
+            AxisKind::Fourier,
+            points,
+            [2.0, -1.0].map(T::of),
+            [T::ONE, T::ZERO],
+        )
     }
 
     /// The generalized Fourier transform of an axis with the matrices (K, W): sines or Fourier modes if it is
@@ -84,15 +94,25 @@ impl<T: Scalar> ModalBasis<T> {
             return Self::waves(kind, axis.points(), stiffness, mass);
         } else if axis.points() > LONGEST_DENSE {
             let (what, found) = ("points on a stretched axis of an interface", axis.points());
-            return Err(Error::TooLarge { what, found, limit: LONGEST_DENSE });
+            return Err(Error::TooLarge {
+                what,
+                found,
+                limit: LONGEST_DENSE,
+            });
         } else if kind == AxisKind::Schur && !T::IS_COMPLEX {
             let problem = "its operator is not symmetric, so its modes are complex; use a complex scalar \
                            type, or AitkenDirect, which does so itself";
             return Err(Error::invalid("axis of an interface", problem));
         }
-        let modes = if kind == AxisKind::Schur { schur_modes(axis) } else { eigenvector_modes(axis) };
+        let modes = if kind == AxisKind::Schur {
+            schur_modes(axis)
+        } else {
+            eigenvector_modes(axis)
+        };
         let problem = "its eigenproblem has no solution; the mass matrix must be positive definite";
-        Ok(Self::of(modes.ok_or_else(|| Error::invalid("axis of an interface", problem))?))
+        Ok(Self::of(modes.ok_or_else(|| {
+            Error::invalid("axis of an interface", problem)
+        })?))
     }
 
     /// All products of a mode of this basis, whose points run fastest, and one of `slower`.
@@ -105,7 +125,11 @@ impl<T: Scalar> ModalBasis<T> {
                 .flat_map(|slow| faster.iter().map(move |fast| fast + stride * slow))
                 .collect()
         });
-        Self { axes: [self.axes, slower.axes].concat(), selection, ..Self::default() }
+        Self {
+            axes: [self.axes, slower.axes].concat(),
+            selection,
+            ..Self::default()
+        }
     }
 
     /// Only the `count` modes with the smallest eigenvalues. The sweep itself damps the others fast.
@@ -113,7 +137,10 @@ impl<T: Scalar> ModalBasis<T> {
         let (eigenvalues, mut order) = (self.eigenvalues(), self.kept());
         order.sort_by(|&a, &b| eigenvalues[a].re().total_cmp(&eigenvalues[b].re()));
         order.truncate(count);
-        Self { selection: Some(order.into()), ..self }
+        Self {
+            selection: Some(order.into()),
+            ..self
+        }
     }
 
     /// The name of each axis's basis.
@@ -129,7 +156,10 @@ impl<T: Scalar> ModalBasis<T> {
     /// The diagonal of Λ, for all modes.
     pub(in crate::aitken) fn eigenvalues(&self) -> Vec<T> {
         self.axes.iter().fold(vec![T::ZERO], |faster, axis| {
-            axis.eigenvalues.iter().flat_map(|&own| faster.iter().map(move |&sum| sum + own)).collect()
+            axis.eigenvalues
+                .iter()
+                .flat_map(|&own| faster.iter().map(move |&sum| sum + own))
+                .collect()
         })
     }
 
@@ -145,7 +175,11 @@ impl<T: Scalar> ModalBasis<T> {
             if let Some(triangle) = &axis.triangle {
                 let place = mode / stride % n;
                 let row = &triangle.as_slice()[place * n..][place + 1..n];
-                sum += row.iter().zip(1..).map(|(&entry, k)| entry * coefficients[mode + k * stride]).sum();
+                sum += row
+                    .iter()
+                    .zip(1..)
+                    .map(|(&entry, k)| entry * coefficients[mode + k * stride])
+                    .sum();
             }
             stride *= n;
         }
@@ -162,11 +196,16 @@ impl<T: Scalar> ModalBasis<T> {
     }
 
     fn kept(&self) -> Vec<usize> {
-        self.selection.as_ref().map_or_else(|| (0..self.points()).collect(), |kept| kept.to_vec())
+        self.selection
+            .as_ref()
+            .map_or_else(|| (0..self.points()).collect(), |kept| kept.to_vec())
     }
 
     fn of(modes: AxisModes<T>) -> Self {
-        Self { axes: vec![Arc::new(modes)], ..Self::default() }
+        Self {
+            axes: vec![Arc::new(modes)],
+            ..Self::default()
+        }
     }
 
     /// K and W have constant diagonals, and are given by a diagonal entry and its neighbour.
@@ -182,15 +221,30 @@ impl<T: Scalar> ModalBasis<T> {
         let symbol = |[on, beside]: [T; 2], k| {
             on + beside.times(2.0) - beside.times(4.0 * (angle(k) / 2.0).sin().powi(2))
         };
-        let eigenvalues: Vec<T> = (0..n).map(|k| symbol(stiffness, k) / symbol(mass, k)).collect();
+        let eigenvalues: Vec<T> = (0..n)
+            .map(|k| symbol(stiffness, k) / symbol(mass, k))
+            .collect();
         Error::check_vector("the inverse of an axis's mass matrix", n, &eigenvalues)?;
         let (analysis, scale, synthesis): (fn(Vec<T>) -> _, _, _) = match kind {
-            AxisKind::Sine => (LineMap::sine, T::of(2.0 / (n + 1) as f64), LineMap::sine(vec![T::ONE; n])),
-            _ => (LineMap::fourier_analysis, T::ONE, LineMap::fourier_synthesis(n)),
+            AxisKind::Sine => (
+                LineMap::sine,
+                T::of(2.0 / (n + 1) as f64),
+                LineMap::sine(vec![T::ONE; n]),
+            ),
+            _ => (
+                LineMap::fourier_analysis,
+                T::ONE,
+                LineMap::fourier_synthesis(n),
+            ),
         };
         let load = analysis((0..n).map(|k| scale / symbol(mass, k)).collect());
         let maps = [analysis(vec![scale; n]), load, synthesis];
-        Ok(Self::of(AxisModes { kind, maps, eigenvalues, triangle: None }))
+        Ok(Self::of(AxisModes {
+            kind,
+            maps,
+            eigenvalues,
+            triangle: None,
+        }))
     }
 }
 
@@ -198,7 +252,10 @@ impl<T: Scalar> ModalBasis<T> {
 fn eigenvector_modes<T: Scalar>(axis: &AxisOperator<T>) -> Option<AxisModes<T>> {
     let real = axis.cast::<f64>();
     let (eigenvalues, vectors) = symmetric_eigenpairs(real.stiffness(), real.mass())?;
-    let (load, mut analysis) = (vectors.transpose(), DMatrix::zeros(axis.points(), axis.points()));
+    let (load, mut analysis) = (
+        vectors.transpose(),
+        DMatrix::zeros(axis.points(), axis.points()),
+    );
     for (i, j, &entry) in real.mass().triplet_iter() {
         analysis.column_mut(j).axpy(entry, &load.column(i), 1.0);
     }
@@ -207,16 +264,29 @@ fn eigenvector_modes<T: Scalar>(axis: &AxisOperator<T>) -> Option<AxisModes<T>> 
         LineMap::dense(DMatrix::from_vec(axis.points(), axis.points(), entries))
     });
     let eigenvalues = eigenvalues.into_iter().map(T::of).collect();
-    Some(AxisModes { kind: AxisKind::Eigenvectors, maps, eigenvalues, triangle: None })
+    Some(AxisModes {
+        kind: AxisKind::Eigenvectors,
+        maps,
+        eigenvalues,
+        triangle: None,
+    })
 }
 
 fn schur_modes<T: Scalar>(axis: &AxisOperator<T>) -> Option<AxisModes<T>> {
     let complex = axis.cast();
     let [analysis, load, synthesis, triangle] =
-        schur_matrices(complex.stiffness(), complex.mass())?.map(|matrix| matrix.map(Scalar::cast::<T>));
-    let (maps, eigenvalues) =
-        ([analysis, load, synthesis].map(LineMap::dense), triangle.diagonal().data.into());
-    Some(AxisModes { kind: AxisKind::Schur, maps, eigenvalues, triangle: Some(triangle) })
+        schur_matrices(complex.stiffness(), complex.mass())?
+            .map(|matrix| matrix.map(Scalar::cast::<T>));
+    let (maps, eigenvalues) = (
+        [analysis, load, synthesis].map(LineMap::dense),
+        triangle.diagonal().data.into(),
+    );
+    Some(AxisModes {
+        kind: AxisKind::Schur,
+        maps,
+        eigenvalues,
+        triangle: Some(triangle),
+    })
 }
 
 /// Qᴴ, Qᴴ W⁻¹, Q and Λᵀ, for W⁻¹ K = Q Λ Qᴴ.
@@ -232,11 +302,16 @@ fn schur_matrices(
 
 impl<T: Scalar> TraceBasis<T> for ModalBasis<T> {
     fn points(&self) -> usize {
-        self.axes.iter().map(|axis| axis.eigenvalues.len()).product()
+        self.axes
+            .iter()
+            .map(|axis| axis.eigenvalues.len())
+            .product()
     }
 
     fn modes(&self) -> usize {
-        self.selection.as_ref().map_or_else(|| self.points(), |selection| selection.len())
+        self.selection
+            .as_ref()
+            .map_or_else(|| self.points(), |selection| selection.len())
     }
 
     fn analyse(&mut self, trace: &[T], coefficients: &mut [T]) {
@@ -244,7 +319,10 @@ impl<T: Scalar> TraceBasis<T> for ModalBasis<T> {
         trace.clone_into(&mut all);
         self.transform(Transform::Analysis, &mut all);
         match &self.selection {
-            Some(kept) => coefficients.iter_mut().zip(&**kept).for_each(|(value, &mode)| *value = all[mode]),
+            Some(kept) => coefficients
+                .iter_mut()
+                .zip(&**kept)
+                .for_each(|(value, &mode)| *value = all[mode]),
             None => coefficients.copy_from_slice(&all),
         }
         self.all = all;
@@ -254,7 +332,10 @@ impl<T: Scalar> TraceBasis<T> for ModalBasis<T> {
         match &self.selection {
             Some(kept) => {
                 trace.fill(T::ZERO);
-                coefficients.iter().zip(&**kept).for_each(|(&value, &mode)| trace[mode] = value);
+                coefficients
+                    .iter()
+                    .zip(&**kept)
+                    .for_each(|(&value, &mode)| trace[mode] = value);
             }
             None => trace.copy_from_slice(coefficients),
         }

@@ -27,7 +27,10 @@ impl<T: Scalar> ModalFit<T> {
     /// Later sweeps are extrapolated with the same factors.
     pub fn by_probes(bases: TraceBases<T>) -> Self {
         let base = Some([0; 2].map(|_| vec![T::ZERO; bases.trace_len()]));
-        Self { base, ..Self::in_cycles(bases) }
+        Self {
+            base,
+            ..Self::in_cycles(bases)
+        }
     }
 
     /// Algorithm 3, for any problem, nonlinear too: Steffensen cycles of three sweeps, a new fit,
@@ -37,7 +40,13 @@ impl<T: Scalar> ModalFit<T> {
     /// strips in parallel the fit is the scalar formula, on each trace and its value two sweeps before.
     pub fn in_cycles(bases: TraceBases<T>) -> Self {
         let tables = vec![T::ZERO; (2 * SAMPLES + 1) * bases.table_len()];
-        Self { inverse: ModalInverse::unfitted(bases), base: None, sweeps: 0, tables, left_alone: 0 }
+        Self {
+            inverse: ModalInverse::unfitted(bases),
+            base: None,
+            sweeps: 0,
+            tables,
+            left_alone: 0,
+        }
     }
 
     /// The modes that the last fit did not accelerate.
@@ -58,7 +67,9 @@ impl<T: Scalar> ModalFit<T> {
             samples[k] = samples[k + 2 * size] - samples[k];
         }
         let table = |number: usize| &samples[number * size..][..size];
-        self.inverse.system.fit([[table(0), table(1)], [table(2), table(3)]], largest);
+        self.inverse
+            .system
+            .fit([[table(0), table(1)], [table(2), table(3)]], largest);
         self.left_alone = self.inverse.system.factor(self.base.is_none());
     }
 
@@ -79,7 +90,12 @@ impl<T: Scalar> ModalFit<T> {
 }
 
 impl<T: Scalar> Extrapolation<T> for ModalFit<T> {
-    fn advance(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<bool, Error> {
+    fn advance(
+        &mut self,
+        comm: &dyn Communicator,
+        old: &[T],
+        new: &mut [T],
+    ) -> Result<bool, Error> {
         check_traces(self.inverse.trace_len(), old, new)?;
         let (sample, bases) = (self.sweeps, &mut self.inverse.bases);
         if sample == SAMPLES && self.base.is_some() {
@@ -90,7 +106,10 @@ impl<T: Scalar> Extrapolation<T> for ModalFit<T> {
         }
         let size = bases.table_len();
         bases.analyse(&|i| old[i], &mut self.tables[2 * sample * size..][..size]);
-        bases.analyse(&|i| new[i], &mut self.tables[(2 * sample + 1) * size..][..size]);
+        bases.analyse(
+            &|i| new[i],
+            &mut self.tables[(2 * sample + 1) * size..][..size],
+        );
         self.sweeps += 1;
         match (&mut self.base, self.sweeps == SAMPLES) {
             (None, false) => return Ok(false),
@@ -115,7 +134,8 @@ impl<T: Scalar> Extrapolation<T> for ModalFit<T> {
                 self.fit(comm, 0);
             }
         }
-        self.inverse.add_from(&self.tables[2 * SAMPLES * size..], new);
+        self.inverse
+            .add_from(&self.tables[2 * SAMPLES * size..], new);
         Ok(true)
     }
 
@@ -129,9 +149,13 @@ impl<T: Scalar> Extrapolation<T> for ModalFit<T> {
 }
 
 fn largest<T: Scalar>(values: &[T]) -> f64 {
-    values.iter().fold(0.0, |largest, value| value.magnitude().max(largest))
+    values
+        .iter()
+        .fold(0.0, |largest, value| value.magnitude().max(largest))
 }
 
 pub(super) fn check_traces<T>(expected: usize, old: &[T], new: &[T]) -> Result<(), Error> {
-    [old, new].iter().try_for_each(|trace| Error::check_length("the trace", expected, trace.len()))
+    [old, new]
+        .iter()
+        .try_for_each(|trace| Error::check_length("the trace", expected, trace.len()))
 }

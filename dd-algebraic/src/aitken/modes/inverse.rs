@@ -28,25 +28,37 @@ impl<T: Scalar> ModalInverse<T> {
         bases: TraceBases<T>,
     ) -> Result<Self, Error> {
         let (length, mut inverse) = (bases.trace_len(), Self::unfitted(bases));
-        comm.agree(Error::check_length("the trace that the bases span", sweep.trace_len(), length))?;
+        comm.agree(Error::check_length(
+            "the trace that the bases span",
+            sweep.trace_len(),
+            length,
+        ))?;
         let (bases, size) = (&mut inverse.bases, inverse.table.len());
-        let (mut tables, [mut probe, mut image]) =
-            (vec![T::ZERO; 4 * size], [0; 2].map(|_| vec![T::ZERO; length]));
+        let (mut tables, [mut probe, mut image]) = (
+            vec![T::ZERO; 4 * size],
+            [0; 2].map(|_| vec![T::ZERO; length]),
+        );
         for number in 0..2 {
             probe.fill(T::ZERO);
             bases.add_probe(number == 1, 1.0, &mut probe);
             sweep.sweep_homogeneous(comm, &probe, &mut image)?;
             bases.analyse(&|i| probe[i], &mut tables[2 * number * size..][..size]);
-            bases.analyse(&|i| image[i], &mut tables[(2 * number + 1) * size..][..size]);
+            bases.analyse(
+                &|i| image[i],
+                &mut tables[(2 * number + 1) * size..][..size],
+            );
         }
         bases.share(comm, &mut tables);
         let table = |number: usize| &tables[number * size..][..size];
-        inverse.system.fit([[table(0), table(1)], [table(2), table(3)]], 1.0);
+        inverse
+            .system
+            .fit([[table(0), table(1)], [table(2), table(3)]], 1.0);
         match inverse.system.factor(false) {
             0 => Ok(inverse),
             modes => {
-                let problem =
-                    format!("{modes} of its modes have no single fixed point; cut the strips elsewhere");
+                let problem = format!(
+                    "{modes} of its modes have no single fixed point; cut the strips elsewhere"
+                );
                 Err(Error::invalid("sweep", problem))
             }
         }
@@ -58,7 +70,12 @@ impl<T: Scalar> ModalInverse<T> {
 
     pub(super) fn unfitted(bases: TraceBases<T>) -> Self {
         let system = ModalSystem::new(bases.chain(), bases.modes());
-        Self { table: vec![T::ZERO; bases.table_len()], bases, system, back_substitution: None }
+        Self {
+            table: vec![T::ZERO; bases.table_len()],
+            bases,
+            system,
+            back_substitution: None,
+        }
     }
 
     /// Adds to `new` what lies between it and the fixed point, given the table of new − old.
@@ -68,7 +85,12 @@ impl<T: Scalar> ModalInverse<T> {
     }
 
     fn add_from_table(&mut self, new: &mut [T]) {
-        let Self { bases, back_substitution, system, table } = self;
+        let Self {
+            bases,
+            back_substitution,
+            system,
+            table,
+        } = self;
         let modes = bases.modes();
         match back_substitution {
             Some(back_substitution) => back_substitution.extrapolate(system, table),
@@ -79,7 +101,12 @@ impl<T: Scalar> ModalInverse<T> {
 }
 
 impl<T: Scalar> Extrapolation<T> for ModalInverse<T> {
-    fn advance(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<bool, Error> {
+    fn advance(
+        &mut self,
+        comm: &dyn Communicator,
+        old: &[T],
+        new: &mut [T],
+    ) -> Result<bool, Error> {
         super::fit::check_traces(self.trace_len(), old, new)?;
         self.bases.analyse(&|i| new[i] - old[i], &mut self.table);
         self.bases.share(comm, &mut self.table);

@@ -22,11 +22,14 @@ impl<T: Scalar> LearntBasis<T> {
     /// If there is no trace or no point, or the traces differ in length or are not finite.
     pub fn from_traces(traces: &[Vec<T>], tolerance: f64) -> Result<Self, Error> {
         let points = traces.first().map_or(0, Vec::len);
-        traces.iter().try_for_each(|trace| Error::check_vector("a trace to learn from", points, trace))?;
+        traces
+            .iter()
+            .try_for_each(|trace| Error::check_vector("a trace to learn from", points, trace))?;
         let snapshots = DMatrix::from_vec(points, traces.len(), traces.concat());
         let svd = (points > 0)
             .then(|| snapshots.try_svd(true, false, T::of(T::EPSILON).real(), 1000 * traces.len()));
-        let Some((Some(vectors), values)) = svd.flatten().map(|svd| (svd.u, svd.singular_values)) else {
+        let Some((Some(vectors), values)) = svd.flatten().map(|svd| (svd.u, svd.singular_values))
+        else {
             return Err(Error::invalid(
                 "traces",
                 "they have no singular vectors; give at least one with a point",
@@ -34,7 +37,12 @@ impl<T: Scalar> LearntBasis<T> {
         };
         let value = |k: usize| T::from_real(values[k].clone()).re();
         let kept = (0..values.len()).filter(|&k| value(k) > tolerance * value(0));
-        Ok(Self { points, vectors: kept.map(|k| vectors.column(k).as_slice().to_vec()).collect() })
+        Ok(Self {
+            points,
+            vectors: kept
+                .map(|k| vectors.column(k).as_slice().to_vec())
+                .collect(),
+        })
     }
 }
 

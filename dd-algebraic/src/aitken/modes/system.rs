@@ -33,9 +33,14 @@ impl<T: Scalar> ModalSystem<T> {
     pub fn new(chain: &Chain, modes: usize) -> Self {
         let n = chain.traces();
         let inputs: Vec<Vec<Input>> = (0..n).map(|trace| chain.inputs(trace).collect()).collect();
-        let (mut rows, mut columns, mut diagonals) = (Vec::<Range<usize>>::new(), Vec::new(), Vec::new());
+        let (mut rows, mut columns, mut diagonals) =
+            (Vec::<Range<usize>>::new(), Vec::new(), Vec::new());
         for (row, inputs) in inputs.iter().enumerate() {
-            let mut waiting: BTreeSet<usize> = inputs.iter().map(|input| input.trace).chain([row]).collect();
+            let mut waiting: BTreeSet<usize> = inputs
+                .iter()
+                .map(|input| input.trace)
+                .chain([row])
+                .collect();
             let start = columns.len();
             while let Some(column) = waiting.pop_first() {
                 if column < row {
@@ -47,9 +52,22 @@ impl<T: Scalar> ModalSystem<T> {
             }
             rows.push(start..columns.len());
         }
-        let (damping, factors) = (vec![[T::ZERO; 2]; modes * n], vec![T::ZERO; modes * columns.len()]);
+        let (damping, factors) = (
+            vec![[T::ZERO; 2]; modes * n],
+            vec![T::ZERO; modes * columns.len()],
+        );
         let (line, powers) = (vec![T::ZERO; n], Default::default());
-        Self { inputs, rows, columns, diagonals, damping, factors, modes, line, powers }
+        Self {
+            inputs,
+            rows,
+            columns,
+            diagonals,
+            damping,
+            factors,
+            modes,
+            line,
+            powers,
+        }
     }
 
     /// Fits δ to two changes, each a table before the sweep and one after it. `size` is that of the
@@ -59,10 +77,14 @@ impl<T: Scalar> ModalSystem<T> {
         for (mode, damping) in self.damping.chunks_mut(n.max(1)).enumerate() {
             for (trace, (damping, inputs)) in damping.iter_mut().zip(&self.inputs).enumerate() {
                 let equations = changes.map(|change| {
-                    let value =
-                        |input: &Input| change[usize::from(input.is_fresh)][input.trace * modes + mode];
+                    let value = |input: &Input| {
+                        change[usize::from(input.is_fresh)][input.trace * modes + mode]
+                    };
                     let inputs = [0, 1].map(|k| inputs.get(k).map_or(T::ZERO, value));
-                    Equation { inputs, output: change[1][trace * modes + mode] }
+                    Equation {
+                        inputs,
+                        output: change[1][trace * modes + mode],
+                    }
                 });
                 *damping = pair_fit::solve(equations, NOISE_UNITS * T::EPSILON * size);
             }
@@ -85,24 +107,53 @@ impl<T: Scalar> ModalSystem<T> {
 
     /// Replaces one mode's new − old in `table` by its f.
     pub fn extrapolate(&mut self, mode: usize, table: &mut [T]) {
-        let Self { inputs, rows, columns, diagonals, damping, factors, modes, line, .. } = self;
-        let (damping, factors) = (&damping[mode * inputs.len()..], &factors[mode * columns.len()..]);
-        let product =
-            |entries: Range<usize>, line: &[T]| entries.map(|k| factors[k] * line[columns[k]]).sum::<T>();
+        let Self {
+            inputs,
+            rows,
+            columns,
+            diagonals,
+            damping,
+            factors,
+            modes,
+            line,
+            ..
+        } = self;
+        let (damping, factors) = (
+            &damping[mode * inputs.len()..],
+            &factors[mode * columns.len()..],
+        );
+        let product = |entries: Range<usize>, line: &[T]| {
+            entries.map(|k| factors[k] * line[columns[k]]).sum::<T>()
+        };
         for (row, inputs) in inputs.iter().enumerate() {
-            let stale = inputs.iter().zip(damping[row]).filter(|(input, _)| !input.is_fresh);
-            let side: T = stale.map(|(input, factor)| factor * table[input.trace * *modes + mode]).sum();
+            let stale = inputs
+                .iter()
+                .zip(damping[row])
+                .filter(|(input, _)| !input.is_fresh);
+            let side: T = stale
+                .map(|(input, factor)| factor * table[input.trace * *modes + mode])
+                .sum();
             line[row] = side - product(rows[row].start..diagonals[row], line);
         }
         for (row, &diagonal) in diagonals.iter().enumerate().rev() {
-            line[row] = (line[row] - product(diagonal + 1..rows[row].end, line)) * factors[diagonal];
+            line[row] =
+                (line[row] - product(diagonal + 1..rows[row].end, line)) * factors[diagonal];
             table[row * *modes + mode] = line[row];
         }
     }
 
     /// Each pivot belongs to a problem on the first few strips, so a well-posed one needs no pivoting.
     fn factor_mode(&mut self, mode: usize) -> bool {
-        let Self { inputs, rows, columns, diagonals, damping, factors, line, .. } = self;
+        let Self {
+            inputs,
+            rows,
+            columns,
+            diagonals,
+            damping,
+            factors,
+            line,
+            ..
+        } = self;
         let (n, factors) = (inputs.len(), &mut factors[mode * columns.len()..]);
         for (row, entries) in rows.iter().enumerate() {
             entries.clone().for_each(|k| line[columns[k]] = T::ZERO);
@@ -123,7 +174,11 @@ impl<T: Scalar> ModalSystem<T> {
             if !line[row].is_finite() || (vanishes && row + 1 < n) {
                 return false;
             }
-            factors[diagonals[row]] = if vanishes { T::ZERO } else { line[row].reciprocal() };
+            factors[diagonals[row]] = if vanishes {
+                T::ZERO
+            } else {
+                line[row].reciprocal()
+            };
         }
         true
     }
@@ -146,15 +201,22 @@ impl<T: Scalar> ModalSystem<T> {
                         true => power[input.trace * n + column],
                         false => T::of(f64::from(input.trace == column)),
                     };
-                    let entry =
-                        inputs.iter().zip(damping[row]).map(|(input, factor)| factor * part(input)).sum();
+                    let entry = inputs
+                        .iter()
+                        .zip(damping[row])
+                        .map(|(input, factor)| factor * part(input))
+                        .sum();
                     power[row * n + column] = entry;
                 }
             }
         }
         (0..SQUARINGS).any(|_| {
             square.clear();
-            let entry = |k: usize| (0..n).map(|j| power[k / n * n + j] * power[j * n + k % n]).sum::<T>();
+            let entry = |k: usize| {
+                (0..n)
+                    .map(|j| power[k / n * n + j] * power[j * n + k % n])
+                    .sum::<T>()
+            };
             square.extend((0..n * n).map(entry));
             std::mem::swap(power, square);
             power.chunks(n).all(is_small)

@@ -41,7 +41,8 @@ impl<T: Scalar> TraceBases<T> {
         let mut own: Vec<Interface<T>> = Vec::new();
         for basis in bases {
             let start = own.last().map_or(0, |last| last.place.end);
-            let (values, coefficients) = (vec![T::ZERO; basis.points()], vec![T::ZERO; basis.modes()]);
+            let (values, coefficients) =
+                (vec![T::ZERO; basis.points()], vec![T::ZERO; basis.modes()]);
             own.push(Interface {
                 place: start..start + values.len(),
                 basis: Some(Box::new(basis)),
@@ -50,13 +51,32 @@ impl<T: Scalar> TraceBases<T> {
             });
         }
         let mut counts = vec![[0.0; 2]; comm.size()];
-        let least = own.iter().map(|interface| interface.coefficients.len()).min().unwrap_or(0);
+        let least = own
+            .iter()
+            .map(|interface| interface.coefficients.len())
+            .min()
+            .unwrap_or(0);
         counts[comm.rank()] = [own.len() as f64, least as f64];
         comm.sum(counts.as_flattened_mut());
-        let before = |rank: usize| counts[..rank].iter().map(|[traces, _]| *traces as usize).sum();
+        let before = |rank: usize| {
+            counts[..rank]
+                .iter()
+                .map(|[traces, _]| *traces as usize)
+                .sum()
+        };
         Error::check_length("the list of bases", chain.traces(), before(comm.size()))?;
-        let modes = counts.iter().filter(|[traces, _]| *traces > 0.0).map(|[_, modes]| *modes as usize).min();
-        Ok(Self { chain, own, first: before(comm.rank()), modes: modes.unwrap_or(0), parts: Vec::new() })
+        let modes = counts
+            .iter()
+            .filter(|[traces, _]| *traces > 0.0)
+            .map(|[_, modes]| *modes as usize)
+            .min();
+        Ok(Self {
+            chain,
+            own,
+            first: before(comm.rank()),
+            modes: modes.unwrap_or(0),
+            parts: Vec::new(),
+        })
     }
 
     /// The traces of `strips`, where `basis(plane)` gives the basis of a trace on that plane.
@@ -70,16 +90,24 @@ impl<T: Scalar> TraceBases<T> {
     ) -> Result<Self, Error> {
         let checked = |plane| {
             let basis = basis(plane)?;
-            Error::check_length("a basis vector", strips.plane_size(), basis.points()).map(|()| basis)
+            Error::check_length("a basis vector", strips.plane_size(), basis.points())
+                .map(|()| basis)
         };
-        let bases: Result<Vec<B>, _> =
-            strips.own(comm).flat_map(|strip| strip.trace_planes()).map(checked).collect();
+        let bases: Result<Vec<B>, _> = strips
+            .own(comm)
+            .flat_map(|strip| strip.trace_planes())
+            .map(checked)
+            .collect();
         Self::new(comm, strips.chain(), comm.agree(bases)?)
     }
 
     /// The traces of a sweep that works on coefficients.
     pub(in crate::aitken) fn of_coefficients(comm: &dyn Communicator, strips: &Strips) -> Self {
-        let (chain, numbers, modes) = (strips.chain(), strips.own_numbers(comm), strips.plane_size());
+        let (chain, numbers, modes) = (
+            strips.chain(),
+            strips.own_numbers(comm),
+            strips.plane_size(),
+        );
         let first = chain.read_before(numbers.start);
         let interface = |k: usize| Interface {
             basis: None,
@@ -87,8 +115,16 @@ impl<T: Scalar> TraceBases<T> {
             values: vec![T::ZERO; modes],
             coefficients: vec![T::ZERO; modes],
         };
-        let own = (0..chain.read_before(numbers.end) - first).map(interface).collect();
-        Self { chain, own, first, modes, parts: Vec::new() }
+        let own = (0..chain.read_before(numbers.end) - first)
+            .map(interface)
+            .collect();
+        Self {
+            chain,
+            own,
+            first,
+            modes,
+            parts: Vec::new(),
+        }
     }
 
     /// The length of this process's slice of the trace vector.
@@ -112,18 +148,32 @@ impl<T: Scalar> TraceBases<T> {
 
     /// Writes this process's coefficients of the trace `value(i)` into `table`, and zero for the others'.
     pub(crate) fn analyse(&mut self, value: &(dyn Fn(usize) -> T + Sync), table: &mut [T]) {
-        let (modes, own) = (self.modes, self.first * self.modes..(self.first + self.own.len()) * self.modes);
+        let (modes, own) = (
+            self.modes,
+            self.first * self.modes..(self.first + self.own.len()) * self.modes,
+        );
         table[..own.start].fill(T::ZERO);
         table[own.end..].fill(T::ZERO);
-        self.own.par_iter_mut().zip(table[own].par_chunks_mut(modes.max(1))).for_each(|(interface, row)| {
-            let Interface { basis, place, values, coefficients } = interface;
-            values.iter_mut().zip(place.clone()).for_each(|(slot, i)| *slot = value(i));
-            match basis {
-                Some(basis) => basis.analyse(values, coefficients),
-                None => std::mem::swap(values, coefficients),
-            }
-            row.copy_from_slice(&coefficients[..modes]);
-        });
+        self.own
+            .par_iter_mut()
+            .zip(table[own].par_chunks_mut(modes.max(1)))
+            .for_each(|(interface, row)| {
+                let Interface {
+                    basis,
+                    place,
+                    values,
+                    coefficients,
+                } = interface;
+                values
+                    .iter_mut()
+                    .zip(place.clone())
+                    .for_each(|(slot, i)| *slot = value(i));
+                match basis {
+                    Some(basis) => basis.analyse(values, coefficients),
+                    None => std::mem::swap(values, coefficients),
+                }
+                row.copy_from_slice(&coefficients[..modes]);
+            });
     }
 
     /// Completes any number of tables on all processes, in one reduction.
@@ -132,29 +182,55 @@ impl<T: Scalar> TraceBases<T> {
     }
 
     /// Adds the traces with the coefficients `coefficient(trace, mode)`.
-    pub(crate) fn add(&mut self, coefficient: &(dyn Fn(usize, usize) -> T + Sync), trace: &mut [T]) {
+    pub(crate) fn add(
+        &mut self,
+        coefficient: &(dyn Fn(usize, usize) -> T + Sync),
+        trace: &mut [T],
+    ) {
         let (first, modes) = (self.first, self.modes);
-        self.own.par_iter_mut().enumerate().for_each(|(k, Interface { basis, values, coefficients, .. })| {
-            coefficients[modes..].fill(T::ZERO);
-            coefficients[..modes]
-                .iter_mut()
-                .zip(0..)
-                .for_each(|(slot, mode)| *slot = coefficient(first + k, mode));
-            match basis {
-                Some(basis) => basis.synthesize(coefficients, values),
-                None => std::mem::swap(values, coefficients),
-            }
-        });
+        self.own.par_iter_mut().enumerate().for_each(
+            |(
+                k,
+                Interface {
+                    basis,
+                    values,
+                    coefficients,
+                    ..
+                },
+            )| {
+                coefficients[modes..].fill(T::ZERO);
+                coefficients[..modes]
+                    .iter_mut()
+                    .zip(0..)
+                    .for_each(|(slot, mode)| *slot = coefficient(first + k, mode));
+                match basis {
+                    Some(basis) => basis.synthesize(coefficients, values),
+                    None => std::mem::swap(values, coefficients),
+                }
+            },
+        );
         for Interface { place, values, .. } in &self.own {
-            trace[place.clone()].iter_mut().zip(values).for_each(|(sum, &term)| *sum += term);
+            trace[place.clone()]
+                .iter_mut()
+                .zip(values)
+                .for_each(|(sum, &term)| *sum += term);
         }
     }
 
     /// Adds the first or the second of two probes, which hold every mode at about this `size`.
     pub(super) fn add_probe(&mut self, is_second: bool, size: f64, trace: &mut [T]) {
         let chain = std::mem::replace(&mut self.chain, Chain::strips(0));
-        let sign = |trace| if is_second { chain.probe_sign(trace) } else { 1.0 };
-        self.add(&|trace, mode| T::of(size * sign(trace) * scrambled(mode, 11).signum()), trace);
+        let sign = |trace| {
+            if is_second {
+                chain.probe_sign(trace)
+            } else {
+                1.0
+            }
+        };
+        self.add(
+            &|trace, mode| T::of(size * sign(trace) * scrambled(mode, 11).signum()),
+            trace,
+        );
         self.chain = chain;
     }
 }

@@ -12,7 +12,11 @@ const LEAST_SHARE: f64 = 0.1;
 /// `changes` d₀, d₁ and d₂. Each table has the modes of one trace, and then those of the other.
 ///
 /// Returns the number of modes that are left alone on a trace, since they would not shrink.
-pub(super) fn sum_later_changes<T: Scalar>(changes: [&[T]; 3], noise: f64, rest: &mut [T]) -> usize {
+pub(super) fn sum_later_changes<T: Scalar>(
+    changes: [&[T]; 3],
+    noise: f64,
+    rest: &mut [T],
+) -> usize {
     let ([first, second, third], modes, mut left_alone) = (changes, rest.len() / 2, 0);
     for mode in 0..modes {
         let mut grows = false;
@@ -20,10 +24,17 @@ pub(super) fn sum_later_changes<T: Scalar>(changes: [&[T]; 3], noise: f64, rest:
             let is_clear = first[own].magnitude() >= LEAST_SHARE * first[other].magnitude();
             let read = if is_clear { own } else { other };
             let is_noise = first[read].magnitude() <= noise.max(f64::MIN_POSITIVE);
-            let factor = if is_noise { T::ZERO } else { third[read] * first[read].reciprocal() };
+            let factor = if is_noise {
+                T::ZERO
+            } else {
+                third[read] * first[read].reciprocal()
+            };
             let shrinks = factor.magnitude() < 1.0;
-            rest[own] =
-                if shrinks { factor * (second[own] + third[own]) / (T::ONE - factor) } else { T::ZERO };
+            rest[own] = if shrinks {
+                factor * (second[own] + third[own]) / (T::ONE - factor)
+            } else {
+                T::ZERO
+            };
             grows |= !shrinks;
         }
         left_alone += usize::from(grows);

@@ -19,10 +19,16 @@ impl<T: Scalar> AxisOperator<T> {
         if stiffness.nrows() == 0 {
             return Err(Error::invalid("axis", "it needs at least one point"));
         }
-        for (what, matrix) in [("an axis's stiffness matrix", &stiffness), ("an axis's mass matrix", &mass)] {
+        for (what, matrix) in [
+            ("an axis's stiffness matrix", &stiffness),
+            ("an axis's mass matrix", &mass),
+        ] {
             Error::check_length(what, stiffness.nrows(), matrix.nrows())?;
             Error::check_length(what, stiffness.nrows(), matrix.ncols())?;
-            if let Some((row, ..)) = matrix.triplet_iter().find(|(_, _, entry)| !entry.is_finite()) {
+            if let Some((row, ..)) = matrix
+                .triplet_iter()
+                .find(|(_, _, entry)| !entry.is_finite())
+            {
                 return Err(Error::NotFinite { what, row });
             }
         }
@@ -47,7 +53,9 @@ impl<T: Scalar> AxisOperator<T> {
     pub fn cast<U: Scalar>(&self) -> AxisOperator<U> {
         let [stiffness, mass] = [&self.stiffness, &self.mass].map(|matrix| {
             let mut cast = CooMatrix::new(self.points(), self.points());
-            matrix.triplet_iter().for_each(|(i, j, &entry)| cast.push(i, j, entry.cast::<U>()));
+            matrix
+                .triplet_iter()
+                .for_each(|(i, j, &entry)| cast.push(i, j, entry.cast::<U>()));
             CsrMatrix::from(&cast)
         });
         AxisOperator { stiffness, mass }
@@ -55,21 +63,26 @@ impl<T: Scalar> AxisOperator<T> {
 
     /// The first diagonal entry and its right neighbour, of K and of W.
     pub fn first_rows(&self) -> ([T; 2], [T; 2]) {
-        ([0, 1].map(|j| entry(&self.stiffness, 0, j)), [0, 1].map(|j| entry(&self.mass, 0, j)))
+        (
+            [0, 1].map(|j| entry(&self.stiffness, 0, j)),
+            [0, 1].map(|j| entry(&self.mass, 0, j)),
+        )
     }
 
     /// Whether its last point is coupled to its first.
     pub(super) fn is_periodic(&self) -> bool {
         let last = self.points() - 1;
-        let has_corner = |matrix| entry(matrix, 0, last) != T::ZERO || entry(matrix, last, 0) != T::ZERO;
+        let has_corner =
+            |matrix| entry(matrix, 0, last) != T::ZERO || entry(matrix, last, 0) != T::ZERO;
         last >= 2 && (has_corner(&self.stiffness) || has_corner(&self.mass))
     }
 
     pub fn kind(&self) -> AxisKind {
         let (n, is_periodic) = (self.points(), self.is_periodic());
         let both = |test: &dyn Fn(&CsrMatrix<T>) -> bool| test(&self.stiffness) && test(&self.mass);
-        let agree =
-            |a: T, b: T, size: T| (a - b).magnitude() <= ROUNDING_UNITS * T::EPSILON * size.magnitude();
+        let agree = |a: T, b: T, size: T| {
+            (a - b).magnitude() <= ROUNDING_UNITS * T::EPSILON * size.magnitude()
+        };
         let is_uniform = |matrix: &CsrMatrix<T>| {
             let [on, beside] = [0, 1].map(|j| entry(matrix, 0, j));
             let expected = |i: usize, j: usize| match i.abs_diff(j) {
@@ -97,5 +110,7 @@ impl<T: Scalar> AxisOperator<T> {
 }
 
 fn entry<T: Scalar>(matrix: &CsrMatrix<T>, i: usize, j: usize) -> T {
-    matrix.get_entry(i, j).map_or(T::ZERO, |entry| entry.into_value())
+    matrix
+        .get_entry(i, j)
+        .map_or(T::ZERO, |entry| entry.into_value())
 }

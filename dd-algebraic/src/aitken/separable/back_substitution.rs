@@ -33,17 +33,26 @@ impl<T: Scalar> BackSubstitution<T> {
     ) -> Result<Self, Error> {
         let chain = strips.chain();
         if chain.is_sequential() {
-            return Err(Error::invalid("sweep", "a Schur basis needs the parallel one"));
+            return Err(Error::invalid(
+                "sweep",
+                "a Schur basis needs the parallel one",
+            ));
         }
         let lines = strips.iter().map(|strip| {
             let traces = chain.read_before(strip.number())..chain.read_before(strip.number() + 1);
             let values = vec![T::ZERO; strip.unknowns() + strip.data_len()];
-            Ok(Lines { strip: ModalStrip::new(&strip, across, basis)?, values, traces })
+            Ok(Lines {
+                strip: ModalStrip::new(&strip, across, basis)?,
+                values,
+                traces,
+            })
         });
         let reading = |(writer, _, is_right)| (writer, strips.strip(writer).reading(is_right));
         Ok(Self {
             strips: lines.collect::<Result<_, Error>>()?,
-            readings: (0..chain.traces()).map(|trace| reading(chain.ends(trace))).collect(),
+            readings: (0..chain.traces())
+                .map(|trace| reading(chain.ends(trace)))
+                .collect(),
             modes: strips.plane_size(),
             sides: vec![[T::ZERO; 2]; chain.traces()],
         })
@@ -51,21 +60,35 @@ impl<T: Scalar> BackSubstitution<T> {
 
     /// Replaces the table of d by that of z − d.
     pub fn extrapolate(&mut self, system: &mut ModalSystem<T>, table: &mut [T]) {
-        let Self { strips, readings, modes, sides } = self;
+        let Self {
+            strips,
+            readings,
+            modes,
+            sides,
+        } = self;
         let modes = *modes;
         for mode in (0..modes).rev() {
-            strips.iter_mut().for_each(|lines| lines.solve(mode, modes, |_| T::ZERO));
+            strips
+                .iter_mut()
+                .for_each(|lines| lines.solve(mode, modes, |_| T::ZERO));
             for (trace, (writer, terms)) in readings.iter().enumerate() {
                 let values = &strips[*writer].values;
-                let felt =
-                    terms.iter().map(|&(plane, weight)| values[plane * modes + mode].times(weight)).sum();
+                let felt = terms
+                    .iter()
+                    .map(|&(plane, weight)| values[plane * modes + mode].times(weight))
+                    .sum();
                 sides[trace] = [table[trace * modes + mode], felt];
                 table[trace * modes + mode] += felt;
             }
             system.extrapolate(mode, table);
-            sides.iter().enumerate().for_each(|(trace, [_, felt])| table[trace * modes + mode] += *felt);
+            sides
+                .iter()
+                .enumerate()
+                .for_each(|(trace, [_, felt])| table[trace * modes + mode] += *felt);
             let fixed_point = |trace: usize| sides[trace][0] + table[trace * modes + mode];
-            strips.iter_mut().for_each(|lines| lines.solve(mode, modes, fixed_point));
+            strips
+                .iter_mut()
+                .for_each(|lines| lines.solve(mode, modes, fixed_point));
         }
     }
 }
@@ -73,7 +96,10 @@ impl<T: Scalar> BackSubstitution<T> {
 impl<T: Scalar> Lines<T> {
     fn solve(&mut self, mode: usize, modes: usize, trace: impl Fn(usize) -> T) {
         let (u, data) = self.values.split_at_mut(self.strip.unknowns());
-        u.iter_mut().skip(mode).step_by(modes).for_each(|value| *value = T::ZERO);
+        u.iter_mut()
+            .skip(mode)
+            .step_by(modes)
+            .for_each(|value| *value = T::ZERO);
         data.iter_mut()
             .skip(mode)
             .step_by(modes)

@@ -60,7 +60,11 @@ impl<T: Scalar> AitkenDirect<T> {
         let after = |end: &mut usize, owned: Range<usize>| {
             Some((owned.clone(), std::mem::replace(end, *end + owned.len())))
         };
-        let owned = strips.own(comm).map(|strip| strip.owned()).scan(0, after).collect();
+        let owned = strips
+            .own(comm)
+            .map(|strip| strip.owned())
+            .scan(0, after)
+            .collect();
         Ok(Self {
             modal,
             margins: Margins::new(comm, strips),
@@ -118,10 +122,18 @@ impl<T: Scalar> Preconditioner<T> for AitkenDirect<T> {
 }
 
 impl<M: Scalar> Solver<M> {
-    fn new(comm: &dyn Communicator, operator: &SeparableOperator<M>, strips: &Strips) -> Result<Self, Error> {
+    fn new(
+        comm: &dyn Communicator,
+        operator: &SeparableOperator<M>,
+        strips: &Strips,
+    ) -> Result<Self, Error> {
         let parts = ModalSweep::new(comm, operator, strips)?;
         let swept = vec![M::ZERO; parts.sweep.trace_len()];
-        Ok(Self { parts, exact: swept.clone(), swept })
+        Ok(Self {
+            parts,
+            exact: swept.clone(),
+            swept,
+        })
     }
 
     fn solve<T: Scalar>(
@@ -131,7 +143,11 @@ impl<M: Scalar> Solver<M> {
         b: [&[T]; 3],
         x: &mut [T],
     ) {
-        let Self { parts: ModalSweep { sweep, inverse, .. }, swept, exact } = self;
+        let Self {
+            parts: ModalSweep { sweep, inverse, .. },
+            swept,
+            exact,
+        } = self;
         sweep.for_each_patch(|j, strip, _, _| {
             let (mut skipped, mut filled) = (b[0].len() + owned[j].1 - owned[j].0.start, 0);
             for piece in b {
@@ -148,10 +164,16 @@ impl<M: Scalar> Solver<M> {
         inverse.apply(comm, swept, exact);
         sweep.for_each_patch(|j, strip, traces, u| {
             _ = strip.solve(&exact[traces], u);
-            strip.basis.transform(Transform::Synthesis, &mut u[owned[j].0.clone()]);
+            strip
+                .basis
+                .transform(Transform::Synthesis, &mut u[owned[j].0.clone()]);
         });
         for ((owned, start), u) in owned.iter().zip(sweep.solutions()) {
-            vector::update_with(&mut x[*start..][..owned.len()], &u[owned.clone()], |x, u| *x = u.cast());
+            vector::update_with(
+                &mut x[*start..][..owned.len()],
+                &u[owned.clone()],
+                |x, u| *x = u.cast(),
+            );
         }
     }
 }

@@ -1,7 +1,9 @@
 //! A strip's problem in the modes of its planes: one line across the strip for each, eq. (13).
 
 use super::{AxisOperator, BackSubstitution, SeparableOperator};
-use crate::aitken::{AffinePatch, ModalBasis, ModalInverse, Patch, PatchSweep, Strip, Strips, TraceBases};
+use crate::aitken::{
+    AffinePatch, ModalBasis, ModalInverse, Patch, PatchSweep, Strip, Strips, TraceBases,
+};
 use dd_kernels::memory;
 use dd_kernels::separable::{PencilRow, ShiftedTridiagonals};
 use dd_traits::{Communicator, Error, Scalar};
@@ -32,7 +34,10 @@ pub(super) fn pencil<T: Scalar>(strip: &Strip, axis: &AxisOperator<T>) -> Result
     let (mut rows, mut ends) = (Vec::new(), Vec::new());
     for (place, plane) in strip.held_planes().enumerate() {
         let mut row = PencilRow::<T>::default();
-        for (matrix, entries) in [(axis.stiffness(), &mut row.stiffness), (axis.mass(), &mut row.mass)] {
+        for (matrix, entries) in [
+            (axis.stiffness(), &mut row.stiffness),
+            (axis.mass(), &mut row.mass),
+        ] {
             let given = matrix.row(plane);
             for (&column, &entry) in given.col_indices().iter().zip(given.values()) {
                 match strip.step_to(place, column) {
@@ -54,7 +59,12 @@ pub(super) fn pencil<T: Scalar>(strip: &Strip, axis: &AxisOperator<T>) -> Result
                     entries[1] += entries[step].times(weight);
                     std::mem::take(&mut entries[step])
                 });
-                ends.push(End { plane: place, trace, stiffness, mass });
+                ends.push(End {
+                    plane: place,
+                    trace,
+                    stiffness,
+                    mass,
+                });
             }
         }
         rows.push(row);
@@ -63,11 +73,16 @@ pub(super) fn pencil<T: Scalar>(strip: &Strip, axis: &AxisOperator<T>) -> Result
 }
 
 impl<T: Scalar> ModalStrip<T> {
-    pub fn new(strip: &Strip, across: &AxisOperator<T>, basis: &ModalBasis<T>) -> Result<Self, Error> {
+    pub fn new(
+        strip: &Strip,
+        across: &AxisOperator<T>,
+        basis: &ModalBasis<T>,
+    ) -> Result<Self, Error> {
         let (rows, ends) = pencil(strip, across)?;
         let lines = ShiftedTridiagonals::new(rows, basis.eigenvalues()).map_err(|mode| {
-            let problem =
-                format!("mode {mode} meets a zero pivot in it; cut the strips elsewhere, or into more");
+            let problem = format!(
+                "mode {mode} meets a zero pivot in it; cut the strips elsewhere, or into more"
+            );
             Error::invalid("strip", problem)
         })?;
         Ok(Self {
@@ -95,7 +110,8 @@ impl<T: Scalar> ModalStrip<T> {
     pub fn solve_coupled(&self, mode: usize, data: &[T], u: &mut [T]) {
         let (rows, count) = (self.lines.rows(), self.lines.shifts().len());
         for end in &self.ends {
-            u[end.plane * count + mode] -= end.mass * self.basis.coupling(mode, &data[end.trace * count..]);
+            u[end.plane * count + mode] -=
+                end.mass * self.basis.coupling(mode, &data[end.trace * count..]);
         }
         for plane in 0..rows.len() {
             let coupling = self.basis.coupling(mode, &u[plane * count..]);
@@ -109,7 +125,9 @@ impl<T: Scalar> ModalStrip<T> {
     fn solve_all(&self, data: &[T], u: &mut [T]) -> Result<(), Error> {
         let modes = 0..self.lines.shifts().len();
         if self.is_coupled {
-            modes.rev().for_each(|mode| self.solve_coupled(mode, data, u));
+            modes
+                .rev()
+                .for_each(|mode| self.solve_coupled(mode, data, u));
         } else {
             self.solve_lines(modes, data, u);
         }
@@ -158,14 +176,23 @@ impl<T: Scalar> ModalSweep<T> {
     ) -> Result<Self, Error> {
         operator.check_strips(strips)?;
         let basis = operator.interface_basis()?;
-        let mut sweep =
-            PatchSweep::on_strips(comm, strips, |strip| ModalStrip::new(strip, operator.across(), &basis))?;
-        let mut inverse = ModalInverse::probed(comm, &mut sweep, TraceBases::of_coefficients(comm, strips))?;
+        let mut sweep = PatchSweep::on_strips(comm, strips, |strip| {
+            ModalStrip::new(strip, operator.across(), &basis)
+        })?;
+        let mut inverse =
+            ModalInverse::probed(comm, &mut sweep, TraceBases::of_coefficients(comm, strips))?;
         if basis.is_triangular() {
-            inverse.back_substitution = Some(BackSubstitution::new(strips, operator.across(), &basis)?);
-            sweep.patches_mut().for_each(|patch| patch.is_coupled = true);
+            inverse.back_substitution =
+                Some(BackSubstitution::new(strips, operator.across(), &basis)?);
+            sweep
+                .patches_mut()
+                .for_each(|patch| patch.is_coupled = true);
         }
-        Ok(Self { sweep, inverse, basis })
+        Ok(Self {
+            sweep,
+            inverse,
+            basis,
+        })
     }
 }
 
@@ -181,7 +208,9 @@ impl<T: Scalar> ModalInverse<T> {
         operator: &SeparableOperator<T>,
         strips: &Strips,
     ) -> Result<Self, Error> {
-        let ModalSweep { mut inverse, basis, .. } = ModalSweep::new(comm, operator, strips)?;
+        let ModalSweep {
+            mut inverse, basis, ..
+        } = ModalSweep::new(comm, operator, strips)?;
         inverse.bases = TraceBases::on_strips(comm, strips, |_| Ok(basis.clone()))?;
         Ok(inverse)
     }

@@ -22,7 +22,8 @@ impl<T: Scalar> LinearPatch<T> {
         let plane: usize = operator.along().iter().map(AxisOperator::points).product();
         let width = strip.held_planes().count();
         Error::check_length("the strip", plane * width, strip.unknowns())?;
-        let (mut stiffness, mut mass) = (CooMatrix::new(width, width), CooMatrix::new(width, width));
+        let (mut stiffness, mut mass) =
+            (CooMatrix::new(width, width), CooMatrix::new(width, width));
         for (i, row) in pencil(strip, operator.across())?.0.into_iter().enumerate() {
             for j in i.saturating_sub(1)..width.min(i + 2) {
                 stiffness.push(i, j, row.stiffness[j + 1 - i]);
@@ -38,9 +39,15 @@ impl<T: Scalar> LinearPatch<T> {
         let [mut b, mut x] = [0; 2].map(|_| vec![T::ZERO; plane * width]);
         let inverse = move |values: &mut [T]| {
             let turn = |i: usize| i % plane * width + i / plane;
-            values.iter().enumerate().for_each(|(i, &value)| b[turn(i)] = value);
+            values
+                .iter()
+                .enumerate()
+                .for_each(|(i, &value)| b[turn(i)] = value);
             solver.apply(&Serial, &b, &mut x);
-            values.iter_mut().enumerate().for_each(|(i, value)| *value = x[turn(i)]);
+            values
+                .iter_mut()
+                .enumerate()
+                .for_each(|(i, value)| *value = x[turn(i)]);
         };
         Self::with_inverse(inverse, coupling, source)
     }

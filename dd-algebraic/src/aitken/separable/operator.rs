@@ -21,12 +21,20 @@ impl<T: Scalar> SeparableOperator<T> {
     /// # Errors
     /// If there is no axis, or the unknowns are too many to count, and unless each K and W are square,
     /// finite, of one size and not empty.
-    pub fn new(axes: impl IntoIterator<Item = (CsrMatrix<T>, CsrMatrix<T>)>) -> Result<Self, Error> {
-        Self::of_axes(axes.into_iter().map(AxisOperator::new).collect::<Result<_, _>>()?)
+    pub fn new(
+        axes: impl IntoIterator<Item = (CsrMatrix<T>, CsrMatrix<T>)>,
+    ) -> Result<Self, Error> {
+        Self::of_axes(
+            axes.into_iter()
+                .map(AxisOperator::new)
+                .collect::<Result<_, _>>()?,
+        )
     }
 
     pub(super) fn of_axes(mut along: Vec<AxisOperator<T>>) -> Result<Self, Error> {
-        let across = along.pop().ok_or_else(|| Error::invalid("separable operator", "it needs an axis"))?;
+        let across = along
+            .pop()
+            .ok_or_else(|| Error::invalid("separable operator", "it needs an axis"))?;
         let operator = Self { along, across };
         operator.strips(1).map(|_| operator)
     }
@@ -47,7 +55,11 @@ impl<T: Scalar> SeparableOperator<T> {
     /// As for [`Strips::new`].
     pub fn strips(&self, count: usize) -> Result<Strips, Error> {
         let strips = Strips::new(&self.shape(), count)?;
-        if self.is_periodic() { strips.ring() } else { Ok(strips) }
+        if self.is_periodic() {
+            strips.ring()
+        } else {
+            Ok(strips)
+        }
     }
 
     /// The modes of a plane across the last axis.
@@ -57,7 +69,9 @@ impl<T: Scalar> SeparableOperator<T> {
     pub fn interface_basis(&self) -> Result<ModalBasis<T>, Error> {
         self.along
             .iter()
-            .try_fold(ModalBasis::default(), |basis, axis| Ok(basis.tensor(ModalBasis::of_operator(axis)?)))
+            .try_fold(ModalBasis::default(), |basis, axis| {
+                Ok(basis.tensor(ModalBasis::of_operator(axis)?))
+            })
     }
 
     /// These rows of A, with all of its columns.
@@ -65,24 +79,38 @@ impl<T: Scalar> SeparableOperator<T> {
     /// # Errors
     /// If A has no such row.
     pub fn rows(&self, rows: impl IntoIterator<Item = usize>) -> Result<CsrMatrix<T>, Error> {
-        let (rows, limit) = (rows.into_iter().collect::<Vec<_>>(), self.shape().iter().product());
+        let (rows, limit) = (
+            rows.into_iter().collect::<Vec<_>>(),
+            self.shape().iter().product(),
+        );
         let mut matrix = CooMatrix::new(rows.len(), limit);
         for (i, &index) in rows.iter().enumerate() {
             if index >= limit {
-                return Err(Error::IndexOutOfRange { what: "the list of rows".into(), index, limit });
+                return Err(Error::IndexOutOfRange {
+                    what: "the list of rows".into(),
+                    index,
+                    limit,
+                });
             }
             for differentiated in 0..=self.along.len() {
                 let (mut terms, mut stride) = (vec![(0, T::ONE)], 1);
                 for (number, axis) in self.axes().enumerate() {
-                    let factor = if number == differentiated { axis.stiffness() } else { axis.mass() };
+                    let factor = if number == differentiated {
+                        axis.stiffness()
+                    } else {
+                        axis.mass()
+                    };
                     let row = factor.row(index / stride % axis.points());
                     let entries = row.col_indices().iter().zip(row.values());
-                    let products =
-                        entries.flat_map(|(&j, &b)| terms.iter().map(move |&(k, a)| (k + j * stride, a * b)));
+                    let products = entries.flat_map(|(&j, &b)| {
+                        terms.iter().map(move |&(k, a)| (k + j * stride, a * b))
+                    });
                     terms = products.collect();
                     stride *= axis.points();
                 }
-                terms.into_iter().for_each(|(column, entry)| matrix.push(i, column, entry));
+                terms
+                    .into_iter()
+                    .for_each(|(column, entry)| matrix.push(i, column, entry));
             }
         }
         Ok(CsrMatrix::from(&matrix))
@@ -115,6 +143,10 @@ impl<T: Scalar> SeparableOperator<T> {
     pub(super) fn check_strips(&self, strips: &Strips) -> Result<(), Error> {
         let plane = self.along.iter().map(AxisOperator::points).product();
         Error::check_length("a plane of the strips", plane, strips.plane_size())?;
-        Error::check_length("the last axis of the strips", self.across.points(), strips.planes())
+        Error::check_length(
+            "the last axis of the strips",
+            self.across.points(),
+            strips.planes(),
+        )
     }
 }

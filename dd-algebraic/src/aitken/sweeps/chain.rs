@@ -29,7 +29,13 @@ impl Chain {
     /// `count` subdomains in a row, with 2 (`count` − 1) traces.
     pub fn strips(count: usize) -> Self {
         let mut chain = Self::ring(count);
-        chain.traces.retain(|trace| if trace.is_right { trace.reader + 1 < count } else { trace.reader > 0 });
+        chain.traces.retain(|trace| {
+            if trace.is_right {
+                trace.reader + 1 < count
+            } else {
+                trace.reader > 0
+            }
+        });
         chain
     }
 
@@ -37,19 +43,36 @@ impl Chain {
     pub fn ring(count: usize) -> Self {
         let trace = |number: usize| {
             let (reader, is_right) = (number / 2, number % 2 == 1);
-            Trace { reader, writer: (reader + if is_right { 1 } else { count - 1 }) % count, is_right }
+            Trace {
+                reader,
+                writer: (reader + if is_right { 1 } else { count - 1 }) % count,
+                is_right,
+            }
         };
-        Self { traces: (0..2 * count).map(trace).collect(), sequential: false }
+        Self {
+            traces: (0..2 * count).map(trace).collect(),
+            sequential: false,
+        }
     }
 
     /// One trace that depends on itself, as in a sequential sweep over two overset grids.
     pub fn single() -> Self {
-        Self { traces: vec![Trace { reader: 0, writer: 0, is_right: true }], sequential: false }
+        Self {
+            traces: vec![Trace {
+                reader: 0,
+                writer: 0,
+                is_right: true,
+            }],
+            sequential: false,
+        }
     }
 
     /// The subdomains are solved in order, each from the newest traces.
     pub fn sequential(self) -> Self {
-        Self { sequential: true, ..self }
+        Self {
+            sequential: true,
+            ..self
+        }
     }
 
     /// The number of traces.
@@ -62,10 +85,17 @@ impl Chain {
     pub(crate) fn couples(&self, source: usize, target: usize) -> bool {
         let mut waiting = vec![target];
         while let Some(trace) = waiting.pop().filter(|&trace| trace < self.traces()) {
-            if self.inputs(trace).any(|input| !input.is_fresh && input.trace == source) {
+            if self
+                .inputs(trace)
+                .any(|input| !input.is_fresh && input.trace == source)
+            {
                 return true;
             }
-            waiting.extend(self.inputs(trace).filter(|input| input.is_fresh).map(|input| input.trace));
+            waiting.extend(
+                self.inputs(trace)
+                    .filter(|input| input.is_fresh)
+                    .map(|input| input.trace),
+            );
         }
         false
     }
@@ -81,7 +111,11 @@ impl Chain {
 
     /// The subdomain that gives `trace`, the one that reads it, and whether that is on its right.
     pub(in crate::aitken) fn ends(&self, trace: usize) -> (usize, usize, bool) {
-        let Trace { reader, writer, is_right } = self.traces[trace];
+        let Trace {
+            reader,
+            writer,
+            is_right,
+        } = self.traces[trace];
         (writer, reader, is_right)
     }
 
@@ -101,7 +135,13 @@ impl Chain {
 
     /// The sign of `trace` in a second probe, which makes it independent of a probe of ones.
     pub(in crate::aitken) fn probe_sign(&self, trace: usize) -> f64 {
-        let Trace { reader, is_right, .. } = self.traces[trace];
-        if is_right && (!self.sequential || reader % 2 == 0) { -1.0 } else { 1.0 }
+        let Trace {
+            reader, is_right, ..
+        } = self.traces[trace];
+        if is_right && (!self.sequential || reader % 2 == 0) {
+            -1.0
+        } else {
+            1.0
+        }
     }
 }

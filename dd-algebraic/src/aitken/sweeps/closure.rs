@@ -15,7 +15,11 @@ impl<F> ClosureSweep<F> {
     where
         F: FnMut(&dyn Communicator, &[T], &mut [T]) -> Result<(), Error> + Send,
     {
-        Self { trace_len, sweep, homogeneous: () }
+        Self {
+            trace_len,
+            sweep,
+            homogeneous: (),
+        }
     }
 
     /// Adds the sweep with no source and no boundary data, which makes it an [`AffineTraceOperator`].
@@ -23,7 +27,11 @@ impl<F> ClosureSweep<F> {
     where
         H: FnMut(&dyn Communicator, &[T], &mut [T]) -> Result<(), Error> + Send,
     {
-        ClosureSweep { trace_len: self.trace_len, sweep: self.sweep, homogeneous }
+        ClosureSweep {
+            trace_len: self.trace_len,
+            sweep: self.sweep,
+            homogeneous,
+        }
     }
 }
 
@@ -45,7 +53,12 @@ where
     Self: TraceOperator<T>,
     H: FnMut(&dyn Communicator, &[T], &mut [T]) -> Result<(), Error>,
 {
-    fn sweep_homogeneous(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<(), Error> {
+    fn sweep_homogeneous(
+        &mut self,
+        comm: &dyn Communicator,
+        old: &[T],
+        new: &mut [T],
+    ) -> Result<(), Error> {
         (self.homogeneous)(comm, old, new)
     }
 }

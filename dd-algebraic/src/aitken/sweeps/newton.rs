@@ -61,7 +61,11 @@ impl<'a, T: Scalar> NewtonPatch<'a, T> {
 
     /// Another solver for the Jacobian.
     pub fn solver(self, solver: impl LocalSolver<T, CsrMatrix<T>> + 'static) -> Self {
-        Self { solver: Arc::new(solver), analysis: None, ..self }
+        Self {
+            solver: Arc::new(solver),
+            analysis: None,
+            ..self
+        }
     }
 
     /// The linear solves so far.
@@ -80,7 +84,10 @@ impl<'a, T: Scalar> NewtonPatch<'a, T> {
         check_matrix(&jacobian, u.len())?;
         let known = match self.analysis.take() {
             Some(known) if known.0 == *jacobian.pattern() => known,
-            _ => (jacobian.pattern().clone(), self.solver.analyse(slice::from_ref(&jacobian))?),
+            _ => (
+                jacobian.pattern().clone(),
+                self.solver.analyse(slice::from_ref(&jacobian))?,
+            ),
         };
         self.step.copy_from_slice(&self.values);
         Factored::new(&*self.analysis.insert(known).1, &jacobian)?.solve(&mut self.step);
@@ -100,9 +107,16 @@ impl<T: Scalar> Patch<T> for NewtonPatch<'_, T> {
 
     fn solve(&mut self, data: &[T], u: &mut [T]) -> Result<(), Error> {
         if self.tolerance.is_nan() || self.tolerance <= 0.0 {
-            return Err(Error::invalid("Newton tolerance", format!("{} is not above 0", self.tolerance)));
+            return Err(Error::invalid(
+                "Newton tolerance",
+                format!("{} is not above 0", self.tolerance),
+            ));
         }
-        let largest = |values: &[T]| values.iter().fold(0.0, |largest, value| value.magnitude().max(largest));
+        let largest = |values: &[T]| {
+            values
+                .iter()
+                .fold(0.0, |largest, value| value.magnitude().max(largest))
+        };
         u.copy_from_slice(&self.last);
         let mut size = self.evaluate(data, u);
         for _ in 0..MOST_STEPS {

@@ -60,7 +60,11 @@ impl<T: Scalar> LinearPatch<T> {
     ///
     /// # Errors
     /// If the sizes differ, f is not finite, or A is singular.
-    pub fn new(matrix: CsrMatrix<T>, coupling: CsrMatrix<T>, source: Vec<T>) -> Result<Self, Error> {
+    pub fn new(
+        matrix: CsrMatrix<T>,
+        coupling: CsrMatrix<T>,
+        source: Vec<T>,
+    ) -> Result<Self, Error> {
         Self::with_solver(&SparseDirect::default(), matrix, coupling, source)
     }
 
@@ -89,7 +93,11 @@ impl<T: Scalar> LinearPatch<T> {
         source: Vec<T>,
     ) -> Result<Self, Error> {
         Error::check_vector("a patch's source", coupling.nrows(), &source)?;
-        Ok(Self { inverse: Box::new(inverse), coupling, source })
+        Ok(Self {
+            inverse: Box::new(inverse),
+            coupling,
+            source,
+        })
     }
 
     /// f, to be changed for another solve with the same factors.
@@ -98,7 +106,9 @@ impl<T: Scalar> LinearPatch<T> {
     }
 
     fn finish(&mut self, data: &[T], u: &mut [T]) -> Result<(), Error> {
-        self.coupling.triplet_iter().for_each(|(row, column, &entry)| u[row] -= entry * data[column]);
+        self.coupling
+            .triplet_iter()
+            .for_each(|(row, column, &entry)| u[row] -= entry * data[column]);
         (self.inverse)(u);
         Ok(())
     }
@@ -136,8 +146,15 @@ pub(super) fn check_matrix<T: Scalar>(matrix: &CsrMatrix<T>, unknowns: usize) ->
     }
     Error::check_length("a column of a patch's matrix", unknowns, matrix.nrows())?;
     Error::check_length("a row of a patch's matrix", unknowns, matrix.ncols())?;
-    let fault = matrix.triplet_iter().find(|(_, _, entry)| !entry.is_finite());
-    fault.map_or(Ok(()), |(row, ..)| Err(Error::NotFinite { what: "a patch's matrix", row }))
+    let fault = matrix
+        .triplet_iter()
+        .find(|(_, _, entry)| !entry.is_finite());
+    fault.map_or(Ok(()), |(row, ..)| {
+        Err(Error::NotFinite {
+            what: "a patch's matrix",
+            row,
+        })
+    })
 }
 
 /// The factors of one matrix.
@@ -148,18 +165,34 @@ pub(super) struct Factored<T> {
 }
 
 impl<T: Scalar> Factored<T> {
-    pub fn new(analysis: &dyn LocalAnalysis<T, CsrMatrix<T>>, matrix: &CsrMatrix<T>) -> Result<Self, Error> {
-        let (factors, mut slots) = (analysis.factor(slice::from_ref(matrix))?, vec![0; matrix.nrows()]);
+    pub fn new(
+        analysis: &dyn LocalAnalysis<T, CsrMatrix<T>>,
+        matrix: &CsrMatrix<T>,
+    ) -> Result<Self, Error> {
+        let (factors, mut slots) = (
+            analysis.factor(slice::from_ref(matrix))?,
+            vec![0; matrix.nrows()],
+        );
         if !factors.regularized().is_empty() {
             return Err(Error::local_solve_failed("its matrix is singular"));
         }
         factors.slots(0, &mut slots);
-        Ok(Self { values: vec![T::ZERO; factors.slot_count()], factors, slots })
+        Ok(Self {
+            values: vec![T::ZERO; factors.slot_count()],
+            factors,
+            slots,
+        })
     }
 
     pub fn solve(&mut self, values: &mut [T]) {
-        self.slots.iter().zip(&*values).for_each(|(&slot, &value)| self.values[slot] = value);
+        self.slots
+            .iter()
+            .zip(&*values)
+            .for_each(|(&slot, &value)| self.values[slot] = value);
         self.factors.solve(&mut self.values);
-        self.slots.iter().zip(values).for_each(|(&slot, value)| *value = self.values[slot]);
+        self.slots
+            .iter()
+            .zip(values)
+            .for_each(|(&slot, value)| *value = self.values[slot]);
     }
 }

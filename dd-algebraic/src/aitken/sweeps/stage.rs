@@ -36,13 +36,21 @@ impl<T: Scalar> Stage<T> {
             routes.sort_by_key(peer);
             let mut neighbours = Neighbours::default();
             for group in routes.chunk_by(|a, b| peer(a) == peer(b)) {
-                neighbours.push(peer(&group[0]), group.iter().map(|route| route.target.len()).sum());
+                neighbours.push(
+                    peer(&group[0]),
+                    group.iter().map(|route| route.target.len()).sum(),
+                );
             }
             let buffer = vec![T::ZERO; neighbours.items()];
             (routes, neighbours, buffer)
         };
         let sent = messages(sent, |route| route.reader_rank);
-        Self { patches, kept, sent, received: messages(received, |route| route.writer_rank) }
+        Self {
+            patches,
+            kept,
+            sent,
+            received: messages(received, |route| route.writer_rank),
+        }
     }
 
     pub fn deliver<'a>(
@@ -52,15 +60,25 @@ impl<T: Scalar> Stage<T> {
         data: &mut [T],
     ) {
         let read = |route: &Route| &readings(route.source.0)[route.source.1.clone()];
-        self.kept.iter().for_each(|route| data[route.target.clone()].copy_from_slice(read(route)));
-        let ((sent, to, outgoing), (received, from, incoming)) = (&mut self.sent, &mut self.received);
+        self.kept
+            .iter()
+            .for_each(|route| data[route.target.clone()].copy_from_slice(read(route)));
+        let ((sent, to, outgoing), (received, from, incoming)) =
+            (&mut self.sent, &mut self.received);
         if sent.is_empty() && received.is_empty() {
             return;
         }
         outgoing.clear();
-        sent.iter().for_each(|route| outgoing.extend_from_slice(read(route)));
-        comm.exchange_scalars((&*to, &outgoing[..]), (&*from, &mut incoming[..]), &mut || {});
+        sent.iter()
+            .for_each(|route| outgoing.extend_from_slice(read(route)));
+        comm.exchange_scalars(
+            (&*to, &outgoing[..]),
+            (&*from, &mut incoming[..]),
+            &mut || {},
+        );
         let targets = received.iter().flat_map(|route| route.target.clone());
-        targets.zip(&*incoming).for_each(|(target, &value)| data[target] = value);
+        targets
+            .zip(&*incoming)
+            .for_each(|(target, &value)| data[target] = value);
     }
 }

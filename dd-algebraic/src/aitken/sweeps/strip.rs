@@ -40,13 +40,18 @@ impl Strip {
 
     /// The global index of each of its unknowns. They are consecutive, except where a ring closes.
     pub fn rows(&self) -> impl Iterator<Item = usize> + '_ {
-        self.held_planes().flat_map(|plane| plane * self.plane..(plane + 1) * self.plane)
+        self.held_planes()
+            .flat_map(|plane| plane * self.plane..(plane + 1) * self.plane)
     }
 
     /// The plane on which each of its traces lies.
     pub fn trace_planes(&self) -> impl Iterator<Item = usize> + use<> {
-        let planes = [self.first + self.planes - 1, self.first + self.width].map(|plane| plane % self.planes);
-        planes.into_iter().zip(self.is_cut).filter_map(|(plane, is_cut)| is_cut.then_some(plane))
+        let planes = [self.first + self.planes - 1, self.first + self.width]
+            .map(|plane| plane % self.planes);
+        planes
+            .into_iter()
+            .zip(self.is_cut)
+            .filter_map(|(plane, is_cut)| is_cut.then_some(plane))
     }
 
     /// Its part of a global vector.
@@ -54,7 +59,11 @@ impl Strip {
     /// # Errors
     /// If the vector has the wrong length.
     pub fn restrict<T: Copy>(&self, vector: &[T]) -> Result<Vec<T>, Error> {
-        Error::check_length("the vector to cut into strips", self.planes * self.plane, vector.len())?;
+        Error::check_length(
+            "the vector to cut into strips",
+            self.planes * self.plane,
+            vector.len(),
+        )?;
         Ok(self.rows().map(|row| vector[row]).collect())
     }
 
@@ -62,8 +71,15 @@ impl Strip {
     ///
     /// # Errors
     /// If `matrix` has the wrong size, or couples planes that are not neighbours.
-    pub fn split<T: Scalar>(&self, matrix: &CsrMatrix<T>) -> Result<(CsrMatrix<T>, CsrMatrix<T>), Error> {
-        Error::check_length("a column of the matrix", self.planes * self.plane, matrix.nrows())?;
+    pub fn split<T: Scalar>(
+        &self,
+        matrix: &CsrMatrix<T>,
+    ) -> Result<(CsrMatrix<T>, CsrMatrix<T>), Error> {
+        Error::check_length(
+            "a column of the matrix",
+            self.planes * self.plane,
+            matrix.nrows(),
+        )?;
         self.split_from(matrix, self.rows())
     }
 
@@ -75,7 +91,11 @@ impl Strip {
         &self,
         rows: &CsrMatrix<T>,
     ) -> Result<(CsrMatrix<T>, CsrMatrix<T>), Error> {
-        Error::check_length("a column of the strip's rows", self.unknowns(), rows.nrows())?;
+        Error::check_length(
+            "a column of the strip's rows",
+            self.unknowns(),
+            rows.nrows(),
+        )?;
         self.split_from(rows, 0..rows.nrows())
     }
 
@@ -84,15 +104,25 @@ impl Strip {
         matrix: &CsrMatrix<T>,
         rows: impl Iterator<Item = usize>,
     ) -> Result<(CsrMatrix<T>, CsrMatrix<T>), Error> {
-        Error::check_length("a row of the matrix", self.planes * self.plane, matrix.ncols())?;
+        Error::check_length(
+            "a row of the matrix",
+            self.planes * self.plane,
+            matrix.ncols(),
+        )?;
         let (size, plane) = (self.unknowns(), self.plane);
-        let (mut local, mut coupling) = (CooMatrix::new(size, size), CooMatrix::new(size, self.data_len()));
+        let (mut local, mut coupling) = (
+            CooMatrix::new(size, size),
+            CooMatrix::new(size, self.data_len()),
+        );
         for (i, (row, global)) in rows.zip(self.rows()).enumerate() {
             let (row, place) = (matrix.row(row), i / plane);
             for (&column, &entry) in row.col_indices().iter().zip(row.values()) {
                 let point = column % plane;
                 if !entry.is_finite() {
-                    return Err(Error::NotFinite { what: "the matrix", row: global });
+                    return Err(Error::NotFinite {
+                        what: "the matrix",
+                        row: global,
+                    });
                 }
                 match self.step_to(place, column / plane) {
                     None if entry == T::ZERO => {}
@@ -150,8 +180,13 @@ impl Strip {
         let mut terms = vec![(inward(depth), 1.0)];
         if depth > 0 {
             terms.push((inward(depth - 1), -weight));
-        } else if let Some((trace, own_weight)) = self.end_beyond(inward(0), if is_right { 0 } else { 2 }) {
-            terms = vec![(inward(0), 1.0 - weight * own_weight), (self.width + trace, -weight)];
+        } else if let Some((trace, own_weight)) =
+            self.end_beyond(inward(0), if is_right { 0 } else { 2 })
+        {
+            terms = vec![
+                (inward(0), 1.0 - weight * own_weight),
+                (self.width + trace, -weight),
+            ];
         }
         terms.retain(|&(_, weight)| weight != 0.0);
         terms

@@ -45,8 +45,9 @@ impl Strips {
     pub fn new(shape: &[usize], count: usize) -> Result<Self, Error> {
         let planes = shape.last().copied().unwrap_or(0);
         if !(1..=planes).contains(&count) {
-            let problem =
-                format!("it is {count}, but must be from 1 to the {planes} planes of the last axis");
+            let problem = format!(
+                "it is {count}, but must be from 1 to the {planes} planes of the last axis"
+            );
             return Err(Error::invalid("number of strips", problem));
         }
         let cut = |p: usize| (p as u128 * planes as u128).div_ceil(count as u128) as usize;
@@ -58,9 +59,14 @@ impl Strips {
     /// # Errors
     /// Unless there are unknowns, and the cuts ascend strictly inside the last axis.
     pub fn cut_at(shape: &[usize], cuts: &[usize]) -> Result<Self, Error> {
-        let size = shape.iter().try_fold(1, |size: usize, &points| size.checked_mul(points));
+        let size = shape
+            .iter()
+            .try_fold(1, |size: usize, &points| size.checked_mul(points));
         let (Some(size @ 1..), Some(&planes)) = (size, shape.last()) else {
-            return Err(Error::invalid("shape", format!("{shape:?} has no unknowns, or too many to count")));
+            return Err(Error::invalid(
+                "shape",
+                format!("{shape:?} has no unknowns, or too many to count"),
+            ));
         };
         let all = [&[0], cuts, &[planes]].concat();
         if !all.is_sorted_by(|a, b| a < b) {
@@ -92,7 +98,11 @@ impl Strips {
         count: usize,
     ) -> Result<Self, Error> {
         let (even, rows) = (Self::new(shape, count)?, comm.starts(own_rows));
-        Error::check_length("a column of the matrix", even.planes() * even.plane, rows[comm.size()])?;
+        Error::check_length(
+            "a column of the matrix",
+            even.planes() * even.plane,
+            rows[comm.size()],
+        )?;
         let busy = rows.windows(2).filter(|pair| pair[0] < pair[1]).count();
         if count < busy || rows.iter().any(|row| row % even.plane != 0) {
             let problem = format!(
@@ -111,7 +121,10 @@ impl Strips {
             cuts.extend((0..own).map(|k| first + (k * width).div_ceil(own)));
             starts.push(cuts.len());
         }
-        Ok(Self { starts, ..Self::cut_at(shape, &cuts[1..])? })
+        Ok(Self {
+            starts,
+            ..Self::cut_at(shape, &cuts[1..])?
+        })
     }
 
     /// Puts `steps` grid steps between the two traces of a cut. With 1, strips share no unknown.
@@ -119,14 +132,23 @@ impl Strips {
     /// # Errors
     /// If it is 0, or a strip would reach past its neighbour.
     pub fn overlap(self, steps: usize) -> Result<Self, Error> {
-        let narrowest = self.cuts.windows(2).map(|pair| pair[1] - pair[0]).min().unwrap_or(0);
+        let narrowest = self
+            .cuts
+            .windows(2)
+            .map(|pair| pair[1] - pair[0])
+            .min()
+            .unwrap_or(0);
         if steps == 0 || steps / 2 >= narrowest {
             let most = 2 * narrowest - 1;
-            let problem =
-                format!("{steps} steps; these strips allow 1 to {most}, and fewer strips allow more");
+            let problem = format!(
+                "{steps} steps; these strips allow 1 to {most}, and fewer strips allow more"
+            );
             return Err(Error::invalid("overlap", problem));
         }
-        Ok(Self { overlap: steps, ..self })
+        Ok(Self {
+            overlap: steps,
+            ..self
+        })
     }
 
     /// The condition at the strips' ends.
@@ -135,9 +157,10 @@ impl Strips {
     /// Unless a Robin parameter is above 0 and at most 1.
     pub fn condition(self, condition: StripCondition) -> Result<Self, Error> {
         match condition {
-            StripCondition::Robin(theta) if !(theta > 0.0 && theta <= 1.0) => {
-                Err(Error::invalid("Robin parameter", format!("{theta}; strips take one above 0, up to 1")))
-            }
+            StripCondition::Robin(theta) if !(theta > 0.0 && theta <= 1.0) => Err(Error::invalid(
+                "Robin parameter",
+                format!("{theta}; strips take one above 0, up to 1"),
+            )),
             _ => Ok(Self { condition, ..self }),
         }
     }
@@ -155,7 +178,10 @@ impl Strips {
 
     /// Solves the strips in order, each from the newest traces: multiplicative Schwarz.
     pub fn sequential(self) -> Self {
-        Self { sequential: true, ..self }
+        Self {
+            sequential: true,
+            ..self
+        }
     }
 
     /// The number of strips.
@@ -170,8 +196,16 @@ impl Strips {
 
     /// The pattern of their sweep.
     pub fn chain(&self) -> Chain {
-        let chain = if self.ring { Chain::ring(self.count()) } else { Chain::strips(self.count()) };
-        if self.sequential { chain.sequential() } else { chain }
+        let chain = if self.ring {
+            Chain::ring(self.count())
+        } else {
+            Chain::strips(self.count())
+        };
+        if self.sequential {
+            chain.sequential()
+        } else {
+            chain
+        }
     }
 
     /// All strips.
@@ -216,7 +250,11 @@ impl Strips {
         comm: &dyn Communicator,
         sweep: &PatchSweep<T, P>,
     ) -> Result<Vec<T>, Error> {
-        Error::check_length("the list of patches", self.own_numbers(comm).len(), sweep.solutions().count())?;
+        Error::check_length(
+            "the list of patches",
+            self.own_numbers(comm).len(),
+            sweep.solutions().count(),
+        )?;
         let mut glued = Vec::with_capacity(self.own_rows(comm).len());
         for (strip, solution) in self.own(comm).zip(sweep.solutions()) {
             Error::check_length("a strip's solution", strip.unknowns(), solution.len())?;
@@ -234,7 +272,10 @@ impl Strips {
     }
 
     pub(in crate::aitken) fn in_parallel(self) -> Self {
-        Self { sequential: false, ..self }
+        Self {
+            sequential: false,
+            ..self
+        }
     }
 
     /// The planes that a strip holds before and after those it owns, where it has a neighbour.
@@ -247,7 +288,9 @@ impl Strips {
         if self.starts.len() == comm.size() + 1 {
             return self.starts.clone();
         }
-        (0..=comm.size()).map(|rank| (rank * self.count()).div_ceil(comm.size())).collect()
+        (0..=comm.size())
+            .map(|rank| (rank * self.count()).div_ceil(comm.size()))
+            .collect()
     }
 
     pub(in crate::aitken) fn own_numbers(&self, comm: &dyn Communicator) -> Range<usize> {
@@ -261,7 +304,10 @@ impl Strips {
             StripCondition::Robin(theta) => [1.0 - theta; 2],
             StripCondition::DirichletNeumann => [0.0, 1.0],
         };
-        let is_cut = [self.ring || number > 0, self.ring || number + 1 < self.count()];
+        let is_cut = [
+            self.ring || number > 0,
+            self.ring || number + 1 < self.count(),
+        ];
         let [before, after] = [0, 1].map(|end| if is_cut[end] { self.margins()[end] } else { 0 });
         let (planes, width) = (self.planes(), self.cuts[number + 1] - self.cuts[number]);
         Strip {

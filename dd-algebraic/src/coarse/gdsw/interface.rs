@@ -23,16 +23,26 @@ pub(super) struct Interface {
 }
 
 impl Interface {
-    pub fn new<T: Scalar>(comm: &dyn Communicator, fine: &Subdomains<T>, a: &DistributedMatrix<T>) -> Self {
+    pub fn new<T: Scalar>(
+        comm: &dyn Communicator,
+        fine: &Subdomains<T>,
+        a: &DistributedMatrix<T>,
+    ) -> Self {
         let unlabelled = |fixed: bool| if fixed { FIXED } else { INTERIOR };
-        let mut labels: Vec<u32> = fixed_places(comm, fine).into_iter().map(unlabelled).collect();
+        let mut labels: Vec<u32> = fixed_places(comm, fine)
+            .into_iter()
+            .map(unlabelled)
+            .collect();
         let below = |row: usize, place: usize| fine.owner_of(place) < fine.owner_of(row);
         let first = other_sides(fine, a, &labels, below);
-        (0..first.rows()).filter(|&row| first.row(row).len() > 0).for_each(|row| labels[row] = 0);
+        (0..first.rows())
+            .filter(|&row| first.row(row).len() > 0)
+            .for_each(|row| labels[row] = 0);
         fine.halo().refresh(comm, &mut labels);
         // An unsymmetric pattern leaves couplings that only the lower side can see.
-        let found =
-            other_sides(fine, a, &labels, |row, place| below(row, place) || labels[place] == INTERIOR);
+        let found = other_sides(fine, a, &labels, |row, place| {
+            below(row, place) || labels[place] == INTERIOR
+        });
         let key = |row: usize| [&[fine.owner_of(row) as u32], found.columns_of(row)].concat();
         let rows = || (0..found.rows()).filter(|&row| found.row(row).len() > 0);
         let sides = united(comm, rows().map(key).collect());
@@ -72,8 +82,11 @@ impl Interface {
         // the subdomains around a component include the sides of the components next to it.
         let mut pairs = BTreeSet::new();
         for row in (0..a.rows().rows()).filter(|&row| self.component_at(row).is_some()) {
-            let lower = neighbours(a, row).filter(|&place| fine.owner_of(place) < fine.owner_of(row));
-            let next = lower.chain([row]).filter_map(|place| self.component_at(place));
+            let lower =
+                neighbours(a, row).filter(|&place| fine.owner_of(place) < fine.owner_of(row));
+            let next = lower
+                .chain([row])
+                .filter_map(|place| self.component_at(place));
             pairs.extend(next.map(|component| [self.labels[row], component as u32]));
         }
         let mut around = vec![BTreeSet::<u32>::new(); self.components()];
@@ -90,7 +103,9 @@ impl Interface {
             own.dedup();
             for &owner in &around[bound] {
                 let first = self.sides.partition_point(|sides| sides[0] < owner);
-                let owned = self.sides[first..].iter().take_while(|sides| sides[0] == owner);
+                let owned = self.sides[first..]
+                    .iter()
+                    .take_while(|sides| sides[0] == owner);
                 for (sides, ends) in owned.zip(&mut ends[first..]) {
                     let is_around = |side| around[bound].contains(side);
                     if sides.len() < self.sides[bound].len() && sides.iter().all(is_around) {
@@ -108,7 +123,9 @@ impl Interface {
 fn neighbours<T: Scalar>(a: &DistributedMatrix<T>, row: usize) -> impl Iterator<Item = usize> + '_ {
     let first = row - row % a.block_size();
     let entries = (first..first + a.block_size()).flat_map(|row| a.rows().row(row));
-    entries.filter(|entry| entry.1 != T::ZERO).map(|entry| entry.0)
+    entries
+        .filter(|entry| entry.1 != T::ZERO)
+        .map(|entry| entry.0)
 }
 
 /// For each free row, the other owners among those free neighbours for which `counts(row, place)`.
@@ -122,10 +139,17 @@ fn other_sides<T: Scalar>(
         let is_other = |&place: &usize| fine.owner_of(place) != fine.owner_of(row);
         let is_counted =
             |&place: &usize| labels[row] != FIXED && labels[place] != FIXED && counts(row, place);
-        owners.extend(neighbours(a, row).filter(is_other).filter(is_counted).map(|k| fine.owner_of(k)));
+        owners.extend(
+            neighbours(a, row)
+                .filter(is_other)
+                .filter(is_counted)
+                .map(|k| fine.owner_of(k)),
+        );
         owners.sort_unstable();
         owners.dedup();
-        owners.drain(..).for_each(|owner| out.push(owner as u32, ()));
+        owners
+            .drain(..)
+            .for_each(|owner| out.push(owner as u32, ()));
     };
     Csr::build(a.rows().rows(), Vec::new, fill)
 }
@@ -135,10 +159,17 @@ fn united(comm: &dyn Communicator, mut lists: BTreeSet<Vec<u32>>) -> Vec<Vec<u32
     const END: u64 = u64::MAX;
     let mut outbox = Outbox::default();
     for rank in (0..comm.size()).filter(|&rank| rank != comm.rank()) {
-        outbox.push(rank, lists.iter().flat_map(|list| list.iter().map(|&word| word.into()).chain([END])));
+        outbox.push(
+            rank,
+            lists
+                .iter()
+                .flat_map(|list| list.iter().map(|&word| word.into()).chain([END])),
+        );
     }
     for (_, words) in outbox.deliver(comm) {
-        let received = words.split(|&word| word == END).filter(|list| !list.is_empty());
+        let received = words
+            .split(|&word| word == END)
+            .filter(|list| !list.is_empty());
         lists.extend(received.map(|list| list.iter().map(|&word| word as u32).collect()));
     }
     lists.into_iter().collect()

@@ -29,30 +29,50 @@ impl<T: Scalar> Gdsw<T> {
     /// The reduced space (Dohrmann and Widlund 2017), which has functions for the vertices only. A
     /// face or edge with m vertices at its ends gives 1/m of each near-null vector to each of them.
     pub fn reduced() -> Self {
-        Self { reduced: true, near_null_space: None }
+        Self {
+            reduced: true,
+            near_null_space: None,
+        }
     }
 
     /// Takes these vectors in place of the constants.
     pub fn with_near_null_space(self, vectors: NearNullSpace<T>) -> Self {
-        Self { near_null_space: Some(vectors), ..self }
+        Self {
+            near_null_space: Some(vectors),
+            ..self
+        }
     }
 }
 
 impl<T: Scalar> CoarseSpace<T, Subdomains<T>> for Gdsw<T> {
-    fn basis(&self, comm: &dyn Communicator, fine: &Subdomains<T>) -> Result<CoarseBasis<T>, Error> {
+    fn basis(
+        &self,
+        comm: &dyn Communicator,
+        fine: &Subdomains<T>,
+    ) -> Result<CoarseBasis<T>, Error> {
         let matrix = fine.matrix()?;
         let vectors = on_places(comm, fine, self.near_null_space.as_ref())?;
         let interface = Interface::new(comm, fine, matrix);
         let carriers = match self.reduced {
             true => interface.vertices(comm, fine, matrix),
-            false => (0..interface.components()).map(|component| vec![component]).collect(),
+            false => (0..interface.components())
+                .map(|component| vec![component])
+                .collect(),
         };
         let traces = Traces::new(comm, fine, interface, carriers, vectors);
         let (pieces, columns): (Vec<_>, Vec<_>) =
-            for_each_subdomain(comm, fine, |j| traces.extended(fine, j))?.into_iter().unzip();
-        let own = (0..traces.carriers.len()).filter(|&c| fine.numbers().contains(&traces.interface.owner(c)));
-        let owned_columns = own.map(|component| traces.combinations[component].ncols()).sum();
-        Ok(CoarseBasis::new(owned_columns, joined(comm, fine, &pieces, &columns)))
+            for_each_subdomain(comm, fine, |j| traces.extended(fine, j))?
+                .into_iter()
+                .unzip();
+        let own = (0..traces.carriers.len())
+            .filter(|&c| fine.numbers().contains(&traces.interface.owner(c)));
+        let owned_columns = own
+            .map(|component| traces.combinations[component].ncols())
+            .sum();
+        Ok(CoarseBasis::new(
+            owned_columns,
+            joined(comm, fine, &pieces, &columns),
+        ))
     }
 
     fn name(&self) -> String {
@@ -82,26 +102,44 @@ impl<T: Scalar> Traces<T> {
     ) -> Self {
         let mut grams = vec![Gram::zeros(vectors.ncols()); carriers.len()];
         for row in 0..fine.numbering().owned() {
-            let sharing = interface.component_at(row).map_or(&[][..], |component| &carriers[component]);
-            sharing.iter().for_each(|&c| grams[c].add_row(&vectors, row, (sharing.len() as f64).recip()));
+            let sharing = interface
+                .component_at(row)
+                .map_or(&[][..], |component| &carriers[component]);
+            sharing
+                .iter()
+                .for_each(|&c| grams[c].add_row(&vectors, row, (sharing.len() as f64).recip()));
         }
         Gram::sum(comm, &mut grams);
         let combinations: Vec<DMatrix<T>> = grams.iter().map(Gram::orthonormalizer).collect();
-        let take = |next: &mut usize, own: &DMatrix<T>| Some(std::mem::replace(next, *next + own.ncols()));
+        let take =
+            |next: &mut usize, own: &DMatrix<T>| Some(std::mem::replace(next, *next + own.ncols()));
         let firsts = combinations.iter().scan(0, take).collect();
-        Self { interface, vectors, carriers, combinations, firsts }
+        Self {
+            interface,
+            vectors,
+            carriers,
+            combinations,
+            firsts,
+        }
     }
 
     /// The `(function, value)` pairs at a place. There are none off the interface.
     fn at(&self, place: usize) -> impl Iterator<Item = (usize, T)> + '_ {
-        let sharing = self.interface.component_at(place).map_or(&[][..], |c| &self.carriers[c]);
+        let sharing = self
+            .interface
+            .component_at(place)
+            .map_or(&[][..], |c| &self.carriers[c]);
         sharing.iter().flat_map(move |&carrier| {
-            (self.firsts[carrier]..).zip(self.combinations[carrier].column_iter()).map(
-                move |(function, c)| {
-                    let sum: T = c.iter().enumerate().map(|(k, &c)| self.vectors[(place, k)] * c).sum();
+            (self.firsts[carrier]..)
+                .zip(self.combinations[carrier].column_iter())
+                .map(move |(function, c)| {
+                    let sum: T = c
+                        .iter()
+                        .enumerate()
+                        .map(|(k, &c)| self.vectors[(place, k)] * c)
+                        .sum();
                     (function, sum.times((sharing.len() as f64).recip()))
-                },
-            )
+                })
         })
     }
 
@@ -112,12 +150,17 @@ impl<T: Scalar> Traces<T> {
             .filter(|&i| fine.owned(j)[i])
             .partition(|&i| self.interface.is_interior(places[i] as usize));
         let (interior, mut position) = (rows.len(), vec![None; places.len()]);
-        rows.iter().enumerate().for_each(|(row, &i)| position[i] = Some(row));
+        rows.iter()
+            .enumerate()
+            .for_each(|(row, &i)| position[i] = Some(row));
         rows.extend(boundary);
 
         let (mut block, mut terms) = (CooMatrix::new(interior, interior), Vec::new());
         let mut add_trace = |row: usize, place: u32, factor: T| {
-            terms.extend(self.at(place as usize).map(|(function, value)| (row, function, factor * value)));
+            terms.extend(
+                self.at(place as usize)
+                    .map(|(function, value)| (row, function, factor * value)),
+            );
         };
         for (i, k, &value) in extracted.subdomain.dirichlet_matrix()?.triplet_iter() {
             match (position[i], position[k]) {
@@ -126,8 +169,15 @@ impl<T: Scalar> Traces<T> {
                 _ => {}
             }
         }
-        for (entry, &place) in extracted.subdomain.dropped().iter().zip(&extracted.dropped_places) {
-            position[entry.row].into_iter().for_each(|row| add_trace(row, place, -entry.value));
+        for (entry, &place) in extracted
+            .subdomain
+            .dropped()
+            .iter()
+            .zip(&extracted.dropped_places)
+        {
+            position[entry.row]
+                .into_iter()
+                .for_each(|row| add_trace(row, place, -entry.value));
         }
         (interior..rows.len()).for_each(|row| add_trace(row, places[rows[row]], T::ONE));
 
@@ -140,8 +190,17 @@ impl<T: Scalar> Traces<T> {
         }
         if interior > 0 && !functions.is_empty() {
             let mut inverse = LocalInverse::new(&block)?;
-            values.as_mut_slice().chunks_mut(rows.len()).for_each(|phi| inverse.solve(&mut phi[..interior]));
+            values
+                .as_mut_slice()
+                .chunks_mut(rows.len())
+                .for_each(|phi| inverse.solve(&mut phi[..interior]));
         }
-        Ok((Piece { places: rows.iter().map(|&i| places[i]).collect(), values }, functions))
+        Ok((
+            Piece {
+                places: rows.iter().map(|&i| places[i]).collect(),
+                values,
+            },
+            functions,
+        ))
     }
 }

@@ -26,7 +26,12 @@ pub(super) fn lowest_modes<T: Scalar>(
 ) -> Result<DMatrix<T>, Error> {
     let (shift, size) = (pencil.shift, pencil.size());
     let limit = size.min(most.saturating_mul(12).saturating_add(60));
-    let mut lanczos = Lanczos { pencil, basis: Vec::new(), images: Vec::new(), columns: Vec::new() };
+    let mut lanczos = Lanczos {
+        pencil,
+        basis: Vec::new(),
+        images: Vec::new(),
+        columns: Vec::new(),
+    };
     let (mut starts, mut width) = (0, FIRST_WIDTH);
     loop {
         let depth = if starts < width { LEAST_DEPTH } else { 1 };
@@ -36,14 +41,19 @@ pub(super) fn lowest_modes<T: Scalar>(
         }
         starts = width;
         let done = lanczos.columns.len();
-        lanczos.advance_to(limit.min(done + (depth * (lanczos.basis.len() - done)).max(done / 4)))?;
+        lanczos
+            .advance_to(limit.min(done + (depth * (lanczos.basis.len() - done)).max(done / 4)))?;
         let modes = lanczos.ritz_pairs()?;
-        let below = modes.iter().take_while(|mode| mode.value.abs() * (threshold + shift) > 1.0).count();
+        let below = modes
+            .iter()
+            .take_while(|mode| mode.value.abs() * (threshold + shift) > 1.0)
+            .count();
         let wanted = &modes[..below.clamp(1, most).min(modes.len())];
         // An error e in a mode acts like an eigenvalue of ‖e‖², so the lowest modes must be the best.
         let is_accurate = |mode: &RitzPair<T>| {
             let share = ((mode.value.recip() - shift).abs() / threshold).min(1.0);
-            mode.residual <= (TOLERANCE * share.sqrt()).max(1e-7).max(100.0 * T::EPSILON) * mode.value.abs()
+            mode.residual
+                <= (TOLERANCE * share.sqrt()).max(1e-7).max(100.0 * T::EPSILON) * mode.value.abs()
         };
         // Ritz values grow, so the first one left out must have settled too, or it might still get in.
         let stays_out = |mode: &RitzPair<T>| {
@@ -60,7 +70,11 @@ pub(super) fn lowest_modes<T: Scalar>(
         } else if is_full || is_exhausted || is_settled {
             let mut vectors = DMatrix::from_element(size, wanted.len(), T::ZERO);
             for (mode, w) in wanted.iter().zip(vectors.as_mut_slice().chunks_mut(size)) {
-                vector::add_combination(&mode.coefficients, &lanczos.basis[..lanczos.columns.len()], w);
+                vector::add_combination(
+                    &mode.coefficients,
+                    &lanczos.basis[..lanczos.columns.len()],
+                    w,
+                );
             }
             return Ok(vectors);
         }
@@ -97,9 +111,16 @@ impl<T: Scalar> Lanczos<T> {
     fn append(&mut self, mut w: Vec<T>) -> Result<Vec<T>, Error> {
         let (mut coefficients, mut removed) = (vec![T::ZERO; self.basis.len()], [0.0; 2]);
         for removed in &mut removed {
-            let parts: Vec<T> = self.images.iter().map(|image| -vector::dot(image, &w)).collect();
+            let parts: Vec<T> = self
+                .images
+                .iter()
+                .map(|image| -vector::dot(image, &w))
+                .collect();
             vector::add_combination(&parts, &self.basis, &mut w);
-            coefficients.iter_mut().zip(&parts).for_each(|(sum, &part)| *sum -= part);
+            coefficients
+                .iter_mut()
+                .zip(&parts)
+                .for_each(|(sum, &part)| *sum -= part);
             *removed = parts.iter().map(|part| part.magnitude_squared()).sum();
         }
         let mut image = self.pencil.image(&w);
@@ -110,7 +131,9 @@ impl<T: Scalar> Lanczos<T> {
         let rounding = removed[1].max((100.0 * T::EPSILON).powi(2) * removed[0]);
         if energy > rounding && self.basis.len() < w.len() {
             let norm = energy.sqrt();
-            w.iter_mut().chain(&mut image).for_each(|value| *value = value.times(norm.recip()));
+            w.iter_mut()
+                .chain(&mut image)
+                .for_each(|value| *value = value.times(norm.recip()));
             self.basis.push(w);
             self.images.push(image);
             coefficients.push(T::of(norm));
@@ -131,9 +154,15 @@ impl<T: Scalar> Lanczos<T> {
         let pair = |k: usize| {
             let coefficients: Vec<T> = eigen.eigenvectors.column(k).iter().copied().collect();
             let beyond = |i: usize| (0..done).map(|k| entry(i, k) * coefficients[k]).sum::<T>();
-            let residual =
-                (done..self.basis.len()).map(|i| beyond(i).magnitude_squared()).sum::<f64>().sqrt();
-            RitzPair { value: T::from_real(eigen.eigenvalues[k].clone()).re(), coefficients, residual }
+            let residual = (done..self.basis.len())
+                .map(|i| beyond(i).magnitude_squared())
+                .sum::<f64>()
+                .sqrt();
+            RitzPair {
+                value: T::from_real(eigen.eigenvalues[k].clone()).re(),
+                coefficients,
+                residual,
+            }
         };
         let mut pairs: Vec<_> = (0..done).map(pair).collect();
         pairs.sort_by(|a, b| b.value.abs().total_cmp(&a.value.abs()));

@@ -37,7 +37,10 @@ pub struct GenEo<T> {
 impl<T: Scalar> GenEo<T> {
     /// From the Neumann matrices of this process's subdomains, each in its subdomain's local order.
     pub fn new(neumann: Vec<CsrMatrix<T>>) -> Self {
-        Self { neumann: Some(neumann), ..Self::algebraic() }
+        Self {
+            neumann: Some(neumann),
+            ..Self::algebraic()
+        }
     }
 
     /// From the assembled matrix alone: N_j is A_j with the entries that it drops lumped onto the
@@ -45,7 +48,11 @@ impl<T: Scalar> GenEo<T> {
     ///
     /// The bound holds if A is diagonally dominant, with k₁ the most subdomains that share an unknown.
     pub fn algebraic() -> Self {
-        Self { neumann: None, threshold: DEFAULT_THRESHOLD, max_vectors: None }
+        Self {
+            neumann: None,
+            threshold: DEFAULT_THRESHOLD,
+            max_vectors: None,
+        }
     }
 
     /// Sets τ, between 0 and 1. The default is 0.2; a larger one gives more vectors and fewer iterations.
@@ -55,12 +62,18 @@ impl<T: Scalar> GenEo<T> {
 
     /// Keeps at most this many of each subdomain's lowest modes. The default is 20 times the block size.
     pub fn max_vectors(self, max_vectors: usize) -> Self {
-        Self { max_vectors: Some(max_vectors), ..self }
+        Self {
+            max_vectors: Some(max_vectors),
+            ..self
+        }
     }
 
     fn check(&self, subdomains: usize) -> Result<(), Error> {
         if !(self.threshold > 0.0 && self.threshold < 1.0) {
-            let problem = format!("{} is not between 0 and 1; the modes below it are kept", self.threshold);
+            let problem = format!(
+                "{} is not between 0 and 1; the modes below it are kept",
+                self.threshold
+            );
             return Err(Error::invalid("spectral threshold", problem));
         }
         if self.max_vectors == Some(0) {
@@ -73,7 +86,12 @@ impl<T: Scalar> GenEo<T> {
         Error::check_length("the list of Neumann matrices", subdomains, given)
     }
 
-    fn modes(&self, fine: &Subdomains<T>, unity: &PartitionOfUnity<T>, j: usize) -> Result<Piece<T>, Error> {
+    fn modes(
+        &self,
+        fine: &Subdomains<T>,
+        unity: &PartitionOfUnity<T>,
+        j: usize,
+    ) -> Result<Piece<T>, Error> {
         let (subdomain, support) = (fine.subdomain(j), unity.support(j));
         let neumann = match &self.neumann {
             Some(given) => checked(&given[j], subdomain.size())?,
@@ -81,25 +99,48 @@ impl<T: Scalar> GenEo<T> {
         };
         let places: Vec<u32> = support.0.iter().map(|&i| fine.places(j)[i]).collect();
         if places.is_empty() {
-            return Ok(Piece { places, values: DMatrix::zeros(0, 0) });
+            return Ok(Piece {
+                places,
+                values: DMatrix::zeros(0, 0),
+            });
         }
-        let (matrices, shift) = ([neumann, subdomain.dirichlet_matrix()?], SHIFT_SHARE * self.threshold);
+        let (matrices, shift) = (
+            [neumann, subdomain.dirichlet_matrix()?],
+            SHIFT_SHARE * self.threshold,
+        );
         let pencil = Pencil::new(matrices, support, |i| unity.is_fixed(j, i), shift)?;
-        let most = self.max_vectors.unwrap_or(DEFAULT_VECTORS_PER_COMPONENT * subdomain.block_size());
-        Ok(Piece { places, values: band_lanczos::lowest_modes(pencil, self.threshold, most)? })
+        let most = self
+            .max_vectors
+            .unwrap_or(DEFAULT_VECTORS_PER_COMPONENT * subdomain.block_size());
+        Ok(Piece {
+            places,
+            values: band_lanczos::lowest_modes(pencil, self.threshold, most)?,
+        })
     }
 }
 
 impl<T: Scalar> CoarseSpace<T, Subdomains<T>> for GenEo<T> {
-    fn basis(&self, comm: &dyn Communicator, fine: &Subdomains<T>) -> Result<CoarseBasis<T>, Error> {
+    fn basis(
+        &self,
+        comm: &dyn Communicator,
+        fine: &Subdomains<T>,
+    ) -> Result<CoarseBasis<T>, Error> {
         fine.matrix()?;
         comm.agree(self.check(fine.count()))?;
         let unity = PartitionOfUnity::new(comm, fine);
-        side_by_side(comm, fine, &for_each_subdomain(comm, fine, |j| self.modes(fine, &unity, j))?)
+        side_by_side(
+            comm,
+            fine,
+            &for_each_subdomain(comm, fine, |j| self.modes(fine, &unity, j))?,
+        )
     }
 
     fn name(&self) -> String {
-        let kind = if self.neumann.is_some() { "GenEO" } else { "algebraic GenEO" };
+        let kind = if self.neumann.is_some() {
+            "GenEO"
+        } else {
+            "algebraic GenEO"
+        };
         format!("{kind} (threshold {})", self.threshold)
     }
 }
@@ -108,5 +149,10 @@ fn checked<T: Scalar>(neumann: &CsrMatrix<T>, size: usize) -> Result<&CsrMatrix<
     Error::check_length("a column of the Neumann matrix", size, neumann.nrows())?;
     Error::check_length("a row of the Neumann matrix", size, neumann.ncols())?;
     let bad = neumann.triplet_iter().find(|entry| !entry.2.is_finite());
-    bad.map_or(Ok(neumann), |(row, ..)| Err(Error::NotFinite { what: "the Neumann matrix", row }))
+    bad.map_or(Ok(neumann), |(row, ..)| {
+        Err(Error::NotFinite {
+            what: "the Neumann matrix",
+            row,
+        })
+    })
 }

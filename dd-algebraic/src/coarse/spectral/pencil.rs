@@ -32,22 +32,33 @@ impl<T: Scalar> Pencil<T> {
         shift: f64,
     ) -> Result<Self, Error> {
         let size = dirichlet.nrows();
-        let diagonal: Vec<T> = (0..size).map(|i| dirichlet.index_entry(i, i).into_value()).collect();
+        let diagonal: Vec<T> = (0..size)
+            .map(|i| dirichlet.index_entry(i, i).into_value())
+            .collect();
         let half = 0.5f64.copysign(support.iter().map(|&i| diagonal[i].re().signum()).sum());
         let mut position = vec![None; size];
-        support.iter().enumerate().for_each(|(row, &i)| position[i] = Some(row));
-        let [mut shifted, mut energy] = [size, support.len()].map(|rows| CooMatrix::new(rows, rows));
+        support
+            .iter()
+            .enumerate()
+            .for_each(|(row, &i)| position[i] = Some(row));
+        let [mut shifted, mut energy] =
+            [size, support.len()].map(|rows| CooMatrix::new(rows, rows));
         let push_both = |entries: &mut CooMatrix<T>, i: usize, k: usize, value: T| {
             entries.push(i, k, value.times(half));
             entries.push(k, i, value.conjugate().times(half));
         };
-        for (i, k, &value) in neumann.triplet_iter().filter(|&(i, k, _)| !is_fixed(i) && !is_fixed(k)) {
+        for (i, k, &value) in neumann
+            .triplet_iter()
+            .filter(|&(i, k, _)| !is_fixed(i) && !is_fixed(k))
+        {
             push_both(&mut shifted, i, k, value);
         }
         for (i, &entry) in diagonal.iter().enumerate() {
             let growth = T::of(DIAGONAL_SHARE.max(4.0 * T::EPSILON) * entry.magnitude());
             shifted.push(i, i, if is_fixed(i) { T::ONE } else { growth });
-            position[i].into_iter().for_each(|row| energy.push(row, row, growth));
+            position[i]
+                .into_iter()
+                .for_each(|row| energy.push(row, row, growth));
         }
         for (i, k, &value) in dirichlet.triplet_iter() {
             if let (Some(row), Some(column)) = (position[i], position[k]) {
@@ -57,14 +68,29 @@ impl<T: Scalar> Pencil<T> {
         let mut rows = Csr::default();
         for (i, row) in CsrMatrix::from(&energy).row_iter().enumerate() {
             for (&k, &value) in row.col_indices().iter().zip(row.values()) {
-                shifted.push(support[i], support[k], value.times(shift * (weights[i] * weights[k])));
+                shifted.push(
+                    support[i],
+                    support[k],
+                    value.times(shift * (weights[i] * weights[k])),
+                );
                 rows.push(k as u32, value);
             }
             rows.end_row();
         }
-        let root_diagonal = support.iter().map(|&i| diagonal[i].magnitude().sqrt()).collect();
+        let root_diagonal = support
+            .iter()
+            .map(|&i| diagonal[i].magnitude().sqrt())
+            .collect();
         let (inverse, work) = (LocalInverse::new(&shifted)?, vec![T::ZERO; size]);
-        Ok(Self { shift, energy: rows, inverse, support, weights, root_diagonal, work })
+        Ok(Self {
+            shift,
+            energy: rows,
+            inverse,
+            support,
+            weights,
+            root_diagonal,
+            work,
+        })
     }
 
     pub fn size(&self) -> usize {
@@ -82,9 +108,13 @@ impl<T: Scalar> Pencil<T> {
     pub fn apply_to_image(&mut self, image: &[T]) -> Vec<T> {
         self.work.fill(T::ZERO);
         let weighted = || self.support.iter().zip(&self.weights);
-        weighted().zip(image).for_each(|((&i, &weight), value)| self.work[i] = value.times(weight));
+        weighted()
+            .zip(image)
+            .for_each(|((&i, &weight), value)| self.work[i] = value.times(weight));
         self.inverse.solve(&mut self.work);
-        weighted().map(|(&i, &weight)| self.work[i].times(weight)).collect()
+        weighted()
+            .map(|(&i, &weight)| self.work[i].times(weight))
+            .collect()
     }
 
     /// A vector with a fair share of every low mode, whatever the scales of the rows.

@@ -31,13 +31,21 @@ impl Cells {
         let (SpreadGraph { edges, sizes }, starts) = (&graph, comm.starts(graph.sizes.len()));
         let most_edges = HUB_FACTOR * (comm.total(edges.entries()) / starts[comm.size()] + 1);
         let spreads = |vertex: usize| (1..=most_edges).contains(&edges.columns_of(vertex).len());
-        let (mut cells, mut borders) = (Self { of_vertex: vec![FREE; sizes.len()], own: 0 }, Vec::new());
+        let (mut cells, mut borders) = (
+            Self {
+                of_vertex: vec![FREE; sizes.len()],
+                own: 0,
+            },
+            Vec::new(),
+        );
         // Pieces of the graph that no seed has reached get denser and denser ones.
-        let chances =
-            std::iter::successors(Some(cell_size.recip()), |&last| (last < 1.0).then_some(4.0 * last));
+        let chances = std::iter::successors(Some(cell_size.recip()), |&last| {
+            (last < 1.0).then_some(4.0 * last)
+        });
         for chance in chances {
-            let is_drawn =
-                |vertex: usize| 2.0 * scrambled(starts[comm.rank()] + vertex, 11 + salt).abs() - 1.0 < chance;
+            let is_drawn = |vertex: usize| {
+                2.0 * scrambled(starts[comm.rank()] + vertex, 11 + salt).abs() - 1.0 < chance
+            };
             let mut front: Vec<usize> = (0..sizes.len())
                 .filter(|&k| cells.of_vertex[k] == FREE && spreads(k) && is_drawn(k))
                 .collect();
@@ -47,8 +55,12 @@ impl Cells {
                 front.retain(|&vertex| spreads(vertex));
             }
         }
-        let loose: Vec<usize> = (0..sizes.len()).filter(|&vertex| cells.of_vertex[vertex] == FREE).collect();
-        loose.chunks(cell_size.ceil() as usize).for_each(|vertices| cells.open(comm, vertices));
+        let loose: Vec<usize> = (0..sizes.len())
+            .filter(|&vertex| cells.of_vertex[vertex] == FREE)
+            .collect();
+        loose
+            .chunks(cell_size.ceil() as usize)
+            .for_each(|vertices| cells.open(comm, vertices));
         let sizes = cells.sizes(comm, sizes);
         drop(graph);
         let edges = cells.edges(comm, borders);
@@ -58,21 +70,35 @@ impl Cells {
     /// For each vertex, the part of its cell.
     pub fn inherit(&self, comm: &dyn Communicator, parts: &[u32]) -> Vec<u32> {
         let mut part_of: IndexMap<u64, u32> = IndexMap::default();
-        self.of_vertex.iter().for_each(|cell| _ = part_of.insert(cell.0, 0));
+        self.of_vertex
+            .iter()
+            .for_each(|cell| _ = part_of.insert(cell.0, 0));
         let mut wanted: Vec<Vertex> = part_of.keys().map(|&cell| Vertex(cell)).collect();
         wanted.sort_unstable();
         let (mut requests, mut replies) = (Outbox::default(), Outbox::default());
-        wanted.iter().for_each(|cell| requests.push(cell.rank(), [cell.index() as u64]));
+        wanted
+            .iter()
+            .for_each(|cell| requests.push(cell.rank(), [cell.index() as u64]));
         for (rank, cells) in requests.deliver(comm) {
             replies.push(rank, cells.iter().map(|&cell| parts[cell as usize].into()));
         }
-        let found = replies.deliver(comm).into_iter().flat_map(|(_, parts)| parts);
-        part_of.extend(wanted.iter().zip(found).map(|(cell, part)| (cell.0, part as u32)));
+        let found = replies
+            .deliver(comm)
+            .into_iter()
+            .flat_map(|(_, parts)| parts);
+        part_of.extend(
+            wanted
+                .iter()
+                .zip(found)
+                .map(|(cell, part)| (cell.0, part as u32)),
+        );
         self.of_vertex.iter().map(|cell| part_of[&cell.0]).collect()
     }
 
     fn open(&mut self, comm: &dyn Communicator, vertices: &[usize]) {
-        vertices.iter().for_each(|&vertex| self.of_vertex[vertex] = Vertex::new(comm.rank(), self.own));
+        vertices
+            .iter()
+            .for_each(|&vertex| self.of_vertex[vertex] = Vertex::new(comm.rank(), self.own));
         self.own += 1;
     }
 
@@ -92,16 +118,30 @@ impl Cells {
                 memory::prefetch(&self.of_vertex, later);
             }
             for (other, [rank, weight]) in edges.row(vertex) {
-                offers
-                    .push(rank as usize, [u64::from(weight) << 32 | other as u64, self.of_vertex[vertex].0]);
+                offers.push(
+                    rank as usize,
+                    [
+                        u64::from(weight) << 32 | other as u64,
+                        self.of_vertex[vertex].0,
+                    ],
+                );
             }
         }
         let incoming = offers.deliver(comm);
-        let mut later = incoming.iter().flat_map(|(_, words)| words.chunks(2)).skip(LOOK_AHEAD);
+        let mut later = incoming
+            .iter()
+            .flat_map(|(_, words)| words.chunks(2))
+            .skip(LOOK_AHEAD);
         for offer in incoming.iter().flat_map(|(_, words)| words.chunks(2)) {
-            memory::prefetch(&self.of_vertex, later.next().map_or(0, |offer| offer[0] as u32 as usize));
-            let (vertex, weight, cell) =
-                (offer[0] as u32 as usize, (offer[0] >> 32) as u32, Vertex(offer[1]));
+            memory::prefetch(
+                &self.of_vertex,
+                later.next().map_or(0, |offer| offer[0] as u32 as usize),
+            );
+            let (vertex, weight, cell) = (
+                offer[0] as u32 as usize,
+                (offer[0] >> 32) as u32,
+                Vertex(offer[1]),
+            );
             match self.of_vertex[vertex] {
                 FREE => {
                     self.of_vertex[vertex] = cell;
@@ -119,7 +159,11 @@ impl Cells {
         for (cell, &size) in self.of_vertex.iter().zip(vertex_sizes) {
             outbox.push(cell.rank(), [cell.index() as u64, size as u64]);
         }
-        for term in outbox.deliver(comm).iter().flat_map(|(_, words)| words.chunks(2)) {
+        for term in outbox
+            .deliver(comm)
+            .iter()
+            .flat_map(|(_, words)| words.chunks(2))
+        {
             sizes[term[0] as usize] += term[1] as usize;
         }
         sizes
@@ -134,11 +178,15 @@ impl Cells {
         }
         let incoming = outbox.deliver(comm);
         let borders = incoming.iter().flat_map(|(_, words)| words.chunks(3));
-        let borders =
-            summed(borders.map(|words| (Vertex(words[0]), Vertex(words[1]), words[2] as u32)).collect());
+        let borders = summed(
+            borders
+                .map(|words| (Vertex(words[0]), Vertex(words[1]), words[2] as u32))
+                .collect(),
+        );
         let (mut borders, mut edges) = (borders.into_iter().peekable(), Csr::default());
         for cell in 0..self.own {
-            while let Some((_, other, weight)) = borders.next_if(|border| border.0.index() == cell) {
+            while let Some((_, other, weight)) = borders.next_if(|border| border.0.index() == cell)
+            {
                 edges.push(other.index() as u32, [other.rank() as u32, weight]);
             }
             edges.end_row();

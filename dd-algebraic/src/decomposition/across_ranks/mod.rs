@@ -32,8 +32,10 @@ impl Redistribution {
             return Ok(None);
         }
         let (rows, ranks) = (matrix.owned_rows(), ranks.clamp(1, comm.size()));
-        let (must_move, cut) =
-            (comm.any(rows > 0 && comm.rank() >= ranks), cut_share(comm, matrix, &vec![comm.rank(); rows]));
+        let (must_move, cut) = (
+            comm.any(rows > 0 && comm.rank() >= ranks),
+            cut_share(comm, matrix, &vec![comm.rank(); rows]),
+        );
         if !must_move && cut < GOOD_CUT {
             return Ok(None);
         }
@@ -41,18 +43,29 @@ impl Redistribution {
         let parts = SpreadGraph::of_matrix(comm, matrix, width).cut(comm, ranks, 0);
         let destinations: Vec<usize> = (0..rows).map(|row| parts[row / width] as usize).collect();
         let moves = Self::new(comm, &destinations)?;
-        let is_even = !comm.any((moves.rows() * ranks) as f64 > WORTH_MOVING * matrix.total_rows() as f64);
+        let is_even =
+            !comm.any((moves.rows() * ranks) as f64 > WORTH_MOVING * matrix.total_rows() as f64);
         let gains = WORTH_MOVING * cut_share(comm, matrix, &destinations) < cut;
         Ok((must_move || (is_even && gains)).then_some(moves))
     }
 }
 
 /// The share of the entries whose row and column have different `ranks`.
-fn cut_share<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>, ranks: &[usize]) -> f64 {
+fn cut_share<T: Scalar>(
+    comm: &dyn Communicator,
+    matrix: &DistributedMatrix<T>,
+    ranks: &[usize],
+) -> f64 {
     let mut ranks: Vec<u32> = ranks.iter().map(|&rank| rank as u32).collect();
     ranks.resize(matrix.numbering().extent(), 0);
     matrix.halo().refresh(comm, &mut ranks);
-    let cut = |row: usize| matrix.rows().row(row).filter(|&(place, _)| ranks[place] != ranks[row]).count();
+    let cut = |row: usize| {
+        matrix
+            .rows()
+            .row(row)
+            .filter(|&(place, _)| ranks[place] != ranks[row])
+            .count()
+    };
     comm.total((0..matrix.owned_rows()).map(cut).sum()) as f64
         / comm.total(matrix.owned_entries()).max(1) as f64
 }
@@ -67,7 +80,10 @@ fn node_width<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>)
             nodes
         };
         let (nodes, mut votes) = (matrix.owned_rows() / width, [0.0; 2]);
-        for first in (0..nodes).step_by(nodes / SAMPLED_NODES + 1).map(|node| node * width) {
+        for first in (0..nodes)
+            .step_by(nodes / SAMPLED_NODES + 1)
+            .map(|node| node * width)
+        {
             let own = neighbours(first);
             votes[usize::from((first + 1..first + width).all(|row| neighbours(row) == own))] += 1.0;
         }

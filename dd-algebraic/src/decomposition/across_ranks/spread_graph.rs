@@ -45,11 +45,18 @@ impl SpreadGraph {
         matrix: &DistributedMatrix<T>,
         width: usize,
     ) -> Self {
-        let (nodes, starts) = (matrix.owned_rows() / width, comm.starts(matrix.owned_rows() / width));
+        let (nodes, starts) = (
+            matrix.owned_rows() / width,
+            comm.starts(matrix.owned_rows() / width),
+        );
         let (numbering, first) = (matrix.numbering(), starts[comm.rank()]);
         let fill = |others: &mut Vec<usize>, node: usize, out: &mut Csr<[u32; 2]>| {
             let entries = (node * width..(node + 1) * width).flat_map(|row| matrix.row(row));
-            others.extend(entries.map(|(column, _)| column / width).filter(|&other| other != first + node));
+            others.extend(
+                entries
+                    .map(|(column, _)| column / width)
+                    .filter(|&other| other != first + node),
+            );
             others.sort_unstable();
             others.dedup();
             for other in others.drain(..) {
@@ -57,12 +64,18 @@ impl SpreadGraph {
                 out.push((other - starts[rank]) as u32, [rank as u32, 1]);
             }
         };
-        Self { edges: Csr::build(nodes, Vec::new, fill), sizes: vec![1; nodes] }
+        Self {
+            edges: Csr::build(nodes, Vec::new, fill),
+            sizes: vec![1; nodes],
+        }
     }
 
     /// The part of each of this process's vertices, after `level` contractions.
     pub fn cut(self, comm: &dyn Communicator, parts: usize, level: u64) -> Vec<u32> {
-        let (vertices, wanted) = (comm.total(self.sizes.len()), FEWEST_CELLS.max(CELLS_PER_PART * parts));
+        let (vertices, wanted) = (
+            comm.total(self.sizes.len()),
+            FEWEST_CELLS.max(CELLS_PER_PART * parts),
+        );
         if parts == 1 {
             return vec![0; self.sizes.len()];
         } else if vertices <= 2 * wanted {
@@ -71,8 +84,11 @@ impl SpreadGraph {
         let cell_size = (vertices as f64 / wanted as f64).min(LARGEST_CELL);
         let (cells, coarse) = Cells::grow(comm, self, cell_size, level);
         let shrank = 10 * comm.total(coarse.sizes.len()) < 9 * vertices;
-        let coarse_parts =
-            if shrank { coarse.cut(comm, parts, level + 1) } else { coarse.cut_gathered(comm, parts) };
+        let coarse_parts = if shrank {
+            coarse.cut(comm, parts, level + 1)
+        } else {
+            coarse.cut_gathered(comm, parts)
+        };
         cells.inherit(comm, &coarse_parts)
     }
 
@@ -83,7 +99,9 @@ impl SpreadGraph {
             outbox.push(0, [size as u64, edges.len() as u64]);
             outbox.push(
                 0,
-                edges.flat_map(|(k, [rank, weight])| [(starts[rank as usize] + k) as u64, weight.into()]),
+                edges.flat_map(|(k, [rank, weight])| {
+                    [(starts[rank as usize] + k) as u64, weight.into()]
+                }),
             );
         }
         let (mut edges, mut sizes, mut replies) = (Csr::default(), Vec::new(), Outbox::default());
@@ -99,12 +117,23 @@ impl SpreadGraph {
             }
         }
         if comm.rank() == 0 {
-            let graph = CouplingGraph { edges: with_reverse_edges(&edges), block_size: 1 };
+            let graph = CouplingGraph {
+                edges: with_reverse_edges(&edges),
+                block_size: 1,
+            };
             let labels = bisection::cut(&graph, &sizes, parts);
             for (rank, ends) in starts.windows(2).enumerate() {
-                replies.push(rank, labels[ends[0]..ends[1]].iter().map(|&part| part.into()));
+                replies.push(
+                    rank,
+                    labels[ends[0]..ends[1]].iter().map(|&part| part.into()),
+                );
             }
         }
-        replies.deliver(comm).into_iter().flat_map(|(_, parts)| parts).map(|part| part as u32).collect()
+        replies
+            .deliver(comm)
+            .into_iter()
+            .flat_map(|(_, parts)| parts)
+            .map(|part| part as u32)
+            .collect()
     }
 }

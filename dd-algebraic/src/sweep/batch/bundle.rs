@@ -10,18 +10,39 @@ const LOOK_AHEAD: usize = 32;
 
 impl<T: Scalar> Batch<T> {
     /// [`solve`](Self::solve) and [`scatter`](Self::scatter), with `room` for nine numbers for each slot.
-    pub fn step_bundle(&mut self, side: &[Bundle<T>], x: SharedSlice<T>, from_zero: bool, room: &mut [T]) {
+    pub fn step_bundle(
+        &mut self,
+        side: &[Bundle<T>],
+        x: SharedSlice<T>,
+        from_zero: bool,
+        room: &mut [T],
+    ) {
         let (values, spare) = room.split_at_mut(self.places.len() * WIDTH);
         let (values, places) = (values.as_chunks_mut::<WIDTH>().0, &self.places[..]);
-        let ahead = |slot: usize| places.get(slot + LOOK_AHEAD).map_or(0, |&place| place as usize);
+        let ahead = |slot: usize| {
+            places
+                .get(slot + LOOK_AHEAD)
+                .map_or(0, |&place| place as usize)
+        };
         for (slot, (value, &place)) in values.iter_mut().zip(places).enumerate() {
             memory::prefetch(side, ahead(slot));
-            *value = side.get(place as usize).copied().unwrap_or([T::ZERO; WIDTH]);
+            *value = side
+                .get(place as usize)
+                .copied()
+                .unwrap_or([T::ZERO; WIDTH]);
         }
         let terms = if from_zero { &[] } else { &self.terms[..] };
         for (k, term) in terms.iter().enumerate() {
-            x.prefetch(terms.get(k + LOOK_AHEAD).map_or(0, |far| far.place as usize).wrapping_mul(WIDTH));
-            let (value, known) = (&mut values[term.slot as usize], x.get_bundle(term.place as usize));
+            x.prefetch(
+                terms
+                    .get(k + LOOK_AHEAD)
+                    .map_or(0, |far| far.place as usize)
+                    .wrapping_mul(WIDTH),
+            );
+            let (value, known) = (
+                &mut values[term.slot as usize],
+                x.get_bundle(term.place as usize),
+            );
             *value = from_fn(|k| value[k] - term.value * known[k]);
         }
         if let Some(weights) = self.weights.as_ref().filter(|_| self.weigh_first) {
@@ -30,7 +51,8 @@ impl<T: Scalar> Batch<T> {
                 .zip(weights)
                 .for_each(|(row, &weight)| *row = row.map(|value| value.times(weight)));
         }
-        self.factors.solve_bundle(values, &mut spare[..places.len()]);
+        self.factors
+            .solve_bundle(values, &mut spare[..places.len()]);
         if self.weights.is_none() && self.gives_iterate {
             for (slot, (value, &place)) in values.iter().zip(places).enumerate() {
                 x.prefetch(ahead(slot).wrapping_mul(WIDTH));
@@ -39,9 +61,18 @@ impl<T: Scalar> Batch<T> {
             return;
         }
         for (slot, place, weight) in self.written() {
-            let (old, kept) =
-                (x.get_bundle(place as usize), if self.gives_iterate { 1.0 - weight } else { 1.0 });
-            x.set_bundle(place as usize, &from_fn(|k| old[k].times(kept) + values[slot][k].times(weight)));
+            let (old, kept) = (
+                x.get_bundle(place as usize),
+                if self.gives_iterate {
+                    1.0 - weight
+                } else {
+                    1.0
+                },
+            );
+            x.set_bundle(
+                place as usize,
+                &from_fn(|k| old[k].times(kept) + values[slot][k].times(weight)),
+            );
         }
     }
 }

@@ -64,11 +64,17 @@ impl<T: Scalar> Batch<T> {
         extension: Extension,
         residual: Residual,
     ) -> Result<Self, Error> {
-        let extracted: Vec<_> = members.subdomains.iter().map(|&j| subdomains.extract(j)).collect();
+        let extracted: Vec<_> = members
+            .subdomains
+            .iter()
+            .map(|&j| subdomains.extract(j))
+            .collect();
         let views: Vec<_> = extracted.iter().map(|member| &member.subdomain).collect();
         let Factored { operators, factors } = problem.0.factor(&views, &mut members.analysis)?;
         let (count, weigh_first) = (factors.slot_count(), extension == Extension::Symmetric);
-        let has_entries = operators.iter().all(|operator| operator.entries().is_some());
+        let has_entries = operators
+            .iter()
+            .all(|operator| operator.entries().is_some());
         let mut batch = Self {
             places: vec![UNUSED; count],
             weights: (extension != Extension::Plain).then(|| vec![0.0; count]),
@@ -84,7 +90,12 @@ impl<T: Scalar> Batch<T> {
             factors,
         };
         let mut slots = Vec::new();
-        batch.terms.reserve(extracted.iter().map(|member| member.dropped_places.len()).sum());
+        batch.terms.reserve(
+            extracted
+                .iter()
+                .map(|member| member.dropped_places.len())
+                .sum(),
+        );
         for (member, &j) in members.subdomains.iter().enumerate() {
             let places = subdomains.places(j);
             let mut met = [usize::MAX; 256];
@@ -94,27 +105,42 @@ impl<T: Scalar> Batch<T> {
             for (&slot, &place) in slots.iter().zip(places) {
                 match batch.places.get_mut(slot) {
                     Some(free) if *free == UNUSED => *free = place,
-                    _ => return Err(Error::invalid("local solver", "each unknown needs a slot of its own")),
+                    _ => {
+                        return Err(Error::invalid(
+                            "local solver",
+                            "each unknown needs a slot of its own",
+                        ));
+                    }
                 }
             }
             if let Some(weights) = &mut batch.weights {
                 for (i, &slot) in slots.iter().enumerate() {
                     let owned = f64::from(u8::from(subdomains.owned(j)[i]));
-                    weights[slot] =
-                        if extension == Extension::Owned { owned } else { subdomains.weight(j, i) };
+                    weights[slot] = if extension == Extension::Owned {
+                        owned
+                    } else {
+                        subdomains.weight(j, i)
+                    };
                 }
             }
             let subdomain = &extracted[member].subdomain;
-            if let (Extension::Owned, Some(local), Ok(block)) =
-                (extension, operators[member].entries(), subdomain.dirichlet_matrix())
-            {
-                let found = changes(block, local).find(|&(_, column, _)| subdomains.owned(j)[column]);
+            if let (Extension::Owned, Some(local), Ok(block)) = (
+                extension,
+                operators[member].entries(),
+                subdomain.dirichlet_matrix(),
+            ) {
                 let found =
-                    found.map(|(_, column, _)| (subdomain.number(), subdomain.unknowns()[column].index));
+                    changes(block, local).find(|&(_, column, _)| subdomains.owned(j)[column]);
+                let found = found
+                    .map(|(_, column, _)| (subdomain.number(), subdomain.unknowns()[column].index));
                 batch.changed_and_owned = batch.changed_and_owned.into_iter().chain(found).min();
             }
             if residual == Residual::FromRows {
-                push_new_lines::<T>(&extracted[member].dropped_places, &mut met, &mut batch.outer_lines);
+                push_new_lines::<T>(
+                    &extracted[member].dropped_places,
+                    &mut met,
+                    &mut batch.outer_lines,
+                );
                 let inverted = operators[member].entries().filter(|_| batch.gives_iterate);
                 batch.push_terms(&extracted[member], inverted, &slots, places)?;
             }
@@ -132,15 +158,30 @@ impl<T: Scalar> Batch<T> {
         slots: &[usize],
         places: &[u32],
     ) -> Result<(), Error> {
-        let term = |row: usize, place: u32, value: T| Term { slot: slots[row] as u32, place, value };
-        let dropped = member.subdomain.dropped().iter().zip(&member.dropped_places);
-        self.terms.extend(dropped.map(|(entry, &place)| term(entry.row, place, entry.value)));
-        let mut push =
-            |row, place, value| self.terms.extend((value != T::ZERO).then(|| term(row, place, value)));
+        let term = |row: usize, place: u32, value: T| Term {
+            slot: slots[row] as u32,
+            place,
+            value,
+        };
+        let dropped = member
+            .subdomain
+            .dropped()
+            .iter()
+            .zip(&member.dropped_places);
+        self.terms
+            .extend(dropped.map(|(entry, &place)| term(entry.row, place, entry.value)));
+        let mut push = |row, place, value| {
+            self.terms
+                .extend((value != T::ZERO).then(|| term(row, place, value)))
+        };
         let block = member.subdomain.dirichlet_matrix()?;
         match inverted {
-            Some(local) => changes(block, local).for_each(|(row, k, change)| push(row, places[k], -change)),
-            None => block.triplet_iter().for_each(|(row, k, &value)| push(row, places[k], value)),
+            Some(local) => {
+                changes(block, local).for_each(|(row, k, change)| push(row, places[k], -change))
+            }
+            None => block
+                .triplet_iter()
+                .for_each(|(row, k, &value)| push(row, places[k], value)),
         }
         Ok(())
     }
@@ -157,7 +198,11 @@ impl<T: Scalar> Batch<T> {
     /// Each slot that is written, with its place and weight.
     pub fn written(&self) -> impl Iterator<Item = (usize, u32, f64)> + '_ {
         let weight = |slot: usize| self.weights.as_ref().map_or(1.0, |weights| weights[slot]);
-        let all = self.places.iter().enumerate().map(move |(slot, &place)| (slot, place, weight(slot)));
+        let all = self
+            .places
+            .iter()
+            .enumerate()
+            .map(move |(slot, &place)| (slot, place, weight(slot)));
         all.filter(|&(_, place, weight)| place != UNUSED && weight != 0.0)
     }
 
@@ -182,18 +227,33 @@ impl<T: Scalar> Batch<T> {
             &list[list.len() * part / parts..list.len() * (part + 1) / parts]
         }
         memory::prefetch_all(cut(&self.places, part, parts));
-        cut(&self.lines, part, parts).iter().for_each(|&place| memory::prefetch(side, place as usize));
+        cut(&self.lines, part, parts)
+            .iter()
+            .for_each(|&place| memory::prefetch(side, place as usize));
         if let Some(x) = x {
             memory::prefetch_all(cut(&self.terms, part, parts));
-            cut(&self.lines, part, parts).iter().for_each(|&place| x.prefetch(place as usize));
-            cut(&self.outer_lines, part, parts).iter().for_each(|&place| x.prefetch(place as usize));
+            cut(&self.lines, part, parts)
+                .iter()
+                .for_each(|&place| x.prefetch(place as usize));
+            cut(&self.outer_lines, part, parts)
+                .iter()
+                .for_each(|&place| x.prefetch(place as usize));
         }
     }
 
     /// Solves the local problems for `side`, less the terms of the iterate `x` unless that is zero.
     /// Meanwhile the data of the `next` batch are fetched, a little at a time.
-    pub fn solve(&mut self, side: &[T], x: Option<SharedSlice<T>>, values: &mut [T], next: Option<&Self>) {
-        let fetch = |part| next.into_iter().for_each(|next| next.prefetch_part(side, x, part, 2 * PARTS));
+    pub fn solve(
+        &mut self,
+        side: &[T],
+        x: Option<SharedSlice<T>>,
+        values: &mut [T],
+        next: Option<&Self>,
+    ) {
+        let fetch = |part| {
+            next.into_iter()
+                .for_each(|next| next.prefetch_part(side, x, part, 2 * PARTS))
+        };
         for part in 0..PARTS {
             fetch(part);
             let slots = values.len() * part / PARTS..values.len() * (part + 1) / PARTS;
@@ -204,12 +264,17 @@ impl<T: Scalar> Batch<T> {
         for part in 0..PARTS {
             fetch(PARTS + part);
             let Some(x) = x else { continue };
-            for term in &self.terms[self.terms.len() * part / PARTS..self.terms.len() * (part + 1) / PARTS] {
+            for term in
+                &self.terms[self.terms.len() * part / PARTS..self.terms.len() * (part + 1) / PARTS]
+            {
                 values[term.slot as usize] -= term.value * x.get(term.place as usize);
             }
         }
         if let Some(weights) = self.weights.as_ref().filter(|_| self.weigh_first) {
-            values.iter_mut().zip(weights).for_each(|(value, &weight)| *value = value.times(weight));
+            values
+                .iter_mut()
+                .zip(weights)
+                .for_each(|(value, &weight)| *value = value.times(weight));
         }
         self.factors.solve(values);
     }
@@ -221,8 +286,14 @@ impl<T: Scalar> Batch<T> {
             None if self.gives_iterate => solved.for_each(|(place, &value)| x.set(place, value)),
             None => solved.for_each(|(place, &value)| x.set(place, x.get(place) + value)),
             Some(weights) => {
-                for ((place, &value), &weight) in solved.zip(weights).filter(|(_, weight)| **weight != 0.0) {
-                    let kept = if self.gives_iterate { 1.0 - weight } else { 1.0 };
+                for ((place, &value), &weight) in
+                    solved.zip(weights).filter(|(_, weight)| **weight != 0.0)
+                {
+                    let kept = if self.gives_iterate {
+                        1.0 - weight
+                    } else {
+                        1.0
+                    };
                     x.set(place, x.get(place).times(kept) + value.times(weight));
                 }
             }
@@ -247,9 +318,13 @@ pub(crate) fn changes<T: Scalar>(
     block: &CsrMatrix<T>,
     local: &CsrMatrix<T>,
 ) -> impl Iterator<Item = (usize, usize, T)> + use<T> {
-    let nonzero =
-        |(row, column, value): (usize, usize, T)| (value != T::ZERO).then_some((row, column, value));
-    let (bytes, same_pattern) = (bytemuck::cast_slice::<T, u8>, local.pattern() == block.pattern());
+    let nonzero = |(row, column, value): (usize, usize, T)| {
+        (value != T::ZERO).then_some((row, column, value))
+    };
+    let (bytes, same_pattern) = (
+        bytemuck::cast_slice::<T, u8>,
+        local.pattern() == block.pattern(),
+    );
     let found: Vec<_> = if same_pattern && bytes(local.values()) == bytes(block.values()) {
         Vec::new()
     } else if same_pattern {
@@ -259,7 +334,10 @@ pub(crate) fn changes<T: Scalar>(
             .filter_map(|((i, k, &new), &old)| nonzero((i, k, new - old)))
             .collect()
     } else {
-        (local - block).triplet_iter().filter_map(|(i, k, &change)| nonzero((i, k, change))).collect()
+        (local - block)
+            .triplet_iter()
+            .filter_map(|(i, k, &change)| nonzero((i, k, change)))
+            .collect()
     };
     found.into_iter()
 }

@@ -52,7 +52,8 @@ impl ElementCondition {
     pub(super) fn check(self) -> Result<(), Error> {
         match self.parameters() {
             Some([p, q]) if !(p > 0.0 && q >= 0.0 && (p * q).is_finite()) => {
-                let problem = format!("p = {p} and q = {q}; both must be finite, with p > 0 and q ≥ 0");
+                let problem =
+                    format!("p = {p} and q = {q}; both must be finite, with p > 0 and q ≥ 0");
                 Err(Error::invalid("transmission condition", problem))
             }
             _ => Ok(()),
@@ -74,27 +75,51 @@ pub(super) fn neighbours_rows(
     element: usize,
 ) -> impl Iterator<Item = (usize, usize, f64)> {
     let space = &*problem.space.0;
-    space.numbering.free_nodes(element).flat_map(move |(row, unknown)| {
-        let others = space.numbering.copies(unknown).iter().filter(move |&&copy| copy != row);
-        let entries = others.flat_map(|&copy| space.geometry.row(problem.eta, copy));
-        entries
-            .filter_map(move |(source, value)| space.numbering.unknown(source).map(|_| (row, source, value)))
-    })
+    space
+        .numbering
+        .free_nodes(element)
+        .flat_map(move |(row, unknown)| {
+            let others = space
+                .numbering
+                .copies(unknown)
+                .iter()
+                .filter(move |&&copy| copy != row);
+            let entries = others.flat_map(|&copy| space.geometry.row(problem.eta, copy));
+            entries.filter_map(move |(source, value)| {
+                space
+                    .numbering
+                    .unknown(source)
+                    .map(|_| (row, source, value))
+            })
+        })
 }
 
 fn classical_terms(problem: &Helmholtz, element: usize) -> Vec<Term> {
     let shared = |(row, source, value)| {
-        Some(Term { row, column: problem.space.0.numbering.copy_in(element, source)?, source, value })
+        Some(Term {
+            row,
+            column: problem.space.0.numbering.copy_in(element, source)?,
+            source,
+            value,
+        })
     };
-    neighbours_rows(problem, element).filter_map(shared).collect()
+    neighbours_rows(problem, element)
+        .filter_map(shared)
+        .collect()
 }
 
 fn optimized_terms(problem: &Helmholtz, element: usize, [p, q]: [f64; 2]) -> Vec<Term> {
     let (numbering, geometry) = (&problem.space.0.numbering, &problem.space.0.geometry);
     let (n, first) = (geometry.width(), element * numbering.per_element);
     let (mut terms, mut diagonal) = (Vec::new(), vec![0.0; n * n]);
-    for (side, across) in problem.space.0.mesh.quads[element].across.iter().enumerate() {
-        let Some((neighbour, _)) = *across else { continue };
+    for (side, across) in problem.space.0.mesh.quads[element]
+        .across
+        .iter()
+        .enumerate()
+    {
+        let Some((neighbour, _)) = *across else {
+            continue;
+        };
         let node = |t: usize| first + side_node(n, side, t);
         let [stiffness, mass] = geometry.curve(|t| geometry.metrics[node(t)].stretch[1 - side / 2]);
         for t in (0..n).filter(|&t| numbering.unknown(node(t)).is_some()) {

@@ -35,12 +35,27 @@ impl ElementOperator {
         terms: &[Term],
     ) -> Result<Self, Error> {
         let (space, eta) = (problem.space.clone(), problem.eta);
-        let nodes: Vec<usize> = space.0.numbering.free_nodes(element).map(|(node, _)| node).collect();
+        let nodes: Vec<usize> = space
+            .0
+            .numbering
+            .free_nodes(element)
+            .map(|(node, _)| node)
+            .collect();
         let (sum, grid_points) = tensor_form(problem, element, condition)?;
         let mut entries = CooMatrix::new(nodes.len(), nodes.len());
         let local = |node| nodes.partition_point(|&other| other < node);
-        terms.iter().for_each(|term| entries.push(local(term.row), local(term.column), term.value));
-        Ok(Self { space, eta, element, nodes, transmission: CsrMatrix::from(&entries), sum, grid_points })
+        terms
+            .iter()
+            .for_each(|term| entries.push(local(term.row), local(term.column), term.value));
+        Ok(Self {
+            space,
+            eta,
+            element,
+            nodes,
+            transmission: CsrMatrix::from(&entries),
+            sum,
+            grid_points,
+        })
     }
 
     /// Its entries.
@@ -48,7 +63,8 @@ impl ElementOperator {
         let mut entries = CooMatrix::from(&self.transmission);
         for (row, &node) in self.nodes.iter().enumerate() {
             let all = self.space.0.geometry.row(self.eta, node);
-            let free = all.filter_map(|(node, value)| Some((self.nodes.binary_search(&node).ok()?, value)));
+            let free = all
+                .filter_map(|(node, value)| Some((self.nodes.binary_search(&node).ok()?, value)));
             free.for_each(|(column, value)| entries.push(row, column, value));
         }
         CsrMatrix::from(&entries)
@@ -67,16 +83,25 @@ impl LocalOperator<f64> for ElementOperator {
 
     fn apply(&self, x: &[f64], y: &mut [f64]) {
         let (calculus, count) = (&self.space.0.calculus, self.space.0.numbering.per_element);
-        let (position, first) = (self.element - self.space.elements().start, self.element * count);
+        let (position, first) = (
+            self.element - self.space.elements().start,
+            self.element * count,
+        );
         let (batch, lane) = (position / Lanes::COUNT, position % Lanes::COUNT);
         self.transmission.apply(x, y);
         calculus.batches.with_workspace(|workspace| {
             let (values, scratch) = workspace.split_at_mut(2 * count);
             let [u, image] = grids(values, count);
             u.fill(Lanes::default());
-            self.nodes.iter().zip(x).for_each(|(node, &value)| u[node - first].0[lane] = value);
+            self.nodes
+                .iter()
+                .zip(x)
+                .for_each(|(node, &value)| u[node - first].0[lane] = value);
             calculus.helmholtz_batch(self.eta, batch, u, image, scratch);
-            self.nodes.iter().zip(y).for_each(|(node, value)| *value += image[node - first].0[lane]);
+            self.nodes
+                .iter()
+                .zip(y)
+                .for_each(|(node, value)| *value += image[node - first].0[lane]);
         });
     }
 }

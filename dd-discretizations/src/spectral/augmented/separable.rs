@@ -19,12 +19,21 @@ pub(super) fn tensor_form(
     let (space, n) = (&problem.space.0, problem.space.0.geometry.width());
     let across = space.mesh.quads[element].across;
     let kept = [0, 1].map(|axis| {
-        let inside = usize::from(across[2 * axis].is_none())..n - usize::from(across[2 * axis + 1].is_none());
+        let inside = usize::from(across[2 * axis].is_none())
+            ..n - usize::from(across[2 * axis + 1].is_none());
         if inside.is_empty() { 0..n } else { inside }
     });
     let [x, y] = [0, 1].map(|axis| pencil(problem, (element, axis), condition, kept[axis].clone()));
-    let grid_point = |(node, _)| (node / n % n - kept[1].start) * kept[0].len() + node % n - kept[0].start;
-    Ok((TensorSum::new(x?, y?), space.numbering.free_nodes(element).map(grid_point).collect()))
+    let grid_point =
+        |(node, _)| (node / n % n - kept[1].start) * kept[0].len() + node % n - kept[0].start;
+    Ok((
+        TensorSum::new(x?, y?),
+        space
+            .numbering
+            .free_nodes(element)
+            .map(grid_point)
+            .collect(),
+    ))
 }
 
 fn pencil(
@@ -33,11 +42,19 @@ fn pencil(
     condition: ElementCondition,
     kept: Range<usize>,
 ) -> Result<Pencil, dd_traits::Error> {
-    let AxisFit { matrices: [mut stiffness, mut mass], breadth, sides } =
-        AxisFit::new(problem, element, axis);
-    let (across, last) = (problem.space.0.mesh.quads[element].across, problem.space.degree());
+    let AxisFit {
+        matrices: [mut stiffness, mut mass],
+        breadth,
+        sides,
+    } = AxisFit::new(problem, element, axis);
+    let (across, last) = (
+        problem.space.0.mesh.quads[element].across,
+        problem.space.degree(),
+    );
     for end in 0..2 {
-        let Some((neighbour, its_side)) = across[2 * axis + end] else { continue };
+        let Some((neighbour, its_side)) = across[2 * axis + end] else {
+            continue;
+        };
         let [to_stiffness, to_mass] = match condition.parameters() {
             Some([p, q]) => [p - problem.eta * q / 2.0, q].map(|term| term * sides[end] / breadth),
             None => {
@@ -73,13 +90,28 @@ impl AxisFit {
     fn new(problem: &Helmholtz, element: usize, axis: usize) -> Self {
         let (geometry, n) = (&problem.space.0.geometry, problem.space.0.geometry.width());
         let mean = |term: &dyn Fn(usize) -> f64| -> f64 {
-            geometry.rule.weights().iter().enumerate().map(|(k, weight)| weight * term(k) / 2.0).sum()
+            geometry
+                .rule
+                .weights()
+                .iter()
+                .enumerate()
+                .map(|(k, weight)| weight * term(k) / 2.0)
+                .sum()
         };
         let across = |t: usize, term: &dyn Fn(&Metric) -> f64| {
-            mean(&|k| term(&geometry.metrics[element * n * n + side_node(n, 2 * axis, k) + t * [1, n][axis]]))
+            mean(&|k| {
+                term(
+                    &geometry.metrics
+                        [element * n * n + side_node(n, 2 * axis, k) + t * [1, n][axis]],
+                )
+            })
         };
         let area = |t: usize| across(t, &|metric| metric.jacobian);
-        let conductance = |t: usize| across(t, &|metric| metric.jacobian * metric.duals[axis].norm_squared());
+        let conductance = |t: usize| {
+            across(t, &|metric| {
+                metric.jacobian * metric.duals[axis].norm_squared()
+            })
+        };
         let stretch = |axis: usize| mean(&|t| across(t, &|metric| metric.stretch[axis]));
         let breadth = (mean(&area) * stretch(1 - axis) / stretch(axis)).sqrt();
         let [stiffness, mass] = geometry.line(|t| conductance(t) / breadth, |t| area(t) / breadth);

@@ -43,23 +43,40 @@ impl ElementSplitting {
             let copies = numbering.copies(unknown);
             (unknown, copies[0] == node, 1.0 / copies.len() as f64)
         };
-        let sets =
-            problem.space.elements().map(|element| numbering.free_nodes(element).map(member).collect());
+        let sets = problem
+            .space
+            .elements()
+            .map(|element| numbering.free_nodes(element).map(member).collect());
         let parts = problem.space.elements().into_par_iter().map(|element| {
             let terms = condition.terms(problem, element);
             let operator = ElementOperator::new(problem, element, condition, &terms)?;
             let couplings = couplings(problem, element, &operator, &terms);
             Ok((operator, couplings))
         });
-        let (operators, couplings) = parts.collect::<Vec<_>>().into_iter().collect::<Result<_, Error>>()?;
-        Ok(Self { sets: ElementSets(sets.collect()), operators, couplings })
+        let (operators, couplings) = parts
+            .collect::<Vec<_>>()
+            .into_iter()
+            .collect::<Result<_, Error>>()?;
+        Ok(Self {
+            sets: ElementSets(sets.collect()),
+            operators,
+            couplings,
+        })
     }
 
     /// The same splitting with each Ã_j as a matrix, which a direct solver inverts exactly on curved
     /// elements too.
     pub fn with_matrices(self) -> ElementSplitting<CsrMatrix<f64>> {
-        let operators = self.operators.par_iter().map(ElementOperator::matrix).collect();
-        ElementSplitting { sets: self.sets, operators, couplings: self.couplings }
+        let operators = self
+            .operators
+            .par_iter()
+            .map(ElementOperator::matrix)
+            .collect();
+        ElementSplitting {
+            sets: self.sets,
+            operators,
+            couplings: self.couplings,
+        }
     }
 }
 
@@ -70,23 +87,41 @@ fn couplings(
     terms: &[Term],
 ) -> Vec<ElementCoupling> {
     let numbering = &problem.space.0.numbering;
-    let of_neighbours = neighbours_rows(problem, element).map(|(row, source, value)| (row, source, -value));
+    let of_neighbours =
+        neighbours_rows(problem, element).map(|(row, source, value)| (row, source, -value));
     let mut sums = BTreeMap::new();
-    for (row, source, value) in
-        terms.iter().map(|term| (term.row, term.source, term.value)).chain(of_neighbours)
+    for (row, source, value) in terms
+        .iter()
+        .map(|term| (term.row, term.source, term.value))
+        .chain(of_neighbours)
     {
-        *sums.entry((source / numbering.per_element, row, source)).or_insert(0.0) += value;
+        *sums
+            .entry((source / numbering.per_element, row, source))
+            .or_insert(0.0) += value;
     }
-    let entry = |((neighbour, row, source), value)| Some((neighbour, row, numbering.unknown(source)?, value));
-    let entries: Vec<_> = sums.into_iter().filter(|&(_, value)| value != 0.0).filter_map(entry).collect();
+    let entry = |((neighbour, row, source), value)| {
+        Some((neighbour, row, numbering.unknown(source)?, value))
+    };
+    let entries: Vec<_> = sums
+        .into_iter()
+        .filter(|&(_, value)| value != 0.0)
+        .filter_map(entry)
+        .collect();
     let coupling = |entries: &[(usize, usize, usize, f64)]| {
         let mut reads: Vec<usize> = entries.iter().map(|entry| entry.2).collect();
         reads.sort_unstable();
         reads.dedup();
-        let placed = |&(_, _, unknown, value)| (reads.partition_point(|&read| read < unknown), value);
+        let placed =
+            |&(_, _, unknown, value)| (reads.partition_point(|&read| read < unknown), value);
         let rows = entries.chunk_by(|a, b| a.1 == b.1);
-        let rows = rows.map(|row| (operator.local(row[0].1), row.iter().map(placed).collect())).collect();
-        ElementCoupling { source: entries[0].0, reads, rows }
+        let rows = rows
+            .map(|row| (operator.local(row[0].1), row.iter().map(placed).collect()))
+            .collect();
+        ElementCoupling {
+            source: entries[0].0,
+            reads,
+            rows,
+        }
     };
     entries.chunk_by(|a, b| a.0 == b.0).map(coupling).collect()
 }
@@ -102,7 +137,10 @@ impl Coupling<f64> for ElementCoupling {
 
     fn add_to(&self, read: &[f64], f: &mut [f64]) {
         for (row, entries) in &self.rows {
-            f[*row] += entries.iter().map(|&(position, value)| value * read[position]).sum::<f64>();
+            f[*row] += entries
+                .iter()
+                .map(|&(position, value)| value * read[position])
+                .sum::<f64>();
         }
     }
 }

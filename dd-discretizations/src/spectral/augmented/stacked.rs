@@ -37,17 +37,33 @@ impl StackedHelmholtz {
         condition.check()?;
         let (space, numbering) = (&problem.space, &problem.space.0.numbering);
         let all_nodes = numbering.nodes(0..space.0.mesh.element_count());
-        let free: Vec<usize> = all_nodes.filter(|&node| numbering.unknown(node).is_some()).collect();
+        let free: Vec<usize> = all_nodes
+            .filter(|&node| numbering.unknown(node).is_some())
+            .collect();
         let place = |node: usize| free.partition_point(|&other| other < node);
         let own = place(space.nodes().start)..place(space.nodes().end);
         let mut jumps = vec![BTreeMap::new(); own.len()];
-        for term in space.elements().flat_map(|element| condition.terms(problem, element)) {
+        for term in space
+            .elements()
+            .flat_map(|element| condition.terms(problem, element))
+        {
             for (node, value) in [(term.column, term.value), (term.source, -term.value)] {
-                *jumps[place(term.row) - own.start].entry(place(node)).or_insert(0.0) += value;
+                *jumps[place(term.row) - own.start]
+                    .entry(place(node))
+                    .or_insert(0.0) += value;
             }
         }
-        let copies = |&node| numbering.copies_of_node(node).iter().map(|&copy| (copy, 1.0));
-        let own_place = |node| numbering.unknown(node).map(|_| (place(node) - own.start) as u32);
+        let copies = |&node| {
+            numbering
+                .copies_of_node(node)
+                .iter()
+                .map(|&copy| (copy, 1.0))
+        };
+        let own_place = |node| {
+            numbering
+                .unknown(node)
+                .map(|_| (place(node) - own.start) as u32)
+        };
         Ok(Self {
             problem: problem.clone(),
             places: space.nodes().map(own_place).collect(),
@@ -64,10 +80,13 @@ impl LinearOperator<f64> for StackedHelmholtz {
     }
 
     fn apply(&self, comm: &dyn Communicator, x: &[f64], y: &mut [f64]) {
-        let read =
-            |value: &mut f64, place: Option<u32>| *value = place.map_or(0.0, |place| x[place as usize]);
+        let read = |value: &mut f64, place: Option<u32>| {
+            *value = place.map_or(0.0, |place| x[place as usize])
+        };
         let fill = |field: &mut [f64]| vector::update_with(field, &self.places, read);
-        self.problem.between(fill, |weak| self.sums.apply(comm, weak, y));
-        self.jumps.combine(comm, x.as_chunks().0, y, |value, [jump]| *value += jump);
+        self.problem
+            .between(fill, |weak| self.sums.apply(comm, weak, y));
+        self.jumps
+            .combine(comm, x.as_chunks().0, y, |value, [jump]| *value += jump);
     }
 }

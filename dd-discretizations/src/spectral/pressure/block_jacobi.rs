@@ -12,7 +12,12 @@ impl PressureBlocks<TensorSum> {
     /// # Errors
     /// Unless the mesh is a rectangle with straight grid lines.
     pub fn block_jacobi(pair: &StaggeredPair) -> Result<Self, Error> {
-        Self::build(pair, Corners::Included, |line, element| window(pair, line, element), |sum, _| sum)
+        Self::build(
+            pair,
+            Corners::Included,
+            |line, element| window(pair, line, element),
+            |sum, _| sum,
+        )
     }
 }
 
@@ -31,5 +36,10 @@ fn window(pair: &StaggeredPair, line: &GaussLine, element: usize) -> Result<Wind
     });
     let own = 0..pair.width();
     let points = own.clone().map(|place| (element, place)).collect();
-    Ok(Window { points, own, pencil: Pencil::new(stiffness, mass)?, parameters: [[0.0; 2]; 2] })
+    Ok(Window {
+        points,
+        own,
+        pencil: Pencil::new(stiffness, mass)?,
+        parameters: [[0.0; 2]; 2],
+    })
 }

@@ -46,7 +46,11 @@ impl PressureBlocks<TensorSum> {
     ///
     /// # Errors
     /// Unless the mesh is a rectangle with straight grid lines, or if a block would overlap itself.
-    pub fn low_order(pair: &StaggeredPair, condition: BlockCondition, overlap: usize) -> Result<Self, Error> {
+    pub fn low_order(
+        pair: &StaggeredPair,
+        condition: BlockCondition,
+        overlap: usize,
+    ) -> Result<Self, Error> {
         Self::build(
             pair,
             Corners::Included,
@@ -69,14 +73,20 @@ impl PressureBlocks<CsrMatrix<f64>> {
     ) -> Result<Self, Error> {
         let matrix = |sum: TensorSum, windows: [&Window; 2]| {
             let ([x, y], [width, height]) = (windows, sum.shape());
-            let kept: Vec<usize> = grid_points(windows, corners).map(|[i, j]| j * width + i).collect();
+            let kept: Vec<usize> = grid_points(windows, corners)
+                .map(|[i, j]| j * width + i)
+                .collect();
             let mut entries = CooMatrix::new(kept.len(), kept.len());
             let mut add = |row: usize, column: usize, value: f64| {
-                if let (Ok(row), Ok(column)) = (kept.binary_search(&row), kept.binary_search(&column)) {
+                if let (Ok(row), Ok(column)) =
+                    (kept.binary_search(&row), kept.binary_search(&column))
+                {
                     entries.push(row, column, value);
                 }
             };
-            sum.matrix().triplet_iter().for_each(|(row, column, &value)| add(row, column, value));
+            sum.matrix()
+                .triplet_iter()
+                .for_each(|(row, column, &value)| add(row, column, value));
             for (a, b) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
                 let ([rx, qx], [ry, qy]) = (x.parameters[a], y.parameters[b]);
                 let vertex = b * (height - 1) * width + a * (width - 1);
@@ -84,7 +94,12 @@ impl PressureBlocks<CsrMatrix<f64>> {
             }
             CsrMatrix::from(&entries)
         };
-        Self::build(pair, corners, |line, element| line.window(element, overlap, condition), matrix)
+        Self::build(
+            pair,
+            corners,
+            |line, element| line.window(element, overlap, condition),
+            matrix,
+        )
     }
 }
 
@@ -101,18 +116,37 @@ impl<Op> PressureBlocks<Op> {
         operator: impl Fn(TensorSum, [&Window; 2]) -> Op,
     ) -> Result<Self, Error> {
         let [along_x, along_y] = GaussLine::both(pair)?.map(|line| {
-            (0..line.lines.axis.steps()).map(|element| window(&line, element)).collect::<Result<Vec<_>, _>>()
+            (0..line.lines.axis.steps())
+                .map(|element| window(&line, element))
+                .collect::<Result<Vec<_>, _>>()
         });
         let (along_x, along_y, elements) = (along_x?, along_y?, pair.space.elements());
-        let mut blocks = Self { first: elements.start, sets: ElementSets(Vec::new()), operators: Vec::new() };
+        let mut blocks = Self {
+            first: elements.start,
+            sets: ElementSets(Vec::new()),
+            operators: Vec::new(),
+        };
         for element in elements {
-            let [x, y] = [&along_x[element % along_x.len()], &along_y[element / along_x.len()]];
+            let [x, y] = [
+                &along_x[element % along_x.len()],
+                &along_y[element / along_x.len()],
+            ];
             let member = |[i, j]: [usize; 2]| {
                 let owned = x.own.contains(&i) && y.own.contains(&j);
-                (pair.unknown(along_x.len(), x.points[i], y.points[j]), owned, f64::from(u8::from(owned)))
+                (
+                    pair.unknown(along_x.len(), x.points[i], y.points[j]),
+                    owned,
+                    f64::from(u8::from(owned)),
+                )
             };
-            blocks.sets.0.push(grid_points([x, y], corners).map(member).collect());
-            blocks.operators.push(operator(TensorSum::new(x.pencil.clone(), y.pencil.clone()), [x, y]));
+            blocks
+                .sets
+                .0
+                .push(grid_points([x, y], corners).map(member).collect());
+            blocks.operators.push(operator(
+                TensorSum::new(x.pencil.clone(), y.pencil.clone()),
+                [x, y],
+            ));
         }
         Ok(blocks)
     }
@@ -127,9 +161,14 @@ impl<Op: LocalOperator<f64> + Clone> TransmissionCondition<f64> for PressureBloc
     type Operator = Op;
 
     fn local_operator(&self, subdomain: &Subdomain<f64>) -> Result<Op, dd_traits::Error> {
-        let block = subdomain.number().checked_sub(self.first).and_then(|j| self.operators.get(j));
+        let block = subdomain
+            .number()
+            .checked_sub(self.first)
+            .and_then(|j| self.operators.get(j));
         let problem = "they are not those of these pressure blocks; build them from `restriction`";
-        block.cloned().ok_or_else(|| dd_traits::Error::invalid("subdomains", problem))
+        block
+            .cloned()
+            .ok_or_else(|| dd_traits::Error::invalid("subdomains", problem))
     }
 }
 
@@ -145,17 +184,24 @@ impl StaggeredPair {
         let mut rows = SparseRows::with_capacity(self.rows().len(), 5 * self.rows().len())?;
         for row in self.rows() {
             let element = row / (m * m);
-            let here =
-                [element % columns * m + row % m, element / columns * m + row / m % m].map(|k| k as isize);
+            let here = [
+                element % columns * m + row % m,
+                element / columns * m + row / m % m,
+            ]
+            .map(|k| k as isize);
             let mut diagonal = 0.0;
             for (axis, step) in [(0, -1), (0, 1), (1, -1), (1, 1)] {
                 let mut there = here;
                 there[axis] += step;
                 if lines[axis].exists(there[axis]) {
-                    let value =
-                        lines[1 - axis].lumped_mass(here[1 - axis]) / lines[axis].gap(here[axis], step);
+                    let value = lines[1 - axis].lumped_mass(here[1 - axis])
+                        / lines[axis].gap(here[axis], step);
                     rows.push(
-                        self.unknown(columns, lines[0].locate(there[0]), lines[1].locate(there[1])),
+                        self.unknown(
+                            columns,
+                            lines[0].locate(there[0]),
+                            lines[1].locate(there[1]),
+                        ),
                         -value,
                     );
                     diagonal += value;

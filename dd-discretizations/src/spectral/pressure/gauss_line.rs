@@ -29,8 +29,17 @@ impl<'a> GaussLine<'a> {
     pub fn both(pair: &'a StaggeredPair) -> Result<[Self; 2], Error> {
         let problem = "pressure blocks need a rectangle with straight grid lines; make it with \
                        `QuadMesh::rectangle` or `QuadMesh::from_axes`, and `SpectralSpace::new`";
-        let lines = pair.space.0.mesh.lines.as_ref().ok_or_else(|| Error::invalid("mesh", problem))?;
-        Ok(lines.each_ref().map(|lines| Self { lines, nodes: pair.rule.nodes() }))
+        let lines = pair
+            .space
+            .0
+            .mesh
+            .lines
+            .as_ref()
+            .ok_or_else(|| Error::invalid("mesh", problem))?;
+        Ok(lines.each_ref().map(|lines| Self {
+            lines,
+            nodes: pair.rule.nodes(),
+        }))
     }
 
     pub fn count(&self) -> isize {
@@ -53,7 +62,9 @@ impl<'a> GaussLine<'a> {
         let [here, there] = [place, its_place].map(|place| self.nodes[place] * step as f64);
         match (there > here, self.exists(index + step)) {
             (true, _) => (there - here) * self.lines.width(element) / 2.0,
-            (false, true) => (1.0 - here) * (self.lines.width(element) + self.lines.width(next)) / 2.0,
+            (false, true) => {
+                (1.0 - here) * (self.lines.width(element) + self.lines.width(next)) / 2.0
+            }
             (false, false) => (1.0 - here) * self.lines.width(element) / 2.0,
         }
     }
@@ -61,7 +72,11 @@ impl<'a> GaussLine<'a> {
     /// What the interval in the direction `step` adds to a point's stiffness and lumped mass.
     fn share(&self, index: isize, step: isize) -> [f64; 2] {
         let gap = self.gap(index, step);
-        if self.exists(index + step) { [1.0 / gap, gap / 2.0] } else { [0.0, gap] }
+        if self.exists(index + step) {
+            [1.0 / gap, gap / 2.0]
+        } else {
+            [0.0, gap]
+        }
     }
 
     pub fn lumped_mass(&self, index: isize) -> f64 {
@@ -69,16 +84,27 @@ impl<'a> GaussLine<'a> {
     }
 
     /// The points of `element` and `overlap` more on each side, with `condition` where they are cut.
-    pub fn window(&self, element: usize, overlap: usize, condition: BlockCondition) -> Result<Window, Error> {
-        let (width, spare) = (self.nodes.len() as isize, self.count() as usize - self.nodes.len());
+    pub fn window(
+        &self,
+        element: usize,
+        overlap: usize,
+        condition: BlockCondition,
+    ) -> Result<Window, Error> {
+        let (width, spare) = (
+            self.nodes.len() as isize,
+            self.count() as usize - self.nodes.len(),
+        );
         if self.lines.periodic && overlap > spare / 2 {
-            let problem =
-                format!("{overlap} points would reach round the periodic domain; take {}", spare / 2);
+            let problem = format!(
+                "{overlap} points would reach round the periodic domain; take {}",
+                spare / 2
+            );
             return Err(Error::invalid("overlap", problem + " at most"));
         }
         let (first, reach) = (element as isize * width, overlap.min(spare) as isize);
-        let indices: Vec<isize> =
-            (first - reach..first + width + reach).filter(|&k| self.exists(k)).collect();
+        let indices: Vec<isize> = (first - reach..first + width + reach)
+            .filter(|&k| self.exists(k))
+            .collect();
         let size = indices.len();
         let (mut stiffness, mut mass) = (DMatrix::zeros(size, size), DMatrix::zeros(size, size));
         let mut parameters = [[0.0; 2]; 2];
@@ -107,15 +133,24 @@ impl<'a> GaussLine<'a> {
 
     /// The distance from a window's end to the end of its neighbour's. With no overlap it is their gap.
     fn overlap_width(&self, end: isize, inwards: isize, reach: isize) -> f64 {
-        let passed = (0..2 * reach - 1).map(|k| end + k * inwards).take_while(|&k| self.exists(k + inwards));
-        if reach == 0 { self.gap(end, -inwards) } else { passed.map(|k| self.gap(k, inwards)).sum() }
+        let passed = (0..2 * reach - 1)
+            .map(|k| end + k * inwards)
+            .take_while(|&k| self.exists(k + inwards));
+        if reach == 0 {
+            self.gap(end, -inwards)
+        } else {
+            passed.map(|k| self.gap(k, inwards)).sum()
+        }
     }
 }
 
 /// r and q of Table 1, for the lowest frequency `k` and the overlap `h`.
 fn optimized(condition: BlockCondition, k: f64, h: f64) -> [f64; 2] {
     match condition {
-        BlockCondition::Oo2 => [(k.powi(4) / (8.0 * h)).powf(0.2), (h.powi(3) / (2.0 * k * k)).powf(0.2)],
+        BlockCondition::Oo2 => [
+            (k.powi(4) / (8.0 * h)).powf(0.2),
+            (h.powi(3) / (2.0 * k * k)).powf(0.2),
+        ],
         _ => [(k * k / (2.0 * h)).cbrt(), 0.0],
     }
 }

@@ -38,26 +38,39 @@ impl StaggeredPair {
     pub fn new(space: &SpectralSpace) -> Result<Self, Error> {
         let (degree, geometry) = (space.degree(), &space.0.geometry);
         if degree < 3 {
-            return Err(Error::invalid("degree", format!("it is {degree}, but a pressure needs at least 3")));
+            return Err(Error::invalid(
+                "degree",
+                format!("it is {degree}, but a pressure needs at least 3"),
+            ));
         }
-        let tilted = geometry
-            .metrics
-            .iter()
-            .position(|at| at.duals.iter().any(|dual| dual.z.abs() > 1e-8 * dual.norm()));
+        let tilted = geometry.metrics.iter().position(|at| {
+            at.duals
+                .iter()
+                .any(|dual| dual.z.abs() > 1e-8 * dual.norm())
+        });
         if let Some(node) = tilted {
-            return Err(Error::NotPlanar { point: geometry.points[node] });
+            return Err(Error::NotPlanar {
+                point: geometry.points[node],
+            });
         }
         let rule = LegendreRule::gauss(degree - 1)?;
-        let (values, n, m) = (space.rule().interpolation(rule.nodes()), degree + 1, degree - 1);
+        let (values, n, m) = (
+            space.rule().interpolation(rule.nodes()),
+            degree + 1,
+            degree - 1,
+        );
         let at_gauss_points = |nodal: &dyn Fn(usize) -> f64| -> Vec<f64> {
             let element = |first: usize| DMatrix::from_fn(n, n, |i, j| nodal(first + j * n + i));
-            let grids =
-                space.nodes().step_by(n * n).map(|first| &values * element(first) * values.transpose());
+            let grids = space
+                .nodes()
+                .step_by(n * n)
+                .map(|first| &values * element(first) * values.transpose());
             grids.flat_map(|grid| Vec::from(grid.data)).collect()
         };
         let weight = |point: usize| rule.weights()[point % m] * rule.weights()[point / m % m];
         let cofactors = [0, 1].map(|axis| {
-            let cofactor = |node: usize| geometry.metrics[node].duals[axis] * geometry.metrics[node].jacobian;
+            let cofactor =
+                |node: usize| geometry.metrics[node].duals[axis] * geometry.metrics[node].jacobian;
             let [x, y] = [0, 1].map(|k| at_gauss_points(&|node| cofactor(node)[k]));
             Packed::new(
                 m * m,
@@ -65,7 +78,9 @@ impl StaggeredPair {
             )
         });
         let [x, y, z] = [0, 1, 2].map(|k| at_gauss_points(&|node| geometry.points[node][k]));
-        let points = (0..x.len()).map(|point| [x[point], y[point], z[point]]).collect();
+        let points = (0..x.len())
+            .map(|point| [x[point], y[point], z[point]])
+            .collect();
         let forward = [values.clone(), values * &geometry.derivative].map(AxisMap::new);
         let backward = forward.each_ref().map(AxisMap::transposed);
         Ok(Self {
@@ -125,7 +140,8 @@ impl StaggeredPair {
     /// # Errors
     /// Unless 1 ≤ M < N − 2.
     pub fn coarse_basis(&self, degree: usize) -> Result<CoarseBasis<f64>, Error> {
-        self.space.basis_at(&self.rule, self.rows(), degree, Boundary::Natural)
+        self.space
+            .basis_at(&self.rule, self.rows(), degree, Boundary::Natural)
     }
 
     /// The number of Gauss points along a side.
@@ -144,11 +160,18 @@ impl StaggeredPair {
     }
 
     fn with_velocities(&self, work: impl FnOnce(&mut [Vec<[f64; 2]>; 2])) {
-        self.velocities.with(|| [(); 2].map(|()| vec![[0.0; 2]; self.space.nodes().len()]), work);
+        self.velocities.with(
+            || [(); 2].map(|()| vec![[0.0; 2]; self.space.nodes().len()]),
+            work,
+        );
     }
 
     fn weak_divergence(&self, velocity: &[[f64; 2]], divergence: &mut [f64]) {
-        let (n, m, batches) = (self.width() + 2, self.width(), &self.space.0.calculus.batches);
+        let (n, m, batches) = (
+            self.width() + 2,
+            self.width(),
+            &self.space.0.calculus.batches,
+        );
         batches.map(
             (velocity, n * n),
             (divergence.as_chunks_mut::<1>().0, m * m),
@@ -158,8 +181,10 @@ impl StaggeredPair {
                 for (component, axis) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                     self.forward[1 - axis].apply(0, &u[component * n * n..][..n * n], half);
                     self.forward[axis].apply(1, half, &mut slope[..m * m]);
-                    for ((sum, &slope), cofactor) in
-                        sums.iter_mut().zip(&*slope).zip(self.cofactors[axis].of_batch(batch))
+                    for ((sum, &slope), cofactor) in sums
+                        .iter_mut()
+                        .zip(&*slope)
+                        .zip(self.cofactors[axis].of_batch(batch))
                     {
                         *sum = *sum + cofactor[component] * slope;
                     }
@@ -175,22 +200,35 @@ impl StaggeredPair {
         weak: &mut [[f64; 2]],
         force: &mut [[f64; 2]],
     ) {
-        let (n, m, batches) = (self.width() + 2, self.width(), &self.space.0.calculus.batches);
-        batches.map((pressure.as_chunks::<1>().0, m * m), (weak, n * n), |batch, p, sums, scratch| {
-            let [half, flux] = grids(scratch, m * n);
-            for (component, sum) in sums.chunks_mut(n * n).enumerate() {
-                for (axis, put) in [AxisMap::apply, AxisMap::add].into_iter().enumerate() {
-                    for ((flux, &p), cofactor) in
-                        flux.iter_mut().zip(p).zip(self.cofactors[axis].of_batch(batch))
-                    {
-                        *flux = cofactor[component] * p;
+        let (n, m, batches) = (
+            self.width() + 2,
+            self.width(),
+            &self.space.0.calculus.batches,
+        );
+        batches.map(
+            (pressure.as_chunks::<1>().0, m * m),
+            (weak, n * n),
+            |batch, p, sums, scratch| {
+                let [half, flux] = grids(scratch, m * n);
+                for (component, sum) in sums.chunks_mut(n * n).enumerate() {
+                    for (axis, put) in [AxisMap::apply, AxisMap::add].into_iter().enumerate() {
+                        for ((flux, &p), cofactor) in flux
+                            .iter_mut()
+                            .zip(p)
+                            .zip(self.cofactors[axis].of_batch(batch))
+                        {
+                            *flux = cofactor[component] * p;
+                        }
+                        self.backward[axis].apply(1, &flux[..m * m], half);
+                        put(&self.backward[1 - axis], 0, half, sum);
                     }
-                    self.backward[axis].apply(1, &flux[..m * m], half);
-                    put(&self.backward[1 - axis], 0, half, sum);
                 }
-            }
-        });
-        self.space.0.inverse_mass.combine(comm, weak, force, |value, sum| *value = sum);
+            },
+        );
+        self.space
+            .0
+            .inverse_mass
+            .combine(comm, weak, force, |value, sum| *value = sum);
     }
 }
 

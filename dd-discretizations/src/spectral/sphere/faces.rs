@@ -16,23 +16,37 @@ fn axes(face: usize) -> [usize; 3] {
 /// The surface of the cube, face after face and row after row.
 pub(super) fn cube(divisions: usize, degree: usize) -> Result<QuadMesh, Error> {
     let count = divisions.saturating_pow(2).saturating_mul(6);
-    let (found, limit) =
-        (count.saturating_mul(degree.saturating_add(1).saturating_pow(2)), i32::MAX as usize);
+    let (found, limit) = (
+        count.saturating_mul(degree.saturating_add(1).saturating_pow(2)),
+        i32::MAX as usize,
+    );
     if found > limit {
-        return Err(dd_traits::Error::TooLarge { what: "element nodes", found, limit }.into());
+        return Err(dd_traits::Error::TooLarge {
+            what: "element nodes",
+            found,
+            limit,
+        }
+        .into());
     }
-    let (mut vertices, mut elements, mut numbers) = (reserve(count + 2)?, reserve(count)?, HashMap::new());
+    let (mut vertices, mut elements, mut numbers) =
+        (reserve(count + 2)?, reserve(count)?, HashMap::new());
     for element in 0..count {
-        let (i, j, face) = (element % divisions, element / divisions % divisions, element / divisions.pow(2));
+        let (i, j, face) = (
+            element % divisions,
+            element / divisions % divisions,
+            element / divisions.pow(2),
+        );
         let [r, s, _] = axes(face);
-        elements.push([(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)].map(|(i, j)| {
-            let mut steps = [face % 2 * divisions; 3];
-            (steps[r], steps[s]) = (i, j);
-            *numbers.entry(steps).or_insert_with(|| {
-                vertices.push(steps.map(|step| 2.0 * step as f64 / divisions as f64 - 1.0));
-                vertices.len() - 1
-            })
-        }));
+        elements.push(
+            [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)].map(|(i, j)| {
+                let mut steps = [face % 2 * divisions; 3];
+                (steps[r], steps[s]) = (i, j);
+                *numbers.entry(steps).or_insert_with(|| {
+                    vertices.push(steps.map(|step| 2.0 * step as f64 / divisions as f64 - 1.0));
+                    vertices.len() - 1
+                })
+            }),
+        );
     }
     QuadMesh::new(&vertices, &elements)
 }

@@ -47,9 +47,17 @@ impl CubedSphere {
     /// # Errors
     /// Unless the radius is from 10⁻³⁰ to 10³⁰, n is at least 1 and N is from 2 to 1024, or if the
     /// elements do not fit in memory.
-    pub fn new(comm: &dyn Communicator, radius: f64, divisions: usize, degree: usize) -> Result<Self, Error> {
+    pub fn new(
+        comm: &dyn Communicator,
+        radius: f64,
+        divisions: usize,
+        degree: usize,
+    ) -> Result<Self, Error> {
         if !(1e-30..=1e30).contains(&radius) {
-            return Err(Error::invalid("radius", format!("{radius:e} is not a number from 1e-30 to 1e30")));
+            return Err(Error::invalid(
+                "radius",
+                format!("{radius:e} is not a number from 1e-30 to 1e30"),
+            ));
         }
         if divisions == 0 || degree < 2 {
             let problem = format!(
@@ -59,7 +67,8 @@ impl CubedSphere {
             return Err(Error::invalid("cubed sphere", problem));
         }
         let on_sphere = |_, _, on_cube| (faces::direction(on_cube) * radius).into();
-        let space = SpectralSpace::curved(comm, &faces::cube(divisions, degree)?, degree, on_sphere)?;
+        let space =
+            SpectralSpace::curved(comm, &faces::cube(divisions, degree)?, degree, on_sphere)?;
         Ok(Self {
             radius,
             divisions,

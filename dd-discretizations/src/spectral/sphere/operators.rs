@@ -29,19 +29,26 @@ impl CubedSphere {
         comm.agree(self.space.check_field(field))?;
         let (calculus, nodes) = (&self.space.0.calculus, self.space.0.numbering.per_element);
         let mut divergence = vec![[0.0]; field.len()];
-        calculus.batches.map((field, nodes), (&mut divergence, nodes), |batch, v, weak, scratch| {
-            let ([flux], masses) = (grids(scratch, nodes), self.masses.of_batch(batch));
-            weak.fill(Lanes::default());
-            for (axis, duals) in calculus.duals.iter().enumerate() {
-                for (node, (&[x, y, z], &[mass, _])) in duals.of_batch(batch).iter().zip(masses).enumerate() {
-                    flux[node] = mass * (x * v[node] + y * v[nodes + node] + z * v[2 * nodes + node]);
+        calculus.batches.map(
+            (field, nodes),
+            (&mut divergence, nodes),
+            |batch, v, weak, scratch| {
+                let ([flux], masses) = (grids(scratch, nodes), self.masses.of_batch(batch));
+                weak.fill(Lanes::default());
+                for (axis, duals) in calculus.duals.iter().enumerate() {
+                    for (node, (&[x, y, z], &[mass, _])) in
+                        duals.of_batch(batch).iter().zip(masses).enumerate()
+                    {
+                        flux[node] =
+                            mass * (x * v[node] + y * v[nodes + node] + z * v[2 * nodes + node]);
+                    }
+                    calculus.transposed.add(axis, flux, weak);
                 }
-                calculus.transposed.add(axis, flux, weak);
-            }
-            for (value, &[_, inverse]) in weak.iter_mut().zip(masses) {
-                *value = Lanes::default() - *value * inverse;
-            }
-        });
+                for (value, &[_, inverse]) in weak.iter_mut().zip(masses) {
+                    *value = Lanes::default() - *value * inverse;
+                }
+            },
+        );
         self.space.average(comm, &mut divergence)?;
         Ok(divergence.into_flattened())
     }
@@ -52,7 +59,15 @@ impl CubedSphere {
     /// If the field has the wrong length.
     pub fn vorticity(&self, comm: &dyn Communicator, field: &[Point]) -> Result<Vec<f64>, Error> {
         comm.agree(self.space.check_field(field))?;
-        let turn = |(&v, &normal): (&Point, &Point)| Vector3::from(v).cross(&Vector3::from(normal)).into();
-        self.divergence(comm, &field.iter().zip(&self.normals).map(turn).collect::<Vec<Point>>())
+        let turn =
+            |(&v, &normal): (&Point, &Point)| Vector3::from(v).cross(&Vector3::from(normal)).into();
+        self.divergence(
+            comm,
+            &field
+                .iter()
+                .zip(&self.normals)
+                .map(turn)
+                .collect::<Vec<Point>>(),
+        )
     }
 }

@@ -11,17 +11,27 @@ impl<T: Scalar> TallMatrix<T> {
     /// # Panics
     /// If a vector has the wrong length.
     pub fn multiply_bundle(&self, x: &[Bundle<T>], y: &mut [Bundle<T>]) {
-        assert_eq!((y.len(), x.len()), (self.rows, self.places.rows()), "a vector has the wrong length");
-        self.panels.par_iter().zip(y.par_chunks_mut(PANEL_ROWS)).for_each(|(panel, y)| {
-            panel.columns.iter().for_each(|&column| memory::prefetch(x, column as usize));
-            vectorized(
-                #[inline(always)]
-                || match panel.full.is_empty() {
-                    true => panel.spread_bundle(panel.single(), x, y),
-                    false => panel.spread_bundle(&panel.full, x, y),
-                },
-            );
-        });
+        assert_eq!(
+            (y.len(), x.len()),
+            (self.rows, self.places.rows()),
+            "a vector has the wrong length"
+        );
+        self.panels
+            .par_iter()
+            .zip(y.par_chunks_mut(PANEL_ROWS))
+            .for_each(|(panel, y)| {
+                panel
+                    .columns
+                    .iter()
+                    .for_each(|&column| memory::prefetch(x, column as usize));
+                vectorized(
+                    #[inline(always)]
+                    || match panel.full.is_empty() {
+                        true => panel.spread_bundle(panel.single(), x, y),
+                        false => panel.spread_bundle(&panel.full, x, y),
+                    },
+                );
+            });
     }
 
     /// Y = Pᴴ X.
@@ -52,11 +62,18 @@ impl<T: Scalar> Panel<T> {
     /// Whether `segment` exists and lies in `block`. Segments are in the order of their blocks.
     #[inline(always)]
     fn is_in(&self, segment: usize, block: usize) -> bool {
-        self.block_of.get(segment).is_some_and(|&found| usize::from(found) == block)
+        self.block_of
+            .get(segment)
+            .is_some_and(|&found| usize::from(found) == block)
     }
 
     #[inline(always)]
-    fn spread_bundle<S: Scalar>(&self, segments: &[[S; LANES]], x: &[Bundle<T>], y: &mut [Bundle<T>]) {
+    fn spread_bundle<S: Scalar>(
+        &self,
+        segments: &[[S; LANES]],
+        x: &[Bundle<T>],
+        y: &mut [Bundle<T>],
+    ) {
         let mut next = 0;
         for (block, y) in y.chunks_mut(LANES).enumerate() {
             let mut sums = [[T::ZERO; WIDTH]; LANES];
@@ -75,8 +92,14 @@ impl<T: Scalar> Panel<T> {
     }
 
     #[inline(always)]
-    fn collect_bundle<S: Scalar>(&self, segments: &[[S; LANES]], x: &[Bundle<T>], sums: &mut [Bundle<T>]) {
-        let (mut next, (whole, rest), mut last) = (0, x.as_chunks::<LANES>(), [[T::ZERO; WIDTH]; LANES]);
+    fn collect_bundle<S: Scalar>(
+        &self,
+        segments: &[[S; LANES]],
+        x: &[Bundle<T>],
+        sums: &mut [Bundle<T>],
+    ) {
+        let (mut next, (whole, rest), mut last) =
+            (0, x.as_chunks::<LANES>(), [[T::ZERO; WIDTH]; LANES]);
         last[..rest.len()].copy_from_slice(rest);
         for block in 0..=whole.len() {
             let rows = whole.get(block).unwrap_or(&last);

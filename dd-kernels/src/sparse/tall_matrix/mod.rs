@@ -54,7 +54,13 @@ impl<T: Scalar> TallMatrix<T> {
     /// The first `rows` rows of `matrix`, which have `columns` columns, stored in `precision`.
     pub fn new(matrix: &Csr<T>, rows: usize, columns: usize, precision: Precision) -> Self {
         let (runs, pool): (Vec<_>, _) = (pieces(0..rows, PANEL_ROWS).collect(), Pool::default());
-        let make = || (RowBuffer::default(), LocalNumbers::new(columns), Aligned::default());
+        let make = || {
+            (
+                RowBuffer::default(),
+                LocalNumbers::new(columns),
+                Aligned::default(),
+            )
+        };
         let panel = |run: Range<usize>| {
             pool.with(make, |(entries, numbers, segments)| {
                 vectorized(
@@ -67,16 +73,34 @@ impl<T: Scalar> TallMatrix<T> {
             })
         };
         let panels: Vec<Panel<T>> = runs.into_par_iter().map(panel).collect();
-        let all_columns: Vec<u32> = panels.iter().flat_map(|panel| &panel.columns).copied().collect();
+        let all_columns: Vec<u32> = panels
+            .iter()
+            .flat_map(|panel| &panel.columns)
+            .copied()
+            .collect();
         let (offsets, places, _) = Csr::members(&all_columns, columns).into_arrays();
-        let widest = panels.iter().map(|panel| panel.columns.len()).max().unwrap_or(0);
+        let widest = panels
+            .iter()
+            .map(|panel| panel.columns.len())
+            .max()
+            .unwrap_or(0);
         let lanes = Pool::filled(|| {
             let mut lanes = Aligned::default();
             lanes.items::<T>(widest * LANES);
             lanes
         });
-        let places = Csr { offsets, values: vec![T::ONE; places.len()], columns: places };
-        Self { rows, panels, places, partial_sums: Pool::default(), lanes }
+        let places = Csr {
+            offsets,
+            values: vec![T::ONE; places.len()],
+            columns: places,
+        };
+        Self {
+            rows,
+            panels,
+            places,
+            partial_sums: Pool::default(),
+            lanes,
+        }
     }
 
     /// y = P x, or y += P x if `add`.
@@ -84,11 +108,18 @@ impl<T: Scalar> TallMatrix<T> {
     /// # Panics
     /// If a vector has the wrong length.
     pub fn multiply(&self, x: &[T], y: &mut [T], add: bool) {
-        assert_eq!((y.len(), x.len()), (self.rows, self.places.rows()), "a vector has the wrong length");
+        assert_eq!(
+            (y.len(), x.len()),
+            (self.rows, self.places.rows()),
+            "a vector has the wrong length"
+        );
         let task = |(panel, y): (&Panel<T>, &mut [T])| {
             self.lanes.with(Aligned::default, |room| {
                 let factors = room.items::<T>(panel.columns.len());
-                factors.iter_mut().zip(&panel.columns).for_each(|(factor, &k)| *factor = x[k as usize]);
+                factors
+                    .iter_mut()
+                    .zip(&panel.columns)
+                    .for_each(|(factor, &k)| *factor = x[k as usize]);
                 vectorized(
                     #[inline(always)]
                     || {
@@ -103,7 +134,10 @@ impl<T: Scalar> TallMatrix<T> {
         };
         match &self.panels[..] {
             [only] => task((only, y)),
-            panels => panels.par_iter().zip(y.par_chunks_mut(PANEL_ROWS)).for_each(task),
+            panels => panels
+                .par_iter()
+                .zip(y.par_chunks_mut(PANEL_ROWS))
+                .for_each(task),
         }
     }
 
@@ -115,13 +149,20 @@ impl<T: Scalar> TallMatrix<T> {
         assert_eq!(x.len(), self.rows, "a vector has the wrong length");
         self.partial_sums.with(Vec::new, |sums| {
             sums.resize(self.places.entries(), T::ZERO);
-            Self::by_panels(&self.panels, x, sums, &|panel, x, sums| self.collect(panel, x, sums));
+            Self::by_panels(&self.panels, x, sums, &|panel, x, sums| {
+                self.collect(panel, x, sums)
+            });
             self.places.multiply(sums, y);
         });
     }
 
     /// Calls `work` with each panel, its part of `x`, and the `sums` of its columns.
-    fn by_panels<V: Send + Sync>(panels: &[Panel<T>], x: &[V], sums: &mut [V], work: &PanelWork<T, V>) {
+    fn by_panels<V: Send + Sync>(
+        panels: &[Panel<T>],
+        x: &[V],
+        sums: &mut [V],
+        work: &PanelWork<T, V>,
+    ) {
         if panels.len() <= 1 {
             return panels.iter().for_each(|panel| work(panel, x, sums));
         }
@@ -194,8 +235,11 @@ impl<T: Scalar> Panel<T> {
         numbers.restart(0..0);
         numbers.renumber(entries.columns_mut());
         let total = entries.entries();
-        let (rows, columns, values) =
-            (&entries.rows[..total], &mut entries.columns[..total], &entries.values[..total]);
+        let (rows, columns, values) = (
+            &entries.rows[..total],
+            &mut entries.columns[..total],
+            &entries.values[..total],
+        );
         // For each column, the block in which it was last met, and its segment there.
         let mut latest = vec![(u32::MAX, 0); numbers.indices.len()];
         let (mut column_of, mut block_of, mut count) = (vec![0; total], vec![0; total], 0);
@@ -234,11 +278,19 @@ impl<T: Scalar> Panel<T> {
         let (mut kept, mut block) = (out.entries(), 0..0);
         out.columns.resize(kept + segments.len() * LANES + 1, 0);
         out.values.resize(out.columns.len(), T::ZERO);
-        let columns: Vec<u32> = self.column_of.iter().map(|&column| self.columns[column as usize]).collect();
+        let columns: Vec<u32> = self
+            .column_of
+            .iter()
+            .map(|&column| self.columns[column as usize])
+            .collect();
         for row in 0..rows {
             if row % LANES == 0 {
                 let later = self.block_of[block.end..].iter();
-                block = block.end..block.end + later.take_while(|&&k| usize::from(k) == row / LANES).count();
+                block = block.end
+                    ..block.end
+                        + later
+                            .take_while(|&&k| usize::from(k) == row / LANES)
+                            .count();
             }
             for (segment, &column) in segments[block.clone()].iter().zip(&columns[block.start..]) {
                 (out.columns[kept], out.values[kept]) = (column, segment[row % LANES].cast());
@@ -251,11 +303,18 @@ impl<T: Scalar> Panel<T> {
     }
 
     #[inline(always)]
-    fn spread<S: Scalar>(&self, segments: &[[S; LANES]], factors: &[T], sums: &mut [[T; LANES]; 256]) {
-        for ((segment, &column), &block) in segments.iter().zip(&self.column_of).zip(&self.block_of) {
+    fn spread<S: Scalar>(
+        &self,
+        segments: &[[S; LANES]],
+        factors: &[T],
+        sums: &mut [[T; LANES]; 256],
+    ) {
+        for ((segment, &column), &block) in segments.iter().zip(&self.column_of).zip(&self.block_of)
+        {
             keep_in_lanes();
             memory::prefetch(std::slice::from_ref(segment), LOOK_AHEAD);
-            let (factor, segment, mut sum) = (factors[column as usize], *segment, sums[usize::from(block)]);
+            let (factor, segment, mut sum) =
+                (factors[column as usize], *segment, sums[usize::from(block)]);
             for lane in 0..LANES {
                 sum[lane] += segment[lane].cast::<T>() * factor;
             }
@@ -264,8 +323,14 @@ impl<T: Scalar> Panel<T> {
     }
 
     #[inline(always)]
-    fn collect<S: Scalar>(&self, segments: &[[S; LANES]], x: &[[T; LANES]; 256], sums: &mut [[T; LANES]]) {
-        for ((segment, &column), &block) in segments.iter().zip(&self.column_of).zip(&self.block_of) {
+    fn collect<S: Scalar>(
+        &self,
+        segments: &[[S; LANES]],
+        x: &[[T; LANES]; 256],
+        sums: &mut [[T; LANES]],
+    ) {
+        for ((segment, &column), &block) in segments.iter().zip(&self.column_of).zip(&self.block_of)
+        {
             keep_in_lanes();
             memory::prefetch(std::slice::from_ref(segment), LOOK_AHEAD);
             let (x, segment, mut sum) = (x[usize::from(block)], *segment, sums[column as usize]);

@@ -22,8 +22,13 @@ Exit status: 0 converged, 1 not converged, 2 bad input.";
 
 /// A path, where `-` stands for `stream`.
 fn path_or(stream: &'static str) -> impl TypedValueParser<Value = PathBuf> {
-    PathBufValueParser::new()
-        .map(move |path| if cfg!(unix) && path.as_os_str() == "-" { stream.into() } else { path })
+    PathBufValueParser::new().map(move |path| {
+        if cfg!(unix) && path.as_os_str() == "-" {
+            stream.into()
+        } else {
+            path
+        }
+    })
 }
 
 /// Solves sparse linear systems by Schwarz methods. With no option, it picks a good method itself.
@@ -60,7 +65,13 @@ impl Command {
             Self::Mesh(arguments) => [Some(&arguments.file), None],
             Self::Model(_) => [None, None],
         };
-        let Options { partition, coordinates, near_null_space, null_space, .. } = self.options();
+        let Options {
+            partition,
+            coordinates,
+            near_null_space,
+            null_space,
+            ..
+        } = self.options();
         own.into_iter()
             .chain([partition, coordinates, near_null_space, null_space].map(Option::as_ref))
             .flatten()
@@ -81,8 +92,10 @@ pub struct MatrixArguments {
 }
 
 #[derive(Args)]
-#[command(after_help = "A GROUP is a physical group's name or number, and an EXPR a formula in x, y and z. \
-    Without GROUP=, a setting holds on all cells or on the whole boundary. Later settings replace earlier ones.")]
+#[command(
+    after_help = "A GROUP is a physical group's name or number, and an EXPR a formula in x, y and z. \
+    Without GROUP=, a setting holds on all cells or on the whole boundary. Later settings replace earlier ones."
+)]
 pub struct MeshArguments {
     /// The mesh, in Gmsh's format 2.2 or 4.1, or - for standard input
     #[arg(value_parser = path_or("/dev/stdin"))]
@@ -124,15 +137,18 @@ impl FromStr for Setting {
         let named = text
             .split_once('=')
             .filter(|(group, rest)| !group.ends_with(['<', '>', '!']) && !rest.starts_with('='));
-        let (region, formula) =
-            named.map_or((Region::All, text), |(group, rest)| (group.trim().into(), rest));
-        let is_name =
-            named.is_none() && text.chars().all(|letter| letter.is_alphabetic() || "_ ".contains(letter));
+        let (region, formula) = named.map_or((Region::All, text), |(group, rest)| {
+            (group.trim().into(), rest)
+        });
+        let is_name = named.is_none()
+            && text
+                .chars()
+                .all(|letter| letter.is_alphabetic() || "_ ".contains(letter));
         match formula.parse() {
             Ok(formula) => Ok(Self { region, formula }),
-            Err(error) if is_name => {
-                Err(format!("if this is a group, give it a value, as in `{text}=0`; else {error}"))
-            }
+            Err(error) if is_name => Err(format!(
+                "if this is a group, give it a value, as in `{text}=0`; else {error}"
+            )),
             Err(error) => Err(error.to_string()),
         }
     }
@@ -179,7 +195,12 @@ pub struct Options {
     #[arg(long, help_heading = "Method", value_parser = one_of(METHODS))]
     pub method: Option<Method>,
     /// The number of subdomains [default: by size]
-    #[arg(long, value_name = "N", help_heading = "Method", conflicts_with = "partition")]
+    #[arg(
+        long,
+        value_name = "N",
+        help_heading = "Method",
+        conflicts_with = "partition"
+    )]
     pub parts: Option<usize>,
     /// What cuts the matrix into that many parts [default: built-in]
     #[arg(long, help_heading = "Method", requires = "parts", value_parser = one_of(PARTITIONERS))]
@@ -207,7 +228,12 @@ pub struct Options {
     #[arg(long, default_value_t = 0.0, help_heading = "Iteration")]
     pub atol: f64,
     /// The limit on iterations
-    #[arg(long, value_name = "N", default_value_t = 1000, help_heading = "Iteration")]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 1000,
+        help_heading = "Iteration"
+    )]
     pub max_iterations: usize,
     /// The iterations after which GMRES restarts, or 0 for never [default: 30 to 300, by size]
     #[arg(long, value_name = "N", help_heading = "Iteration")]
@@ -231,7 +257,11 @@ pub struct Options {
     #[arg(long, value_name = "FILE", help_heading = "What else is known")]
     pub near_null_space: Option<PathBuf>,
     /// The null space of a singular matrix: `constant`, or a file with a vector in each column
-    #[arg(long, value_name = "constant|FILE", help_heading = "What else is known")]
+    #[arg(
+        long,
+        value_name = "constant|FILE",
+        help_heading = "What else is known"
+    )]
     pub null_space: Option<PathBuf>,
 }
 

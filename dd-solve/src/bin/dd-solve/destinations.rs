@@ -9,8 +9,8 @@ use std::{fs, io};
 
 /// Endings by which other programs choose how to read a file.
 const TELLING_ENDINGS: [&str; 16] = [
-    "csv", "eps", "gz", "h5", "jpg", "json", "mat", "msh", "mtx", "npy", "pdf", "png", "svg", "vtk", "vtu",
-    "xlsx",
+    "csv", "eps", "gz", "h5", "jpg", "json", "mat", "msh", "mtx", "npy", "pdf", "png", "svg",
+    "vtk", "vtu", "xlsx",
 ];
 
 /// Refuses an output that cannot be written or would destroy something, and warns of a misleading name.
@@ -20,22 +20,37 @@ pub fn check(command: &Command) -> Result<(), Fault> {
         Command::Mesh(_) => ("vtu", "a VTK unstructured grid"),
         _ => ("mtx", "a Matrix Market array"),
     };
-    let mut taken: Vec<_> = command.inputs().filter_map(|path| Some((file_at(path)?, "an input"))).collect();
-    for (option, path, (ending, content)) in
-        [("--output", &options.output, solution), ("--plot", &options.plot, ("svg", "an SVG figure"))]
-    {
+    let mut taken: Vec<_> = command
+        .inputs()
+        .filter_map(|path| Some((file_at(path)?, "an input")))
+        .collect();
+    for (option, path, (ending, content)) in [
+        ("--output", &options.output, solution),
+        ("--plot", &options.plot, ("svg", "an SVG figure")),
+    ] {
         let Some(path) = path else { continue };
         check_writable(path)?;
         let (name, file) = (path.display(), file_at(path));
         if let Some((_, role)) = taken.iter().find(|(other, _)| Some(other) == file.as_ref()) {
-            return Err(format!("{option} {name} would overwrite {role}; choose another name").into());
+            return Err(
+                format!("{option} {name} would overwrite {role}; choose another name").into(),
+            );
         } else if options.json && path == Path::new(STANDARD_OUTPUT) {
-            return Err(format!("--json needs standard output to itself; give {option} a file").into());
+            return Err(
+                format!("--json needs standard output to itself; give {option} a file").into(),
+            );
         }
         taken.extend(file.map(|file| (file, "the solution")));
-        let given = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let given = path
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
         if given != ending && TELLING_ENDINGS.contains(&given.as_str()) {
-            _ = writeln!(io::stderr(), "warning: {name} will hold {content}; such a file ends in .{ending}");
+            _ = writeln!(
+                io::stderr(),
+                "warning: {name} will hold {content}; such a file ends in .{ending}"
+            );
         }
     }
     Ok(())
@@ -46,5 +61,9 @@ fn file_at(path: &Path) -> Option<PathBuf> {
     if path.exists() {
         return fs::canonicalize(path).ok().filter(|file| file.is_file());
     }
-    Some(fs::canonicalize(std::path::absolute(path).ok()?.parent()?).ok()?.join(path.file_name()?))
+    Some(
+        fs::canonicalize(std::path::absolute(path).ok()?.parent()?)
+            .ok()?
+            .join(path.file_name()?),
+    )
 }

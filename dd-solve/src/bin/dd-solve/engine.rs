@@ -19,7 +19,9 @@ impl<T: Scalar> Engine<T> {
         factors: Option<Vec<AxisFactor<T>>>,
     ) -> Result<Self, Error> {
         Ok(match factors {
-            Some(factors) => Self::Separable(Box::new(builder.build_separable(comm, matrix, factors)?)),
+            Some(factors) => {
+                Self::Separable(Box::new(builder.build_separable(comm, matrix, factors)?))
+            }
             None => Self::General(Box::new(builder.build_on(comm, matrix)?)),
         })
     }

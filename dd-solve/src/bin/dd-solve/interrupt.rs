@@ -10,7 +10,9 @@ pub fn guard_outputs() {
     use signal_hook::low_level::emulate_default_handler;
 
     // Unguarded output is better than none.
-    let Ok(mut signals) = Signals::new([SIGINT, SIGTERM, SIGXFSZ]) else { return };
+    let Ok(mut signals) = Signals::new([SIGINT, SIGTERM, SIGXFSZ]) else {
+        return;
+    };
     _ = std::thread::Builder::new().spawn(move || {
         // Once SIGXFSZ is caught, a write beyond `ulimit -f` fails like one to a full disk.
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {

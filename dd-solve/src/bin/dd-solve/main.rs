@@ -66,9 +66,19 @@ fn run(comm: &dyn Communicator, usual_threads: usize, command: &Command) -> Resu
     let threads = options.threads.map_or(usual_threads, usize::from);
     ranks::agree(
         comm,
-        rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global(),
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .use_current_thread()
+            .build_global(),
     )?;
-    ranks::agree(comm, if comm.rank() == 0 { destinations::check(command) } else { Ok(()) })?;
+    ranks::agree(
+        comm,
+        if comm.rank() == 0 {
+            destinations::check(command)
+        } else {
+            Ok(())
+        },
+    )?;
     match command {
         Command::Matrix(arguments) => matrix::solve(comm, arguments),
         Command::Mesh(arguments) => mesh::solve(comm, arguments),

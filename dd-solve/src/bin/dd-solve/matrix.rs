@@ -19,10 +19,17 @@ pub fn solve(comm: &dyn Communicator, arguments: &MatrixArguments) -> Result<boo
         }),
     )?;
     let shares = shares(system.unknowns());
-    let sides = arguments.rhs.as_ref().map(|path| StoredVectors::read(path, shares.total, shares.share()));
+    let sides = arguments
+        .rhs
+        .as_ref()
+        .map(|path| StoredVectors::read(path, shares.total, shares.share()));
     let sides = agree(comm, sides.transpose())?;
     let is_complex = system.is_complex() || sides.as_ref().is_some_and(StoredVectors::is_complex);
-    check_same(comm, arguments.file.display(), &[shares.total, is_complex.into()])?;
+    check_same(
+        comm,
+        arguments.file.display(),
+        &[shares.total, is_complex.into()],
+    )?;
     if is_complex {
         solve_in::<Complex<f64>>(shares, arguments, system, sides)
     } else {
@@ -38,11 +45,19 @@ fn solve_in<T: Scalar>(
 ) -> Result<bool, Fault> {
     let (comm, (rows, own_sides)) = (shares.comm, agree(shares.comm, system.into_scalar::<T>())?);
     let sides = agree(comm, sides.map(StoredVectors::into_scalar).transpose())?.or(own_sides);
-    let note = sides.is_none().then(|| "no right-hand side is given, so it is all ones".to_owned());
+    let note = sides
+        .is_none()
+        .then(|| "no right-hand side is given, so it is all ones".to_owned());
     let sides = sides.unwrap_or_else(|| DMatrix::from_element(rows.nrows(), 1, T::ONE));
     check_same(comm, "the right-hand sides", &[sides.ncols()])?;
     let placement = Placement::by_graph(comm, options.parts);
-    let system = run::System { shares, rows, sides, placement, factors: None };
+    let system = run::System {
+        shares,
+        rows,
+        sides,
+        placement,
+        factors: None,
+    };
     let mut solved = run::solve(options, run::builder(options), system)?;
     solved.reports[0].notes.extend(note);
     output::finish_with_vectors(options, &solved)

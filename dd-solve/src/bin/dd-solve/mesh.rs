@@ -13,7 +13,10 @@ use dd_solve::nalgebra::DMatrix;
 use std::ops::Range;
 
 pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool, Fault> {
-    let mesh = agree(comm, progress::during(comm, "reading the mesh", || read_mesh(&arguments.file)))?;
+    let mesh = agree(
+        comm,
+        progress::during(comm, "reading the mesh", || read_mesh(&arguments.file)),
+    )?;
     let options = &arguments.options;
     let mut elements = FiniteElements::<f64>::new(&mesh);
     macro_rules! set_each {
@@ -25,23 +28,49 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
     }
     set_each!(diffusion, reaction, source, dirichlet, neumann, robin);
     let problem = agree(comm, elements.discretize())?;
-    check_same(comm, arguments.file.display(), &[mesh.cell_count(), problem.unknowns().count()])?;
+    check_same(
+        comm,
+        arguments.file.display(),
+        &[mesh.cell_count(), problem.unknowns().count()],
+    )?;
     if options.null_space.is_none() {
         agree(comm, problem.check_not_floating())?;
     }
     let mut shares = Shares::new(comm, options, problem.unknowns().count(), 1);
-    shares.mesh_nodes =
-        Some(MeshNodes { count: mesh.nodes().len(), of_rows: problem.unknowns().free_nodes() });
-    let (rows, side) =
-        agree(comm, progress::during(comm, "assembling", || own_rows(&mesh, &problem, shares.own())))?;
+    shares.mesh_nodes = Some(MeshNodes {
+        count: mesh.nodes().len(),
+        of_rows: problem.unknowns().free_nodes(),
+    });
+    let (rows, side) = agree(
+        comm,
+        progress::during(comm, "assembling", || {
+            own_rows(&mesh, &problem, shares.own())
+        }),
+    )?;
     let (builder, placement) = match cell_cut::is_wanted(options) {
         true => cell_cut::with_neumann_matrices(shares, options, &mesh, &problem)?,
-        false => (run::builder(options), Placement::by_graph(comm, options.parts)),
+        false => (
+            run::builder(options),
+            Placement::by_graph(comm, options.parts),
+        ),
     };
     let sides = DMatrix::from_vec(side.len(), 1, side);
-    let solved = run::solve(options, builder, run::System { shares, rows, sides, placement, factors: None })?;
+    let solved = run::solve(
+        options,
+        builder,
+        run::System {
+            shares,
+            rows,
+            sides,
+            placement,
+            factors: None,
+        },
+    )?;
     output::finish(options, &solved, |path| {
-        let (x, owners) = (on_first(comm, solved.solutions.as_slice()), on_first(comm, &solved.owners()?));
+        let (x, owners) = (
+            on_first(comm, solved.solutions.as_slice()),
+            on_first(comm, &solved.owners()?),
+        );
         if comm.rank() == 0 {
             let (u, parts) = (problem.unknowns().extend(&x)?, problem.cell_parts(&owners)?);
             write_vtu(
@@ -66,17 +95,32 @@ fn own_rows(
         return Ok(problem.system()?);
     }
     let mut is_own = vec![false; problem.nodes().len()];
-    problem.unknowns().free_nodes()[own.clone()].iter().for_each(|&node| is_own[node] = true);
-    let cells = mesh.cells().enumerate().filter(|(_, cell)| cell.nodes.iter().any(|&node| is_own[node]));
-    let piece = problem.neumann_subdomains(&[cells.map(|(index, _)| index).collect()])?.remove(0);
-    let first = piece.unknowns.partition_point(|&unknown| unknown < own.start);
+    problem.unknowns().free_nodes()[own.clone()]
+        .iter()
+        .for_each(|&node| is_own[node] = true);
+    let cells = mesh
+        .cells()
+        .enumerate()
+        .filter(|(_, cell)| cell.nodes.iter().any(|&node| is_own[node]));
+    let piece = problem
+        .neumann_subdomains(&[cells.map(|(index, _)| index).collect()])?
+        .remove(0);
+    let first = piece
+        .unknowns
+        .partition_point(|&unknown| unknown < own.start);
     let offsets = &piece.matrix.row_offsets()[first..=first + own.len()];
     let entries = offsets[0]..offsets[own.len()];
     let rows = CsrMatrix::try_from_csr_data(
         own.len(),
         total,
-        offsets.iter().map(|offset| offset - entries.start).collect(),
-        piece.matrix.col_indices()[entries.clone()].iter().map(|&column| piece.unknowns[column]).collect(),
+        offsets
+            .iter()
+            .map(|offset| offset - entries.start)
+            .collect(),
+        piece.matrix.col_indices()[entries.clone()]
+            .iter()
+            .map(|&column| piece.unknowns[column])
+            .collect(),
         piece.matrix.values()[entries].to_vec(),
     )?;
     Ok((rows, piece.rhs[first..][..own.len()].to_vec()))

@@ -16,36 +16,77 @@ const MOST_UNKNOWNS: usize = i32::MAX as usize;
 const THICK_SLAB: usize = 32;
 
 pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool, Fault> {
-    let (dimension, usual_size) = if arguments.model == Model::Poisson2d { (2, 512) } else { (3, 64) };
-    let (size, options) = (arguments.size.unwrap_or(usual_size) as usize, &arguments.options);
+    let (dimension, usual_size) = if arguments.model == Model::Poisson2d {
+        (2, 512)
+    } else {
+        (3, 64)
+    };
+    let (size, options) = (
+        arguments.size.unwrap_or(usual_size) as usize,
+        &arguments.options,
+    );
     let (unknowns, limit) = (size.pow(dimension), MOST_UNKNOWNS * comm.size());
     if unknowns > limit {
-        return Err(Error::TooLarge { what: "unknowns", found: unknowns, limit }.into());
+        return Err(Error::TooLarge {
+            what: "unknowns",
+            found: unknowns,
+            limit,
+        }
+        .into());
     }
     agree(comm, check_memory(unknowns / comm.size(), dimension))?;
     let is_direct = options.method == Some(Method::Aitken);
     let has_slabs = is_direct || size >= THICK_SLAB * comm.size();
-    let shares = Shares::new(comm, options, unknowns, if has_slabs { unknowns / size } else { 1 });
-    let grid = Grid::new(vec![Axis::stretched(0.0, 1.0, size + 1, arguments.stretch)?; dimension as usize])?;
+    let shares = Shares::new(
+        comm,
+        options,
+        unknowns,
+        if has_slabs { unknowns / size } else { 1 },
+    );
+    let grid = Grid::new(vec![
+        Axis::stretched(0.0, 1.0, size + 1, arguments.stretch)?;
+        dimension as usize
+    ])?;
     let (own, width) = (shares.own(), options.block_size.unwrap_or(1).max(1));
     let problem = FiniteDifferences::<f64>::new(grid);
-    let rows = agree(comm, progress::during(comm, "assembling", || problem.matrix_rows(own.clone())))?;
+    let rows = agree(
+        comm,
+        progress::during(comm, "assembling", || problem.matrix_rows(own.clone())),
+    )?;
     let factors = is_direct.then(|| problem.separable_factors()).transpose()?;
-    let sides = DMatrix::from_fn(own.len(), 1, |row, _| dd_kernels::scrambled(own.start + row, 7));
+    let sides = DMatrix::from_fn(own.len(), 1, |row, _| {
+        dd_kernels::scrambled(own.start + row, 7)
+    });
     let placement = match Placement::by_graph(comm, options.parts) {
-        Placement::ByGraph(ranks) if ranks > 1 && ranks == comm.size() && options.coordinates.is_none() => {
+        Placement::ByGraph(ranks)
+            if ranks > 1 && ranks == comm.size() && options.coordinates.is_none() =>
+        {
             let rank_of = |row| {
-                if has_slabs { comm.rank() } else { box_of(row / width * width, size, dimension, ranks) }
+                if has_slabs {
+                    comm.rank()
+                } else {
+                    box_of(row / width * width, size, dimension, ranks)
+                }
             };
             Placement::Given(own.map(rank_of).collect())
         }
-        Placement::ByGraph(ranks) if is_direct && comm.size() > 1 => {
-            Placement::Given(own.map(|row| row / (unknowns / size) * ranks / size).collect())
-        }
+        Placement::ByGraph(ranks) if is_direct && comm.size() > 1 => Placement::Given(
+            own.map(|row| row / (unknowns / size) * ranks / size)
+                .collect(),
+        ),
         other => other,
     };
-    let system = run::System { shares, rows, sides, placement, factors };
-    output::finish_with_vectors(options, &run::solve(options, run::builder(options), system)?)
+    let system = run::System {
+        shares,
+        rows,
+        sides,
+        placement,
+        factors,
+    };
+    output::finish_with_vectors(
+        options,
+        &run::solve(options, run::builder(options), system)?,
+    )
 }
 
 /// Refuses a size at which the system would kill the process. Only Linux tells its memory this way.
@@ -54,7 +95,9 @@ fn check_memory(rows: usize, dimension: u32) -> Result<(), String> {
     const BYTES_PER_ENTRY: f64 = 28.0;
     let facts = std::fs::read_to_string("/proc/meminfo").unwrap_or_default();
     let gigabytes = |name: &str| {
-        let kibibytes = facts.lines().find_map(|line| line.strip_prefix(name)?.strip_suffix("kB"))?;
+        let kibibytes = facts
+            .lines()
+            .find_map(|line| line.strip_prefix(name)?.strip_suffix("kB"))?;
         Some(kibibytes.trim().parse::<f64>().ok()? * 1024e-9)
     };
     let needed = rows as f64 * f64::from(2 * dimension + 1) * BYTES_PER_ENTRY * 1e-9;
@@ -69,7 +112,10 @@ fn check_memory(rows: usize, dimension: u32) -> Result<(), String> {
 /// The box that holds the point `row`, if the grid's longest side is cut again and again into `boxes`.
 fn box_of(row: usize, size: usize, dimension: u32, mut boxes: usize) -> usize {
     let mut point = [0, 1, 2].map(|axis| row / size.pow(axis) % size);
-    let (mut lengths, mut first) = ([0, 1, 2].map(|axis| if axis < dimension { size } else { 1 }), 0);
+    let (mut lengths, mut first) = (
+        [0, 1, 2].map(|axis| if axis < dimension { size } else { 1 }),
+        0,
+    );
     while boxes > 1 {
         let axis = (0..3).max_by_key(|&axis| lengths[axis]).unwrap_or(0);
         let (lower, cut) = (boxes / 2, lengths[axis] * (boxes / 2) / boxes);

@@ -12,8 +12,17 @@ use std::io::{self, Write};
 use std::path::Path;
 
 /// [`finish`] with the solutions as a Matrix Market file.
-pub fn finish_with_vectors<T: Scalar>(options: &Options, solved: &Solved<T>) -> Result<bool, Fault> {
-    finish(options, solved, |path| Ok(write_vectors_on(solved.moves.comm, path, &solved.solutions)?))
+pub fn finish_with_vectors<T: Scalar>(
+    options: &Options,
+    solved: &Solved<T>,
+) -> Result<bool, Fault> {
+    finish(options, solved, |path| {
+        Ok(write_vectors_on(
+            solved.moves.comm,
+            path,
+            &solved.solutions,
+        )?)
+    })
 }
 
 /// Writes all that was asked for, with all ranks in `write_solution`. Returns whether every solve converged.
@@ -22,13 +31,26 @@ pub fn finish<T: Scalar>(
     solved: &Solved<T>,
     write_solution: impl FnOnce(&Path) -> Result<(), Fault>,
 ) -> Result<bool, Fault> {
-    let (comm, report) = (solved.moves.comm, summary(&solved.reports).ok_or("there is no right-hand side")?);
-    let output = options.output.as_deref().filter(|_| report.convergence.relative_residual.is_finite());
+    let (comm, report) = (
+        solved.moves.comm,
+        summary(&solved.reports).ok_or("there is no right-hand side")?,
+    );
+    let output = options
+        .output
+        .as_deref()
+        .filter(|_| report.convergence.relative_residual.is_finite());
     if comm.rank() == 0 && (output.is_some() || options.plot.is_some()) {
         interrupt::guard_outputs();
     }
     agree(comm, output.map(write_solution).transpose())?;
-    agree(comm, if comm.rank() == 0 { tell(options, solved, &report, output) } else { Ok(()) })?;
+    agree(
+        comm,
+        if comm.rank() == 0 {
+            tell(options, solved, &report, output)
+        } else {
+            Ok(())
+        },
+    )?;
     Ok(report.convergence.converged())
 }
 
@@ -39,7 +61,11 @@ fn tell<T: Scalar>(
     output: Option<&Path>,
 ) -> Result<(), Fault> {
     let (reports, ranks) = (&solved.reports, solved.moves.comm.size());
-    options.plot.as_ref().map(|path| history_figure(reports).save(path)).transpose()?;
+    options
+        .plot
+        .as_ref()
+        .map(|path| history_figure(reports).save(path))
+        .transpose()?;
     let text = match (ranks, solved.moves.are_needed()) {
         _ if options.json => to_json(report, solved).to_string(),
         (1, _) => report.to_string(),
@@ -51,9 +77,15 @@ fn tell<T: Scalar>(
     } else {
         "\nto save the solution, add --output FILE"
     };
-    let is_taken =
-        [&options.output, &options.plot].into_iter().flatten().any(|path| path == Path::new(STANDARD_OUTPUT));
-    let sink: &mut dyn Write = if is_taken { &mut io::stderr() } else { &mut io::stdout() };
+    let is_taken = [&options.output, &options.plot]
+        .into_iter()
+        .flatten()
+        .any(|path| path == Path::new(STANDARD_OUTPUT));
+    let sink: &mut dyn Write = if is_taken {
+        &mut io::stderr()
+    } else {
+        &mut io::stdout()
+    };
     match writeln!(sink, "{text}{hint}") {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             return Err(format!("cannot print the report: {error}").into());
@@ -61,9 +93,13 @@ fn tell<T: Scalar>(
         _ => {}
     }
     if !report.convergence.converged() {
-        let kept =
-            output.map(|path| format!(" {} holds the last iterate.", path.display())).unwrap_or_default();
-        let (reason, advice) = (report.convergence.reason, report.advice().unwrap_or_default());
+        let kept = output
+            .map(|path| format!(" {} holds the last iterate.", path.display()))
+            .unwrap_or_default();
+        let (reason, advice) = (
+            report.convergence.reason,
+            report.advice().unwrap_or_default(),
+        );
         _ = writeln!(io::stderr(), "not converged: {reason}; {advice}.{kept}");
     }
     Ok(())
@@ -71,21 +107,47 @@ fn tell<T: Scalar>(
 
 /// The last method, with the outcome of the worst right-hand side and the time of all.
 fn summary(reports: &[Report]) -> Option<Report> {
-    let badness =
-        |report: &Report| (!report.convergence.converged(), report.convergence.relative_residual.to_bits());
+    let badness = |report: &Report| {
+        (
+            !report.convergence.converged(),
+            report.convergence.relative_residual.to_bits(),
+        )
+    };
     let mut summary = reports.last()?.clone();
-    summary.convergence = reports.iter().max_by_key(|report| badness(report))?.convergence.clone();
-    summary.convergence.iterations = reports.iter().map(|report| report.convergence.iterations).max()?;
+    summary.convergence = reports
+        .iter()
+        .max_by_key(|report| badness(report))?
+        .convergence
+        .clone();
+    summary.convergence.iterations = reports
+        .iter()
+        .map(|report| report.convergence.iterations)
+        .max()?;
     summary.solve_seconds = reports.iter().map(|report| report.solve_seconds).sum();
     Some(summary)
 }
 
 fn history_figure(reports: &[Report]) -> Figure {
-    let figure = Figure::new("Residual history").x_label("iteration").y_label("relative residual").log_y();
-    reports.iter().zip(1..).fold(figure, |figure, (report, column)| {
-        let name = if reports.len() > 1 { format!("column {column}") } else { report.method.clone() };
-        figure.line(name, (0..).map(f64::from).zip(report.convergence.history.iter().copied()))
-    })
+    let figure = Figure::new("Residual history")
+        .x_label("iteration")
+        .y_label("relative residual")
+        .log_y();
+    reports
+        .iter()
+        .zip(1..)
+        .fold(figure, |figure, (report, column)| {
+            let name = if reports.len() > 1 {
+                format!("column {column}")
+            } else {
+                report.method.clone()
+            };
+            figure.line(
+                name,
+                (0..)
+                    .map(f64::from)
+                    .zip(report.convergence.history.iter().copied()),
+            )
+        })
 }
 
 fn to_json<T: Scalar>(report: &Report, solved: &Solved<T>) -> Value {

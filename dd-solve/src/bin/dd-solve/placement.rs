@@ -29,10 +29,15 @@ impl Placement {
             Self::ByGraph(ranks) => Redistribution::balanced(comm, &matrix, ranks)?,
             Self::Given(ranks) => {
                 let any_moves = comm.any(ranks.iter().any(|&rank| rank != comm.rank()));
-                any_moves.then(|| Redistribution::new(comm, &ranks)).transpose()?
+                any_moves
+                    .then(|| Redistribution::new(comm, &ranks))
+                    .transpose()?
             }
         };
-        let moved = rows.as_ref().map(|rows| rows.matrix(comm, &matrix)).transpose()?;
+        let moved = rows
+            .as_ref()
+            .map(|rows| rows.matrix(comm, &matrix))
+            .transpose()?;
         Ok((Moves { comm, rows }, moved.unwrap_or(matrix)))
     }
 }
@@ -50,9 +55,12 @@ impl Moves<'_> {
 
     /// Moves `columns` vectors that lie one after the other.
     pub fn forward<V: Pod>(&self, values: Vec<V>, columns: usize) -> Result<Vec<V>, Error> {
-        let Some(rows) = &self.rows else { return Ok(values) };
+        let Some(rows) = &self.rows else {
+            return Ok(values);
+        };
         let length = values.len() / columns;
-        let moved = (0..columns).map(|column| rows.forward(self.comm, &values[column * length..][..length]));
+        let moved = (0..columns)
+            .map(|column| rows.forward(self.comm, &values[column * length..][..length]));
         Ok(moved.collect::<Result<Vec<_>, _>>()?.concat())
     }
 

@@ -18,7 +18,9 @@ pub fn launch(work: impl FnOnce(&dyn Communicator, usize) -> ExitCode) -> Result
 #[cfg(not(feature = "mpi"))]
 pub fn launch(work: impl FnOnce(&dyn Communicator, usize) -> ExitCode) -> Result<ExitCode, Fault> {
     if std::env::var("OMPI_COMM_WORLD_SIZE").is_ok_and(|size| size != "1") {
-        return Err("this dd-solve cannot share work under mpirun; build it with `--features mpi`".into());
+        return Err(
+            "this dd-solve cannot share work under mpirun; build it with `--features mpi`".into(),
+        );
     }
     Ok(work(&Serial, 0))
 }
@@ -28,11 +30,22 @@ pub fn launch(work: impl FnOnce(&dyn Communicator, usize) -> ExitCode) -> Result
 pub fn agree<V>(comm: &dyn Communicator, result: Result<V, impl Into<Fault>>) -> Result<V, Fault> {
     let (result, failed) = (result.map_err(Into::into), |flag: &f64| *flag > 0.0);
     let flags = comm.gather(f64::from(u8::from(result.is_err())));
-    let Some(first) = flags.iter().position(failed) else { return result };
-    let text = result.err().filter(|_| comm.rank() == first).map(|fault| fault.to_string().into_bytes());
-    let copies = text.iter().flat_map(|text| (0..comm.size()).map(|rank| (rank, text.clone())));
+    let Some(first) = flags.iter().position(failed) else {
+        return result;
+    };
+    let text = result
+        .err()
+        .filter(|_| comm.rank() == first)
+        .map(|fault| fault.to_string().into_bytes());
+    let copies = text
+        .iter()
+        .flat_map(|text| (0..comm.size()).map(|rank| (rank, text.clone())));
     let text = comm.deliver(copies.collect()).pop().unwrap_or_default().1;
-    let place = if flags.iter().all(failed) { String::new() } else { format!("on rank {first}: ") };
+    let place = if flags.iter().all(failed) {
+        String::new()
+    } else {
+        format!("on rank {first}: ")
+    };
     Err((place + &String::from_utf8_lossy(&text)).into())
 }
 
@@ -44,9 +57,10 @@ pub fn check_same(
 ) -> Result<(), Fault> {
     let differs = |&fact: &usize| comm.any(largest(comm, fact as f64) != fact as f64);
     if facts.iter().any(differs) {
-        return Err(
-            format!("{what}: the ranks read different files; give every machine the same copy").into()
-        );
+        return Err(format!(
+            "{what}: the ranks read different files; give every machine the same copy"
+        )
+        .into());
     }
     Ok(())
 }
@@ -58,5 +72,8 @@ pub fn largest(comm: &dyn Communicator, value: f64) -> f64 {
 /// All ranks' values in turn on rank 0, and nothing on the others.
 pub fn on_first<V: bytemuck::Pod>(comm: &dyn Communicator, values: &[V]) -> Vec<V> {
     let pieces = comm.deliver(vec![(0, bytemuck::cast_slice(values).to_vec())]);
-    pieces.iter().flat_map(|(_, bytes)| bytemuck::pod_collect_to_vec::<_, V>(bytes)).collect()
+    pieces
+        .iter()
+        .flat_map(|(_, bytes)| bytemuck::pod_collect_to_vec::<_, V>(bytes))
+        .collect()
 }

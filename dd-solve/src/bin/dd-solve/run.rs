@@ -18,7 +18,10 @@ use std::time::Instant;
 
 /// The solver that the options describe, but for those that name a file.
 pub fn builder<T: Scalar>(options: &Options) -> SolverBuilder<T> {
-    let builder = Solver::builder().krylov(options.krylov.into()).rtol(options.rtol).atol(options.atol);
+    let builder = Solver::builder()
+        .krylov(options.krylov.into())
+        .rtol(options.rtol)
+        .atol(options.atol);
     let mut builder = builder.max_iterations(options.max_iterations);
     macro_rules! set_if_given {
         ($($name:ident),*) => {$(
@@ -27,7 +30,15 @@ pub fn builder<T: Scalar>(options: &Options) -> SolverBuilder<T> {
             }
         )*};
     }
-    set_if_given!(method, parts, partitioner, overlap, coarse, robin_parameter, restart);
+    set_if_given!(
+        method,
+        parts,
+        partitioner,
+        overlap,
+        coarse,
+        robin_parameter,
+        restart
+    );
     builder
 }
 
@@ -62,36 +73,73 @@ impl<T: Scalar> Solved<'_, T> {
 pub fn solve<'a, T: Scalar>(
     options: &Options,
     builder: SolverBuilder<T>,
-    System { shares, rows, sides, placement, factors }: System<'a, T>,
+    System {
+        shares,
+        rows,
+        sides,
+        placement,
+        factors,
+    }: System<'a, T>,
 ) -> Result<Solved<'a, T>, Fault> {
-    let (comm, columns, mut knowledge) = (shares.comm, sides.ncols(), Knowledge::read(shares, options)?);
-    let starts = options.initial_guess.as_ref().map(|path| shares.read::<T>(path)).transpose()?;
+    let (comm, columns, mut knowledge) = (
+        shares.comm,
+        sides.ncols(),
+        Knowledge::read(shares, options)?,
+    );
+    let starts = options
+        .initial_guess
+        .as_ref()
+        .map(|path| shares.read::<T>(path))
+        .transpose()?;
     if let Some((path, starts)) = options.initial_guess.as_ref().zip(starts.as_ref())
         && starts.ncols() != columns
     {
         let (path, found) = (path.display(), starts.ncols());
-        return Err(format!("{path}: it has {found} columns, but the right-hand side has {columns}").into());
+        return Err(format!(
+            "{path}: it has {found} columns, but the right-hand side has {columns}"
+        )
+        .into());
     }
-    let (bar, started) =
-        ((comm.rank() == 0).then(|| ProgressBar::new(options.rtol, columns)), Instant::now());
+    let (bar, started) = (
+        (comm.rank() == 0).then(|| ProgressBar::new(options.rtol, columns)),
+        Instant::now(),
+    );
     let matrix = DistributedMatrix::from_owned_rows(comm, rows)?
         .with_block_size(comm, knowledge.block_size.unwrap_or(1))?;
-    let of_parts = knowledge.parts.as_mut().map(|parts| Placement::Given(std::mem::take(&mut parts.ranks)));
+    let of_parts = knowledge
+        .parts
+        .as_mut()
+        .map(|parts| Placement::Given(std::mem::take(&mut parts.ranks)));
     let (moves, matrix) = of_parts.unwrap_or(placement).apply(comm, matrix)?;
-    let (sides, starts) = (moves.columns(sides)?, starts.map(|starts| moves.columns(starts)).transpose()?);
-    let (builder, placing_seconds) = (knowledge.tell(builder, &moves)?, started.elapsed().as_secs_f64());
-    let (mut solver, counting) = (Engine::new(comm, builder, matrix, factors)?, Counting::new(comm));
-    let (mut solutions, mut reports, mut traffic) = (Vec::new(), Vec::new(), serde_json::Value::Null);
+    let (sides, starts) = (
+        moves.columns(sides)?,
+        starts.map(|starts| moves.columns(starts)).transpose()?,
+    );
+    let (builder, placing_seconds) = (
+        knowledge.tell(builder, &moves)?,
+        started.elapsed().as_secs_f64(),
+    );
+    let (mut solver, counting) = (
+        Engine::new(comm, builder, matrix, factors)?,
+        Counting::new(comm),
+    );
+    let (mut solutions, mut reports, mut traffic) =
+        (Vec::new(), Vec::new(), serde_json::Value::Null);
     let mut together = Vec::new().into_iter();
     if columns > 1 && comm.size() == 1 && starts.is_none() {
-        bar.iter().for_each(|bar| bar.say(format!("solving for {columns} right-hand sides")));
+        bar.iter()
+            .for_each(|bar| bar.say(format!("solving for {columns} right-hand sides")));
         together = solver.solve_together(&sides).into_iter();
     }
     for column in 0..columns {
-        let (range, mut meter) =
-            (column * sides.nrows()..(column + 1) * sides.nrows(), Meter::new(&counting));
-        let (b, start) =
-            (&sides.as_slice()[range.clone()], starts.as_ref().map(|starts| &starts.as_slice()[range]));
+        let (range, mut meter) = (
+            column * sides.nrows()..(column + 1) * sides.nrows(),
+            Meter::new(&counting),
+        );
+        let (b, start) = (
+            &sides.as_slice()[range.clone()],
+            starts.as_ref().map(|starts| &starts.as_slice()[range]),
+        );
         let mut monitor = |progress: Progress| {
             meter.tick(progress.iteration);
             bar.iter().for_each(|bar| bar.show(column, progress));
@@ -111,5 +159,11 @@ pub fn solve<'a, T: Scalar>(
         reports.push(report);
     }
     let solutions = DMatrix::from_vec(shares.own().len(), columns, solutions);
-    Ok(Solved { solver, moves, solutions, reports, traffic })
+    Ok(Solved {
+        solver,
+        moves,
+        solutions,
+        reports,
+        traffic,
+    })
 }

@@ -32,13 +32,21 @@ pub struct MeshNodes<'a> {
 
 impl<'a> Shares<'a> {
     /// The runs are multiples of `usual_alignment`, unless the options tell of nodes.
-    pub fn new(comm: &'a dyn Communicator, options: &Options, total: usize, usual_alignment: usize) -> Self {
+    pub fn new(
+        comm: &'a dyn Communicator,
+        options: &Options,
+        total: usize,
+        usual_alignment: usize,
+    ) -> Self {
         let of_coordinates = options.coordinates.as_ref().map(|_| ANY_BLOCK);
         Self {
             comm,
             total,
             mesh_nodes: None,
-            alignment: options.block_size.or(of_coordinates).unwrap_or(usual_alignment),
+            alignment: options
+                .block_size
+                .or(of_coordinates)
+                .unwrap_or(usual_alignment),
         }
     }
 
@@ -52,18 +60,29 @@ impl<'a> Shares<'a> {
 
     /// The shares of the nodes, which have `width` rows each.
     pub fn of_nodes(self, width: usize) -> Self {
-        Self { total: self.total / width, alignment: self.alignment / width, ..self }
+        Self {
+            total: self.total / width,
+            alignment: self.alignment / width,
+            ..self
+        }
     }
 
     pub fn check_block_size(&self, width: usize) -> Result<(), Error> {
-        let problem =
-            || Error::invalid("block size", format!("{width} does not divide the {} rows", self.total));
-        (width > 0 && self.total.is_multiple_of(width)).then_some(()).ok_or_else(problem)
+        let problem = || {
+            Error::invalid(
+                "block size",
+                format!("{width} does not divide the {} rows", self.total),
+            )
+        };
+        (width > 0 && self.total.is_multiple_of(width))
+            .then_some(())
+            .ok_or_else(problem)
     }
 
     /// This rank's rows of the vectors in a file.
     pub fn read<T: Scalar>(&self, path: &Path) -> Result<DMatrix<T>, Fault> {
-        let read = StoredVectors::read(path, self.total, self.share()).and_then(StoredVectors::into_scalar);
+        let read = StoredVectors::read(path, self.total, self.share())
+            .and_then(StoredVectors::into_scalar);
         let vectors = agree(self.comm, read)?;
         check_same(self.comm, path.display(), &[vectors.ncols()]).map(|()| vectors)
     }

@@ -14,7 +14,12 @@ pub struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     pub fn new(comm: &'a Counting<'a>) -> Self {
-        Self { comm, first: None, iterations: 0, traffic: Traffic::default() }
+        Self {
+            comm,
+            first: None,
+            iterations: 0,
+            traffic: Traffic::default(),
+        }
     }
 
     /// Notes that `iteration` has ended.

@@ -11,13 +11,17 @@ pub fn parse() -> Result<Arguments, clap::Error> {
         let has_value = argument.get_action().takes_values();
         argument.allow_negative_numbers(has_value)
     };
-    let command = Arguments::command().mut_subcommands(|subcommand| subcommand.mut_args(takes_negatives));
+    let command =
+        Arguments::command().mut_subcommands(|subcommand| subcommand.mut_args(takes_negatives));
     Arguments::from_arg_matches(&command.try_get_matches().map_err(with_tip)?)
 }
 
 fn with_tip(mut error: clap::Error) -> clap::Error {
     let word = |kind| error.get(kind).map(ToString::to_string).unwrap_or_default();
-    let (subcommand, argument) = (word(ContextKind::InvalidSubcommand), word(ContextKind::InvalidArg));
+    let (subcommand, argument) = (
+        word(ContextKind::InvalidSubcommand),
+        word(ContextKind::InvalidArg),
+    );
     let tip = match error.kind() {
         ErrorKind::InvalidSubcommand if Path::new(&subcommand).is_file() => {
             format!("say what the file is: `dd-solve matrix {subcommand}` or `dd-solve mesh {subcommand}`")
@@ -28,6 +32,9 @@ fn with_tip(mut error: clap::Error) -> clap::Error {
         }
         _ => return error,
     };
-    error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    error.insert(
+        ContextKind::Suggested,
+        ContextValue::StyledStrs(vec![tip.into()]),
+    );
     error
 }

@@ -18,7 +18,11 @@ pub(super) fn make_explicit(text: &str) -> Result<String, FormulaError> {
         let cause = format!("it is longer than the limit of {MAX_CHARACTERS} characters");
         return Err(FormulaError::new(text, byte, cause, "shorten it"));
     }
-    let mut parser = Parser { text, rest: text.trim_start(), depth: 0 };
+    let mut parser = Parser {
+        text,
+        rest: text.trim_start(),
+        depth: 0,
+    };
     let explicit = parser.comparison()?;
     parser.close("", "an operator or the end")?;
     Ok(explicit)
@@ -41,7 +45,9 @@ impl<'a> Parser<'a> {
                 fast_float2::parse_partial::<f64, _>(rest).map_or(1, |(_, length)| length)
             }
             Some(first) if first.is_alphabetic() => rest
-                .find(|letter: char| !letter.is_alphabetic() && !letter.is_ascii_digit() && letter != '_')
+                .find(|letter: char| {
+                    !letter.is_alphabetic() && !letter.is_ascii_digit() && letter != '_'
+                })
                 .unwrap_or(rest.len()),
             Some(_) if ["**", "<=", ">="].iter().any(|pair| rest.starts_with(pair)) => 2,
             Some(first) => first.len_utf8(),
@@ -65,7 +71,11 @@ impl<'a> Parser<'a> {
     }
 
     fn unexpected(&self, expected: &str, remedy: impl Into<String>) -> FormulaError {
-        let found = if self.rest.is_empty() { "the end".into() } else { quoted(self.peek().as_bytes()) };
+        let found = if self.rest.is_empty() {
+            "the end".into()
+        } else {
+            quoted(self.peek().as_bytes())
+        };
         self.error(format!("expected {expected}, but found {found}"), remedy)
     }
 
@@ -90,7 +100,9 @@ impl<'a> Parser<'a> {
     fn comparison(&mut self) -> Result<String, FormulaError> {
         let signs = COMPARISONS.map(|(sign, _)| sign);
         let left = self.arithmetic()?;
-        let Some(sign) = self.take(&signs) else { return Ok(left) };
+        let Some(sign) = self.take(&signs) else {
+            return Ok(left);
+        };
         let right = self.arithmetic()?;
         if signs.contains(&self.peek()) {
             return Err(self.error("comparisons cannot be chained", "write `(a < x) * (x < b)`"));
@@ -111,7 +123,10 @@ impl<'a> Parser<'a> {
     fn factor(&mut self) -> Result<String, FormulaError> {
         if self.depth > MAX_NESTING {
             let cause = format!("it is nested deeper than the limit of {MAX_NESTING} levels");
-            return Err(self.error(cause, "use fewer parentheses, signs and powers inside each other"));
+            return Err(self.error(
+                cause,
+                "use fewer parentheses, signs and powers inside each other",
+            ));
         }
         self.depth += 1;
         let explicit = match self.take(&["+", "-"]) {
@@ -143,7 +158,11 @@ impl<'a> Parser<'a> {
             _ => match token.parse::<f64>() {
                 Ok(number) if number.is_finite() => number.to_string(),
                 Ok(_) => return Err(self.error("the number is too large", "keep it below 1.7e308")),
-                Err(_) => return Err(self.unexpected(AN_OPERAND, "write a formula like `1 + 2*sin(pi*x)`")),
+                Err(_) => {
+                    return Err(
+                        self.unexpected(AN_OPERAND, "write a formula like `1 + 2*sin(pi*x)`")
+                    );
+                }
             },
         };
         self.advance();
@@ -151,17 +170,25 @@ impl<'a> Parser<'a> {
     }
 
     fn call(&mut self) -> Result<String, FormulaError> {
-        let (of_one, of_two) =
-            (OF_ONE_ARGUMENT.map(|(name, _)| name), OF_TWO_ARGUMENTS.map(|(name, _)| name));
+        let (of_one, of_two) = (
+            OF_ONE_ARGUMENT.map(|(name, _)| name),
+            OF_TWO_ARGUMENTS.map(|(name, _)| name),
+        );
         let functions = [&of_one[..], &of_two].concat();
         let Some(name) = self.take(&functions) else {
             let cause = format!("the name {} is unknown", quoted(self.peek().as_bytes()));
-            return Err(
-                self.error(cause, format!("use x, y, z, pi, e or the functions {}", functions.join(", ")))
-            );
+            return Err(self.error(
+                cause,
+                format!(
+                    "use x, y, z, pi, e or the functions {}",
+                    functions.join(", ")
+                ),
+            ));
         };
         if self.take(&["("]).is_none() {
-            return Err(self.unexpected("`(`", format!("put the argument of {name} in parentheses")));
+            return Err(
+                self.unexpected("`(`", format!("put the argument of {name} in parentheses"))
+            );
         }
         Ok(match of_two.contains(&name) {
             true => format!("({} {name} {})", self.enclosed(",")?, self.enclosed(")")?),

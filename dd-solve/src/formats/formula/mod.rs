@@ -43,10 +43,22 @@ pub struct FormulaError {
 }
 
 impl FormulaError {
-    fn new(formula: &str, byte: usize, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        let (excerpt, position) =
-            (super::error::quoted(formula.as_bytes()), formula[..byte].chars().count() + 1);
-        Self { excerpt, position, cause: cause.into(), remedy: remedy.into() }
+    fn new(
+        formula: &str,
+        byte: usize,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Self {
+        let (excerpt, position) = (
+            super::error::quoted(formula.as_bytes()),
+            formula[..byte].chars().count() + 1,
+        );
+        Self {
+            excerpt,
+            position,
+            cause: cause.into(),
+            remedy: remedy.into(),
+        }
     }
 
     /// The character at fault, counting from 1. It is one past the last if the formula ends too early.
@@ -59,8 +71,13 @@ impl Formula {
     /// The value at (x, y, z). Outside a function's domain it is NaN or infinite.
     pub fn at(&self, point: Point) -> f64 {
         let mut values = [0.0; 3];
-        values.iter_mut().zip(&self.axes).for_each(|(value, &axis)| *value = point[axis]);
-        self.expression.eval(&values[..self.axes.len()]).expect("there is one value for each variable")
+        values
+            .iter_mut()
+            .zip(&self.axes)
+            .for_each(|(value, &axis)| *value = point[axis]);
+        self.expression
+            .eval(&values[..self.axes.len()])
+            .expect("there is one value for each variable")
     }
 }
 
@@ -68,11 +85,16 @@ impl FromStr for Formula {
     type Err = FormulaError;
 
     fn from_str(text: &str) -> Result<Self, FormulaError> {
-        let expression = FlatEx::parse(&grammar::make_explicit(text)?)
-            .map_err(|error| FormulaError::new(text, 0, error.msg(), "write it in a simpler form"))?;
+        let expression = FlatEx::parse(&grammar::make_explicit(text)?).map_err(|error| {
+            FormulaError::new(text, 0, error.msg(), "write it in a simpler form")
+        })?;
         let axis = |name: &String| COORDINATES.iter().position(|coordinate| coordinate == name);
         let axes = expression.var_names().iter().filter_map(axis).collect();
-        Ok(Self { text: text.to_owned(), expression: Box::new(expression), axes })
+        Ok(Self {
+            text: text.to_owned(),
+            expression: Box::new(expression),
+            axes,
+        })
     }
 }
 

@@ -48,11 +48,19 @@ pub(super) const COMPARISONS: [(&str, Binary); 4] = [
 
 /// An undefined operand must not turn into a plausible number.
 fn unless_nan(x: f64, y: f64, result: f64) -> f64 {
-    if x.is_nan() || y.is_nan() { f64::NAN } else { result }
+    if x.is_nan() || y.is_nan() {
+        f64::NAN
+    } else {
+        result
+    }
 }
 
 fn power(base: f64, exponent: f64) -> f64 {
-    if exponent == 2.0 { base * base } else { base.powf(exponent) }
+    if exponent == 2.0 {
+        base * base
+    } else {
+        base.powf(exponent)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -61,7 +69,11 @@ pub(super) struct Operators;
 impl MakeOperators<f64> for Operators {
     fn make<'a>() -> Vec<Operator<'a, f64>> {
         // `exmex` reorders commutative operators, which would change the rounding.
-        let binary = |apply: Binary, prio| BinOp { apply, prio, is_commutative: false };
+        let binary = |apply: Binary, prio| BinOp {
+            apply,
+            prio,
+            is_commutative: false,
+        };
         let mut operators = vec![
             Operator::make_bin("+", binary(|x, y| x + y, 1)),
             Operator::make_bin_unary("-", binary(|x, y| x - y, 1), |x| -x),

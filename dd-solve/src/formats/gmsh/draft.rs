@@ -56,7 +56,8 @@ impl Draft {
         let number = self.builder.add_node(point);
         match usize::try_from(tag) {
             Ok(slot) if slot / 4 < number + (1 << 16) => {
-                self.by_small_tag.resize(self.by_small_tag.len().max(slot + 1), ABSENT);
+                self.by_small_tag
+                    .resize(self.by_small_tag.len().max(slot + 1), ABSENT);
                 self.by_small_tag[slot] = number;
             }
             _ => drop(self.by_large_tag.insert(tag, number)),
@@ -65,8 +66,13 @@ impl Draft {
     }
 
     fn node(&self, tag: u64) -> Option<usize> {
-        let small = usize::try_from(tag).ok().and_then(|slot| self.by_small_tag.get(slot));
-        small.filter(|&&number| number != ABSENT).or_else(|| self.by_large_tag.get(&tag)).copied()
+        let small = usize::try_from(tag)
+            .ok()
+            .and_then(|slot| self.by_small_tag.get(slot));
+        small
+            .filter(|&&number| number != ABSENT)
+            .or_else(|| self.by_large_tag.get(&tag))
+            .copied()
     }
 
     /// Reads the tags of the nodes of the element that has the tag `element`.
@@ -94,14 +100,22 @@ impl Draft {
                 Some(node) => node,
             };
         }
-        self.builder.add_element(shape, nodes, groups).map_err(fault_of)
+        self.builder
+            .add_element(shape, nodes, groups)
+            .map_err(fault_of)
     }
 
-    pub fn name_group(&mut self, dimension: usize, physical_tag: i32, name: String) -> Result<(), Fault> {
+    pub fn name_group(
+        &mut self,
+        dimension: usize,
+        physical_tag: i32,
+        name: String,
+    ) -> Result<(), Fault> {
         match group_number(physical_tag) {
-            Some(number) if !name.is_empty() => {
-                self.builder.name_group(dimension, number, name).map_err(fault_of)
-            }
+            Some(number) if !name.is_empty() => self
+                .builder
+                .name_group(dimension, number, name)
+                .map_err(fault_of),
             _ => Ok(()),
         }
     }
@@ -115,9 +129,14 @@ fn fault_of(error: Error) -> Fault {
     const ONLY_GROUPS_ARE_SAVED: &str = "mesh with `gmsh -2` or `gmsh -3`, and put the surfaces or volumes in a \
         physical group: once there is a group, Gmsh saves only the elements in groups";
     match error {
-        Error::NoCells => Fault::new("the mesh has no surface or volume elements", ONLY_GROUPS_ARE_SAVED),
+        Error::NoCells => Fault::new(
+            "the mesh has no surface or volume elements",
+            ONLY_GROUPS_ARE_SAVED,
+        ),
         Error::NotPlanar { point, .. } => Fault::new(
-            format!("the mesh has no volume elements, and leaves the plane of constant z at {point:?}"),
+            format!(
+                "the mesh has no volume elements, and leaves the plane of constant z at {point:?}"
+            ),
             "mesh with `gmsh -3` and put the volumes in a physical group, or turn the surface into the x-y plane",
         ),
         error => Fault::new(error.to_string(), "correct the mesh, and export it again"),

@@ -27,15 +27,27 @@ pub(super) struct Fields<'a> {
 }
 
 pub(super) fn integer(word: &[u8]) -> Result<i32, Fault> {
-    str::from_utf8(word).ok().and_then(|word| word.parse().ok()).ok_or_else(|| {
-        Fault::new(format!("expected a whole number of 32 bits, but found {}", quoted(word)), EXPORT_AGAIN)
-    })
+    str::from_utf8(word)
+        .ok()
+        .and_then(|word| word.parse().ok())
+        .ok_or_else(|| {
+            Fault::new(
+                format!(
+                    "expected a whole number of 32 bits, but found {}",
+                    quoted(word)
+                ),
+                EXPORT_AGAIN,
+            )
+        })
 }
 
 pub(super) fn dimension(number: i32) -> Result<usize, Fault> {
     match number {
         0..=3 => Ok(number as usize),
-        _ => Err(Fault::new(format!("the dimension {number} is not one of 0 to 3"), EXPORT_AGAIN)),
+        _ => Err(Fault::new(
+            format!("the dimension {number} is not one of 0 to 3"),
+            EXPORT_AGAIN,
+        )),
     }
 }
 
@@ -72,9 +84,17 @@ impl<'a> Fields<'a> {
         let is_big_endian = match self.source.bytes(4, &self.part)? {
             [1, 0, 0, 0] => false,
             [0, 0, 0, 1] => true,
-            _ => return Err(Fault::new("the binary file lacks its mark of byte order", EXPORT_AGAIN)),
+            _ => {
+                return Err(Fault::new(
+                    "the binary file lacks its mark of byte order",
+                    EXPORT_AGAIN,
+                ));
+            }
         };
-        self.binary = Some(Binary { is_big_endian, size_bytes });
+        self.binary = Some(Binary {
+            is_big_endian,
+            size_bytes,
+        });
         Ok(())
     }
 
@@ -82,7 +102,9 @@ impl<'a> Fields<'a> {
     fn advance(&mut self) -> Result<bool, Fault> {
         loop {
             let start = self.source.next_byte();
-            let Some((line, place)) = self.source.line()? else { return Ok(false) };
+            let Some((line, place)) = self.source.line()? else {
+                return Ok(false);
+            };
             if !after_spaces(line).is_empty() {
                 line.clone_into(&mut self.line);
                 self.cursor = 0;
@@ -116,11 +138,17 @@ impl<'a> Fields<'a> {
             Ok(())
         } else if self.is_in_record {
             let remedy = "complete the line, or copy the file again if it is truncated";
-            Err(Fault::new(format!("the line {} has too few numbers", quoted(&self.line)), remedy))
+            Err(Fault::new(
+                format!("the line {} has too few numbers", quoted(&self.line)),
+                remedy,
+            ))
         } else if !self.advance()? {
             Err(self.truncated())
         } else if self.line.trim_ascii_start().starts_with(b"$") {
-            Err(Fault::new(format!("{} holds less than it declares", self.part), "correct its counts"))
+            Err(Fault::new(
+                format!("{} holds less than it declares", self.part),
+                "correct its counts",
+            ))
         } else {
             Ok(())
         }
@@ -149,8 +177,15 @@ impl<'a> Fields<'a> {
         if first_word(&found).0 == self.end_marker {
             return Ok(());
         }
-        let cause = format!("expected the end of {}, but found {}", self.part, quoted(&found));
-        Err(Fault::new(cause, "correct its counts, or export the file again"))
+        let cause = format!(
+            "expected the end of {}, but found {}",
+            self.part,
+            quoted(&found)
+        );
+        Err(Fault::new(
+            cause,
+            "correct its counts, or export the file again",
+        ))
     }
 
     pub fn skip_section(&mut self) -> Result<(), Fault> {
@@ -164,7 +199,10 @@ impl<'a> Fields<'a> {
     }
 
     /// Reads a node or an element, which in text fills the rest of one line.
-    pub fn record<R>(&mut self, read: impl FnOnce(&mut Self) -> Result<R, Fault>) -> Result<R, Fault> {
+    pub fn record<R>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<R, Fault>,
+    ) -> Result<R, Fault> {
         if self.is_binary() {
             return read(self);
         }
@@ -190,7 +228,11 @@ impl<'a> Fields<'a> {
         self.place = self.source.next_byte();
         let bytes = self.source.bytes(width, &self.part)?.iter();
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        Ok(if binary.is_big_endian { bytes.fold(0, append) } else { bytes.rfold(0, append) })
+        Ok(if binary.is_big_endian {
+            bytes.fold(0, append)
+        } else {
+            bytes.rfold(0, append)
+        })
     }
 
     pub fn integer(&mut self) -> Result<i32, Fault> {
@@ -217,7 +259,9 @@ impl<'a> Fields<'a> {
     }
 
     fn coordinate(&mut self) -> Result<f64, Fault> {
-        let Some(binary) = self.binary else { return real(self.word()?) };
+        let Some(binary) = self.binary else {
+            return real(self.word()?);
+        };
         let value = f64::from_bits(self.bits(binary, 8)?);
         value
             .is_finite()

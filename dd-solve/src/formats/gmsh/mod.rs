@@ -43,11 +43,21 @@ fn read_sections(fields: &mut Fields<'_>) -> Result<Draft, Fault> {
     let (mut draft, mut entities, mut version) = (Draft::default(), Entities::default(), None);
     while let Some(line) = fields.next_line()? {
         let name = match first_word(line).0 {
-            [b'$', name @ ..] if version.is_some() || matches!(name, b"MeshFormat" | b"Comments") => name,
+            [b'$', name @ ..]
+                if version.is_some() || matches!(name, b"MeshFormat" | b"Comments") =>
+            {
+                name
+            }
             _ if version.is_none() => return Err(not_a_mesh(line)),
             _ => {
-                let cause = format!("expected a section such as $Nodes, but found {}", quoted(line));
-                return Err(Fault::new(cause, "put remarks between $Comments and $EndComments"));
+                let cause = format!(
+                    "expected a section such as $Nodes, but found {}",
+                    quoted(line)
+                );
+                return Err(Fault::new(
+                    cause,
+                    "put remarks between $Comments and $EndComments",
+                ));
             }
         }
         .to_vec();
@@ -56,7 +66,9 @@ fn read_sections(fields: &mut Fields<'_>) -> Result<Draft, Fault> {
             (b"MeshFormat", _) => version = Some(read_format(fields)?),
             (b"PhysicalNames", _) => read_names(fields, &mut draft)?,
             (b"Nodes", Some(Version::Two)) => version2::read_nodes(fields, &mut draft, false)?,
-            (b"ParametricNodes", Some(Version::Two)) => version2::read_nodes(fields, &mut draft, true)?,
+            (b"ParametricNodes", Some(Version::Two)) => {
+                version2::read_nodes(fields, &mut draft, true)?
+            }
             (b"Elements", Some(Version::Two)) => version2::read_elements(fields, &mut draft)?,
             (b"Entities", Some(Version::Four)) => entities.read(fields, false)?,
             (b"PartitionedEntities", Some(Version::Four)) => entities.read(fields, true)?,
@@ -75,24 +87,40 @@ fn read_sections(fields: &mut Fields<'_>) -> Result<Draft, Fault> {
 fn not_a_mesh(line: &[u8]) -> Fault {
     let remedy = match line {
         _ if line.starts_with(b"$NOD") => SAVE_AS_SUPPORTED,
-        [b'%', ..] => "this may be a Matrix Market file, which `dd-solve matrix` and `read_matrix` take",
+        [b'%', ..] => {
+            "this may be a Matrix Market file, which `dd-solve matrix` and `read_matrix` take"
+        }
         [b'(', ..] => "this may be a Fluent mesh, so convert it to Gmsh's format 4.1 or 2.2",
-        _ => "give a mesh in Gmsh's format 4.1 or 2.2; `gmsh -2` or `gmsh -3` makes one from a geometry",
+        _ => {
+            "give a mesh in Gmsh's format 4.1 or 2.2; `gmsh -2` or `gmsh -3` makes one from a geometry"
+        }
     };
-    Fault::new(format!("expected $MeshFormat, which starts a Gmsh mesh, but found {}", quoted(line)), remedy)
+    Fault::new(
+        format!(
+            "expected $MeshFormat, which starts a Gmsh mesh, but found {}",
+            quoted(line)
+        ),
+        remedy,
+    )
 }
 
 fn read_format(fields: &mut Fields<'_>) -> Result<Version, Fault> {
     let line = fields.required_line()?;
     let [number, storage, size_bytes] = words(line).take(4).collect::<Vec<_>>()[..] else {
-        let cause = format!("expected a version, a file type and a data size, but found {}", quoted(line));
+        let cause = format!(
+            "expected a version, a file type and a data size, but found {}",
+            quoted(line)
+        );
         return Err(Fault::new(cause, "write a line like `4.1 0 8`"));
     };
     let version = match any_real(number) {
         Some(2.0..=2.2) => Version::Two,
         Some(4.1) => Version::Four,
         _ => {
-            let cause = format!("version {} of Gmsh's format is not supported", quoted(number));
+            let cause = format!(
+                "version {} of Gmsh's format is not supported",
+                quoted(number)
+            );
             return Err(Fault::new(cause, SAVE_AS_SUPPORTED));
         }
     };
@@ -102,7 +130,8 @@ fn read_format(fields: &mut Fields<'_>) -> Result<Version, Fault> {
         (1, 8, Version::Two) | (1, 4, Version::Four) => fields.start_binary(4)?,
         (1, 8, Version::Four) => fields.start_binary(8)?,
         (storage, size_bytes, _) => {
-            let cause = format!("the file type {storage} with the data size {size_bytes} is not supported");
+            let cause =
+                format!("the file type {storage} with the data size {size_bytes} is not supported");
             return Err(Fault::new(cause, SAVE_AS_SUPPORTED));
         }
     }
@@ -114,14 +143,23 @@ fn read_names(fields: &mut Fields<'_>, draft: &mut Draft) -> Result<(), Fault> {
     for _ in 0..fields.count_line()? {
         let (dimension, rest) = first_word(fields.required_line()?);
         let (number, rest) = first_word(rest);
-        let (dimension, number) = (fields::dimension(fields::integer(dimension)?)?, fields::integer(number)?);
-        let name = match rest.iter().position(|&byte| byte == b'"').map(|start| &rest[start + 1..]) {
+        let (dimension, number) = (
+            fields::dimension(fields::integer(dimension)?)?,
+            fields::integer(number)?,
+        );
+        let name = match rest
+            .iter()
+            .position(|&byte| byte == b'"')
+            .map(|start| &rest[start + 1..])
+        {
             Some([name @ .., b'"']) => name,
             _ => rest.trim_ascii(),
         };
         // Older Windows programs write Latin-1, whose bytes are the first 256 characters.
-        let name = str::from_utf8(name)
-            .map_or_else(|_| name.iter().copied().map(char::from).collect(), String::from);
+        let name = str::from_utf8(name).map_or_else(
+            |_| name.iter().copied().map(char::from).collect(),
+            String::from,
+        );
         draft.name_group(dimension, number, xml::printable(&name))?;
     }
     Ok(())

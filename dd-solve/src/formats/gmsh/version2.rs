@@ -31,7 +31,8 @@ pub(super) fn read_elements(fields: &mut Fields<'_>, draft: &mut Draft) -> Resul
     while found < declared {
         if fields.is_binary() {
             // Elements of one type share a header.
-            let (shape, count, tag_count) = (shape(fields.integer()?)?, fields.size()?, fields.size()?);
+            let (shape, count, tag_count) =
+                (shape(fields.integer()?)?, fields.size()?, fields.size()?);
             for _ in 0..count {
                 let element = fields.size()?;
                 read_tags_and_nodes(fields, draft, element, shape, tag_count)?;
@@ -39,7 +40,8 @@ pub(super) fn read_elements(fields: &mut Fields<'_>, draft: &mut Draft) -> Resul
             found += count;
         } else {
             fields.record(|fields| {
-                let (element, shape, tag_count) = (fields.size()?, shape(fields.integer()?)?, fields.size()?);
+                let (element, shape, tag_count) =
+                    (fields.size()?, shape(fields.integer()?)?, fields.size()?);
                 read_tags_and_nodes(fields, draft, element, shape, tag_count)
             })?;
             found += 1;
@@ -55,7 +57,11 @@ fn read_tags_and_nodes(
     shape: Shape,
     tag_count: u64,
 ) -> Result<(), Fault> {
-    let group = if tag_count > 0 { group_number(fields.integer()?) } else { None };
+    let group = if tag_count > 0 {
+        group_number(fields.integer()?)
+    } else {
+        None
+    };
     fields.skip_integers(tag_count.saturating_sub(1))?;
     draft.read_element(fields, element, shape, group.as_slice())
 }

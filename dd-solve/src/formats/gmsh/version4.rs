@@ -19,13 +19,21 @@ pub(super) struct Entities {
 impl Entities {
     pub fn read(&mut self, fields: &mut Fields<'_>, is_partitioned: bool) -> Result<(), Fault> {
         if self.has_elements {
-            return Err(Fault::new("the entities come after the elements", "move the section before $Nodes"));
+            return Err(Fault::new(
+                "the entities come after the elements",
+                "move the section before $Nodes",
+            ));
         }
         if is_partitioned {
             let (_partitions, ghosts) = (fields.size()?, fields.size()?);
             fields.skip_integers(ghosts.saturating_mul(2))?;
         }
-        let counts = [fields.size()?, fields.size()?, fields.size()?, fields.size()?];
+        let counts = [
+            fields.size()?,
+            fields.size()?,
+            fields.size()?,
+            fields.size()?,
+        ];
         for (dimension, count) in counts.into_iter().enumerate() {
             (0..count).try_for_each(|_| self.read_entity(fields, dimension, is_partitioned))?;
         }
@@ -48,23 +56,32 @@ impl Entities {
         fields.skip_reals(if dimension == 0 { 3 } else { 6 })?;
         let count = fields.size()?;
         if count > MAX_GROUPS_OF_ENTITY {
-            let cause =
-                format!("entity {tag} is in {count} groups, above the limit of {MAX_GROUPS_OF_ENTITY}");
+            let cause = format!(
+                "entity {tag} is in {count} groups, above the limit of {MAX_GROUPS_OF_ENTITY}"
+            );
             return Err(Fault::new(cause, "use fewer physical groups"));
         }
-        let physical_tags = (0..count).map(|_| fields.integer()).collect::<Result<Vec<_>, _>>()?;
+        let physical_tags = (0..count)
+            .map(|_| fields.integer())
+            .collect::<Result<Vec<_>, _>>()?;
         if dimension > 0 {
             skip_list(fields)?;
         }
         // A cut between partitions may carry its parent's tags, which name groups of another dimension.
         if !is_cut {
-            self.groups
-                .insert((dimension, tag), physical_tags.into_iter().filter_map(group_number).collect());
+            self.groups.insert(
+                (dimension, tag),
+                physical_tags.into_iter().filter_map(group_number).collect(),
+            );
         }
         Ok(())
     }
 
-    pub fn read_elements(&mut self, fields: &mut Fields<'_>, draft: &mut Draft) -> Result<(), Fault> {
+    pub fn read_elements(
+        &mut self,
+        fields: &mut Fields<'_>,
+        draft: &mut Draft,
+    ) -> Result<(), Fault> {
         self.has_elements = true;
         read_blocks(fields, "elements", |fields| {
             let (dimension, entity) = (fields.dimension()?, fields.integer()?);
@@ -73,7 +90,10 @@ impl Entities {
                 let cause = format!("an entity of dimension {dimension} holds a {shape}");
                 return Err(Fault::new(cause, EXPORT_AGAIN));
             }
-            let groups = self.groups.get(&(dimension, entity)).map_or(&[][..], Vec::as_slice);
+            let groups = self
+                .groups
+                .get(&(dimension, entity))
+                .map_or(&[][..], Vec::as_slice);
             for _ in 0..count {
                 fields.record(|fields| {
                     let element = fields.size()?;
@@ -89,7 +109,9 @@ pub(super) fn read_nodes(fields: &mut Fields<'_>, draft: &mut Draft) -> Result<(
     read_blocks(fields, "nodes", |fields| {
         let (dimension, _entity) = (fields.dimension()?, fields.integer()?);
         let (is_parametric, count) = (fields.integer()? != 0, fields.size()?);
-        let tags = (0..count).map(|_| fields.size()).collect::<Result<Vec<_>, _>>()?;
+        let tags = (0..count)
+            .map(|_| fields.size())
+            .collect::<Result<Vec<_>, _>>()?;
         for tag in tags {
             fields.record(|fields| {
                 draft.add_node(tag, fields.point()?)?;
@@ -106,9 +128,15 @@ fn read_blocks(
     what: &str,
     mut read_block: impl FnMut(&mut Fields<'_>) -> Result<u64, Fault>,
 ) -> Result<(), Fault> {
-    let [blocks, declared, _least_tag, _greatest_tag] =
-        [fields.size()?, fields.size()?, fields.size()?, fields.size()?];
-    let found = (0..blocks).map(|_| read_block(fields)).sum::<Result<u64, _>>()?;
+    let [blocks, declared, _least_tag, _greatest_tag] = [
+        fields.size()?,
+        fields.size()?,
+        fields.size()?,
+        fields.size()?,
+    ];
+    let found = (0..blocks)
+        .map(|_| read_block(fields))
+        .sum::<Result<u64, _>>()?;
     check_total(found, declared, what)
 }
 

@@ -27,15 +27,22 @@ pub(super) fn read_fields(
         let is_spaced =
             words(line).count() == fields.len() && words(line).all(|word| any_real(word).is_some());
         let visited = if is_spaced {
-            words(line).zip(&fields).try_for_each(|(word, field)| visit(word, field))
+            words(line)
+                .zip(&fields)
+                .try_for_each(|(word, field)| visit(word, field))
         } else {
             fields.iter().try_for_each(|field| {
                 compact.clear();
-                let text = line.iter().take(field.columns.end).skip(field.columns.start);
+                let text = line
+                    .iter()
+                    .take(field.columns.end)
+                    .skip(field.columns.start);
                 compact.extend(text.filter(|byte| !byte.is_ascii_whitespace()));
                 if compact.is_empty() {
-                    let cause =
-                        format!("a number of {part} is missing at column {}", field.columns.start + 1);
+                    let cause = format!(
+                        "a number of {part} is missing at column {}",
+                        field.columns.start + 1
+                    );
                     return Err(Fault::new(cause, COPY_AGAIN));
                 }
                 visit(&compact, field)
@@ -50,7 +57,11 @@ pub(super) fn read_fields(
 /// The value of a real field, with its implied point and its scale factor.
 pub(super) fn field_value(text: &[u8], field: &Field) -> Result<f64, Fault> {
     let written = real(text)?;
-    let decimals = if text.contains(&b'.') { 0 } else { field.implied_decimals };
+    let decimals = if text.contains(&b'.') {
+        0
+    } else {
+        field.implied_decimals
+    };
     match (exponent_start(text), decimals + field.scale) {
         (Some(_), _) => Ok(written / 10f64.powi(decimals)),
         (None, 0) => Ok(written),

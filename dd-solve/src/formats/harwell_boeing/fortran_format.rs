@@ -38,12 +38,21 @@ impl Format {
     pub fn parse(text: &[u8]) -> Result<Self, Fault> {
         let mut compact = text.to_ascii_uppercase();
         compact.retain(|byte| !byte.is_ascii_whitespace());
-        let parsed = compact.strip_prefix(b"(").and_then(|rest| Parser { rest }.group(0));
+        let parsed = compact
+            .strip_prefix(b"(")
+            .and_then(|rest| Parser { rest }.group(0));
         match parsed {
             Some((edits, reversion))
-                if edits[reversion..].iter().any(|edit| matches!(edit, Edit::Number { .. })) =>
+                if edits[reversion..]
+                    .iter()
+                    .any(|edit| matches!(edit, Edit::Number { .. })) =>
             {
-                Ok(Self { edits, reversion, next: 0, scale: 0 })
+                Ok(Self {
+                    edits,
+                    reversion,
+                    next: 0,
+                    scale: 0,
+                })
             }
             _ => Err(Fault::new(
                 format!("the Fortran format {} is not understood", quoted(text)),
@@ -59,7 +68,10 @@ impl Format {
         while let Some(&edit) = self.edits.get(self.next) {
             self.next += 1;
             match edit {
-                Edit::Number { width, implied_decimals } => {
+                Edit::Number {
+                    width,
+                    implied_decimals,
+                } => {
                     fields.push(Field {
                         columns: column..column + width,
                         implied_decimals,
@@ -83,12 +95,16 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn accept(&mut self, letters: &[u8]) -> bool {
-        self.rest.strip_prefix(letters).map(|rest| self.rest = rest).is_some()
+        self.rest
+            .strip_prefix(letters)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     /// Leaves a count that is too large in place, where it fails as an unknown descriptor.
     fn count(&mut self) -> Option<usize> {
-        let (count, rest) = leading_natural(self.rest).filter(|&(count, _)| count <= MAX_EDITS as u64)?;
+        let (count, rest) =
+            leading_natural(self.rest).filter(|&(count, _)| count <= MAX_EDITS as u64)?;
         self.rest = rest;
         Some(count as usize)
     }
@@ -128,14 +144,18 @@ impl Parser<'_> {
         } else if self.accept(b"T") {
             return self.count()?.checked_sub(1).map(Edit::Tab);
         }
-        let name =
-            ["ES", "EN", "E", "D", "G", "F", "I"].into_iter().find(|name| self.accept(name.as_bytes()))?;
+        let name = ["ES", "EN", "E", "D", "G", "F", "I"]
+            .into_iter()
+            .find(|name| self.accept(name.as_bytes()))?;
         let width = self.count().filter(|&width| width > 0)?;
         let decimals = if self.accept(b".") { self.count()? } else { 0 };
         if self.accept(b"E") {
             self.count()?;
         }
         // Fortran always prints a point under E, D and G. A `4` there comes from C's %g, and means 4.
-        Some(Edit::Number { width, implied_decimals: if name == "F" { decimals as i32 } else { 0 } })
+        Some(Edit::Number {
+            width,
+            implied_decimals: if name == "F" { decimals as i32 } else { 0 },
+        })
     }
 }

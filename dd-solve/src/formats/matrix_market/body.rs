@@ -12,7 +12,9 @@ const BLOCKS_PER_THREAD: usize = 4;
 
 pub fn read(source: &mut Source, request: Request) -> Result<Entries, Fault> {
     let declared = header::read(source)?;
-    let layout = request.layout(declared).map_err(|fault| fault.at(source.last_line()))?;
+    let layout = request
+        .layout(declared)
+        .map_err(|fault| fault.at(source.last_line()))?;
     let mut runs = Vec::new();
     match declared.sparse_entries {
         Some(count) => {
@@ -51,17 +53,22 @@ fn parse_blocks<P: Send>(
     let mut blocks = source.blocks(batch)?;
     let mut found = 0;
     while !blocks.is_empty() {
-        let (next, parsed) =
-            rayon::join(|| source.blocks(batch), || blocks.par_iter().map(&parse).collect::<Vec<_>>());
+        let (next, parsed) = rayon::join(
+            || source.blocks(batch),
+            || blocks.par_iter().map(&parse).collect::<Vec<_>>(),
+        );
         for (block, result) in blocks.iter().zip(parsed) {
             let (content, count) = result?;
             if count > expected - found
                 && let Some((_, place)) = entry_lines(block).nth((expected - found) as usize)
             {
-                let cause = format!("the file holds more entries than the {expected} that it declares");
-                return Err(
-                    Fault::new(cause, "correct the size line, or the symmetry in the banner").at(place)
-                );
+                let cause =
+                    format!("the file holds more entries than the {expected} that it declares");
+                return Err(Fault::new(
+                    cause,
+                    "correct the size line, or the symmetry in the banner",
+                )
+                .at(place));
             }
             found += count;
             accept(content)?;
@@ -69,7 +76,8 @@ fn parse_blocks<P: Send>(
         blocks = next?;
     }
     if found < expected {
-        let cause = format!("the file ends after {found} of the {expected} entries that it declares");
+        let cause =
+            format!("the file ends after {found} of the {expected} entries that it declares");
         return Err(Fault::new(cause, COPY_AGAIN).at(source.last_line()));
     }
     Ok(())
@@ -79,13 +87,22 @@ fn entry_lines(block: &TextBlock) -> impl Iterator<Item = (&[u8], Place)> {
     block.lines().filter(|(line, _)| !is_remark(line))
 }
 
-fn coordinate_block(block: &TextBlock, declared: &Declared, layout: &Layout) -> Result<(Run, u64), Fault> {
+fn coordinate_block(
+    block: &TextBlock,
+    declared: &Declared,
+    layout: &Layout,
+) -> Result<(Run, u64), Fault> {
     let (mut run, mut count) = (Run::default(), 0);
     for (line, place) in entry_lines(block) {
         let mut take = || {
             let ([row, column], value) = parse_entry(line, declared.is_complex)?;
             let row = index_from_one(row, declared.rows, "row")?;
-            run.push(layout, row, index_from_one(column, declared.columns, "column")?, value)
+            run.push(
+                layout,
+                row,
+                index_from_one(column, declared.columns, "column")?,
+                value,
+            )
         };
         take().map_err(|fault| fault.at(place))?;
         count += 1;
@@ -108,12 +125,23 @@ fn array_block(block: &TextBlock, is_complex: bool) -> Result<(Vec<Value>, u64),
 fn array_positions(declared: &Declared) -> impl Iterator<Item = (usize, usize)> {
     let (rows, mirror) = (declared.rows as usize, declared.mirror);
     (0..declared.columns as usize).flat_map(move |column| {
-        let first = if mirror == Mirror::None { 0 } else { column + usize::from(mirror == Mirror::Skew) };
+        let first = if mirror == Mirror::None {
+            0
+        } else {
+            column + usize::from(mirror == Mirror::Skew)
+        };
         (first..rows).map(move |row| (row, column))
     })
 }
 
-fn array_length(&Declared { rows, columns, mirror, .. }: &Declared) -> u64 {
+fn array_length(
+    &Declared {
+        rows,
+        columns,
+        mirror,
+        ..
+    }: &Declared,
+) -> u64 {
     match mirror {
         Mirror::None => rows * columns,
         Mirror::Symmetric | Mirror::Hermitian => rows * (rows + 1) / 2,
@@ -131,9 +159,14 @@ fn parse_entry<const INDICES: usize>(
 
 /// Reads nearly every line in one pass, and leaves the others to [`unusual_entry`].
 #[inline]
-fn plain_entry<const INDICES: usize>(line: &[u8], is_complex: bool) -> Option<([u64; INDICES], Value)> {
+fn plain_entry<const INDICES: usize>(
+    line: &[u8],
+    is_complex: bool,
+) -> Option<([u64; INDICES], Value)> {
     fn after_gap(rest: &[u8]) -> Option<&[u8]> {
-        rest.first().is_none_or(u8::is_ascii_whitespace).then(|| rest.trim_ascii_start())
+        rest.first()
+            .is_none_or(u8::is_ascii_whitespace)
+            .then(|| rest.trim_ascii_start())
     }
     let mut rest = line.trim_ascii_start();
     let mut indices = [0; INDICES];
@@ -156,20 +189,38 @@ fn unusual_entry<const INDICES: usize>(
     is_complex: bool,
 ) -> Result<([u64; INDICES], Value), Fault> {
     let expected = INDICES + 1 + usize::from(is_complex);
-    let words: Vec<_> = words(line).take_while(|word| !is_remark(word)).take(expected + 1).collect();
+    let words: Vec<_> = words(line)
+        .take_while(|word| !is_remark(word))
+        .take(expected + 1)
+        .collect();
     if words.len() != expected {
-        let position = if INDICES == 0 { "" } else { "a row, a column and " };
-        let value = if is_complex { "a real and an imaginary part" } else { "one value" };
+        let position = if INDICES == 0 {
+            ""
+        } else {
+            "a row, a column and "
+        };
+        let value = if is_complex {
+            "a real and an imaginary part"
+        } else {
+            "one value"
+        };
         let remedy = match words.len() < expected {
             true => "complete the line, or copy the file again if it is truncated",
             false => "write one entry to a line, and check the field in the banner",
         };
-        return Err(Fault::new(format!("expected {position}{value}, but found {}", quoted(line)), remedy));
+        return Err(Fault::new(
+            format!("expected {position}{value}, but found {}", quoted(line)),
+            remedy,
+        ));
     }
     let mut indices = [0; INDICES];
     for (index, word) in indices.iter_mut().zip(&words) {
         *index = natural(word)?;
     }
-    let imaginary = if is_complex { real(words[INDICES + 1])? } else { 0.0 };
+    let imaginary = if is_complex {
+        real(words[INDICES + 1])?
+    } else {
+        0.0
+    };
     Ok((indices, Value::new(real(words[INDICES])?, imaginary)))
 }

@@ -12,7 +12,10 @@ const BANNER_FORM: &str = "write a banner like `%%MatrixMarket matrix coordinate
 fn banner_words(line: &[u8]) -> Option<impl Iterator<Item = &[u8]>> {
     let line = after_spaces(line).strip_prefix(b"%")?;
     let mut words = words(line.strip_prefix(b"%").unwrap_or(line));
-    words.next()?.eq_ignore_ascii_case(b"MatrixMarket").then_some(words)
+    words
+        .next()?
+        .eq_ignore_ascii_case(b"MatrixMarket")
+        .then_some(words)
 }
 
 /// Whether a line holds nothing but white space or a comment.
@@ -39,16 +42,31 @@ pub(super) fn read(source: &mut Source) -> Result<Declared, Fault> {
         if !is_remark(line) {
             let (rows, columns, sparse_entries) =
                 parse_size(line, is_sparse).map_err(|fault| fault.at(place))?;
-            return Ok(Declared { rows, columns, sparse_entries, is_complex, mirror });
+            return Ok(Declared {
+                rows,
+                columns,
+                sparse_entries,
+                is_complex,
+                mirror,
+            });
         }
     }
 }
 
-fn parse_banner<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> Result<(bool, bool, Mirror), Fault> {
+fn parse_banner<'a>(
+    mut words: impl Iterator<Item = &'a [u8]>,
+) -> Result<(bool, bool, Mirror), Fault> {
     let mut next = || words.next().unwrap_or_default().to_ascii_lowercase();
     let unknown = |word: &[u8], expected: &str| {
-        let found = if word.is_empty() { "nothing".to_owned() } else { quoted(word) };
-        Err(Fault::new(format!("the banner has {found} where {expected} is expected"), BANNER_FORM))
+        let found = if word.is_empty() {
+            "nothing".to_owned()
+        } else {
+            quoted(word)
+        };
+        Err(Fault::new(
+            format!("the banner has {found} where {expected} is expected"),
+            BANNER_FORM,
+        ))
     };
     match &next()[..] {
         b"matrix" => {}
@@ -70,13 +88,21 @@ fn parse_banner<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> Result<(bool, 
         b"symmetric" => Mirror::Symmetric,
         b"hermitian" => Mirror::Hermitian,
         b"skew-symmetric" => Mirror::Skew,
-        word => return unknown(word, "`general`, `symmetric`, `hermitian` or `skew-symmetric`"),
+        word => {
+            return unknown(
+                word,
+                "`general`, `symmetric`, `hermitian` or `skew-symmetric`",
+            );
+        }
     };
     Ok((is_sparse, is_complex, mirror))
 }
 
 fn parse_size(line: &[u8], is_sparse: bool) -> Result<(u64, u64, Option<u64>), Fault> {
-    let sizes: Vec<_> = words(line).take_while(|word| !is_remark(word)).take(4).collect();
+    let sizes: Vec<_> = words(line)
+        .take_while(|word| !is_remark(word))
+        .take(4)
+        .collect();
     let remedy = match (&sizes[..], is_sparse) {
         ([rows, columns, entries], true) => {
             return Ok((natural(rows)?, natural(columns)?, Some(natural(entries)?)));
@@ -85,5 +111,8 @@ fn parse_size(line: &[u8], is_sparse: bool) -> Result<(u64, u64, Option<u64>), F
         (_, true) => "a coordinate file gives the numbers of rows, columns and entries there",
         (_, false) => "an array file gives the numbers of rows and columns there",
     };
-    Err(Fault::new(format!("expected the size line, but found {}", quoted(line)), remedy))
+    Err(Fault::new(
+        format!("expected the size line, but found {}", quoted(line)),
+        remedy,
+    ))
 }

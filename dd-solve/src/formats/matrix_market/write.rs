@@ -10,11 +10,16 @@ use std::path::Path;
 ///
 /// # Errors
 /// As for [`write_whole`].
-pub fn write_vectors<T: Scalar>(path: impl AsRef<Path>, vectors: &DMatrix<T>) -> Result<(), FileError> {
+pub fn write_vectors<T: Scalar>(
+    path: impl AsRef<Path>,
+    vectors: &DMatrix<T>,
+) -> Result<(), FileError> {
     write_whole(path, |out| {
         write_banner::<T>(out, "array")?;
         writeln!(out, "{} {}", vectors.nrows(), vectors.ncols())?;
-        vectors.iter().try_for_each(|&value| write_value(out, value))
+        vectors
+            .iter()
+            .try_for_each(|&value| write_value(out, value))
     })
 }
 
@@ -22,10 +27,19 @@ pub fn write_vectors<T: Scalar>(path: impl AsRef<Path>, vectors: &DMatrix<T>) ->
 ///
 /// # Errors
 /// As for [`write_whole`].
-pub fn write_matrix<T: Scalar>(path: impl AsRef<Path>, matrix: &CsrMatrix<T>) -> Result<(), FileError> {
+pub fn write_matrix<T: Scalar>(
+    path: impl AsRef<Path>,
+    matrix: &CsrMatrix<T>,
+) -> Result<(), FileError> {
     write_whole(path, |out| {
         write_banner::<T>(out, "coordinate")?;
-        writeln!(out, "{} {} {}", matrix.nrows(), matrix.ncols(), matrix.nnz())?;
+        writeln!(
+            out,
+            "{} {} {}",
+            matrix.nrows(),
+            matrix.ncols(),
+            matrix.nnz()
+        )?;
         matrix.triplet_iter().try_for_each(|(row, column, &value)| {
             write!(out, "{} {} ", row + 1, column + 1)?;
             write_value(out, value)

@@ -27,21 +27,36 @@ pub fn write_vectors_on<T: Scalar>(
         only
     };
     let texts = (0..own_rows.ncols()).map(|column| {
-        let (mut text, values) =
-            (Vec::new(), &own_rows.as_slice()[column * own_rows.nrows()..][..own_rows.nrows()]);
-        values.iter().try_for_each(|&value| write_value(&mut text, value)).expect("memory takes any text");
+        let (mut text, values) = (
+            Vec::new(),
+            &own_rows.as_slice()[column * own_rows.nrows()..][..own_rows.nrows()],
+        );
+        values
+            .iter()
+            .try_for_each(|&value| write_value(&mut text, value))
+            .expect("memory takes any text");
         (comm.gather(text.len() as f64), text)
     });
     if comm.rank() > 0 {
         texts.for_each(|(_, text)| {
-            comm.exchange(1, (&message(0, text.len()), &text), (nobody, &mut []), &mut || {})
+            comm.exchange(
+                1,
+                (&message(0, text.len()), &text),
+                (nobody, &mut []),
+                &mut || {},
+            )
         });
         return Ok(());
     }
     let mut pieces = texts.flat_map(|(lengths, own)| {
         [own].into_iter().chain((1..comm.size()).map(move |rank| {
             let mut text = vec![0; lengths[rank] as usize];
-            comm.exchange(1, (nobody, &[]), (&message(rank, text.len()), &mut text), &mut || {});
+            comm.exchange(
+                1,
+                (nobody, &[]),
+                (&message(rank, text.len()), &mut text),
+                &mut || {},
+            );
             text
         }))
     });

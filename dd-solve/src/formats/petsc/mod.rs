@@ -26,7 +26,11 @@ fn object_class(bytes: &[u8]) -> Option<(i64, usize)> {
 }
 
 fn decode_integer(bytes: &[u8]) -> i64 {
-    bytes[1..].iter().fold(i64::from(bytes[0] as i8), |value, &byte| value << 8 | i64::from(byte))
+    bytes[1..]
+        .iter()
+        .fold(i64::from(bytes[0] as i8), |value, &byte| {
+            value << 8 | i64::from(byte)
+        })
 }
 
 pub(super) fn starts_object(bytes: &[u8]) -> bool {
@@ -35,33 +39,56 @@ pub(super) fn starts_object(bytes: &[u8]) -> bool {
 
 /// Only the first vector is a right-hand side: by PETSc's custom, a second is a start or the solution.
 pub(super) fn read_system(source: &mut Source, request: Request) -> Result<System, Fault> {
-    let mut reader = Reader { source, integer_bytes: 0, scalar_type: None };
+    let mut reader = Reader {
+        source,
+        integer_bytes: 0,
+        scalar_type: None,
+    };
     if !reader.enter(MATRIX_CLASS)? {
         let remedy = "give the file that MatView wrote, with the matrix before any vector";
-        return Err(Fault::new("the PETSc file does not start with a matrix", remedy));
+        return Err(Fault::new(
+            "the PETSc file does not start with a matrix",
+            remedy,
+        ));
     }
     let matrix = reader.matrix(request)?;
     let request = request.vectors(matrix.layout.rows);
-    let right_hand_side = if reader.enter(VECTOR_CLASS)? { Some(reader.vector(request, 0)?) } else { None };
+    let right_hand_side = if reader.enter(VECTOR_CLASS)? {
+        Some(reader.vector(request, 0)?)
+    } else {
+        None
+    };
     Ok((matrix, right_hand_side))
 }
 
 /// Reads consecutive vectors, or the columns of a matrix.
 pub(super) fn read_vectors(source: &mut Source, request: Request) -> Result<Entries, Fault> {
-    let mut reader = Reader { source, integer_bytes: 0, scalar_type: None };
+    let mut reader = Reader {
+        source,
+        integer_bytes: 0,
+        scalar_type: None,
+    };
     let remedy = "give a file that holds only what VecView wrote";
     if reader.enter(MATRIX_CLASS)? {
         let columns = reader.matrix(request)?;
         return match reader.enter(VECTOR_CLASS)? {
-            true => Err(Fault::new("the PETSc file holds a whole system, not just vectors", remedy)),
+            true => Err(Fault::new(
+                "the PETSc file holds a whole system, not just vectors",
+                remedy,
+            )),
             false => Ok(columns),
         };
     } else if !reader.enter(VECTOR_CLASS)? {
-        return Err(Fault::new("the PETSc file does not start with a vector", remedy));
+        return Err(Fault::new(
+            "the PETSc file does not start with a vector",
+            remedy,
+        ));
     }
     let mut vectors = reader.vector(request, 0)?;
     while reader.enter(VECTOR_CLASS)? {
-        vectors.runs.extend(reader.vector(request, vectors.layout.columns)?.runs);
+        vectors
+            .runs
+            .extend(reader.vector(request, vectors.layout.columns)?.runs);
         vectors.layout.columns += 1;
     }
     Ok(vectors)
@@ -83,30 +110,50 @@ impl Reader<'_> {
                 self.integer_bytes = width;
                 self.integer("a header").map(|_| true)
             }
-            None if !next.is_empty() => {
-                Err(Fault::new("expected a PETSc object or the end", EXPORT_AGAIN)
-                    .at(self.source.next_byte()))
-            }
+            None if !next.is_empty() => Err(Fault::new(
+                "expected a PETSc object or the end",
+                EXPORT_AGAIN,
+            )
+            .at(self.source.next_byte())),
             _ => Ok(false),
         }
     }
 
     fn integer(&mut self, part: &str) -> Result<i64, Fault> {
-        self.source.bytes(self.integer_bytes, part).map(decode_integer)
+        self.source
+            .bytes(self.integer_bytes, part)
+            .map(decode_integer)
     }
 
     fn at_most(&mut self, largest: u64, part: &str) -> Result<u64, Fault> {
         let (place, value) = (self.source.next_byte(), self.integer(part)?);
-        u64::try_from(value).ok().filter(|&value| value <= largest).ok_or_else(|| {
-            Fault::new(format!("the number {value} in {part} is out of range"), EXPORT_AGAIN).at(place)
-        })
+        u64::try_from(value)
+            .ok()
+            .filter(|&value| value <= largest)
+            .ok_or_else(|| {
+                Fault::new(
+                    format!("the number {value} in {part} is out of range"),
+                    EXPORT_AGAIN,
+                )
+                .at(place)
+            })
     }
 
     fn vector(&mut self, request: Request, column: usize) -> Result<Entries, Fault> {
-        let (place, rows) = (self.source.next_byte(), self.at_most(u64::MAX, "a vector's header")?);
-        let layout = request.layout(Declared::dense(rows, 1, false)).map_err(|fault| fault.at(place))?;
+        let (place, rows) = (
+            self.source.next_byte(),
+            self.at_most(u64::MAX, "a vector's header")?,
+        );
+        let layout = request
+            .layout(Declared::dense(rows, 1, false))
+            .map_err(|fault| fault.at(place))?;
         let kept = layout.kept.clone();
-        self.values(layout, rows, kept.start as u64..kept.end as u64, kept.map(|row| (row, column)))
+        self.values(
+            layout,
+            rows,
+            kept.start as u64..kept.end as u64,
+            kept.map(|row| (row, column)),
+        )
     }
 
     fn matrix(&mut self, request: Request) -> Result<Entries, Fault> {
@@ -117,20 +164,32 @@ impl Reader<'_> {
             DENSE => None,
             count @ 0.. => Some(count as u64),
             count => {
-                return Err(
-                    Fault::new(format!("the header declares {count} entries"), EXPORT_AGAIN).at(place)
-                );
+                return Err(Fault::new(
+                    format!("the header declares {count} entries"),
+                    EXPORT_AGAIN,
+                )
+                .at(place));
             }
         };
-        let declared = Declared { rows, columns, sparse_entries, is_complex: false, mirror: Mirror::None };
+        let declared = Declared {
+            rows,
+            columns,
+            sparse_entries,
+            is_complex: false,
+            mirror: Mirror::None,
+        };
         let layout = request.layout(declared).map_err(|fault| fault.at(place))?;
-        let kept_rows = if layout.transposed { 0..1 } else { layout.kept.clone() };
+        let kept_rows = if layout.transposed {
+            0..1
+        } else {
+            layout.kept.clone()
+        };
         match sparse_entries {
             Some(count) => self.sparse_rows(layout, &declared, count, kept_rows),
             None => {
                 let kept = kept_rows.start as u64 * columns..kept_rows.end as u64 * columns;
-                let positions =
-                    kept_rows.flat_map(|row| (0..columns as usize).map(move |column| (row, column)));
+                let positions = kept_rows
+                    .flat_map(|row| (0..columns as usize).map(move |column| (row, column)));
                 self.values(layout, rows * columns, kept, positions)
             }
         }
@@ -155,7 +214,9 @@ impl Reader<'_> {
             }
         }
         if total != count {
-            let cause = format!("the row lengths add up to {total}, but the header declares {count} entries");
+            let cause = format!(
+                "the row lengths add up to {total}, but the header declares {count} entries"
+            );
             return Err(Fault::new(cause, EXPORT_AGAIN).at(self.source.next_byte()));
         }
         let mut columns = Vec::new();
@@ -165,8 +226,15 @@ impl Reader<'_> {
                 columns.push(column as u32);
             }
         }
-        let rows = kept_rows.zip(lengths).flat_map(|(row, length)| std::iter::repeat_n(row, length));
-        self.values(layout, count, kept, rows.zip(columns.into_iter().map(|column| column as usize)))
+        let rows = kept_rows
+            .zip(lengths)
+            .flat_map(|(row, length)| std::iter::repeat_n(row, length));
+        self.values(
+            layout,
+            count,
+            kept,
+            rows.zip(columns.into_iter().map(|column| column as usize)),
+        )
     }
 
     /// Reads `count` values, of which those in `kept` belong at `positions`.
@@ -179,11 +247,17 @@ impl Reader<'_> {
     ) -> Result<Entries, Fault> {
         let scalars = Scalars::read(self.source, count, kept, self.scalar_type)?;
         self.scalar_type = Some(scalars.scalar_type);
-        let layout = Layout { is_complex: scalars.scalar_type.is_complex(), ..layout };
+        let layout = Layout {
+            is_complex: scalars.scalar_type.is_complex(),
+            ..layout
+        };
         let mut run = Run::default();
         for (value, (row, column)) in scalars.values().zip(positions) {
             if !value.is_finite() {
-                let place = Place::Entry { row: row + 1, column: column + 1 };
+                let place = Place::Entry {
+                    row: row + 1,
+                    column: column + 1,
+                };
                 return Err(Fault::new("the value is NaN or infinite", MEND_THE_WRITER).at(place));
             }
             run.push(&layout, row, column, value)?;

@@ -53,17 +53,28 @@ impl Scalars {
             None if count == 0 => vec![ScalarType::Double],
             None => {
                 let sample = source.peek(count.saturating_mul(8).min(CHUNK_BYTES) as usize)?;
-                vec![ScalarType::Single, eight_byte_type(sample), ScalarType::ComplexDouble]
+                vec![
+                    ScalarType::Single,
+                    eight_byte_type(sample),
+                    ScalarType::ComplexDouble,
+                ]
             }
         };
-        let mut candidates: Vec<_> =
-            types.into_iter().map(|scalar_type| Self { scalar_type, bytes: Vec::new() }).collect();
+        let mut candidates: Vec<_> = types
+            .into_iter()
+            .map(|scalar_type| Self {
+                scalar_type,
+                bytes: Vec::new(),
+            })
+            .collect();
         let mut offset = 0;
         while let Some(narrowest) = candidates.first() {
             let end = count.saturating_mul(narrowest.scalar_type.bytes());
             while offset < end {
                 let chunk = source.bytes((end - offset).min(CHUNK_BYTES) as usize, "the values")?;
-                candidates.iter_mut().for_each(|candidate| candidate.collect(chunk, offset, &kept));
+                candidates
+                    .iter_mut()
+                    .for_each(|candidate| candidate.collect(chunk, offset, &kept));
                 offset += chunk.len() as u64;
             }
             let (narrowest, next) = (candidates.remove(0), source.peek(8)?);
@@ -81,18 +92,22 @@ impl Scalars {
             let byte = value.saturating_mul(self.scalar_type.bytes());
             byte.saturating_sub(offset).min(chunk.len() as u64) as usize
         };
-        self.bytes.extend_from_slice(&chunk[within(kept.start)..within(kept.end)]);
+        self.bytes
+            .extend_from_slice(&chunk[within(kept.start)..within(kept.end)]);
     }
 
     pub fn values(&self) -> impl Iterator<Item = Value> {
-        let single = |bytes: &[u8], part: usize| f64::from(f32::from_be_bytes(bytes.as_chunks().0[part]));
+        let single =
+            |bytes: &[u8], part: usize| f64::from(f32::from_be_bytes(bytes.as_chunks().0[part]));
         let double = |bytes: &[u8], part: usize| f64::from_be_bytes(bytes.as_chunks().0[part]);
-        self.bytes.chunks_exact(self.scalar_type.bytes() as usize).map(move |bytes| match self.scalar_type {
-            ScalarType::Single => Value::new(single(bytes, 0), 0.0),
-            ScalarType::Double => Value::new(double(bytes, 0), 0.0),
-            ScalarType::ComplexSingle => Value::new(single(bytes, 0), single(bytes, 1)),
-            ScalarType::ComplexDouble => Value::new(double(bytes, 0), double(bytes, 1)),
-        })
+        self.bytes
+            .chunks_exact(self.scalar_type.bytes() as usize)
+            .map(move |bytes| match self.scalar_type {
+                ScalarType::Single => Value::new(single(bytes, 0), 0.0),
+                ScalarType::Double => Value::new(double(bytes, 0), 0.0),
+                ScalarType::ComplexSingle => Value::new(single(bytes, 0), single(bytes, 1)),
+                ScalarType::ComplexDouble => Value::new(double(bytes, 0), double(bytes, 1)),
+            })
     }
 }
 
@@ -112,5 +127,9 @@ fn eight_byte_type(sample: &[u8]) -> ScalarType {
             return ScalarType::Double;
         }
     }
-    if witnesses.len() >= WITNESSES { ScalarType::ComplexSingle } else { ScalarType::Double }
+    if witnesses.len() >= WITNESSES {
+        ScalarType::ComplexSingle
+    } else {
+        ScalarType::Double
+    }
 }
