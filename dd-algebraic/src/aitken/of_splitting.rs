@@ -1,8 +1,8 @@
 //! Aitken–Schwarz on the traces of a splitting.
 
 use super::{Extrapolation, Steffensen};
-use crate::krylov::INNER_MARGIN;
-use crate::{InnerSolve, Krylov, TwoLagrange};
+use crate::krylov::{INNER_MARGIN, InnerSolve, Krylov};
+use crate::trace::TwoLagrange;
 use dd_kernels::vector;
 use dd_traits::{Communicator, Convergence, Error, Progress, Scalar, StopReason, TraceOperator};
 use std::ops::ControlFlow;

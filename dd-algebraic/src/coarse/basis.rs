@@ -1,7 +1,6 @@
 //! The rows of a coarse basis, between global and local column numbers.
 
-use crate::DistributedMatrix;
-use crate::distributed::{Numbering, fetch_rows};
+use crate::distributed::{DistributedMatrix, Numbering, fetch_rows};
 use dd_kernels::{Csr, vector};
 use dd_traits::{BasisRows, Communicator, Error, Scalar};
 use rayon::prelude::*;

@@ -1,7 +1,7 @@
 //! The coarse correction alone.
 
 use super::CoarseProblem;
-use crate::Schwarz;
+use crate::sweep::Schwarz;
 use dd_kernels::memory;
 use dd_traits::bundle::{Bundle, WIDTH, one_by_one};
 use dd_traits::{Communicator, Direction, Error, Preconditioner, Scalar, Smoother};

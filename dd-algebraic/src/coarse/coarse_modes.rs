@@ -1,7 +1,8 @@
 //! Near-null vectors for a coarse problem, so that it can be coarsened in turn.
 
 use super::problem::Transfer;
-use crate::{CoarseProblem, Krylov, NearNullSpace};
+use super::{CoarseProblem, NearNullSpace};
+use crate::krylov::Krylov;
 use dd_kernels::{Pool, memory};
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{Communicator, Error, Identity, LinearOperator, Scalar};

@@ -47,7 +47,7 @@ impl fmt::Display for Correction {
 /// Ok(TwoLevel::new(ms, coarse, Correction::CoarseFirst))
 /// # }
 /// ```
-pub struct TwoLevel<T, Fine = crate::Schwarz<T>> {
+pub struct TwoLevel<T, Fine = crate::sweep::Schwarz<T>> {
     fine: Fine,
     coarse: CoarseCorrection<T>,
     correction: Correction,

@@ -1,7 +1,8 @@
 //! A coarse space of given vectors.
 
+use super::NearNullSpace;
 use super::gram::{Gram, on_places};
-use crate::{NearNullSpace, Subdomains};
+use crate::decomposition::Subdomains;
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, Scalar};
 
 /// The span of a few vectors over the whole domain, such as eigenvectors or earlier solutions.

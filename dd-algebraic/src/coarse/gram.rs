@@ -1,6 +1,7 @@
 //! Picking independent combinations of a few vectors, which may be spread over processes.
 
-use crate::{NearNullSpace, Subdomains};
+use super::NearNullSpace;
+use crate::decomposition::Subdomains;
 use dd_traits::nalgebra::{DMatrix, DVector};
 use dd_traits::{Communicator, Complex, Error, Scalar};
 

@@ -3,8 +3,8 @@
 use super::NearNullSpace;
 use super::basis::{append_ghost_rows, globalized};
 use super::smoothed_aggregation::jacobi_scale;
-use crate::distributed::Numbering;
-use crate::{DistributedMatrix, Partition, Subdomains};
+use crate::decomposition::{Partition, Subdomains};
+use crate::distributed::{DistributedMatrix, Numbering};
 use dd_kernels::{Csr, vector};
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, LinearOperator, Scalar, Symmetry};

@@ -1,8 +1,9 @@
 //! Near-null vectors, cut off by the partition of unity.
 
+use super::NearNullSpace;
 use super::gram::{Gram, on_places};
 use super::pieces::{PartitionOfUnity, Piece, for_each_subdomain, side_by_side};
-use crate::{NearNullSpace, Subdomains};
+use crate::decomposition::Subdomains;
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, Scalar};
 

@@ -1,6 +1,6 @@
 //! Coarse functions that are made subdomain by subdomain, and joined into a basis.
 
-use crate::Subdomains;
+use crate::decomposition::Subdomains;
 use crate::distributed::{Numbering, send_entries};
 use dd_kernels::{Csr, vector};
 use dd_traits::nalgebra::DMatrix;

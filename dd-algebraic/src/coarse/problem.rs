@@ -1,8 +1,8 @@
 //! The coarse matrix, and the transfers between the levels.
 
 use super::basis::{append_ghost_rows, localized};
-use crate::distributed::{Halo, Numbering, merge_rows};
-use crate::{DistributedMatrix, Subdomains};
+use crate::decomposition::Subdomains;
+use crate::distributed::{DistributedMatrix, Halo, Numbering, merge_rows};
 use dd_kernels::{Csr, TallMatrix, memory};
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, LinearOperator, Scalar};
 use rayon::prelude::*;

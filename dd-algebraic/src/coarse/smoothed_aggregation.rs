@@ -1,7 +1,7 @@
 //! A coarse space of smoothed indicator functions.
 
-use crate::distributed::{Halo, Numbering, fetch_rows};
-use crate::{DistributedMatrix, Partition, Subdomains};
+use crate::decomposition::{Partition, Subdomains};
+use crate::distributed::{DistributedMatrix, Halo, Numbering, fetch_rows};
 use dd_kernels::{Csr, Indicators, memory, vector};
 use dd_traits::{
     BasisRows, CoarseBasis, CoarseSpace, Communicator, Error, LinearOperator, Scalar, Symmetry,

@@ -1,7 +1,7 @@
 //! How strongly a matrix ties its nodes together.
 
 use super::Partition;
-use crate::DistributedMatrix;
+use crate::distributed::DistributedMatrix;
 use dd_kernels::{Accumulator, Csr, memory, vector};
 use dd_traits::{Communicator, Complex, Error, Scalar, Symmetry};
 use rayon::prelude::*;

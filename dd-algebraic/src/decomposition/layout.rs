@@ -2,8 +2,7 @@
 
 use super::SubdomainGraph;
 use super::holders::Holders;
-use crate::DistributedMatrix;
-use crate::distributed::{Halo, Numbering, fetch_rows};
+use crate::distributed::{DistributedMatrix, Halo, Numbering, fetch_rows};
 use dd_kernels::{Csr, RowBuffer};
 use dd_traits::{Communicator, Error, Restriction, Scalar};
 

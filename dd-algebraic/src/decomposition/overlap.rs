@@ -1,8 +1,7 @@
 //! Growing parts into overlapping subdomains.
 
 use super::{Decomposition, Partition};
-use crate::DistributedMatrix;
-use crate::distributed::{Numbering, fetch_rows};
+use crate::distributed::{DistributedMatrix, Numbering, fetch_rows};
 use dd_kernels::{Csr, RowBuffer, memory};
 use dd_traits::{Communicator, Error, LinearOperator, Scalar};
 

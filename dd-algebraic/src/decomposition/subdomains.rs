@@ -3,8 +3,7 @@
 use super::index_sets::check_indices;
 use super::layout::{Layout, ghost_rows};
 use super::{CrossPoint, Decomposition, SubdomainGraph};
-use crate::DistributedMatrix;
-use crate::distributed::{Halo, Numbering};
+use crate::distributed::{DistributedMatrix, Halo, Numbering};
 use dd_kernels::{BlockCutter, Csr, Pool};
 use dd_traits::{
     Communicator, DroppedEntry, Error, LinearOperator, Restriction, Scalar, Subdomain, Unknown,

@@ -1,8 +1,7 @@
 //! Subdomains that share only their boundaries.
 
 use super::{Decomposition, Partition};
-use crate::DistributedMatrix;
-use crate::distributed::{Numbering, send_entries};
+use crate::distributed::{DistributedMatrix, Numbering, send_entries};
 use dd_traits::{Communicator, Error, LinearOperator, Scalar};
 
 impl Decomposition {

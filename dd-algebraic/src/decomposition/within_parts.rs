@@ -1,7 +1,7 @@
 //! Groups that depend on a partition, and not on how its parts are dealt to processes.
 
 use super::{CouplingGraph, MergeTree, Partition};
-use crate::DistributedMatrix;
+use crate::distributed::DistributedMatrix;
 use dd_kernels::{Csr, vector};
 use dd_traits::{Communicator, Error, LinearOperator, Scalar};
 use rayon::prelude::*;

@@ -1,7 +1,7 @@
 //! Singular systems.
 
 use super::norm::norm;
-use crate::DistributedMatrix;
+use crate::distributed::DistributedMatrix;
 use dd_kernels::{memory, scrambled, vector};
 use dd_traits::{
     Communicator, Convergence, Error, LinearOperator, Preconditioner, Scalar, StopReason, Symmetry,

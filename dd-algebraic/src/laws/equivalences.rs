@@ -2,7 +2,8 @@
 
 use super::Violation;
 use super::reference::Reference;
-use crate::{Order, Sweep, TwoLagrange};
+use crate::sweep::{Order, Sweep};
+use crate::trace::TwoLagrange;
 use dd_kernels::scrambled;
 use dd_traits::{
     Direction, Error, LinearOperator, Scalar, Serial, Smoother, Splitting, TraceOperator,

@@ -35,7 +35,9 @@ pub use proptest;
 pub use uncoupled_modes::uncoupled_modes;
 pub use violation::Violation;
 
-use crate::{DistributedMatrix, Reads, SparseSplitting, Subdomains};
+use crate::decomposition::Subdomains;
+use crate::distributed::DistributedMatrix;
+use crate::splitting::{Reads, SparseSplitting};
 use dd_traits::{
     Error, LinearOperator, Restriction, Scalar, Serial, Splitting, TransmissionCondition,
 };

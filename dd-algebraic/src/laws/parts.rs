@@ -3,11 +3,12 @@
 use super::Violation;
 use super::equivalences::{compare, random};
 use super::reference::matrix_of;
+use crate::coarse::{CoarseCorrection, CoarseProblem};
+use crate::decomposition::Subdomains;
 use crate::splitting::entries_of;
-use crate::{
-    CoarseCorrection, CoarseProblem, GivenOperators, LocalProblem, Schwarz, SparseDirect,
-    Subdomains, Sweep,
-};
+use crate::sweep::{LocalProblem, Schwarz, Sweep};
+use crate::transmission::GivenOperators;
+use dd_kernels::SparseDirect;
 use dd_traits::nalgebra::{DMatrix, DVector};
 use dd_traits::{
     CoarseSpace, Direction, Error, LinearOperator, LocalSolver, Preconditioner, Restriction,

@@ -1,10 +1,11 @@
 //! The subdomain iterations, written out as the paper states them.
 
-use crate::splitting::{entries_of, probe};
-use crate::{
-    AugmentedSystem, DistributedMatrix, GivenOperators, LocalProblem, Schwarz, SparseCoupling,
-    SparseDirect, SparseSplitting, Subdomains, Sweep,
-};
+use crate::decomposition::Subdomains;
+use crate::distributed::DistributedMatrix;
+use crate::splitting::{AugmentedSystem, SparseCoupling, SparseSplitting, entries_of, probe};
+use crate::sweep::{LocalProblem, Schwarz, Sweep};
+use crate::transmission::GivenOperators;
+use dd_kernels::SparseDirect;
 use dd_traits::nalgebra::{DMatrix, DVector, Dyn, LU};
 use dd_traits::{
     Coupling, CsrMatrix, Error, LinearOperator, Restriction, Scalar, Serial, Splitting,

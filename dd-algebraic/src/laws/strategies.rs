@@ -1,7 +1,8 @@
 //! Random matrices, decompositions and transmission blocks, which shrink to small ones.
 
+use crate::decomposition::Decomposition;
+use crate::distributed::DistributedMatrix;
 use crate::transmission::with_terms;
-use crate::{Decomposition, DistributedMatrix};
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{CsrMatrix, Error, Restriction, Scalar, Serial, Subdomain, TransmissionCondition};
 use proptest::collection::vec;

@@ -1,9 +1,8 @@
 //! The system in which each subdomain has its own copy of its unknowns.
 
 use super::stacked::{Stacked, stacked_by_place};
-use crate::{
-    Decomposition, Extension, LocalProblem, Order, Schwarz, SubdomainGraph, Subdomains, Sweep,
-};
+use crate::decomposition::{Decomposition, SubdomainGraph, Subdomains};
+use crate::sweep::{Extension, LocalProblem, Order, Schwarz, Sweep};
 use dd_kernels::{Csr, Pool, vector};
 use dd_traits::{
     Communicator, Error, LinearOperator, LocalOperator, LocalSolver, Scalar, Splitting, Subdomain,

@@ -2,8 +2,7 @@
 
 use super::sparse::check_operator;
 use super::{SparseCoupling, SparseSplitting};
-use crate::Subdomains;
-use crate::decomposition::Extracted;
+use crate::decomposition::{Extracted, Subdomains};
 use crate::sweep::changes;
 use dd_traits::nalgebra_sparse::CooMatrix;
 use dd_traits::{Communicator, CsrMatrix, Error, LocalOperator, Scalar, TransmissionCondition};

@@ -1,7 +1,7 @@
 //! Each subdomain's own share of the matrix.
 
 use super::sparse::check_finite;
-use crate::Subdomains;
+use crate::decomposition::Subdomains;
 use dd_traits::{Communicator, CsrMatrix, Error, Scalar};
 use rayon::prelude::*;
 

@@ -1,6 +1,6 @@
 //! Robin parameters for faces, edges and corners.
 
-use crate::Subdomains;
+use crate::decomposition::Subdomains;
 use dd_traits::{CsrMatrix, Scalar};
 use std::collections::HashMap;
 

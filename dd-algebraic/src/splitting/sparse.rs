@@ -1,6 +1,6 @@
 //! A splitting whose couplings are sparse matrices.
 
-use crate::Decomposition;
+use crate::decomposition::Decomposition;
 use dd_traits::{Coupling, CsrMatrix, Error, LocalOperator, Restriction, Scalar, Splitting};
 
 /// A [`Splitting`] with sparse couplings, which is [derived](Self::derived) from a transmission

@@ -1,6 +1,6 @@
 //! The operator Â on the subdomains' vectors, stored one after the other.
 
-use crate::Subdomains;
+use crate::decomposition::Subdomains;
 use crate::distributed::{Halo, Numbering, Outbox};
 use bytemuck::Pod;
 use dd_kernels::{Csr, Pool, vector};

@@ -1,7 +1,7 @@
 //! The splitting of a method without overlap.
 
 use super::{NeumannMatrices, RobinWeights, SparseCoupling, SparseSplitting};
-use crate::Subdomains;
+use crate::decomposition::Subdomains;
 use crate::distributed::Outbox;
 use crate::transmission::with_terms;
 use dd_traits::{Communicator, CsrMatrix, Error, Scalar};

@@ -1,6 +1,6 @@
 //! The choices that tell one Schwarz method from another.
 
-use crate::SubdomainGraph;
+use crate::decomposition::SubdomainGraph;
 use dd_traits::Communicator;
 use std::fmt;
 

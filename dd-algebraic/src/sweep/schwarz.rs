@@ -3,7 +3,9 @@
 use super::batch::{Batch, Members, Residual};
 use super::stage::{Stage, group};
 use super::{LocalProblem, Order, Sweep};
-use crate::{Decomposition, Dirichlet, DistributedMatrix, Subdomains};
+use crate::decomposition::{Decomposition, Subdomains};
+use crate::distributed::DistributedMatrix;
+use crate::transmission::Dirichlet;
 use dd_kernels::{SparseDirect, memory, vector};
 use dd_traits::bundle::{Bundle, one_by_one};
 use dd_traits::{Communicator, Direction, Error, Preconditioner, Scalar, Smoother};

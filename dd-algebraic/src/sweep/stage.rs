@@ -2,7 +2,7 @@
 
 use super::batch::{Batch, CACHE_LINE, Members, Residual};
 use super::{Extension, LocalProblem, Order, Sweep};
-use crate::Subdomains;
+use crate::decomposition::Subdomains;
 use dd_kernels::{Csr, Pool, SharedSlice};
 use dd_traits::{Bundle, Error, Scalar, bundle::WIDTH};
 use rayon::prelude::*;

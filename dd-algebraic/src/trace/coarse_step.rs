@@ -1,6 +1,7 @@
 //! A coarse correction of the subdomains' vectors.
 
-use crate::{AugmentedSystem, CoarseCorrection, Correction};
+use crate::coarse::{CoarseCorrection, Correction};
+use crate::splitting::AugmentedSystem;
 use dd_kernels::{memory, vector};
 use dd_traits::{Communicator, LinearOperator, Preconditioner, Scalar};
 

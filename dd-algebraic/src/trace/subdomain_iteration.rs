@@ -1,7 +1,10 @@
 //! The iteration on the subdomains' own vectors.
 
 use super::coarse_step::CoarseStep;
-use crate::{AugmentedSystem, CoarseCorrection, Correction, InnerSolve, Krylov, Order, Schwarz};
+use crate::coarse::{CoarseCorrection, Correction};
+use crate::krylov::{InnerSolve, Krylov};
+use crate::splitting::AugmentedSystem;
+use crate::sweep::{Order, Schwarz};
 use dd_kernels::{memory, vector};
 use dd_traits::{
     AffineTraceOperator, Communicator, Convergence, Direction, Error, Identity, LinearOperator,

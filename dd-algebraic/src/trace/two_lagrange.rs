@@ -2,7 +2,10 @@
 
 use super::SubdomainIteration;
 use super::subdomain_iteration::{GIVEN, ZERO};
-use crate::{AugmentedSystem, CoarseCorrection, Correction, InnerSolve, Krylov, Order};
+use crate::coarse::{CoarseCorrection, Correction};
+use crate::krylov::{InnerSolve, Krylov};
+use crate::splitting::AugmentedSystem;
+use crate::sweep::Order;
 use dd_kernels::{memory, scrambled, vector};
 use dd_traits::{
     AffineTraceOperator, Communicator, Convergence, Direction, Error, Identity, LinearOperator,

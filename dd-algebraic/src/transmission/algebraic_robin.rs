@@ -1,7 +1,7 @@
 //! A Robin condition that needs only the matrix.
 
 use super::interface::{fluxes, with_terms};
-use crate::DistributedMatrix;
+use crate::distributed::DistributedMatrix;
 use dd_kernels::vector;
 use dd_traits::{Communicator, CsrMatrix, Error, Scalar, Subdomain, TransmissionCondition};
 use std::collections::BTreeMap;

@@ -1,8 +1,8 @@
 //! The interface between the owned parts, and its faces, edges and vertices.
 
 use crate::coarse::pieces::fixed_places;
-use crate::distributed::Outbox;
-use crate::{DistributedMatrix, Subdomains};
+use crate::decomposition::Subdomains;
+use crate::distributed::{DistributedMatrix, Outbox};
 use dd_kernels::Csr;
 use dd_traits::{Communicator, Scalar};
 use std::cmp::Reverse;

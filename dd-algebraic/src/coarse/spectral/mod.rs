@@ -5,7 +5,7 @@ mod lumping;
 mod pencil;
 
 use super::pieces::{PartitionOfUnity, Piece, for_each_subdomain, side_by_side};
-use crate::Subdomains;
+use crate::decomposition::Subdomains;
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, CsrMatrix, Error, Scalar};
 use pencil::Pencil;

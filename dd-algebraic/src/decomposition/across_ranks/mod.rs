@@ -3,7 +3,7 @@
 mod cells;
 mod spread_graph;
 
-use crate::{DistributedMatrix, Redistribution};
+use crate::distributed::{DistributedMatrix, Redistribution};
 use dd_traits::{Communicator, Error, LinearOperator, Scalar};
 use spread_graph::SpreadGraph;
 

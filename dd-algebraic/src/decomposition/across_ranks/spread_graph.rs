@@ -1,10 +1,9 @@
 //! A graph whose vertices lie on many processes.
 
 use super::cells::Cells;
-use crate::DistributedMatrix;
 use crate::decomposition::coupling_graph::with_reverse_edges;
 use crate::decomposition::{CouplingGraph, bisection};
-use crate::distributed::Outbox;
+use crate::distributed::{DistributedMatrix, Outbox};
 use dd_kernels::Csr;
 use dd_traits::{Communicator, LinearOperator, Scalar};
 

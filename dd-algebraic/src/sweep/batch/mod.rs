@@ -4,8 +4,7 @@ mod bundle;
 
 use super::local_problem::{Analysis, Factored};
 use super::{Extension, LocalProblem};
-use crate::Subdomains;
-use crate::decomposition::Extracted;
+use crate::decomposition::{Extracted, Subdomains};
 use dd_kernels::{SharedSlice, memory};
 use dd_traits::{CsrMatrix, Error, LocalFactors, Scalar};
 
