@@ -37,8 +37,7 @@ impl<'a, T: Scalar> IterationOperator<'a, T> {
     ) -> Self {
         let mut image = vec![T::ZERO; operator.owned_rows()];
         let map = move |error: &[T], next: &mut [T]| {
-            let rows = method.fixed_rows().unwrap_or(error.len());
-            Error::check_length("the preconditioner's vectors", error.len(), rows)?;
+            method.check_rows(error.len())?;
             operator.apply(&Serial, error, &mut image);
             method.apply(&Serial, &image, next);
             vector::update_with(next, error, |next, error| *next = error - *next);

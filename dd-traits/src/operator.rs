@@ -83,6 +83,15 @@ pub trait Preconditioner<T: Scalar>: Send {
         None
     }
 
+    /// Refuses vectors with `rows` rows on this process if it cannot take them. A solve calls it first.
+    ///
+    /// # Errors
+    /// By default, if it has other [fixed rows](Self::fixed_rows). A method made of parts asks each.
+    fn check_rows(&self, rows: usize) -> Result<(), Error> {
+        let fixed = self.fixed_rows().unwrap_or(rows);
+        Error::check_length("the preconditioner's vectors", rows, fixed)
+    }
+
     /// Moves the start `x` of an iteration for A x = `b`, if the method needs that, as deflation does.
     fn prepare_start(&mut self, _comm: &dyn Communicator, _b: &[T], _x: &mut [T]) {}
 

@@ -63,6 +63,21 @@ impl<T: Scalar> Preconditioner<T> for CoarseCorrection<T> {
         Some(self.problem.operator.owned_rows())
     }
 
+    fn check_rows(&self, rows: usize) -> Result<(), Error> {
+        let built = self.problem.operator.owned_rows();
+        if built != rows {
+            let problem = format!(
+                "it was built for {built} rows, but the system has {rows}; of an augmented system, \
+                 `with_coarse` corrects `original()`, and `TwoLevel` corrects `blocks()`"
+            );
+            return Err(Error::invalid("coarse correction", problem));
+        }
+        let advice = |error| format!("{error}; build it on the coarse problem's `matrix()`");
+        self.solver
+            .check_rows(self.problem.transfer.owned())
+            .map_err(|error| Error::invalid("coarse solver", advice(error)))
+    }
+
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
         self.problem.transfer.restrict(comm, r, &mut self.side);
         self.solve(comm, z, false);

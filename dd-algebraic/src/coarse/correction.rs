@@ -2,7 +2,7 @@
 
 use super::{CoarseCorrection, CoarseProblem};
 use dd_traits::bundle::{Bundle, one_by_one};
-use dd_traits::{Communicator, Direction, Preconditioner, Scalar, Smoother};
+use dd_traits::{Communicator, Direction, Error, Preconditioner, Scalar, Smoother};
 use std::fmt;
 
 /// How the coarse correction C = P A₀⁻¹ Qᴴ joins the one-level method M⁻¹.
@@ -105,6 +105,11 @@ impl<T: Scalar, Fine: Smoother<T>> Preconditioner<T> for TwoLevel<T, Fine> {
 
     fn fixed_rows(&self) -> Option<usize> {
         self.fine.fixed_rows()
+    }
+
+    fn check_rows(&self, rows: usize) -> Result<(), Error> {
+        self.fine.check_rows(rows)?;
+        self.coarse.check_rows(rows)
     }
 
     fn prepare_start(&mut self, comm: &dyn Communicator, b: &[T], x: &mut [T]) {

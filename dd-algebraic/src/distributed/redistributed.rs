@@ -2,7 +2,7 @@
 
 use super::Redistribution;
 use dd_kernels::memory;
-use dd_traits::{Communicator, Preconditioner, Scalar};
+use dd_traits::{Communicator, Error, Preconditioner, Scalar};
 
 /// Πᵀ M⁻¹ Π, for a [`Redistribution`] Π and a method M⁻¹ that was built on Π A Πᵀ.
 ///
@@ -29,6 +29,11 @@ impl<T: Scalar> Redistributed<T> {
 }
 
 impl<T: Scalar> Preconditioner<T> for Redistributed<T> {
+    fn check_rows(&self, rows: usize) -> Result<(), Error> {
+        Error::check_length("the redistribution", rows, self.moves.destinations.len())?;
+        self.method.check_rows(self.moves.rows())
+    }
+
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
         self.moves.send(comm, r, &mut self.side);
         self.method.apply(comm, &self.side, &mut self.solution);

@@ -21,7 +21,7 @@ use dd_traits::{Communicator, Error, LinearOperator, Scalar};
 /// ```
 #[derive(Debug)]
 pub struct Redistribution {
-    destinations: Vec<u32>,
+    pub(super) destinations: Vec<u32>,
     numbering: Numbering,
     /// The rows that change their process.
     halo: Halo,

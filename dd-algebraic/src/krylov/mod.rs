@@ -242,9 +242,7 @@ impl<T: Scalar> Krylov<T> {
         self.check()?;
         operator.check_communicator(comm)?;
         let check = |what, vector| Error::check_vector(what, operator.owned_rows(), vector);
-        let fits =
-            |rows| Error::check_length("the preconditioner's vectors", operator.owned_rows(), rows);
-        let fits = preconditioner.fixed_rows().map_or(Ok(()), fits);
+        let fits = preconditioner.check_rows(operator.owned_rows());
         comm.agree(
             fits.and(check("the right-hand side", b))
                 .and(check("the initial guess", x)),

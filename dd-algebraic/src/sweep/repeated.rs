@@ -2,7 +2,7 @@
 
 use dd_kernels::{memory, vector};
 use dd_traits::bundle::{Bundle, WIDTH};
-use dd_traits::{Communicator, Direction, LinearOperator, Preconditioner, Scalar, Smoother};
+use dd_traits::{Communicator, Direction, Error, LinearOperator, Preconditioner, Scalar, Smoother};
 use std::sync::Arc;
 
 /// Some steps x ← x + M⁻¹ (b − A x) of any preconditioner. Two of them on each coarse level make a
@@ -48,6 +48,11 @@ impl<T: Scalar> Repeated<T> {
 impl<T: Scalar> Preconditioner<T> for Repeated<T> {
     fn fixed_rows(&self) -> Option<usize> {
         Some(self.residual.len())
+    }
+
+    fn check_rows(&self, rows: usize) -> Result<(), Error> {
+        Error::check_length("the repeated step's operator", rows, self.residual.len())?;
+        self.step.check_rows(rows)
     }
 
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {

@@ -25,6 +25,7 @@ pub struct SubdomainIteration<T> {
     pub(super) side: Vec<T>,
     /// Whether the last right-hand side could be taken.
     pub(super) source_fits: Result<(), Error>,
+    pub(super) coarse_fits: Result<(), Error>,
 }
 
 pub(super) const GIVEN: usize = 0;
@@ -57,6 +58,7 @@ impl<T: Scalar> SubdomainIteration<T> {
             sources: [zeros(), zeros()],
             side: zeros(),
             source_fits: Ok(()),
+            coarse_fits: Ok(()),
         })
     }
 
@@ -65,15 +67,21 @@ impl<T: Scalar> SubdomainIteration<T> {
     /// residual of Â, which with equal weights is the jump of the flux.
     ///
     /// All copies of an unknown get the same correction. Without overlap, a space whose functions jump
-    /// belongs on [`AugmentedSystem::blocks`] instead.
+    /// belongs on [`AugmentedSystem::blocks`] instead. If `coarse` has another size, sweeps and
+    /// solves fail with an error that says so.
     pub fn with_coarse(
         self,
         comm: &dyn Communicator,
         coarse: CoarseCorrection<T>,
         correction: Correction,
     ) -> Self {
+        let rows = self.system.original().operator().owned_rows();
+        let coarse_fits = comm.agree(coarse.check_rows(rows));
         Self {
-            coarse: Some(CoarseStep::new(comm, &self.system, coarse, correction)),
+            coarse: coarse_fits
+                .is_ok()
+                .then(|| CoarseStep::new(comm, &self.system, coarse, correction)),
+            coarse_fits,
             ..self
         }
     }
@@ -185,7 +193,7 @@ impl<T: Scalar> SubdomainIteration<T> {
         u: &mut [T],
     ) -> Result<(), Error> {
         use Correction::{Additive, Balanced, CoarseFirst, CoarseLast, Deflated, Symmetric};
-        self.source_fits.clone()?;
+        self.source_fits.clone().and(self.coarse_fits.clone())?;
         [old.len(), u.len()].into_iter().try_for_each(|found| {
             Error::check_length("a stacked vector", self.side.len(), found)
         })?;

@@ -150,6 +150,7 @@ impl<T: Scalar> TwoLagrange<T> {
     ) -> Result<(), Error> {
         Error::check_length("the trace", self.rows.len(), trace.len())?;
         self.iteration.source_fits.clone()?;
+        self.iteration.coarse_fits.clone()?;
         let SubdomainIteration {
             blocks,
             sources,

@@ -8,4 +8,5 @@ mod krylov;
 mod ranks;
 mod sweeps;
 mod systems;
+mod traces;
 mod transmission;
