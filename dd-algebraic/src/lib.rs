@@ -25,7 +25,7 @@ pub use decomposition::{
 pub use distributed::{
     Counting, DistributedMatrix, InProcess, Redistributed, Redistribution, Traffic,
 };
-pub use krylov::{GmresVariant, InnerSolve, Krylov, KrylovMethod, NullSpace};
+pub use krylov::{GmresVariant, InnerSolve, Krylov, KrylovMethod, NullSpace, TraceSystem};
 pub use splitting::{
     AugmentedSystem, NeumannMatrices, Reads, RobinWeights, SparseCoupling, SparseSplitting,
 };

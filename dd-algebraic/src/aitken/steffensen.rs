@@ -111,12 +111,7 @@ impl Steffensen {
         let (mut reference, mut least, mut idle) = (None, f64::INFINITY, 0);
         let reason = loop {
             let swept = sweep.sweep(comm, trace, &mut next);
-            let mut squares = vector::sum(length, |i| {
-                [next[i] - trace[i], next[i], trace[i]].map(T::magnitude_squared)
-            });
-            squares[0] = if swept.is_ok() { squares[0] } else { f64::NAN };
-            comm.sum(&mut squares);
-            let [change, size, old_size] = squares.map(f64::sqrt);
+            let [change, size, old_size] = norms(comm, swept.is_ok(), trace, &next);
             let relative =
                 change / *reference.get_or_insert(size.max(old_size).max(f64::MIN_POSITIVE));
             history.push(relative);
@@ -150,5 +145,23 @@ impl Steffensen {
         let mut outcome = Convergence::new(reason, history.len(), history[history.len() - 1]);
         outcome.history = history;
         Ok(outcome)
+    }
+}
+
+/// ‖new − old‖, ‖new‖ and ‖old‖, or NaN if a process has not `swept`. It takes one reduction, and a
+/// second if the squares overflow or vanish, which would pass for convergence.
+fn norms<T: Scalar>(comm: &dyn Communicator, swept: bool, old: &[T], new: &[T]) -> [f64; 3] {
+    let scaled = |scale: f64| {
+        let square = |value: T| (value.re() * scale).powi(2) + (value.im() * scale).powi(2);
+        let mut sums = vector::sum(old.len(), |i| [new[i] - old[i], new[i], old[i]].map(square));
+        sums[0] = if swept { sums[0] } else { f64::NAN };
+        comm.sum(&mut sums);
+        sums.map(|sum| sum.sqrt() / scale)
+    };
+    let norms = scaled(1.0);
+    match norms.into_iter().fold(0.0, f64::max) {
+        f64::INFINITY => scaled(2f64.powi(-600)),
+        ..1e-100 => scaled(2f64.powi(600)),
+        _ => norms,
     }
 }

@@ -17,6 +17,7 @@ mod norm;
 mod null_space;
 mod richardson;
 
+pub use fixed_point::TraceSystem;
 pub use nested::InnerSolve;
 pub(crate) use nested::MARGIN as INNER_MARGIN;
 pub use null_space::NullSpace;

@@ -9,7 +9,7 @@ use crate::sweep::Order;
 use dd_kernels::{memory, scrambled, vector};
 use dd_traits::{
     AffineTraceOperator, Communicator, Convergence, Direction, Error, Identity, LinearOperator,
-    Preconditioner, Progress, Scalar, TraceOperator,
+    Preconditioner, Progress, Restriction, Scalar, TraceOperator,
 };
 use std::ops::ControlFlow;
 
@@ -19,7 +19,8 @@ use std::ops::ControlFlow;
 /// For a splitting [from Neumann matrices](crate::SparseSplitting::from_neumann), λ holds the Robin
 /// traces and I − P is the matrix A_2LM of Gander and Kwok (2012), eq. (7). Their λ_j differs by a
 /// constant, the neighbours' share of f_j. Any other splitting gives its own trace operator, such as
-/// that of classical Schwarz.
+/// that of classical Schwarz. [`TraceSystem`](crate::TraceSystem) is I − P as an operator, on traces
+/// in the order of [`trace_order`](Self::trace_order).
 pub struct TwoLagrange<T> {
     iteration: SubdomainIteration<T>,
     /// The stacked rows that a coupling writes to.
@@ -68,6 +69,18 @@ impl<T: Scalar> TwoLagrange<T> {
     /// The augmented system.
     pub fn system(&self) -> &AugmentedSystem<T> {
         &self.iteration.system
+    }
+
+    /// The subdomain's number j and the global unknown of each entry of this process's trace.
+    ///
+    /// A trace lists the subdomains in order. For each it has the rows that a coupling writes to, in
+    /// that subdomain's local order.
+    pub fn trace_order(&self) -> Vec<(usize, usize)> {
+        let subdomains = self.system().original();
+        let sets = subdomains.decomposition();
+        let copies = |(j, number)| sets.unknowns(j).iter().map(move |&i| (number, i));
+        let stacked: Vec<_> = subdomains.numbers().enumerate().flat_map(copies).collect();
+        self.rows.iter().map(|&row| stacked[row as usize]).collect()
     }
 
     /// Sets f_j = R_j `b`, as [`SubdomainIteration::set_source`] does.

@@ -1,7 +1,10 @@
 //! Iterations on traces and on subdomain vectors.
 
+use crate::dense::*;
 use crate::systems::*;
+use dd_algebraic::aitken::{ClosureSweep, Steffensen};
 use dd_algebraic::*;
+use std::ops::ControlFlow;
 
 /// Classical Schwarz on 12 × 12 unknowns in six runs, which the processes share equally.
 fn augmented(comm: &dyn Communicator) -> Result<AugmentedSystem<f64>, Error> {
@@ -65,4 +68,88 @@ fn a_coarse_correction_or_solver_of_another_size_is_refused() {
     };
     refusals(&Serial).unwrap();
     assert_eq!(InProcess::run(3, refusals), [Ok(()), Ok(()), Ok(())]);
+}
+
+/// T(λ) = λ/2 + `constant`, whose homogeneous part is taken to be `slope` λ.
+fn halving(constant: f64, slope: f64) -> impl AffineTraceOperator<f64> {
+    let affine = |slope: f64, constant: f64| {
+        move |_: &dyn Communicator, old: &[f64], new: &mut [f64]| {
+            new[0] = slope * old[0] + constant;
+            Ok(())
+        }
+    };
+    ClosureSweep::new(1, affine(0.5, constant)).with_homogeneous(affine(slope, 0.0))
+}
+
+#[test]
+fn a_fixed_point_is_judged_on_the_sweep_and_not_on_its_homogeneous_part() {
+    let gmres = KrylovMethod::Gmres(GmresVariant::Flexible);
+    for method in [gmres, KrylovMethod::Richardson, KrylovMethod::BiCgStab] {
+        // Each cycle multiplies the error by 1 − 0.5/(1 − slope).
+        for (slope, converges) in [(0.5, true), (0.25, true), (0.9, false)] {
+            let mut trace = [0.0];
+            let sweep = &mut halving(1.0, slope);
+            let quiet = &mut |_| ControlFlow::Continue(());
+            let outcome = Krylov::new(method)
+                .solve_fixed_point(&Serial, sweep, &mut Identity, &mut trace, quiet)
+                .unwrap();
+            let defect = (1.0 - trace[0] / 2.0).abs();
+            assert_eq!(outcome.converged(), converges, "{method}: {outcome}");
+            assert_eq!(defect <= 1e-8, converges, "{method}: {trace:?}");
+            assert!((outcome.relative_residual - defect).abs() < 1e-12 * (1.0 + defect));
+        }
+    }
+}
+
+#[test]
+fn steffensen_finds_a_fixed_point_whose_square_overflows_or_vanishes() {
+    for constant in [1e-200, 1e-160, 1.0, 1e154, 1e200] {
+        let mut trace = [constant];
+        let sweep = &mut halving(constant, 0.5);
+        let outcome = Steffensen::default().solve(&Serial, sweep, &mut Identity, &mut trace);
+        assert!(outcome.unwrap().converged(), "{constant:e}");
+        assert!((trace[0] / constant - 2.0).abs() < 1e-9, "{trace:?}");
+    }
+}
+
+#[test]
+fn the_trace_system_has_the_solution_s_traces_in_the_stated_order() -> Result<(), Error> {
+    let b = random_vector(144, 1);
+    let x = direct_solution(&five_point(12, 0.0), &b);
+    let check = |comm: &dyn Communicator| -> Result<(), Error> {
+        let mut sweep = TwoLagrange::new(comm, &augmented(comm)?)?;
+        let rows = 144 / comm.size();
+        sweep.set_source(comm, &b[comm.rank() * rows..][..rows]);
+        let mut trace = vec![0.0; sweep.trace_len()];
+        let mut rhs = trace.clone();
+        sweep.sweep(comm, &trace, &mut rhs)?;
+
+        let system = TraceSystem::new(Box::new(sweep));
+        let mut gmres = Krylov::default().rtol(1e-12);
+        let outcome = gmres.solve(comm, &system, &mut Identity, &rhs, &mut trace)?;
+        assert!(outcome.converged());
+
+        // Subdomain j owns two grid lines. Its classical trace is the solution beyond its outer lines.
+        let beyond = |(j, i): (usize, usize)| if i < 24 * j { x[i - 12] } else { x[i + 12] };
+        let order = system.finish(comm)?.trace_order();
+        assert!(order.is_sorted_by_key(|&(j, _)| j));
+        assert!(gap(&trace, &Vec::from_iter(order.into_iter().map(beyond))) < 1e-10);
+        Ok(())
+    };
+    InProcess::run(3, check)
+        .into_iter()
+        .try_for_each(|outcome| outcome)?;
+    check(&Serial)
+}
+
+#[test]
+fn a_failed_product_of_the_trace_system_is_reported() {
+    let failure = Error::local_solve_failed("it is singular");
+    let fail = |_: &dyn Communicator, _: &[f64], _: &mut [f64]| Err(failure.clone());
+    let mut sweep = ClosureSweep::new(1, fail).with_homogeneous(fail);
+    let system = TraceSystem::new(&mut sweep);
+    let mut image = [0.0f64];
+    system.apply(&Serial, &[1.0], &mut image);
+    assert!(image[0].is_nan());
+    assert_eq!(system.finish(&Serial).err(), Some(failure.clone()));
 }
