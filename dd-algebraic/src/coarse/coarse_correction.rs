@@ -32,13 +32,19 @@ impl<T: Scalar> CoarseCorrection<T> {
         }
     }
 
-    /// The correction of `problem`, with a [direct solver](Schwarz::direct) for its matrix.
+    /// The correction of `problem`, with a [direct solver](Schwarz::direct) for its matrix. If that is
+    /// singular, a nearby one is factored; [`CoarseProblem::check_basis`] tells whether the basis is at fault.
     ///
     /// # Errors
     /// If the factor does not fit in memory.
     pub fn direct(comm: &dyn Communicator, problem: CoarseProblem<T>) -> Result<Self, Error> {
         let solver = Schwarz::direct(comm, problem.matrix().clone())?;
         Ok(Self::new(problem, Box::new(solver)))
+    }
+
+    /// The bases and the coarse matrix.
+    pub fn problem(&self) -> &CoarseProblem<T> {
+        &self.problem
     }
 
     /// z += C r.

@@ -7,6 +7,7 @@ mod correction;
 mod gdsw;
 mod global_vectors;
 mod gram;
+mod independence;
 mod local_inverse;
 mod mode_aggregation;
 mod near_null_space;

@@ -20,10 +20,10 @@ pub struct CoarseProblem<T> {
 
 /// P and Qᴴ. A coarse vector has its ghosts at the end.
 pub(super) struct Transfer<T> {
-    trial: TallMatrix<T>,
+    pub trial: TallMatrix<T>,
     /// Q, unless it is P.
-    test: Option<TallMatrix<T>>,
-    numbering: Numbering,
+    pub test: Option<TallMatrix<T>>,
+    pub numbering: Numbering,
     halo: Halo,
 }
 
@@ -200,7 +200,7 @@ impl<T: Scalar> Transfer<T> {
     }
 }
 
-fn with_unit_rows<T: Scalar>(rows: Csr<T>) -> Csr<T> {
+pub(super) fn with_unit_rows<T: Scalar>(rows: Csr<T>) -> Csr<T> {
     let is_zero = |row: usize| rows.values_of(row).iter().all(|&value| value == T::ZERO);
     if !(0..rows.rows())
         .into_par_iter()

@@ -125,3 +125,65 @@ fn smoothed_aggregates_hold_the_constant_where_the_rows_sum_to_zero() {
         assert!((sum - 1.0).abs() < 1e-13, "row {row}: {sum}");
     }
 }
+
+/// Five smooth vectors of very different lengths, a zero one, and a combination of two plus `offset`
+/// times another vector. The last process owns all coarse unknowns but two.
+fn nearly_dependent<T: Scalar>(
+    comm: &dyn Communicator,
+    fine: &Subdomains<T>,
+    seed: u64,
+    offset: f64,
+) -> CoarseProblem<T> {
+    let rows = fine.matrix().unwrap().own_rows();
+    let total = fine.matrix().unwrap().total_rows() as f64;
+    let mix = random_vector::<f64>(2, seed);
+    let row = |i: usize| {
+        let wave = |k: f64| (k * std::f64::consts::PI * (i as f64 + 0.5) / total).sin();
+        let combination = (2.0 + mix[0]) * wave(1.0) + (2.0 + mix[1]) * wave(3.0);
+        let values = [
+            wave(1.0),
+            1e6 * wave(2.0),
+            1e-6 * wave(3.0),
+            wave(4.0),
+            wave(5.0),
+            0.0,
+            combination + offset * wave(9.0),
+        ];
+        values.into_iter().map(T::of).enumerate()
+    };
+    let owned = 2 * usize::from(comm.rank() == 0) + 5 * usize::from(comm.rank() + 1 == comm.size());
+    let basis = CoarseBasis::new(owned, rows.map(row).collect());
+    CoarseProblem::from_basis(comm, fine, basis).unwrap()
+}
+
+#[test]
+fn a_dependent_basis_is_named_also_where_rounding_hides_it_from_the_direct_solver() {
+    fn hidden<T: Scalar>(comm: &dyn Communicator, fine: &Subdomains<T>, offset: f64) -> usize {
+        let is_hidden = |&seed: &u64| {
+            nearly_dependent(comm, fine, seed, offset)
+                .check_basis(comm)
+                .unwrap();
+            let problem = nearly_dependent(comm, fine, seed, 0.0);
+            let message = problem.check_basis(comm).unwrap_err().to_string();
+            let names = |k: &usize| message.contains(&format!("vector {k} "));
+            assert!([0, 2, 6].iter().any(names), "{message}");
+            let solver = Schwarz::direct(comm, problem.matrix().clone()).unwrap();
+            !comm.any(!solver.regularized().is_empty())
+        };
+        (0..20).filter(is_hidden).count()
+    }
+    let double = grown(&five_point(40, 0.0f64), &boxes(40, 2), 0).0;
+    let single = grown(&five_point(40, 0.0f32), &boxes(40, 2), 0).0;
+    let counts = [
+        hidden(&Serial, &double, 1e-3),
+        hidden(&Serial, &single, 1.0),
+    ];
+    println!("of 20, the direct solver misses {counts:?}");
+    InProcess::run(3, |comm| {
+        hidden(
+            comm,
+            crate::traces::augmented(comm).unwrap().original(),
+            1e-3,
+        )
+    });
+}

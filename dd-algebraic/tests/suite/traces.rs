@@ -7,7 +7,7 @@ use dd_algebraic::*;
 use std::ops::ControlFlow;
 
 /// Classical Schwarz on 12 × 12 unknowns in six runs, which the processes share equally.
-fn augmented(comm: &dyn Communicator) -> Result<AugmentedSystem<f64>, Error> {
+pub fn augmented(comm: &dyn Communicator) -> Result<AugmentedSystem<f64>, Error> {
     let rows = 144 / comm.size();
     let own = comm.rank() * rows..(comm.rank() + 1) * rows;
     let a = five_point(12, 0.0);
