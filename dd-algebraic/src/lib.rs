@@ -31,7 +31,7 @@ pub use splitting::{
 };
 pub use study::IterationOperator;
 pub use sweep::{Extension, LocalProblem, OneByOne, Order, Repeated, Schwarz, Sweep};
-pub use trace::{SubdomainIteration, TwoLagrange};
+pub use trace::{CoarseResidual, SubdomainIteration, TwoLagrange};
 pub use transmission::{
     AlgebraicRobin, Dirichlet, GivenOperators, InterfaceBlocks, Robin, SecondOrder,
 };

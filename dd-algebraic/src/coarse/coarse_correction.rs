@@ -12,7 +12,7 @@ pub struct CoarseCorrection<T> {
     solver: Box<dyn Preconditioner<T>>,
     /// Made when it is first needed, since a correction that comes first has no use for it.
     residual: Vec<T>,
-    side: Vec<T>,
+    rhs: Vec<T>,
     solution: Vec<T>,
     /// The last two for a bundle, once one has come.
     bundles: [Vec<Bundle<T>>; 2],
@@ -21,12 +21,12 @@ pub struct CoarseCorrection<T> {
 impl<T: Scalar> CoarseCorrection<T> {
     /// The correction of `problem`, whose matrix `solver` inverts, exactly or not.
     pub fn new(problem: CoarseProblem<T>, solver: Box<dyn Preconditioner<T>>) -> Self {
-        let [side, solution] = [(); 2].map(|()| problem.transfer.coarse_vector());
+        let [rhs, solution] = [(); 2].map(|()| problem.transfer.coarse_vector());
         Self {
             residual: Vec::new(),
             problem,
             solver,
-            side,
+            rhs,
             solution,
             bundles: Default::default(),
         }
@@ -47,20 +47,28 @@ impl<T: Scalar> CoarseCorrection<T> {
         &self.problem
     }
 
-    /// z += C r.
-    pub(super) fn add(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
-        self.problem.transfer.restrict(comm, r, &mut self.side);
-        self.solve(comm, z, true);
+    /// Restricts the residual b − A x, or with no `x` just `b`.
+    pub(super) fn restrict(&mut self, comm: &dyn Communicator, b: &[T], x: Option<&[T]>) {
+        let problem = &self.problem;
+        let Some(x) = x else {
+            return problem.transfer.restrict(comm, b, &mut self.rhs);
+        };
+        if self.residual.is_empty() {
+            self.residual = memory::zeros(b.len());
+        }
+        problem.operator.residual(comm, b, x, &mut self.residual);
+        problem
+            .transfer
+            .restrict(comm, &self.residual, &mut self.rhs);
     }
 
     /// Solves for the restricted residual, and sets `x` to the correction or adds it.
-    fn solve(&mut self, comm: &dyn Communicator, x: &mut [T], add: bool) {
-        let owned = self.problem.transfer.owned();
+    pub(super) fn correct(&mut self, comm: &dyn Communicator, x: &mut [T], add: bool) {
+        let transfer = &self.problem.transfer;
+        let owned = transfer.owned();
         self.solver
-            .apply(comm, &self.side[..owned], &mut self.solution[..owned]);
-        self.problem
-            .transfer
-            .prolong(comm, &mut self.solution, x, add);
+            .apply(comm, &self.rhs[..owned], &mut self.solution[..owned]);
+        transfer.prolong(comm, &mut self.solution, x, add);
     }
 }
 
@@ -85,35 +93,27 @@ impl<T: Scalar> Preconditioner<T> for CoarseCorrection<T> {
     }
 
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
-        self.problem.transfer.restrict(comm, r, &mut self.side);
-        self.solve(comm, z, false);
+        self.restrict(comm, r, None);
+        self.correct(comm, z, false);
     }
 
     fn apply_bundle(&mut self, comm: &dyn Communicator, r: &[Bundle<T>], z: &mut [Bundle<T>]) {
         if comm.size() > 1 {
             return one_by_one(r, z, &mut |r, z| self.apply(comm, r, z));
         }
-        self.bundles
-            .iter_mut()
-            .for_each(|room| room.resize(self.side.len(), [T::ZERO; WIDTH]));
-        let ([side, solution], (trial, test)) = (&mut self.bundles, self.problem.transfer.bases());
-        test.multiply_adjoint_bundle(r, side);
-        self.solver.apply_bundle(comm, side, solution);
+        let [rhs, solution] = &mut self.bundles;
+        rhs.resize(self.rhs.len(), [T::ZERO; WIDTH]);
+        solution.resize(self.rhs.len(), [T::ZERO; WIDTH]);
+        let (trial, test) = self.problem.transfer.bases();
+        test.multiply_adjoint_bundle(r, rhs);
+        self.solver.apply_bundle(comm, rhs, solution);
         trial.multiply_bundle(solution, z);
     }
 }
 
 impl<T: Scalar> Smoother<T> for CoarseCorrection<T> {
     fn smooth(&mut self, comm: &dyn Communicator, _: Direction, b: &[T], x: &mut [T]) {
-        if self.residual.is_empty() {
-            self.residual = memory::zeros(b.len());
-        }
-        self.problem
-            .operator
-            .residual(comm, b, x, &mut self.residual);
-        self.problem
-            .transfer
-            .restrict(comm, &self.residual, &mut self.side);
-        self.solve(comm, x, true);
+        self.restrict(comm, b, Some(x));
+        self.correct(comm, x, true);
     }
 }

@@ -1,6 +1,7 @@
 //! A sweep and a coarse correction, combined.
 
 use super::{CoarseCorrection, CoarseProblem};
+use crate::sweep::Schwarz;
 use dd_traits::bundle::{Bundle, one_by_one};
 use dd_traits::{Communicator, Direction, Error, Preconditioner, Scalar, Smoother};
 use std::fmt;
@@ -24,6 +25,43 @@ pub enum Correction {
     Deflated,
 }
 
+/// One step of a [`Correction`].
+#[derive(Clone, Copy)]
+pub(crate) enum Step {
+    Sweep(Direction),
+    /// Takes the iterate's residual r to the coarse level.
+    Restrict,
+    /// Adds C r to the iterate.
+    Correct,
+}
+
+impl Correction {
+    /// The schedule that every two-level method follows. The backward one is its adjoint.
+    pub(crate) fn steps(self, direction: Direction) -> &'static [Step] {
+        use Direction::{Backward, Forward};
+        use Step::{Correct, Restrict, Sweep};
+        match (self, direction) {
+            (Self::Additive, Forward) => &[Restrict, Sweep(Forward), Correct],
+            (Self::Additive, Backward) => &[Restrict, Sweep(Backward), Correct],
+            (Self::CoarseFirst, Forward) => &[Restrict, Correct, Sweep(Forward)],
+            (Self::CoarseFirst, Backward) => &[Sweep(Backward), Restrict, Correct],
+            (Self::CoarseLast | Self::Deflated, Forward) => &[Sweep(Forward), Restrict, Correct],
+            (Self::CoarseLast | Self::Deflated, Backward) => &[Restrict, Correct, Sweep(Backward)],
+            (Self::Symmetric, _) => &[Sweep(Forward), Restrict, Correct, Sweep(Backward)],
+            (Self::Balanced, Forward) => &[Restrict, Correct, Sweep(Forward), Restrict, Correct],
+            (Self::Balanced, Backward) => &[Restrict, Correct, Sweep(Backward), Restrict, Correct],
+        }
+    }
+
+    /// The steps that come once, before an iteration.
+    pub(crate) fn start(self) -> &'static [Step] {
+        match self {
+            Self::Deflated => &[Step::Restrict, Step::Correct],
+            _ => &[],
+        }
+    }
+}
+
 impl fmt::Display for Correction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
@@ -37,7 +75,8 @@ impl fmt::Display for Correction {
     }
 }
 
-/// A one-level method with a coarse correction. The coarse solver may be two-level itself.
+/// A one-level method with a coarse correction. The coarse solver may be two-level itself, and so
+/// may the fine method, since this is a [`Smoother`].
 ///
 /// ```
 /// # use dd_algebraic::*;
@@ -47,7 +86,7 @@ impl fmt::Display for Correction {
 /// Ok(TwoLevel::new(ms, coarse, Correction::CoarseFirst))
 /// # }
 /// ```
-pub struct TwoLevel<T, Fine = crate::sweep::Schwarz<T>> {
+pub struct TwoLevel<T, Fine = Schwarz<T>> {
     fine: Fine,
     coarse: CoarseCorrection<T>,
     correction: Correction,
@@ -73,34 +112,41 @@ impl<T: Scalar, Fine: Smoother<T>> TwoLevel<T, Fine> {
     pub fn into_parts(self) -> (Fine, CoarseProblem<T>) {
         (self.fine, self.coarse.problem)
     }
+
+    /// Improves `x`. If it starts `from_zero`, what it holds is ignored and a product is saved.
+    fn run(
+        &mut self,
+        comm: &dyn Communicator,
+        steps: &[Step],
+        b: &[T],
+        x: &mut [T],
+        mut from_zero: bool,
+    ) {
+        for &step in steps {
+            match step {
+                Step::Restrict => self.coarse.restrict(comm, b, (!from_zero).then_some(x)),
+                Step::Correct => self.coarse.correct(comm, x, !from_zero),
+                Step::Sweep(_) if from_zero => self.fine.apply(comm, b, x),
+                Step::Sweep(direction) => self.fine.smooth(comm, direction, b, x),
+            }
+            from_zero &= matches!(step, Step::Restrict);
+        }
+    }
 }
 
 impl<T: Scalar, Fine: Smoother<T>> Preconditioner<T> for TwoLevel<T, Fine> {
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
-        use Correction::{Additive, Balanced, CoarseFirst, CoarseLast, Deflated, Symmetric};
-        if matches!(self.correction, CoarseFirst | Balanced) {
-            self.coarse.apply(comm, r, z);
-            self.fine.smooth(comm, Direction::Forward, r, z);
-        } else {
-            self.fine.apply(comm, r, z);
-        }
-        match self.correction {
-            CoarseFirst => {}
-            Additive => self.coarse.add(comm, r, z),
-            CoarseLast | Balanced | Deflated => self.coarse.smooth(comm, Direction::Forward, r, z),
-            Symmetric => {
-                self.coarse.smooth(comm, Direction::Forward, r, z);
-                self.fine.smooth(comm, Direction::Backward, r, z);
-            }
-        }
+        self.run(comm, self.correction.steps(Direction::Forward), r, z, true);
     }
 
     fn apply_bundle(&mut self, comm: &dyn Communicator, r: &[Bundle<T>], z: &mut [Bundle<T>]) {
-        if self.correction != Correction::CoarseFirst {
+        // Only a correction from zero has kernels for a bundle.
+        let steps = self.correction.steps(Direction::Forward);
+        let &[Step::Restrict, Step::Correct, Step::Sweep(direction)] = steps else {
             return one_by_one(r, z, &mut |r, z| self.apply(comm, r, z));
-        }
+        };
         self.coarse.apply_bundle(comm, r, z);
-        self.fine.smooth_bundle(comm, Direction::Forward, r, z);
+        self.fine.smooth_bundle(comm, direction, r, z);
     }
 
     fn fixed_rows(&self) -> Option<usize> {
@@ -113,8 +159,12 @@ impl<T: Scalar, Fine: Smoother<T>> Preconditioner<T> for TwoLevel<T, Fine> {
     }
 
     fn prepare_start(&mut self, comm: &dyn Communicator, b: &[T], x: &mut [T]) {
-        if self.correction == Correction::Deflated {
-            self.coarse.smooth(comm, Direction::Forward, b, x);
-        }
+        self.run(comm, self.correction.start(), b, x, false);
+    }
+}
+
+impl<T: Scalar, Fine: Smoother<T>> Smoother<T> for TwoLevel<T, Fine> {
+    fn smooth(&mut self, comm: &dyn Communicator, direction: Direction, b: &[T], x: &mut [T]) {
+        self.run(comm, self.correction.steps(direction), b, x, false);
     }
 }

@@ -27,3 +27,5 @@ pub use nicolaides::Nicolaides;
 pub use problem::CoarseProblem;
 pub use smoothed_aggregation::SmoothedAggregation;
 pub use spectral::GenEo;
+
+pub(crate) use correction::Step;

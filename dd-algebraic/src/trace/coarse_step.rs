@@ -1,36 +1,39 @@
 //! A coarse correction of the subdomains' vectors.
 
-use crate::coarse::{CoarseCorrection, Correction};
+use crate::coarse::CoarseCorrection;
 use crate::splitting::AugmentedSystem;
 use dd_kernels::{memory, vector};
 use dd_traits::{Communicator, LinearOperator, Preconditioner, Scalar};
 
+/// The residual r from which the subdomains' vectors are corrected, u_j ← u_j + R_j C r.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CoarseResidual {
+    /// b − A Σ R_jᵀ D_j u_j: section 8.1 of Dubois, Gander, Loisel, St-Cyr and Szyld (2012). Without
+    /// overlap it takes each jump between subdomains for a steep slope.
+    OfGluedIterate,
+    /// Σ R_jᵀ D_j (f̂ − Â û)_j. With no overlap and equal weights that is the jump of the flux.
+    FluxJump,
+}
+
 /// u_j += R_j C r, for a correction C of the original system.
 pub(super) struct CoarseStep<T> {
-    pub correction: Correction,
     coarse: CoarseCorrection<T>,
-    /// Whether r is the residual of the glued iterate. Without overlap that would take each jump
-    /// between subdomains for a steep slope, so r is then the glued residual of Â.
-    glue_first: bool,
+    residual: CoarseResidual,
     global: [Vec<T>; 3],
     change: Vec<T>,
 }
 
 impl<T: Scalar> CoarseStep<T> {
     pub fn new(
-        comm: &dyn Communicator,
         system: &AugmentedSystem<T>,
         coarse: CoarseCorrection<T>,
-        correction: Correction,
+        residual: CoarseResidual,
     ) -> Self {
-        let (rows, glue_first) = (
-            system.original().operator().owned_rows(),
-            system.check_assumption_1(comm).is_ok(),
-        );
+        let rows = system.original().operator().owned_rows();
         Self {
-            correction,
             coarse,
-            glue_first,
+            residual,
             global: [(); 3].map(|()| memory::zeros(rows)),
             change: memory::zeros(system.owned_rows()),
         }
@@ -45,7 +48,7 @@ impl<T: Scalar> CoarseStep<T> {
         u: &[T],
     ) {
         let [b, x, r] = &mut self.global;
-        if self.glue_first {
+        if self.residual == CoarseResidual::OfGluedIterate {
             system.glue(comm, source, b);
             system.glue(comm, u, x);
             system.original().operator().residual(comm, b, x, r);

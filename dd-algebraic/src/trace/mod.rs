@@ -4,5 +4,6 @@ mod coarse_step;
 mod subdomain_iteration;
 mod two_lagrange;
 
+pub use coarse_step::CoarseResidual;
 pub use subdomain_iteration::SubdomainIteration;
 pub use two_lagrange::TwoLagrange;

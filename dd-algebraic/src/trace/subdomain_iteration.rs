@@ -1,8 +1,8 @@
 //! The iteration on the subdomains' own vectors.
 
-use super::coarse_step::CoarseStep;
-use crate::coarse::{CoarseCorrection, Correction};
-use crate::krylov::{InnerSolve, Krylov};
+use super::coarse_step::{CoarseResidual, CoarseStep};
+use crate::coarse::{CoarseCorrection, Correction, Step};
+use crate::krylov::Krylov;
 use crate::splitting::AugmentedSystem;
 use crate::sweep::{Order, Schwarz};
 use dd_kernels::{memory, vector};
@@ -19,13 +19,14 @@ use std::ops::ControlFlow;
 pub struct SubdomainIteration<T> {
     pub(super) system: AugmentedSystem<T>,
     pub(super) blocks: Schwarz<T>,
-    pub(super) coarse: Option<CoarseStep<T>>,
+    coarse: Option<CoarseStep<T>>,
+    pub(super) correction: Correction,
     /// f̂, and a zero vector for the homogeneous sweep.
     pub(super) sources: [Vec<T>; 2],
-    pub(super) side: Vec<T>,
-    /// Whether the last right-hand side could be taken.
-    pub(super) source_fits: Result<(), Error>,
-    pub(super) coarse_fits: Result<(), Error>,
+    pub(super) rhs: Vec<T>,
+    /// Whether the last right-hand side and the coarse correction could be taken.
+    source_fits: Result<(), Error>,
+    coarse_fits: Result<(), Error>,
 }
 
 pub(super) const GIVEN: usize = 0;
@@ -41,9 +42,8 @@ impl<T: Scalar> SubdomainIteration<T> {
         system: &AugmentedSystem<T>,
         order: Order,
     ) -> Result<Self, Error> {
-        let (blocks, zeros) = (system.sweep(comm, order)?, || {
-            memory::zeros(system.owned_rows())
-        });
+        let blocks = system.sweep(comm, order)?;
+        let zeros = || memory::zeros(system.owned_rows());
         let singular = |&subdomain: &usize| {
             let error = Box::new(Error::local_solve_failed(
                 "its operator is singular, perhaps for a Robin parameter of 0",
@@ -55,16 +55,17 @@ impl<T: Scalar> SubdomainIteration<T> {
             system: system.clone(),
             blocks,
             coarse: None,
+            correction: Correction::CoarseLast,
             sources: [zeros(), zeros()],
-            side: zeros(),
+            rhs: zeros(),
             source_fits: Ok(()),
             coarse_fits: Ok(()),
         })
     }
 
-    /// Adds u_j ← u_j + R_j C r to each step, where C is a [`CoarseCorrection`]
-    /// of the original system. Under Assumption 1, r = b − A Σ R_jᵀ D_j u_j. Otherwise r is the glued
-    /// residual of Â, which with equal weights is the jump of the flux.
+    /// Adds u_j ← u_j + R_j C r to each step, where C is a [`CoarseCorrection`] of the original system.
+    /// The [residual](CoarseResidual) r is that of the glued iterate under Assumption 1, and otherwise the
+    /// jump of the flux.
     ///
     /// All copies of an unknown get the same correction. Without overlap, a space whose functions jump
     /// belongs on [`AugmentedSystem::blocks`] instead. If `coarse` has another size, sweeps and
@@ -75,12 +76,28 @@ impl<T: Scalar> SubdomainIteration<T> {
         coarse: CoarseCorrection<T>,
         correction: Correction,
     ) -> Self {
+        let residual = match self.system.check_assumption_1(comm) {
+            Ok(()) => CoarseResidual::OfGluedIterate,
+            Err(_) => CoarseResidual::FluxJump,
+        };
+        self.with_coarse_residual(comm, coarse, correction, residual)
+    }
+
+    /// As [`with_coarse`](Self::with_coarse), with your choice of the `residual`.
+    pub fn with_coarse_residual(
+        self,
+        comm: &dyn Communicator,
+        coarse: CoarseCorrection<T>,
+        correction: Correction,
+        residual: CoarseResidual,
+    ) -> Self {
         let rows = self.system.original().operator().owned_rows();
         let coarse_fits = comm.agree(coarse.check_rows(rows));
         Self {
             coarse: coarse_fits
                 .is_ok()
-                .then(|| CoarseStep::new(comm, &self.system, coarse, correction)),
+                .then(|| CoarseStep::new(&self.system, coarse, residual)),
+            correction,
             coarse_fits,
             ..self
         }
@@ -126,62 +143,67 @@ impl<T: Scalar> SubdomainIteration<T> {
         x: &mut [T],
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Convergence, Error> {
-        let (operator, mut u) = (
-            self.system.original().shared_operator(),
-            memory::zeros(self.trace_len()),
-        );
+        let system = self.system.clone();
+        let mut u = memory::zeros(self.trace_len());
         krylov.solve_nested(
             comm,
-            &*operator,
+            system.original().operator(),
             b,
             x,
             monitor,
-            &mut |InnerSolve {
-                      krylov,
-                      residual,
-                      error,
-                      monitor,
-                  }| {
-                self.set_source(comm, residual);
+            &mut |inner| {
+                self.set_source(comm, inner.residual);
                 vector::clear(&mut u);
-                if self.correction() == Some(Correction::Deflated) {
-                    self.correct(comm, GIVEN, &mut u);
-                }
-                let outcome =
-                    krylov.solve_fixed_point(comm, self, &mut Identity, &mut u, monitor)?;
-                // One more step leaves a residual only on the interfaces.
-                self.solve_blocks(comm, GIVEN, Direction::Forward, &mut u);
-                self.system.glue(comm, &u, error);
+                self.run(comm, self.correction.start(), GIVEN, &mut u);
+                let outcome = inner.krylov.solve_fixed_point(
+                    comm,
+                    self,
+                    &mut Identity,
+                    &mut u,
+                    inner.monitor,
+                )?;
+                // One more sweep leaves a residual only on the interfaces.
+                self.run(comm, &[Step::Sweep(Direction::Forward)], GIVEN, &mut u);
+                system.glue(comm, &u, inner.error);
                 Ok(outcome)
             },
         )
     }
 
-    pub(super) fn correction(&self) -> Option<Correction> {
-        self.coarse.as_ref().map(|coarse| coarse.correction)
+    /// Refuses to sweep if `old` or `new` does not have this `length`, or an earlier input did not fit.
+    pub(super) fn check(
+        &self,
+        what: &'static str,
+        length: usize,
+        old: &[T],
+        new: &[T],
+    ) -> Result<(), Error> {
+        self.source_fits.clone()?;
+        self.coarse_fits.clone()?;
+        Error::check_length(what, length, old.len())?;
+        Error::check_length(what, length, new.len())
     }
 
-    pub(super) fn correct(&mut self, comm: &dyn Communicator, source: usize, u: &mut [T]) {
-        if let Some(coarse) = &mut self.coarse {
-            coarse.find(comm, &self.system, &self.sources[source], u);
-            coarse.add(u);
-        }
-    }
-
-    pub(super) fn solve_blocks(
+    pub(super) fn run(
         &mut self,
         comm: &dyn Communicator,
+        steps: &[Step],
         source: usize,
-        direction: Direction,
         u: &mut [T],
     ) {
-        if self.blocks.sweep().order == Order::Parallel {
-            vector::copy(&self.sources[source], &mut self.side);
-            self.system.add_couplings(comm, u, &mut self.side);
-            self.blocks.apply(comm, &self.side, u);
-        } else {
-            self.blocks
-                .smooth(comm, direction, &self.sources[source], u);
+        let source = &self.sources[source];
+        for &step in steps {
+            match (step, &mut self.coarse) {
+                (Step::Sweep(_), _) if self.blocks.sweep().order == Order::Parallel => {
+                    vector::copy(source, &mut self.rhs);
+                    self.system.add_couplings(comm, u, &mut self.rhs);
+                    self.blocks.apply(comm, &self.rhs, u);
+                }
+                (Step::Sweep(direction), _) => self.blocks.smooth(comm, direction, source, u),
+                (Step::Restrict, Some(coarse)) => coarse.find(comm, &self.system, source, u),
+                (Step::Correct, Some(coarse)) => coarse.add(u),
+                (_, None) => {}
+            }
         }
     }
 
@@ -192,37 +214,16 @@ impl<T: Scalar> SubdomainIteration<T> {
         old: &[T],
         u: &mut [T],
     ) -> Result<(), Error> {
-        use Correction::{Additive, Balanced, CoarseFirst, CoarseLast, Deflated, Symmetric};
-        self.source_fits.clone().and(self.coarse_fits.clone())?;
-        [old.len(), u.len()].into_iter().try_for_each(|found| {
-            Error::check_length("a stacked vector", self.side.len(), found)
-        })?;
+        self.check("a stacked vector", self.rhs.len(), old, u)?;
         vector::copy(old, u);
-        let correction = self.correction();
-        if matches!(correction, Some(CoarseFirst | Balanced)) {
-            self.correct(comm, source, u);
-        }
-        self.solve_blocks(comm, source, Direction::Forward, u);
-        if matches!(
-            correction,
-            Some(CoarseLast | Balanced | Deflated | Symmetric)
-        ) {
-            self.correct(comm, source, u);
-        }
-        if correction == Some(Symmetric) {
-            self.solve_blocks(comm, source, Direction::Backward, u);
-        }
-        if let (Some(Additive), Some(coarse)) = (correction, &mut self.coarse) {
-            coarse.find(comm, &self.system, &self.sources[source], old);
-            coarse.add(u);
-        }
+        self.run(comm, self.correction.steps(Direction::Forward), source, u);
         Ok(())
     }
 }
 
 impl<T: Scalar> TraceOperator<T> for SubdomainIteration<T> {
     fn trace_len(&self) -> usize {
-        self.side.len()
+        self.rhs.len()
     }
 
     fn sweep(&mut self, comm: &dyn Communicator, old: &[T], new: &mut [T]) -> Result<(), Error> {

@@ -1,9 +1,9 @@
 //! The 2-Lagrange-multiplier method.
 
-use super::SubdomainIteration;
-use super::subdomain_iteration::{GIVEN, ZERO};
+use super::coarse_step::CoarseResidual;
+use super::subdomain_iteration::{GIVEN, SubdomainIteration, ZERO};
 use crate::coarse::{CoarseCorrection, Correction};
-use crate::krylov::{InnerSolve, Krylov};
+use crate::krylov::Krylov;
 use crate::splitting::AugmentedSystem;
 use crate::sweep::Order;
 use dd_kernels::{memory, scrambled, vector};
@@ -66,6 +66,20 @@ impl<T: Scalar> TwoLagrange<T> {
         }
     }
 
+    /// As [`with_coarse`](Self::with_coarse), with your choice of the `residual`.
+    pub fn with_coarse_residual(
+        self,
+        comm: &dyn Communicator,
+        coarse: CoarseCorrection<T>,
+        correction: Correction,
+        residual: CoarseResidual,
+    ) -> Self {
+        let iteration = self
+            .iteration
+            .with_coarse_residual(comm, coarse, correction, residual);
+        Self { iteration, ..self }
+    }
+
     /// The augmented system.
     pub fn system(&self) -> &AugmentedSystem<T> {
         &self.iteration.system
@@ -97,7 +111,9 @@ impl<T: Scalar> TwoLagrange<T> {
         comm: &dyn Communicator,
         trace: &[T],
     ) -> Result<&[T], Error> {
-        self.solve_blocks(comm, GIVEN, trace)?;
+        self.iteration
+            .check("the trace", self.rows.len(), trace, trace)?;
+        self.solve_blocks(comm, GIVEN, trace);
         Ok(&self.u)
     }
 
@@ -132,51 +148,37 @@ impl<T: Scalar> TwoLagrange<T> {
         x: &mut [T],
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Convergence, Error> {
-        let (system, mut trace) = (self.system().clone(), memory::zeros(self.rows.len()));
+        let system = self.system().clone();
+        let mut trace = memory::zeros(self.rows.len());
         krylov.solve_nested(
             comm,
             system.original().operator(),
             b,
             x,
             monitor,
-            &mut |InnerSolve {
-                      krylov,
-                      residual,
-                      error,
-                      monitor,
-                  }| {
-                self.set_source(comm, residual);
+            &mut |inner| {
+                self.set_source(comm, inner.residual);
                 vector::clear(&mut trace);
-                let outcome =
-                    krylov.solve_fixed_point(comm, self, &mut Identity, &mut trace, monitor)?;
-                system.glue(comm, self.subdomain_solutions(comm, &trace)?, error);
+                let outcome = inner.krylov.solve_fixed_point(
+                    comm,
+                    self,
+                    &mut Identity,
+                    &mut trace,
+                    inner.monitor,
+                )?;
+                system.glue(comm, self.subdomain_solutions(comm, &trace)?, inner.error);
                 Ok(outcome)
             },
         )
     }
 
-    fn solve_blocks(
-        &mut self,
-        comm: &dyn Communicator,
-        source: usize,
-        trace: &[T],
-    ) -> Result<(), Error> {
-        Error::check_length("the trace", self.rows.len(), trace.len())?;
-        self.iteration.source_fits.clone()?;
-        self.iteration.coarse_fits.clone()?;
-        let SubdomainIteration {
-            blocks,
-            sources,
-            side,
-            ..
-        } = &mut self.iteration;
-        vector::copy(&sources[source], side);
-        self.rows
-            .iter()
-            .zip(trace)
-            .for_each(|(&row, &value)| side[row as usize] += value);
-        blocks.apply(comm, side, &mut self.u);
-        Ok(())
+    fn solve_blocks(&mut self, comm: &dyn Communicator, source: usize, trace: &[T]) {
+        let rhs = &mut self.iteration.rhs;
+        vector::copy(&self.iteration.sources[source], rhs);
+        for (&row, &value) in self.rows.iter().zip(trace) {
+            rhs[row as usize] += value;
+        }
+        self.iteration.blocks.apply(comm, rhs, &mut self.u);
     }
 
     fn step(
@@ -186,19 +188,22 @@ impl<T: Scalar> TwoLagrange<T> {
         old: &[T],
         new: &mut [T],
     ) -> Result<(), Error> {
-        Error::check_length("the trace", self.rows.len(), new.len())?;
-        self.solve_blocks(comm, source, old)?;
-        self.iteration.correct(comm, source, &mut self.u);
-        if self.iteration.correction() == Some(Correction::Symmetric) {
-            self.iteration
-                .solve_blocks(comm, source, Direction::Backward, &mut self.u);
-        }
-        let SubdomainIteration { system, side, .. } = &mut self.iteration;
+        self.iteration
+            .check("the trace", self.rows.len(), old, new)?;
+        // A trace gives no iterate to correct until the subdomains are solved, so that sweep comes first.
+        let correction = match self.iteration.correction {
+            Correction::Symmetric => Correction::Symmetric,
+            _ => Correction::CoarseLast,
+        };
+        self.solve_blocks(comm, source, old);
+        let later_steps = &correction.steps(Direction::Forward)[1..];
+        self.iteration.run(comm, later_steps, source, &mut self.u);
+        let rhs = &mut self.iteration.rhs;
         self.rows
             .iter()
-            .for_each(|&row| side[row as usize] = T::ZERO);
-        system.add_couplings(comm, &self.u, side);
-        vector::update_with(new, &self.rows, |new, row| *new = side[row as usize]);
+            .for_each(|&row| rhs[row as usize] = T::ZERO);
+        self.iteration.system.add_couplings(comm, &self.u, rhs);
+        vector::update_with(new, &self.rows, |new, row| *new = rhs[row as usize]);
         Ok(())
     }
 }

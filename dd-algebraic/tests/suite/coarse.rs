@@ -2,7 +2,7 @@
 
 use crate::dense::*;
 use crate::systems::*;
-use dd_algebraic::nalgebra::DMatrix;
+use dd_algebraic::nalgebra::{DMatrix, DVector};
 use dd_algebraic::*;
 
 type C64 = Complex<f64>;
@@ -186,4 +186,37 @@ fn a_dependent_basis_is_named_also_where_rounding_hides_it_from_the_direct_solve
             1e-3,
         )
     });
+}
+
+#[test]
+fn a_two_level_method_smooths_by_its_formula_and_backwards_by_the_adjoint() {
+    use Correction::{Additive, Balanced, CoarseFirst, CoarseLast, Deflated, Symmetric};
+    let sparse = five_point(8, 0.1);
+    let subdomains = grown(&sparse, &boxes(8, 2), 1).0;
+    let [b, start] = [1, 2].map(|seed| DVector::from_vec(random_vector::<f64>(64, seed)));
+    let residual = &b - &sparse * &start;
+    for correction in [
+        Additive,
+        CoarseFirst,
+        CoarseLast,
+        Symmetric,
+        Balanced,
+        Deflated,
+    ] {
+        let fine = schwarz(&subdomains, Dirichlet, Sweep::MULTIPLICATIVE);
+        let mut method = two_level(fine, &Nicolaides::default(), correction);
+        let inverse = matrix_of(64, &mut method);
+        for (direction, inverse) in [
+            (Direction::Backward, inverse.transpose()),
+            (Direction::Forward, inverse),
+        ] {
+            let mut x = start.clone();
+            method.smooth(&Serial, direction, b.as_slice(), x.as_mut_slice());
+            let expected = &start + inverse * &residual;
+            assert!(
+                gap(x.as_slice(), expected.as_slice()) < 1e-12,
+                "{correction}, {direction:?}"
+            );
+        }
+    }
 }

@@ -153,3 +153,53 @@ fn a_failed_product_of_the_trace_system_is_reported() {
     assert!(image[0].is_nan());
     assert_eq!(system.finish(&Serial).err(), Some(failure.clone()));
 }
+
+/// Lions's method on 2 × 2 boxes, where the two residuals differ.
+#[test]
+fn each_coarse_residual_is_its_formula_in_both_trace_methods() -> Result<(), Error> {
+    let matrix = DistributedMatrix::from_rows(&Serial, &five_point(8, 0.0))?;
+    let sets = Decomposition::touching(&Serial, &matrix, &boxes(8, 2))?;
+    let fine = Subdomains::new(&Serial, matrix, &sets.with_equal_weights(&Serial, 64)?)?;
+    let neumann = NeumannMatrices::algebraic(&Serial, &fine)?;
+    let splitting =
+        SparseSplitting::from_neumann(&Serial, &fine, &neumann, RobinWeights::new(0.7))?;
+    let system = AugmentedSystem::new(&Serial, &fine, splitting, SparseDirect::default())?;
+    let space = SmoothedAggregation::new(boxes(8, 4), 1);
+    let coarse = || CoarseCorrection::direct(&Serial, CoarseProblem::new(&Serial, &fine, &space)?);
+    let oas = || SubdomainIteration::new(&Serial, &system, Order::Parallel);
+    let old = random_vector(system.owned_rows(), 1);
+    let mut swept = old.clone();
+    oas()?.sweep(&Serial, &old, &mut swept)?;
+    for residual in [CoarseResidual::OfGluedIterate, CoarseResidual::FluxJump] {
+        // With b = 0 the residual is minus this image.
+        let [mut glued, mut image] = [[0.0; 64]; 2];
+        let mut stacked = old.clone();
+        if residual == CoarseResidual::OfGluedIterate {
+            system.glue(&Serial, &swept, &mut glued);
+            fine.operator().apply(&Serial, &glued, &mut image);
+        } else {
+            system.apply(&Serial, &swept, &mut stacked);
+            system.glue(&Serial, &stacked, &mut image);
+        }
+        coarse()?.apply(&Serial, &image, &mut glued);
+        system.stack(&Serial, &glued, &mut stacked);
+        let expected = Vec::from_iter(swept.iter().zip(&stacked).map(|(u, change)| u - change));
+
+        let last = Correction::CoarseLast;
+        let mut co0 = oas()?.with_coarse_residual(&Serial, coarse()?, last, residual);
+        co0.sweep(&Serial, &old, &mut stacked)?;
+        assert!(gap(&stacked, &expected) < 1e-12, "{residual:?}");
+
+        let traces = TwoLagrange::new(&Serial, &system)?;
+        let mut traces = traces.with_coarse_residual(&Serial, coarse()?, last, residual);
+        let radii = [
+            IterationOperator::of_trace(&mut co0).spectrum()?[0].norm(),
+            IterationOperator::of_trace(&mut traces).spectrum()?[0].norm(),
+        ];
+        assert!(
+            (radii[0] - radii[1]).abs() < 1e-8,
+            "{residual:?}: {radii:?}"
+        );
+    }
+    Ok(())
+}

@@ -4,7 +4,7 @@
 use super::{augmented_system, coarse_correction, largest, optimized_condition, reduce_residual};
 use crate::{Outcome, random_fractions};
 use dd_algebraic::{
-    Correction, Direction, Identity, Krylov, LinearOperator, Order, Serial, Smoother,
+    CoarseResidual, Correction, Identity, Krylov, LinearOperator, Order, Serial,
     SubdomainIteration, TraceOperator,
 };
 use dd_continuous::ClosedForm;
@@ -130,15 +130,6 @@ fn exact([x, y, _]: Point) -> f64 {
     (PI * x + PI / 4.0).sin() * (PI * y / 2.0 + PI / 4.0).sin()
 }
 
-/// The residual that a coarse correction of the stacked vectors restricts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum CoarseResidual {
-    /// That of the glued iterate in the assembled system, as in the paper's section 8.1.
-    OfGluedIterate,
-    /// The jump of the flux, as in [`SubdomainIteration::with_coarse`].
-    FluxJump,
-}
-
 /// The iteration with p = c (h H)^{−1/2} on square elements of size H.
 fn robin_iteration(problem: &Helmholtz, c: f64, size: f64) -> Outcome<SubdomainIteration<f64>> {
     let p = c / (problem.space().smallest_spacing() * size).sqrt();
@@ -154,36 +145,16 @@ fn robin_iteration(problem: &Helmholtz, c: f64, size: f64) -> Outcome<SubdomainI
 pub fn strips_count(degree: usize, c: f64, residual: CoarseResidual) -> Outcome<usize> {
     let mesh = QuadMesh::rectangle([10.0, 1.0], [10, 1], [false; 2])?;
     let problem = Helmholtz::new(&SpectralSpace::new(&Serial, &mesh, degree)?, 0.0)?;
-    let (iteration, coarse) = (
-        robin_iteration(&problem, c, 1.0)?,
-        coarse_correction(&Serial, &problem, COARSE_DEGREE)?,
+    let coarse = coarse_correction(&Serial, &problem, COARSE_DEGREE)?;
+    let mut co0 = robin_iteration(&problem, c, 1.0)?.with_coarse_residual(
+        &Serial,
+        coarse,
+        Correction::CoarseLast,
+        residual,
     );
-    let (mut iteration, mut of_glued) = match residual {
-        CoarseResidual::OfGluedIterate => (iteration, Some(coarse)),
-        CoarseResidual::FluxJump => (
-            iteration.with_coarse(&Serial, coarse, Correction::CoarseLast),
-            None,
-        ),
-    };
-    let [mut error, mut swept] = [(); 2].map(|()| random_fractions(iteration.trace_len(), 1));
-    let [zero, mut glued, mut corrected] = [(); 3].map(|()| vec![0.0; problem.owned_rows()]);
+    let mut error = random_fractions(co0.trace_len(), 1);
     first_success(|_| {
-        iteration.sweep(&Serial, &error, &mut swept)?;
-        error.fill(0.0);
-        if let Some(coarse) = &mut of_glued {
-            iteration.system().glue(&Serial, &swept, &mut glued);
-            corrected.copy_from_slice(&glued);
-            coarse.smooth(&Serial, Direction::Forward, &zero, &mut corrected);
-            corrected
-                .iter_mut()
-                .zip(&glued)
-                .for_each(|(change, old)| *change -= old);
-            iteration.system().stack(&Serial, &corrected, &mut error);
-        }
-        error
-            .iter_mut()
-            .zip(&swept)
-            .for_each(|(error, swept)| *error += swept);
+        co0.sweep(&Serial, &error.clone(), &mut error)?;
         Ok(largest(error.iter().copied()) < 1e-6)
     })
 }

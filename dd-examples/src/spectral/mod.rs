@@ -5,9 +5,10 @@ mod helmholtz_experiments;
 mod pressure_experiment;
 mod pressure_methods;
 
+pub use dd_algebraic::CoarseResidual;
 pub use element_methods::{augmented_system, coarse_correction, optimized_condition};
 pub use helmholtz_experiments::{
-    CoarseResidual, Condition, PeriodicRectangle, periodic_square_count, strips_count,
+    Condition, PeriodicRectangle, periodic_square_count, strips_count,
 };
 pub use pressure_experiment::PressureExperiment;
 pub use pressure_methods::{PressureMethod, pressure_krylov};
