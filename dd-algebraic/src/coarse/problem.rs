@@ -16,7 +16,11 @@ pub struct CoarseProblem<T> {
     pub(super) operator: Arc<dyn LinearOperator<T>>,
     pub(super) transfer: Transfer<T>,
     matrix: Arc<DistributedMatrix<T>>,
+    is_given: bool,
 }
+
+/// The rows of P, and of Q unless it is P.
+type Bases<T> = (Csr<T>, Option<Csr<T>>);
 
 /// P and Qᴴ. A coarse vector has its ghosts at the end.
 pub(super) struct Transfer<T> {
@@ -49,43 +53,57 @@ impl<T: Scalar> CoarseProblem<T> {
         subdomains: &Subdomains<T>,
         basis: CoarseBasis<T>,
     ) -> Result<Self, Error> {
-        let mut numbering = Numbering::new(comm, basis.owned_columns)?;
-        let fine_rows = subdomains.operator().owned_rows();
-        let trial = comm.agree(localized(basis.trial, fine_rows, &mut numbering))?;
-        let test = comm.agree(
-            basis
-                .test
-                .map(|rows| localized(rows, fine_rows, &mut numbering))
-                .transpose(),
-        )?;
-        let stored =
-            |rows: &Csr<T>| TallMatrix::new(rows, fine_rows, numbering.extent(), basis.precision);
-        let (halo, stored_test) = (Halo::new(comm, &numbering), test.as_ref().map(stored));
-        let transfer = Transfer {
-            trial: stored(&trial),
-            test: stored_test,
-            halo,
-            numbering,
-        };
-        Self::with_transfer(comm, subdomains, transfer, (trial, test), basis.block_size)
+        let block_size = basis.block_size;
+        let (transfer, bases) = Transfer::new(comm, subdomains.operator().owned_rows(), basis)?;
+        Self::with_transfer(comm, subdomains, transfer, bases, block_size)
+    }
+
+    /// As [`from_basis`](Self::from_basis), with your own A₀ in place of Qᴴ A P, such as that of a coarser
+    /// grid or of BDDC. This process gives the rows of the coarse unknowns that it owns.
+    ///
+    /// # Errors
+    /// If the basis does not fit the operator or `matrix`.
+    pub fn from_basis_and_matrix(
+        comm: &dyn Communicator,
+        subdomains: &Subdomains<T>,
+        basis: CoarseBasis<T>,
+        matrix: impl Into<Arc<DistributedMatrix<T>>>,
+    ) -> Result<Self, Error> {
+        let matrix = matrix.into();
+        matrix.check_communicator(comm)?;
+        let what = "a column of the coarse matrix";
+        comm.agree(Error::check_length(
+            what,
+            basis.owned_columns,
+            matrix.owned_rows(),
+        ))?;
+        let operator = subdomains.shared_operator();
+        Ok(Self {
+            transfer: Transfer::new(comm, operator.owned_rows(), basis)?.0,
+            operator,
+            matrix,
+            is_given: true,
+        })
     }
 
     /// The problem of the same bases for an operator with new values.
     ///
     /// # Errors
-    /// If the operator has another size.
+    /// If the operator has another size, or A₀ was [given](Self::from_basis_and_matrix).
     pub fn with_values(
         self,
         comm: &dyn Communicator,
         subdomains: &Subdomains<T>,
     ) -> Result<Self, Error> {
-        let Self {
-            operator,
-            transfer,
-            matrix,
-        } = self;
-        let (rows, block_size) = (operator.owned_rows(), matrix.block_size());
-        drop((operator, matrix));
+        if self.is_given {
+            let problem = "it was given, so it cannot follow new values; build the problem again";
+            return Err(Error::invalid("coarse matrix", problem));
+        }
+        let rows = self.operator.owned_rows();
+        let block_size = self.matrix.block_size();
+        // The old matrices go before the new one is made.
+        drop((self.operator, self.matrix));
+        let transfer = self.transfer;
         comm.agree(Error::check_length(
             "the coarse basis",
             subdomains.operator().owned_rows(),
@@ -102,23 +120,21 @@ impl<T: Scalar> CoarseProblem<T> {
         comm: &dyn Communicator,
         subdomains: &Subdomains<T>,
         transfer: Transfer<T>,
-        (mut trial, test): (Csr<T>, Option<Csr<T>>),
+        (mut trial, test): Bases<T>,
         block_size: usize,
     ) -> Result<Self, Error> {
         let operator = subdomains.shared_operator();
         let (rows, numbering) = match subdomains.matrix() {
             Ok(matrix) => {
-                let (mut numbering, test_columns) =
-                    (transfer.numbering.clone(), transfer.numbering.extent());
+                let mut numbering = transfer.numbering.clone();
+                let test_columns = numbering.extent();
                 append_ghost_rows(comm, matrix, &mut trial, &mut numbering);
                 let test = test.as_ref().unwrap_or(&trial);
-                merge_rows(
-                    comm,
+                let product =
                     matrix
                         .rows()
-                        .galerkin(&trial, numbering.extent(), test, test_columns),
-                    &numbering,
-                )
+                        .galerkin(&trial, numbering.extent(), test, test_columns);
+                merge_rows(comm, product, &numbering)
             }
             Err(_) => transfer.probed(comm, &*operator),
         };
@@ -128,6 +144,7 @@ impl<T: Scalar> CoarseProblem<T> {
             operator,
             transfer,
             matrix: Arc::new(matrix),
+            is_given: false,
         })
     }
 
@@ -143,6 +160,26 @@ impl<T: Scalar> CoarseProblem<T> {
 }
 
 impl<T: Scalar> Transfer<T> {
+    fn new(
+        comm: &dyn Communicator,
+        fine_rows: usize,
+        basis: CoarseBasis<T>,
+    ) -> Result<(Self, Bases<T>), Error> {
+        let mut numbering = Numbering::new(comm, basis.owned_columns)?;
+        let mut checked = |rows| localized(rows, fine_rows, &mut numbering);
+        let trial = comm.agree(checked(basis.trial))?;
+        let test = comm.agree(basis.test.map(checked).transpose())?;
+        let stored =
+            |rows: &Csr<T>| TallMatrix::new(rows, fine_rows, numbering.extent(), basis.precision);
+        let transfer = Self {
+            test: test.as_ref().map(stored),
+            trial: stored(&trial),
+            halo: Halo::new(comm, &numbering),
+            numbering,
+        };
+        Ok((transfer, (trial, test)))
+    }
+
     pub fn coarse_vector(&self) -> Vec<T> {
         memory::zeros(self.numbering.extent())
     }
@@ -174,7 +211,8 @@ impl<T: Scalar> Transfer<T> {
         comm: &dyn Communicator,
         operator: &dyn LinearOperator<T>,
     ) -> (Csr<T>, Numbering) {
-        let (mut numbering, mut columns) = (self.numbering.without_ghosts(), Csr::default());
+        let mut numbering = self.numbering.without_ghosts();
+        let mut columns = Csr::default();
         let [mut fine, mut image] = [(); 2].map(|()| memory::zeros(operator.owned_rows()));
         let mut coarse = self.coarse_vector();
         for column in 0..numbering.total() {

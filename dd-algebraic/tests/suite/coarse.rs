@@ -220,3 +220,23 @@ fn a_two_level_method_smooths_by_its_formula_and_backwards_by_the_adjoint() {
         }
     }
 }
+
+#[test]
+fn a_given_coarse_matrix_takes_the_place_of_the_galerkin_one() {
+    let subdomains = grown(&random_matrix::<C64>(40, 3), &runs(40, 4), 1).0;
+    let [p, q] = [1, 2].map(|seed| DMatrix::from_vec(40, 5, random_vector::<C64>(200, seed)));
+    let problem = |given: &CsrMatrix<C64>| {
+        let basis = CoarseBasis::new(5, rows_of(&p)).with_test(rows_of(&q));
+        let given = DistributedMatrix::from_rows(&Serial, given)?;
+        CoarseProblem::from_basis_and_matrix(&Serial, &subdomains, basis, given)
+    };
+    let given = random_matrix(5, 4);
+    let mut coarse = CoarseCorrection::direct(&Serial, problem(&given).unwrap()).unwrap();
+    let expected = &p * DMatrix::from(&given).try_inverse().unwrap() * q.adjoint();
+    assert!(gap(matrix_of(40, &mut coarse).as_slice(), expected.as_slice()) < 1e-12);
+
+    let message = |outcome: Result<_, Error>| outcome.err().unwrap().to_string();
+    assert!(message(problem(&random_matrix(6, 4))).contains("coarse matrix is 6, but 5"));
+    let updated = problem(&given).unwrap().with_values(&Serial, &subdomains);
+    assert!(message(updated).contains("it was given"));
+}
