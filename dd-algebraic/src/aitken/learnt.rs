@@ -1,13 +1,13 @@
 //! Aitken's formula in a basis that is learnt from the traces.
 
-use super::Extrapolation;
+use super::steffensen::{Extrapolation, check_traces};
 use super::sums::sum_scalars;
 use dd_kernels::vector::{self, Projector};
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{Communicator, Error, Scalar};
 
 /// By default the modes and their responses hold about this many numbers.
-const ROOM: usize = 60_000_000;
+const STORED: usize = 60_000_000;
 /// A new direction must stand this many roundings of the trace above the noise.
 const NOISE_UNITS: f64 = 100.0;
 
@@ -15,7 +15,7 @@ const NOISE_UNITS: f64 = 100.0;
 ///
 /// Two successive sweeps show how T responds to one change of the trace. From these it keeps
 /// orthonormal modes U and responses Z = P (I − P)⁻¹ U, and moves to T(λ) + Z Uᴴ (T(λ) − λ), which is
-/// exact within the modes. When they fill their room, the dominant half of the singular value
+/// exact within the modes. When they reach their capacity, the dominant half of the singular value
 /// decomposition of Z Uᴴ stays: the modes that the sweep damps least.
 ///
 /// The modes outlast a solve, so that later right-hand sides take fewer sweeps. For a bare matrix, give it
@@ -80,40 +80,29 @@ impl<T: Scalar> LearntAitken<T> {
             .sqrt();
         let is_new = size > noise.max(T::EPSILON.sqrt() * whole);
         if is_new {
-            self.modes.push(
-                self.change
-                    .iter()
-                    .map(|value| value.times(size.recip()))
-                    .collect(),
-            );
-            self.responses.push(
-                self.image
-                    .iter()
-                    .map(|value| value.times(size.recip()))
-                    .collect(),
-            );
+            let normalized = |x: &[T]| x.iter().map(|value| value.times(size.recip())).collect();
+            self.modes.push(normalized(&self.change));
+            self.responses.push(normalized(&self.image));
         }
         is_new
     }
 
     /// Turns the modes into the right singular vectors of Z Uᴴ, and keeps the `count` dominant ones.
     fn truncate(&mut self, comm: &dyn Communicator, count: usize) {
-        let (n, responses) = (self.modes.len(), &self.responses);
+        let n = self.modes.len();
         let mut gram = DMatrix::from_fn(n, n, |i, j| {
             if i < j {
                 T::ZERO
             } else {
-                vector::dot(&responses[i], &responses[j])
+                vector::dot(&self.responses[i], &self.responses[j])
             }
         });
         sum_scalars(comm, gram.as_mut_slice(), &mut self.parts);
         let Some(eigen) = gram.try_symmetric_eigen(T::of(T::EPSILON).real(), 100 * n) else {
             return self.forget();
         };
-        let (value, mut order) = (
-            |k: usize| T::from_real(eigen.eigenvalues[k].clone()).re(),
-            Vec::from_iter(0..n),
-        );
+        let value = |k: usize| T::from_real(eigen.eigenvalues[k].clone()).re();
+        let mut order = Vec::from_iter(0..n);
         order.sort_by(|&a, &b| value(b).total_cmp(&value(a)));
         for vectors in [&mut self.modes, &mut self.responses] {
             let combine = |&k: &usize| {
@@ -139,12 +128,10 @@ impl<T: Scalar> Extrapolation<T> for LearntAitken<T> {
         new: &mut [T],
     ) -> Result<bool, Error> {
         let length = self.expected_len().unwrap_or(old.len());
-        [old.len(), new.len()]
-            .into_iter()
-            .try_for_each(|found| Error::check_length("the trace", length, found))?;
+        check_traces(length, old, new)?;
         let capacity = *self
             .capacity
-            .get_or_insert_with(|| (ROOM / 2 / comm.total(length).max(1)).clamp(30, 300));
+            .get_or_insert_with(|| (STORED / 2 / comm.total(length).max(1)).clamp(30, 300));
         let mut squares = vector::sum(length, |i| {
             [new[i] - old[i], new[i]].map(T::magnitude_squared)
         });

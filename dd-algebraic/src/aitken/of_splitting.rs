@@ -1,6 +1,6 @@
 //! Aitken–Schwarz on the traces of a splitting.
 
-use super::{Extrapolation, Steffensen};
+use super::steffensen::{Extrapolation, Steffensen};
 use crate::krylov::{INNER_MARGIN, InnerSolve, Krylov};
 use crate::trace::TwoLagrange;
 use dd_kernels::vector;
@@ -22,28 +22,26 @@ impl<T: Scalar> TwoLagrange<T> {
         x: &mut [T],
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Convergence, Error> {
-        let (system, mut trace) = (self.system().clone(), vec![T::ZERO; self.trace_len()]);
-        let (operator, mut rest) = (system.original().operator(), vec![T::ZERO; x.len()]);
+        let system = self.system().clone();
+        let operator = system.original().operator();
+        let mut trace = vec![T::ZERO; self.trace_len()];
+        let mut rest = vec![T::ZERO; x.len()];
         let norm = |values: &[T]| {
             let mut square = [vector::norm_squared(values)];
             comm.sum(&mut square);
             square[0].sqrt()
         };
-        let inner = &mut |InnerSolve {
-                              krylov,
-                              residual,
-                              error,
-                              monitor,
-                          }: InnerSolve<T>| {
-            self.set_source(comm, residual);
+        let inner = &mut |inner: InnerSolve<T>| {
+            self.set_source(comm, inner.residual);
             vector::clear(&mut trace);
+            let size = norm(inner.residual);
             // Each sweep is judged on the true residual, which needs no margin.
-            let (size, goal) = (norm(residual), krylov.relative_tolerance() / INNER_MARGIN);
+            let goal = inner.krylov.relative_tolerance() / INNER_MARGIN;
             let judge = &mut |step: Progress, sweep: &TwoLagrange<T>| {
-                system.glue(comm, sweep.last_solutions(), error);
-                operator.residual(comm, residual, error, &mut rest);
+                system.glue(comm, sweep.last_solutions(), inner.error);
+                operator.residual(comm, inner.residual, inner.error, &mut rest);
                 let remaining = norm(&rest) / size;
-                monitor(Progress::new(step.iteration, remaining))?;
+                (inner.monitor)(Progress::new(step.iteration, remaining))?;
                 if remaining <= goal {
                     ControlFlow::Break(())
                 } else {

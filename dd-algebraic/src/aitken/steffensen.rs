@@ -165,3 +165,8 @@ fn norms<T: Scalar>(comm: &dyn Communicator, swept: bool, old: &[T], new: &[T]) 
         _ => norms,
     }
 }
+
+pub(super) fn check_traces<T>(expected: usize, old: &[T], new: &[T]) -> Result<(), Error> {
+    Error::check_length("the trace", expected, old.len())?;
+    Error::check_length("the trace", expected, new.len())
+}

@@ -16,7 +16,7 @@ pub(crate) struct Halo {
 
 /// The places in an array that are packed into messages, or unpacked from them.
 #[derive(Debug, Default)]
-pub(super) struct Side {
+pub(crate) struct Side {
     neighbours: Neighbours,
     places: Vec<u32>,
 }
@@ -55,7 +55,7 @@ impl Halo {
     }
 
     /// The exchange between any places of two arrays.
-    pub(super) fn between(owned: Side, ghosts: Side) -> Self {
+    pub fn between(owned: Side, ghosts: Side) -> Self {
         Self {
             owned,
             ghosts,

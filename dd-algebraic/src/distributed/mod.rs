@@ -17,6 +17,6 @@ pub use matrix::DistributedMatrix;
 pub use redistributed::Redistributed;
 pub use redistribution::Redistribution;
 
-pub(crate) use halo::Halo;
+pub(crate) use halo::{Halo, Side};
 pub(crate) use messages::{Outbox, fetch_rows, merge_rows, send_entries};
 pub(crate) use numbering::{IndexMap, Numbering};

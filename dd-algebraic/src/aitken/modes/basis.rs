@@ -1,6 +1,6 @@
 //! Sine, Fourier, eigenvector and Schur bases, and their tensor products.
 
-use crate::aitken::separable::AxisOperator;
+use super::axis::{AxisKind, AxisOperator};
 use dd_kernels::separable::{LineMap, LineWorkspace, schur_form, symmetric_eigenpairs};
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{Complex, CsrMatrix, Error, Scalar, TraceBasis};
@@ -9,15 +9,6 @@ use std::sync::Arc;
 
 /// The most points of an axis that gets a dense basis, which then takes gigabytes.
 const LONGEST_DENSE: usize = 16_384;
-
-/// The cheapest basis that uncouples an axis.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::aitken) enum AxisKind {
-    Sine,
-    Fourier,
-    Eigenvectors,
-    Schur,
-}
 
 #[derive(Clone, Copy)]
 pub(in crate::aitken) enum Transform {
@@ -173,8 +164,8 @@ impl<T: Scalar> ModalBasis<T> {
         for axis in &self.axes {
             let n = axis.eigenvalues.len();
             if let Some(triangle) = &axis.triangle {
-                let place = mode / stride % n;
-                let row = &triangle.as_slice()[place * n..][place + 1..n];
+                let index = mode / stride % n;
+                let row = &triangle.as_slice()[index * n..][index + 1..n];
                 sum += row
                     .iter()
                     .zip(1..)

@@ -2,7 +2,7 @@
 
 use super::system::NOISE_UNITS;
 use super::{ModalInverse, TraceBases, two_strips};
-use crate::aitken::Extrapolation;
+use crate::aitken::steffensen::{Extrapolation, check_traces};
 use dd_traits::{Communicator, Error, Scalar};
 
 /// The sweeps that a fit takes. Each gives the tables of its input and its output.
@@ -152,10 +152,4 @@ fn largest<T: Scalar>(values: &[T]) -> f64 {
     values
         .iter()
         .fold(0.0, |largest, value| value.magnitude().max(largest))
-}
-
-pub(super) fn check_traces<T>(expected: usize, old: &[T], new: &[T]) -> Result<(), Error> {
-    [old, new]
-        .iter()
-        .try_for_each(|trace| Error::check_length("the trace", expected, trace.len()))
 }

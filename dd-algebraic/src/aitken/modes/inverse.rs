@@ -1,9 +1,11 @@
 //! (I − P)⁻¹, mode by mode.
 
 use super::{ModalSystem, TraceBases};
-use crate::aitken::Extrapolation;
-use crate::aitken::separable::BackSubstitution;
+use crate::aitken::steffensen::{Extrapolation, check_traces};
 use dd_traits::{AffineTraceOperator, Communicator, Error, Preconditioner, Scalar};
+
+/// Extrapolates a table whose modes feel each other.
+type Coupled<T> = Box<dyn FnMut(&mut ModalSystem<T>, &mut [T]) + Send>;
 
 /// Aitken's formula with known damping factors: λ* = λ + (I − P)⁻¹ (T(λ) − λ), where P is taken
 /// to keep modes apart. It costs one global reduction.
@@ -12,7 +14,7 @@ use dd_traits::{AffineTraceOperator, Communicator, Error, Preconditioner, Scalar
 /// If not, it is a [`Preconditioner`] for a Krylov solve of (I − P) λ = T(0).
 pub struct ModalInverse<T> {
     pub(in crate::aitken) bases: TraceBases<T>,
-    pub(in crate::aitken) back_substitution: Option<BackSubstitution<T>>,
+    pub(in crate::aitken) coupled: Option<Coupled<T>>,
     pub(super) system: ModalSystem<T>,
     table: Vec<T>,
 }
@@ -27,17 +29,17 @@ impl<T: Scalar> ModalInverse<T> {
         sweep: &mut dyn AffineTraceOperator<T>,
         bases: TraceBases<T>,
     ) -> Result<Self, Error> {
-        let (length, mut inverse) = (bases.trace_len(), Self::unfitted(bases));
+        let length = bases.trace_len();
+        let mut inverse = Self::unfitted(bases);
         comm.agree(Error::check_length(
             "the trace that the bases span",
             sweep.trace_len(),
             length,
         ))?;
-        let (bases, size) = (&mut inverse.bases, inverse.table.len());
-        let (mut tables, [mut probe, mut image]) = (
-            vec![T::ZERO; 4 * size],
-            [0; 2].map(|_| vec![T::ZERO; length]),
-        );
+        let bases = &mut inverse.bases;
+        let size = inverse.table.len();
+        let mut tables = vec![T::ZERO; 4 * size];
+        let [mut probe, mut image] = [0; 2].map(|_| vec![T::ZERO; length]);
         for number in 0..2 {
             probe.fill(T::ZERO);
             bases.add_probe(number == 1, 1.0, &mut probe);
@@ -74,7 +76,7 @@ impl<T: Scalar> ModalInverse<T> {
             table: vec![T::ZERO; bases.table_len()],
             bases,
             system,
-            back_substitution: None,
+            coupled: None,
         }
     }
 
@@ -85,18 +87,14 @@ impl<T: Scalar> ModalInverse<T> {
     }
 
     fn add_from_table(&mut self, new: &mut [T]) {
-        let Self {
-            bases,
-            back_substitution,
-            system,
-            table,
-        } = self;
-        let modes = bases.modes();
-        match back_substitution {
-            Some(back_substitution) => back_substitution.extrapolate(system, table),
-            None => (0..modes).for_each(|mode| system.extrapolate(mode, table)),
+        let table = &mut self.table;
+        let modes = self.bases.modes();
+        match &mut self.coupled {
+            Some(extrapolate) => extrapolate(&mut self.system, table),
+            None => (0..modes).for_each(|mode| self.system.extrapolate(mode, table)),
         }
-        bases.add(&|trace, mode| table[trace * modes + mode], new);
+        self.bases
+            .add(&|trace, mode| table[trace * modes + mode], new);
     }
 }
 
@@ -107,7 +105,7 @@ impl<T: Scalar> Extrapolation<T> for ModalInverse<T> {
         old: &[T],
         new: &mut [T],
     ) -> Result<bool, Error> {
-        super::fit::check_traces(self.trace_len(), old, new)?;
+        check_traces(self.trace_len(), old, new)?;
         self.bases.analyse(&|i| new[i] - old[i], &mut self.table);
         self.bases.share(comm, &mut self.table);
         self.add_from_table(new);

@@ -1,5 +1,6 @@
 //! Bases on the interfaces, and Aitken's formula mode by mode.
 
+mod axis;
 mod basis;
 mod fit;
 mod inverse;
@@ -15,5 +16,6 @@ pub use inverse::ModalInverse;
 pub use learnt_basis::LearntBasis;
 pub use trace_bases::TraceBases;
 
-pub(super) use basis::{AxisKind, Transform};
+pub(super) use axis::{AxisKind, AxisOperator};
+pub(super) use basis::Transform;
 pub(super) use system::ModalSystem;

@@ -4,8 +4,7 @@
 //! new + f, with (I − L − U) f = U (new − old).
 
 use super::pair_fit::{self, Equation};
-use crate::aitken::Chain;
-use crate::aitken::sweeps::Input;
+use crate::aitken::sweeps::{Chain, Input};
 use dd_traits::Scalar;
 use std::collections::BTreeSet;
 use std::ops::Range;

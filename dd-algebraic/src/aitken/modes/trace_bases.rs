@@ -1,7 +1,7 @@
 //! A basis for each trace of a chain.
 
 use crate::aitken::sums::sum_scalars;
-use crate::aitken::{Chain, Strips};
+use crate::aitken::sweeps::{Chain, Strips};
 use dd_kernels::scrambled;
 use dd_traits::{Communicator, Error, Scalar, TraceBasis};
 use rayon::prelude::*;
@@ -11,7 +11,7 @@ use std::ops::Range;
 struct Interface<T> {
     /// `None` if the trace holds coefficients already.
     basis: Option<Box<dyn TraceBasis<T>>>,
-    place: Range<usize>,
+    range: Range<usize>,
     values: Vec<T>,
     coefficients: Vec<T>,
 }
@@ -40,14 +40,12 @@ impl<T: Scalar> TraceBases<T> {
     ) -> Result<Self, Error> {
         let mut own: Vec<Interface<T>> = Vec::new();
         for basis in bases {
-            let start = own.last().map_or(0, |last| last.place.end);
-            let (values, coefficients) =
-                (vec![T::ZERO; basis.points()], vec![T::ZERO; basis.modes()]);
+            let start = own.last().map_or(0, |last| last.range.end);
             own.push(Interface {
-                place: start..start + values.len(),
+                range: start..start + basis.points(),
+                values: vec![T::ZERO; basis.points()],
+                coefficients: vec![T::ZERO; basis.modes()],
                 basis: Some(Box::new(basis)),
-                values,
-                coefficients,
             });
         }
         let mut counts = vec![[0.0; 2]; comm.size()];
@@ -103,15 +101,13 @@ impl<T: Scalar> TraceBases<T> {
 
     /// The traces of a sweep that works on coefficients.
     pub(in crate::aitken) fn of_coefficients(comm: &dyn Communicator, strips: &Strips) -> Self {
-        let (chain, numbers, modes) = (
-            strips.chain(),
-            strips.own_numbers(comm),
-            strips.plane_size(),
-        );
+        let chain = strips.chain();
+        let numbers = strips.own_numbers(comm);
+        let modes = strips.plane_size();
         let first = chain.read_before(numbers.start);
         let interface = |k: usize| Interface {
             basis: None,
-            place: k * modes..(k + 1) * modes,
+            range: k * modes..(k + 1) * modes,
             values: vec![T::ZERO; modes],
             coefficients: vec![T::ZERO; modes],
         };
@@ -129,7 +125,7 @@ impl<T: Scalar> TraceBases<T> {
 
     /// The length of this process's slice of the trace vector.
     pub fn trace_len(&self) -> usize {
-        self.own.last().map_or(0, |last| last.place.end)
+        self.own.last().map_or(0, |last| last.range.end)
     }
 
     /// The modes of each trace.
@@ -148,32 +144,20 @@ impl<T: Scalar> TraceBases<T> {
 
     /// Writes this process's coefficients of the trace `value(i)` into `table`, and zero for the others'.
     pub(crate) fn analyse(&mut self, value: &(dyn Fn(usize) -> T + Sync), table: &mut [T]) {
-        let (modes, own) = (
-            self.modes,
-            self.first * self.modes..(self.first + self.own.len()) * self.modes,
-        );
-        table[..own.start].fill(T::ZERO);
-        table[own.end..].fill(T::ZERO);
-        self.own
-            .par_iter_mut()
-            .zip(table[own].par_chunks_mut(modes.max(1)))
-            .for_each(|(interface, row)| {
-                let Interface {
-                    basis,
-                    place,
-                    values,
-                    coefficients,
-                } = interface;
-                values
-                    .iter_mut()
-                    .zip(place.clone())
-                    .for_each(|(slot, i)| *slot = value(i));
-                match basis {
-                    Some(basis) => basis.analyse(values, coefficients),
-                    None => std::mem::swap(values, coefficients),
-                }
-                row.copy_from_slice(&coefficients[..modes]);
-            });
+        let modes = self.modes;
+        let own = self.first * modes..(self.first + self.own.len()) * modes;
+        table.fill(T::ZERO);
+        let rows = table[own].par_chunks_mut(modes.max(1));
+        self.own.par_iter_mut().zip(rows).for_each(|(trace, row)| {
+            for (slot, i) in trace.values.iter_mut().zip(trace.range.clone()) {
+                *slot = value(i);
+            }
+            match &mut trace.basis {
+                Some(basis) => basis.analyse(&trace.values, &mut trace.coefficients),
+                None => std::mem::swap(&mut trace.values, &mut trace.coefficients),
+            }
+            row.copy_from_slice(&trace.coefficients[..modes]);
+        });
     }
 
     /// Completes any number of tables on all processes, in one reduction.
@@ -187,34 +171,21 @@ impl<T: Scalar> TraceBases<T> {
         coefficient: &(dyn Fn(usize, usize) -> T + Sync),
         trace: &mut [T],
     ) {
-        let (first, modes) = (self.first, self.modes);
-        self.own.par_iter_mut().enumerate().for_each(
-            |(
-                k,
-                Interface {
-                    basis,
-                    values,
-                    coefficients,
-                    ..
-                },
-            )| {
-                coefficients[modes..].fill(T::ZERO);
-                coefficients[..modes]
-                    .iter_mut()
-                    .zip(0..)
-                    .for_each(|(slot, mode)| *slot = coefficient(first + k, mode));
-                match basis {
-                    Some(basis) => basis.synthesize(coefficients, values),
-                    None => std::mem::swap(values, coefficients),
-                }
-            },
-        );
-        for Interface { place, values, .. } in &self.own {
-            trace[place.clone()]
-                .iter_mut()
-                .zip(values)
-                .for_each(|(sum, &term)| *sum += term);
-        }
+        self.own.par_iter_mut().enumerate().for_each(|(k, own)| {
+            own.coefficients[self.modes..].fill(T::ZERO);
+            for mode in 0..self.modes {
+                own.coefficients[mode] = coefficient(self.first + k, mode);
+            }
+            match &mut own.basis {
+                Some(basis) => basis.synthesize(&own.coefficients, &mut own.values),
+                None => std::mem::swap(&mut own.values, &mut own.coefficients),
+            }
+        });
+        let terms = self.own.iter().flat_map(|own| &own.values);
+        trace
+            .iter_mut()
+            .zip(terms)
+            .for_each(|(sum, &term)| *sum += term);
     }
 
     /// Adds the first or the second of two probes, which hold every mode at about this `size`.

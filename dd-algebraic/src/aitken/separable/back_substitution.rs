@@ -1,9 +1,8 @@
 //! Aitken's formula in a Schur basis, where each mode also feels the later ones.
 
-use super::AxisOperator;
 use super::modal_strip::ModalStrip;
-use crate::aitken::modes::ModalSystem;
-use crate::aitken::{ModalBasis, Patch, Strips};
+use crate::aitken::modes::{AxisOperator, ModalBasis, ModalSystem};
+use crate::aitken::sweeps::{Patch, Strips};
 use dd_traits::{Error, Scalar};
 use std::ops::Range;
 
@@ -16,13 +15,13 @@ struct Lines<T> {
 
 /// Solves (I − P) z = d from the last mode to the first. Every process does so for all strips, which
 /// takes no exchange.
-pub(in crate::aitken) struct BackSubstitution<T> {
+pub(super) struct BackSubstitution<T> {
     strips: Vec<Lines<T>>,
     /// Each trace's writer, and its weights on that strip's planes.
     readings: Vec<(usize, Vec<(usize, f64)>)>,
     modes: usize,
     /// One mode's d, and what the later modes add to it.
-    sides: Vec<[T; 2]>,
+    changes: Vec<[T; 2]>,
 }
 
 impl<T: Scalar> BackSubstitution<T> {
@@ -54,7 +53,7 @@ impl<T: Scalar> BackSubstitution<T> {
                 .map(|trace| reading(chain.ends(trace)))
                 .collect(),
             modes: strips.plane_size(),
-            sides: vec![[T::ZERO; 2]; chain.traces()],
+            changes: vec![[T::ZERO; 2]; chain.traces()],
         })
     }
 
@@ -64,7 +63,7 @@ impl<T: Scalar> BackSubstitution<T> {
             strips,
             readings,
             modes,
-            sides,
+            changes,
         } = self;
         let modes = *modes;
         for mode in (0..modes).rev() {
@@ -77,15 +76,15 @@ impl<T: Scalar> BackSubstitution<T> {
                     .iter()
                     .map(|&(plane, weight)| values[plane * modes + mode].times(weight))
                     .sum();
-                sides[trace] = [table[trace * modes + mode], felt];
+                changes[trace] = [table[trace * modes + mode], felt];
                 table[trace * modes + mode] += felt;
             }
             system.extrapolate(mode, table);
-            sides
+            changes
                 .iter()
                 .enumerate()
                 .for_each(|(trace, [_, felt])| table[trace * modes + mode] += *felt);
-            let fixed_point = |trace: usize| sides[trace][0] + table[trace * modes + mode];
+            let fixed_point = |trace: usize| changes[trace][0] + table[trace * modes + mode];
             strips
                 .iter_mut()
                 .for_each(|lines| lines.solve(mode, modes, fixed_point));

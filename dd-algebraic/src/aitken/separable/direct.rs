@@ -2,9 +2,9 @@
 
 use super::SeparableOperator;
 use super::margins::Margins;
-use super::modal_strip::ModalSweep;
+use super::modal_sweep::ModalSweep;
 use crate::aitken::modes::Transform;
-use crate::aitken::{Patch, Strips};
+use crate::aitken::sweeps::{Patch, Strips};
 use dd_kernels::vector;
 use dd_traits::{Communicator, Complex, Error, Preconditioner, Scalar, TraceOperator};
 use std::ops::Range;
@@ -14,7 +14,7 @@ use std::ops::Range;
 ///
 /// Each plane is transformed once each way, and in between a strip's problem is one tridiagonal system
 /// for each mode. On any number of processes a solve makes one exchange with the neighbours and one
-/// global reduction, and up to two more exchanges if the strips share unknowns.
+/// global reduction, and one more exchange if the strips share unknowns.
 ///
 /// If A has a single null vector and b lies in its range, two or more strips give one of the solutions.
 /// As a [`Preconditioner`] it serves any operator near A.
@@ -113,7 +113,7 @@ impl<T: Scalar> Preconditioner<T> for AitkenDirect<T> {
     }
 
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
-        let [before, after] = self.margins.fetch(comm, r);
+        let (before, after) = self.margins.fetch(comm, r);
         match &mut self.modal {
             Modal::Plain(solver) => solver.solve(comm, &self.owned, [before, r, after], z),
             Modal::Complex(solver) => solver.solve(comm, &self.owned, [before, r, after], z),

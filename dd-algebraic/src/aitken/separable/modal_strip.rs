@@ -1,12 +1,10 @@
 //! A strip's problem in the modes of its planes: one line across the strip for each, eq. (13).
 
-use super::{AxisOperator, BackSubstitution, SeparableOperator};
-use crate::aitken::{
-    AffinePatch, ModalBasis, ModalInverse, Patch, PatchSweep, Strip, Strips, TraceBases,
-};
+use crate::aitken::modes::{AxisOperator, ModalBasis};
+use crate::aitken::sweeps::{AffinePatch, Patch, Strip};
 use dd_kernels::memory;
 use dd_kernels::separable::{PencilRow, ShiftedTridiagonals};
-use dd_traits::{Communicator, Error, Scalar};
+use dd_traits::{Error, Scalar};
 use std::ops::Range;
 
 /// A trace's entries of K and W in the equations of the plane next to it.
@@ -32,7 +30,7 @@ type Pencil<T> = (Vec<PencilRow<T>>, Vec<End<T>>);
 /// The strip's rows of the last axis, with the condition at its ends taken in.
 pub(super) fn pencil<T: Scalar>(strip: &Strip, axis: &AxisOperator<T>) -> Result<Pencil<T>, Error> {
     let (mut rows, mut ends) = (Vec::new(), Vec::new());
-    for (place, plane) in strip.held_planes().enumerate() {
+    for (index, plane) in strip.held_planes().enumerate() {
         let mut row = PencilRow::<T>::default();
         for (matrix, entries) in [
             (axis.stiffness(), &mut row.stiffness),
@@ -40,7 +38,7 @@ pub(super) fn pencil<T: Scalar>(strip: &Strip, axis: &AxisOperator<T>) -> Result
         ] {
             let given = matrix.row(plane);
             for (&column, &entry) in given.col_indices().iter().zip(given.values()) {
-                match strip.step_to(place, column) {
+                match strip.step_to(index, column) {
                     Some(step) => entries[step] = entry,
                     None if entry == T::ZERO => {}
                     None => {
@@ -54,13 +52,13 @@ pub(super) fn pencil<T: Scalar>(strip: &Strip, axis: &AxisOperator<T>) -> Result
             }
         }
         for step in [0, 2] {
-            if let Some((trace, weight)) = strip.end_beyond(place, step) {
+            if let Some((trace, weight)) = strip.end_beyond(index, step) {
                 let [stiffness, mass] = [&mut row.stiffness, &mut row.mass].map(|entries| {
                     entries[1] += entries[step].times(weight);
                     std::mem::take(&mut entries[step])
                 });
                 ends.push(End {
-                    plane: place,
+                    plane: index,
                     trace,
                     stiffness,
                     mass,
@@ -158,60 +156,5 @@ impl<T: Scalar> AffinePatch<T> for ModalStrip<T> {
     fn solve_homogeneous(&mut self, data: &[T], u: &mut [T]) -> Result<(), Error> {
         u.fill(T::ZERO);
         self.solve_all(data, u)
-    }
-}
-
-/// The sweep on coefficients and the inverse of its I − P: steps 1 and 3 of Algorithm 1.
-pub(super) struct ModalSweep<T> {
-    pub sweep: PatchSweep<T, ModalStrip<T>>,
-    pub inverse: ModalInverse<T>,
-    pub basis: ModalBasis<T>,
-}
-
-impl<T: Scalar> ModalSweep<T> {
-    pub fn new(
-        comm: &dyn Communicator,
-        operator: &SeparableOperator<T>,
-        strips: &Strips,
-    ) -> Result<Self, Error> {
-        operator.check_strips(strips)?;
-        let basis = operator.interface_basis()?;
-        let mut sweep = PatchSweep::on_strips(comm, strips, |strip| {
-            ModalStrip::new(strip, operator.across(), &basis)
-        })?;
-        let mut inverse =
-            ModalInverse::probed(comm, &mut sweep, TraceBases::of_coefficients(comm, strips))?;
-        if basis.is_triangular() {
-            inverse.back_substitution =
-                Some(BackSubstitution::new(strips, operator.across(), &basis)?);
-            sweep
-                .patches_mut()
-                .for_each(|patch| patch.is_coupled = true);
-        }
-        Ok(Self {
-            sweep,
-            inverse,
-            basis,
-        })
-    }
-}
-
-impl<T: Scalar> ModalInverse<T> {
-    /// The exact inverse for the sweep of `operator` on `strips`, from one-dimensional solves alone.
-    /// For an operator that is not separable, give a separable one near it, such as an average.
-    ///
-    /// # Errors
-    /// As for [`SeparableOperator::interface_basis`] and [`AitkenDirect::new`](super::AitkenDirect::new),
-    /// and if Schur vectors meet a sequential sweep.
-    pub fn separable(
-        comm: &dyn Communicator,
-        operator: &SeparableOperator<T>,
-        strips: &Strips,
-    ) -> Result<Self, Error> {
-        let ModalSweep {
-            mut inverse, basis, ..
-        } = ModalSweep::new(comm, operator, strips)?;
-        inverse.bases = TraceBases::on_strips(comm, strips, |_| Ok(basis.clone()))?;
-        Ok(inverse)
     }
 }

@@ -1,8 +1,9 @@
 //! Strips within strips, for a grid of subdomains.
 
 use super::modal_strip::pencil;
-use super::{AitkenDirect, AxisOperator, SeparableOperator};
-use crate::aitken::{LinearPatch, Strip};
+use super::{AitkenDirect, SeparableOperator};
+use crate::aitken::modes::AxisOperator;
+use crate::aitken::sweeps::{LinearPatch, Strip};
 use dd_traits::nalgebra_sparse::CooMatrix;
 use dd_traits::{CsrMatrix, Error, Preconditioner, Scalar, Serial};
 
@@ -18,12 +19,12 @@ impl<T: Scalar> LinearPatch<T> {
         inner: usize,
         source: Vec<T>,
     ) -> Result<Self, Error> {
-        let (_, coupling) = strip.split_rows(&operator.rows(strip.rows())?)?;
+        let (_, coupling) = strip.split_from(&operator.rows(strip.rows())?, 0..strip.unknowns())?;
         let plane: usize = operator.along().iter().map(AxisOperator::points).product();
         let width = strip.held_planes().count();
         Error::check_length("the strip", plane * width, strip.unknowns())?;
-        let (mut stiffness, mut mass) =
-            (CooMatrix::new(width, width), CooMatrix::new(width, width));
+        let mut stiffness = CooMatrix::new(width, width);
+        let mut mass = stiffness.clone();
         for (i, row) in pencil(strip, operator.across())?.0.into_iter().enumerate() {
             for j in i.saturating_sub(1)..width.min(i + 2) {
                 stiffness.push(i, j, row.stiffness[j + 1 - i]);

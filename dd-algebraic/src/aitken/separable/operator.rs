@@ -1,8 +1,7 @@
 //! Sums of Kronecker products.
 
-use super::AxisOperator;
-use crate::aitken::modes::AxisKind;
-use crate::aitken::{ModalBasis, Strips};
+use crate::aitken::modes::{AxisKind, AxisOperator, ModalBasis};
+use crate::aitken::sweeps::Strips;
 use dd_traits::nalgebra_sparse::CooMatrix;
 use dd_traits::{CsrMatrix, Error, Scalar};
 

@@ -3,9 +3,10 @@
 mod chain;
 mod closure;
 mod newton;
+mod on_strips;
 mod patch;
 mod patch_sweep;
-mod stage;
+mod routes;
 mod strip;
 mod strips;
 
@@ -18,3 +19,4 @@ pub use strip::Strip;
 pub use strips::{StripCondition, Strips};
 
 pub(super) use chain::Input;
+pub(super) use routes::{Route, Routes};

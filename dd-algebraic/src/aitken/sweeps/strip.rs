@@ -83,23 +83,8 @@ impl Strip {
         self.split_from(matrix, self.rows())
     }
 
-    /// As [`split`](Self::split), from just [its rows](Self::rows) of the matrix, with global columns.
-    ///
-    /// # Errors
-    /// As for [`split`](Self::split).
-    pub(crate) fn split_rows<T: Scalar>(
-        &self,
-        rows: &CsrMatrix<T>,
-    ) -> Result<(CsrMatrix<T>, CsrMatrix<T>), Error> {
-        Error::check_length(
-            "a column of the strip's rows",
-            self.unknowns(),
-            rows.nrows(),
-        )?;
-        self.split_from(rows, 0..rows.nrows())
-    }
-
-    fn split_from<T: Scalar>(
+    /// As [`split`](Self::split), where the strip's equations are these `rows` of `matrix`.
+    pub(in crate::aitken) fn split_from<T: Scalar>(
         &self,
         matrix: &CsrMatrix<T>,
         rows: impl Iterator<Item = usize>,
@@ -109,13 +94,12 @@ impl Strip {
             self.planes * self.plane,
             matrix.ncols(),
         )?;
-        let (size, plane) = (self.unknowns(), self.plane);
-        let (mut local, mut coupling) = (
-            CooMatrix::new(size, size),
-            CooMatrix::new(size, self.data_len()),
-        );
+        let plane = self.plane;
+        let mut local = CooMatrix::new(self.unknowns(), self.unknowns());
+        let mut coupling = CooMatrix::new(self.unknowns(), self.data_len());
         for (i, (row, global)) in rows.zip(self.rows()).enumerate() {
-            let (row, place) = (matrix.row(row), i / plane);
+            let row = matrix.row(row);
+            let index = i / plane;
             for (&column, &entry) in row.col_indices().iter().zip(row.values()) {
                 let point = column % plane;
                 if !entry.is_finite() {
@@ -124,14 +108,14 @@ impl Strip {
                         row: global,
                     });
                 }
-                match self.step_to(place, column / plane) {
+                match self.step_to(index, column / plane) {
                     None if entry == T::ZERO => {}
                     None => return Err(too_far(global, column)),
-                    Some(step) => match self.end_beyond(place, step) {
-                        None => local.push(i, (place + step - 1) * plane + point, entry),
+                    Some(step) => match self.end_beyond(index, step) {
+                        None => local.push(i, (index + step - 1) * plane + point, entry),
                         Some((trace, weight)) => {
                             coupling.push(i, trace * plane + point, entry);
-                            local.push(i, place * plane + point, entry.times(weight));
+                            local.push(i, index * plane + point, entry.times(weight));
                         }
                     },
                 }
@@ -149,22 +133,22 @@ impl Strip {
         self.owned.start * self.plane..self.owned.end * self.plane
     }
 
-    /// 0, 1 or 2 if the global `plane` lies before, on or after the strip's plane `place`.
-    pub(in crate::aitken) fn step_to(&self, place: usize, plane: usize) -> Option<usize> {
-        let (own, last) = ((self.first + place) % self.planes, self.planes - 1);
+    /// 0, 1 or 2 if the global `plane` lies before, on or after the strip's plane `index`.
+    pub(in crate::aitken) fn step_to(&self, index: usize, plane: usize) -> Option<usize> {
+        let (own, last) = ((self.first + index) % self.planes, self.planes - 1);
         match (plane + 1).checked_sub(own) {
             Some(step @ 0..=2) => Some(step),
-            _ if own == 0 && plane == last && (place > 0 || self.is_cut[0]) => Some(0),
-            _ if own == last && plane == 0 && (place + 1 < self.width || self.is_cut[1]) => Some(2),
+            _ if own == 0 && plane == last && (index > 0 || self.is_cut[0]) => Some(0),
+            _ if own == last && plane == 0 && (index + 1 < self.width || self.is_cut[1]) => Some(2),
             _ => None,
         }
     }
 
-    /// If that `step` from `place` leaves the strip at a cut: the trace's place in the data, and its w.
-    pub(in crate::aitken) fn end_beyond(&self, place: usize, step: usize) -> Option<(usize, f64)> {
+    /// If that `step` from `index` leaves the strip at a cut: the trace's index in the data, and its w.
+    pub(in crate::aitken) fn end_beyond(&self, index: usize, step: usize) -> Option<(usize, f64)> {
         match step {
-            0 if place == 0 && self.is_cut[0] => Some((0, self.weights[0])),
-            2 if place + 1 == self.width && self.is_cut[1] => {
+            0 if index == 0 && self.is_cut[0] => Some((0, self.weights[0])),
+            2 if index + 1 == self.width && self.is_cut[1] => {
                 Some((usize::from(self.is_cut[0]), self.weights[1]))
             }
             _ => None,

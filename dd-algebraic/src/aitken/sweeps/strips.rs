@@ -1,7 +1,7 @@
 //! A row or a ring of strips.
 
-use super::{Chain, LinearPatch, Patch, PatchSweep, Strip};
-use dd_traits::{Communicator, CsrMatrix, Error, Scalar};
+use super::{Chain, Strip};
+use dd_traits::{Communicator, Error};
 use std::ops::Range;
 
 /// The condition at the ends of each strip. Below, u_g lies on the plane just outside the strip and
@@ -224,51 +224,8 @@ impl Strips {
         self.cuts[own.start] * self.plane..self.cuts[own.end] * self.plane
     }
 
-    /// The sweep for A x = b, with a sparse factorization in each strip. It reads only this process's
-    /// strips of `matrix` and `rhs`; to assemble no more than those, use [`PatchSweep::on_strips`].
-    ///
-    /// # Errors
-    /// As for [`Strip::split`] and [`LinearPatch::new`].
-    pub fn linear_sweep<T: Scalar>(
-        &self,
-        comm: &dyn Communicator,
-        matrix: &CsrMatrix<T>,
-        rhs: &[T],
-    ) -> Result<PatchSweep<T, LinearPatch<T>>, Error> {
-        PatchSweep::on_strips(comm, self, |strip| {
-            let (local, coupling) = strip.split(matrix)?;
-            LinearPatch::new(local, coupling, strip.restrict(rhs)?)
-        })
-    }
-
-    /// The [own rows](Self::own_rows) of the last sweep's solution, each from the strip that owns it.
-    ///
-    /// # Errors
-    /// If `sweep` was made on other strips.
-    pub fn glue<T: Scalar, P: Patch<T>>(
-        &self,
-        comm: &dyn Communicator,
-        sweep: &PatchSweep<T, P>,
-    ) -> Result<Vec<T>, Error> {
-        Error::check_length(
-            "the list of patches",
-            self.own_numbers(comm).len(),
-            sweep.solutions().count(),
-        )?;
-        let mut glued = Vec::with_capacity(self.own_rows(comm).len());
-        for (strip, solution) in self.own(comm).zip(sweep.solutions()) {
-            Error::check_length("a strip's solution", strip.unknowns(), solution.len())?;
-            glued.extend_from_slice(&solution[strip.owned()]);
-        }
-        Ok(glued)
-    }
-
     pub(in crate::aitken) fn planes(&self) -> usize {
         self.cuts[self.count()]
-    }
-
-    pub(in crate::aitken) fn is_ring(&self) -> bool {
-        self.ring
     }
 
     pub(in crate::aitken) fn in_parallel(self) -> Self {

@@ -1,13 +1,21 @@
 //! The factors of a separable operator along one axis.
 
-use crate::aitken::modes::AxisKind;
 use dd_traits::nalgebra_sparse::CooMatrix;
 use dd_traits::{CsrMatrix, Error, Scalar};
 
 /// Entries that differ by at most this many roundings of the diagonal count as equal.
 const ROUNDING_UNITS: f64 = 16.0;
 
-/// The stiffness matrix K and the mass matrix W of one axis of a [`SeparableOperator`](super::SeparableOperator).
+/// The cheapest basis that uncouples an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::aitken) enum AxisKind {
+    Sine,
+    Fourier,
+    Eigenvectors,
+    Schur,
+}
+
+/// The stiffness matrix K and the mass matrix W of one axis of a [`SeparableOperator`](crate::aitken::SeparableOperator).
 #[derive(Clone, Debug)]
 pub(in crate::aitken) struct AxisOperator<T> {
     stiffness: CsrMatrix<T>,
@@ -70,7 +78,7 @@ impl<T: Scalar> AxisOperator<T> {
     }
 
     /// Whether its last point is coupled to its first.
-    pub(super) fn is_periodic(&self) -> bool {
+    pub fn is_periodic(&self) -> bool {
         let last = self.points() - 1;
         let has_corner =
             |matrix| entry(matrix, 0, last) != T::ZERO || entry(matrix, last, 0) != T::ZERO;
