@@ -3,8 +3,8 @@
 //!
 //! | part | types |
 //! |---|---|
-//! | the sweep, a [`TraceOperator`](crate::TraceOperator) | [`PatchSweep`] on [`Strips`] or overset grids, [`ClosureSweep`] |
-//! | its subdomains | [`LinearPatch`], [`NewtonPatch`], or your own [`Patch`] |
+//! | the sweep, a [`TraceOperator`](crate::TraceOperator) | [`Strips::sweep`] for a matrix and any condition; with no matrix [`PatchSweep`] or [`ClosureSweep`] |
+//! | a `PatchSweep`'s subdomains | [`LinearPatch`], [`NewtonPatch`], or your own [`Patch`] |
 //! | the modes, a [`TraceBasis`](crate::TraceBasis) | [`ModalBasis`], [`LearntBasis`], placed by [`TraceBases`] |
 //! | the [`Extrapolation`] | [`ModalInverse`], [`ModalFit`], [`LearntAitken`] |
 //! | the iteration | [`Steffensen`], or your own loop |

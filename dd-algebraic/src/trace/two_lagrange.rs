@@ -25,6 +25,8 @@ pub struct TwoLagrange<T> {
     iteration: SubdomainIteration<T>,
     /// The stacked rows that a coupling writes to.
     rows: Vec<u32>,
+    /// For each, whether a sequential sweep renews it before it is read.
+    renewed: Vec<bool>,
     u: Vec<T>,
 }
 
@@ -39,15 +41,28 @@ impl<T: Scalar> TwoLagrange<T> {
             .map(|i| T::of(scrambled(i, comm.rank() as u64)))
             .collect();
         system.add_couplings(comm, &u, &mut written);
-        let rows = (0..)
-            .zip(written)
-            .filter(|&(_, value)| value != T::ZERO)
-            .map(|(row, _)| row)
-            .collect();
+        let rows = (0..).zip(written).filter(|&(_, value)| value != T::ZERO);
+        Self::on_rows(
+            comm,
+            system,
+            Order::Parallel,
+            rows.map(|(row, _)| (row, false)),
+        )
+    }
+
+    /// The method whose traces lie on these stacked rows, each with whether it is renewed.
+    pub(crate) fn on_rows(
+        comm: &dyn Communicator,
+        system: &AugmentedSystem<T>,
+        order: Order,
+        rows: impl IntoIterator<Item = (u32, bool)>,
+    ) -> Result<Self, Error> {
+        let (rows, renewed) = rows.into_iter().unzip();
         Ok(Self {
-            iteration: SubdomainIteration::new(comm, system, Order::Parallel)?,
+            iteration: SubdomainIteration::new(comm, system, order)?,
             rows,
-            u,
+            renewed,
+            u: memory::zeros(system.owned_rows()),
         })
     }
 
@@ -175,8 +190,13 @@ impl<T: Scalar> TwoLagrange<T> {
     fn solve_blocks(&mut self, comm: &dyn Communicator, source: usize, trace: &[T]) {
         let rhs = &mut self.iteration.rhs;
         vector::copy(&self.iteration.sources[source], rhs);
-        for (&row, &value) in self.rows.iter().zip(trace) {
-            rhs[row as usize] += value;
+        for (k, &row) in self
+            .rows
+            .iter()
+            .enumerate()
+            .filter(|&(k, _)| !self.renewed[k])
+        {
+            rhs[row as usize] += trace[k];
         }
         self.iteration.blocks.apply(comm, rhs, &mut self.u);
     }

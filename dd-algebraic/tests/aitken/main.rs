@@ -3,6 +3,7 @@
 mod bad_input;
 mod bases;
 mod cases;
+mod conditions;
 mod cycles;
 mod direct;
 mod learnt;

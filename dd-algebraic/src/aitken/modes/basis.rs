@@ -76,11 +76,16 @@ impl<T: Scalar> ModalBasis<T> {
     /// If K and W do not fit each other, W is not definite or the axis is too long, or if Schur vectors are
     /// needed and `T` is real.
     pub fn of_axis(matrices: (CsrMatrix<T>, CsrMatrix<T>)) -> Result<Self, Error> {
-        Self::of_operator(&AxisOperator::new(matrices)?)
+        Self::of_operator(&AxisOperator::new(matrices)?, false)
     }
 
-    pub(in crate::aitken) fn of_operator(axis: &AxisOperator<T>) -> Result<Self, Error> {
-        let (kind, (stiffness, mass)) = (axis.kind(), axis.first_rows());
+    /// The modes Φ, or those `of_loads`, W Φ. On a uniform axis the two differ only in scale.
+    pub(in crate::aitken) fn of_operator(
+        axis: &AxisOperator<T>,
+        of_loads: bool,
+    ) -> Result<Self, Error> {
+        let kind = axis.kind();
+        let (stiffness, mass) = axis.first_rows();
         if matches!(kind, AxisKind::Sine | AxisKind::Fourier) {
             return Self::waves(kind, axis.points(), stiffness, mass);
         } else if axis.points() > LONGEST_DENSE {
@@ -101,9 +106,19 @@ impl<T: Scalar> ModalBasis<T> {
             eigenvector_modes(axis)
         };
         let problem = "its eigenproblem has no solution; the mass matrix must be positive definite";
-        Ok(Self::of(modes.ok_or_else(|| {
-            Error::invalid("axis of an interface", problem)
-        })?))
+        let (mut maps, eigenvalues, triangle) =
+            modes.ok_or(Error::invalid("axis of an interface", problem))?;
+        if of_loads {
+            maps[Transform::Analysis as usize] = maps[Transform::Load as usize].clone();
+            maps[Transform::Synthesis as usize] =
+                axis.mass() * &maps[Transform::Synthesis as usize];
+        }
+        Ok(Self::of(AxisModes {
+            kind,
+            maps: maps.map(LineMap::dense),
+            eigenvalues,
+            triangle,
+        }))
     }
 
     /// All products of a mode of this basis, whose points run fastest, and one of `slower`.
@@ -239,45 +254,29 @@ impl<T: Scalar> ModalBasis<T> {
     }
 }
 
+/// The matrices by [`Transform`], the eigenvalues, and any Λᵀ.
+type DenseModes<T> = ([DMatrix<T>; 3], Vec<T>, Option<DMatrix<T>>);
+
 /// With ΦᵀW Φ = I, the inverse of Φ is ΦᵀW.
-fn eigenvector_modes<T: Scalar>(axis: &AxisOperator<T>) -> Option<AxisModes<T>> {
+fn eigenvector_modes<T: Scalar>(axis: &AxisOperator<T>) -> Option<DenseModes<T>> {
     let real = axis.cast::<f64>();
     let (eigenvalues, vectors) = symmetric_eigenpairs(real.stiffness(), real.mass())?;
-    let (load, mut analysis) = (
-        vectors.transpose(),
-        DMatrix::zeros(axis.points(), axis.points()),
-    );
+    let load = vectors.transpose();
+    let mut analysis = DMatrix::zeros(axis.points(), axis.points());
     for (i, j, &entry) in real.mass().triplet_iter() {
         analysis.column_mut(j).axpy(entry, &load.column(i), 1.0);
     }
-    let maps = [analysis, load, vectors].map(|matrix| {
-        let entries = Vec::from(matrix.data).into_iter().map(T::of).collect();
-        LineMap::dense(DMatrix::from_vec(axis.points(), axis.points(), entries))
-    });
-    let eigenvalues = eigenvalues.into_iter().map(T::of).collect();
-    Some(AxisModes {
-        kind: AxisKind::Eigenvectors,
-        maps,
-        eigenvalues,
-        triangle: None,
-    })
+    let cast = |values: Vec<f64>| values.into_iter().map(T::of).collect();
+    let maps = [analysis, load, vectors]
+        .map(|matrix| DMatrix::from_vec(axis.points(), axis.points(), cast(matrix.data.into())));
+    Some((maps, cast(eigenvalues), None))
 }
 
-fn schur_modes<T: Scalar>(axis: &AxisOperator<T>) -> Option<AxisModes<T>> {
+fn schur_modes<T: Scalar>(axis: &AxisOperator<T>) -> Option<DenseModes<T>> {
     let complex = axis.cast();
-    let [analysis, load, synthesis, triangle] =
-        schur_matrices(complex.stiffness(), complex.mass())?
-            .map(|matrix| matrix.map(Scalar::cast::<T>));
-    let (maps, eigenvalues) = (
-        [analysis, load, synthesis].map(LineMap::dense),
-        triangle.diagonal().data.into(),
-    );
-    Some(AxisModes {
-        kind: AxisKind::Schur,
-        maps,
-        eigenvalues,
-        triangle: Some(triangle),
-    })
+    let [maps @ .., triangle] = schur_matrices(complex.stiffness(), complex.mass())?
+        .map(|matrix| matrix.map(Scalar::cast::<T>));
+    Some((maps, triangle.diagonal().data.into(), Some(triangle)))
 }
 
 /// Qᴴ, Qᴴ W⁻¹, Q and Λᵀ, for W⁻¹ K = Q Λ Qᴴ.

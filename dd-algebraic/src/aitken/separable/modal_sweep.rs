@@ -45,7 +45,7 @@ impl<T: Scalar> ModalSweep<T> {
 }
 
 impl<T: Scalar> ModalInverse<T> {
-    /// The exact inverse for the sweep of `operator` on `strips`, from one-dimensional solves alone.
+    /// The exact inverse for the [`PatchSweep`] of `operator` on `strips`, from one-dimensional solves alone.
     /// For an operator that is not separable, give a separable one near it, such as an average.
     ///
     /// # Errors

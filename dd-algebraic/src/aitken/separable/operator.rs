@@ -66,10 +66,22 @@ impl<T: Scalar> SeparableOperator<T> {
     /// # Errors
     /// As for [`ModalBasis::of_axis`].
     pub fn interface_basis(&self) -> Result<ModalBasis<T>, Error> {
+        self.basis(false)
+    }
+
+    /// The modes W Φ of a right-hand side on a plane, such as a trace of [`Strips::sweep`].
+    ///
+    /// # Errors
+    /// As for [`ModalBasis::of_axis`].
+    pub fn load_basis(&self) -> Result<ModalBasis<T>, Error> {
+        self.basis(true)
+    }
+
+    fn basis(&self, of_loads: bool) -> Result<ModalBasis<T>, Error> {
         self.along
             .iter()
             .try_fold(ModalBasis::default(), |basis, axis| {
-                Ok(basis.tensor(ModalBasis::of_operator(axis)?))
+                Ok(basis.tensor(ModalBasis::of_operator(axis, of_loads)?))
             })
     }
 

@@ -126,7 +126,11 @@ impl Chain {
 
     /// The one or two traces that the writer of `trace` reads.
     pub(in crate::aitken) fn inputs(&self, trace: usize) -> impl Iterator<Item = Input> + '_ {
-        let solver = self.traces[trace].writer;
+        self.inputs_of(self.traces[trace].writer)
+    }
+
+    /// The traces that the subdomain `solver` reads.
+    pub(super) fn inputs_of(&self, solver: usize) -> impl Iterator<Item = Input> + '_ {
         (self.read_before(solver)..self.read_before(solver + 1)).map(move |trace| Input {
             trace,
             is_fresh: self.sequential && self.traces[trace].writer < solver,

@@ -3,6 +3,7 @@
 mod chain;
 mod closure;
 mod newton;
+mod of_condition;
 mod on_strips;
 mod patch;
 mod patch_sweep;

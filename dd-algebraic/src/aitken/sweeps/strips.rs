@@ -1,11 +1,12 @@
 //! A row or a ring of strips.
 
 use super::{Chain, Strip};
+use crate::decomposition::Decomposition;
 use dd_traits::{Communicator, Error};
 use std::ops::Range;
 
-/// The condition at the ends of each strip. Below, u_g lies on the plane just outside the strip and
-/// u_e on its last plane.
+/// The condition at the ends of patches on strips, and in the direct solver. For any other, see
+/// [`Strips::sweep`]. Below, u_g lies on the plane just outside the strip and u_e on its last plane.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum StripCondition {
@@ -31,7 +32,7 @@ pub struct Strips {
     /// The first strip of each process and then their number, if that is fixed.
     starts: Vec<usize>,
     overlap: usize,
-    condition: StripCondition,
+    pub(super) condition: StripCondition,
     ring: bool,
     sequential: bool,
 }
@@ -222,6 +223,14 @@ impl Strips {
     pub fn own_rows(&self, comm: &dyn Communicator) -> Range<usize> {
         let own = self.own_numbers(comm);
         self.cuts[own.start] * self.plane..self.cuts[own.end] * self.plane
+    }
+
+    /// This process's strips as a [`Restriction`](dd_traits::Restriction), for any Schwarz method.
+    pub fn restriction(&self, comm: &dyn Communicator) -> Decomposition {
+        let own: Vec<Strip> = self.own(comm).collect();
+        let cuts = &self.cuts[self.own_numbers(comm).start..];
+        Decomposition::from_sets(own.iter().map(Strip::rows))
+            .owned_by(|j, row| (cuts[j]..cuts[j + 1]).contains(&(row / self.plane)))
     }
 
     pub(in crate::aitken) fn planes(&self) -> usize {
