@@ -117,7 +117,8 @@ impl<T: Scalar> AxisOperator<T> {
     }
 }
 
-fn entry<T: Scalar>(matrix: &CsrMatrix<T>, i: usize, j: usize) -> T {
+/// 0 outside the pattern or the matrix.
+pub(in crate::aitken) fn entry<T: Scalar>(matrix: &CsrMatrix<T>, i: usize, j: usize) -> T {
     matrix
         .get_entry(i, j)
         .map_or(T::ZERO, |entry| entry.into_value())

@@ -66,17 +66,15 @@ impl<T: Scalar> ModalFit<T> {
         for k in 0..4 * size {
             samples[k] = samples[k + 2 * size] - samples[k];
         }
-        let table = |number: usize| &samples[number * size..][..size];
-        self.inverse
-            .system
-            .fit([[table(0), table(1)], [table(2), table(3)]], largest);
+        self.inverse.system.fit(samples, largest);
         self.left_alone = self.inverse.system.factor(self.base.is_none());
     }
 
     /// Moves `new` to the fixed point that the samples of two strips in parallel point to.
     fn extrapolate_two_strips(&mut self, comm: &dyn Communicator, new: &mut [T]) {
         let bases = &mut self.inverse.bases;
-        let (size, modes) = (bases.table_len(), bases.modes());
+        let size = bases.table_len();
+        let modes = bases.modes();
         let (samples, rest) = self.tables.split_at_mut(2 * SAMPLES * size);
         bases.share(comm, samples);
         let noise = NOISE_UNITS * T::EPSILON * largest(samples);
@@ -97,7 +95,8 @@ impl<T: Scalar> Extrapolation<T> for ModalFit<T> {
         new: &mut [T],
     ) -> Result<bool, Error> {
         check_traces(self.inverse.trace_len(), old, new)?;
-        let (sample, bases) = (self.sweeps, &mut self.inverse.bases);
+        let sample = self.sweeps;
+        let bases = &mut self.inverse.bases;
         if sample == SAMPLES && self.base.is_some() {
             return self.inverse.advance(comm, old, new);
         } else if sample == SAMPLES {
@@ -105,11 +104,7 @@ impl<T: Scalar> Extrapolation<T> for ModalFit<T> {
             return Ok(false);
         }
         let size = bases.table_len();
-        bases.analyse(&|i| old[i], &mut self.tables[2 * sample * size..][..size]);
-        bases.analyse(
-            &|i| new[i],
-            &mut self.tables[(2 * sample + 1) * size..][..size],
-        );
+        bases.sample(sample, old, new, &mut self.tables);
         self.sweeps += 1;
         match (&mut self.base, self.sweeps == SAMPLES) {
             (None, false) => return Ok(false),

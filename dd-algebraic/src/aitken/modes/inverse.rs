@@ -37,24 +37,16 @@ impl<T: Scalar> ModalInverse<T> {
             length,
         ))?;
         let bases = &mut inverse.bases;
-        let size = inverse.table.len();
-        let mut tables = vec![T::ZERO; 4 * size];
+        let mut tables = vec![T::ZERO; 4 * bases.table_len()];
         let [mut probe, mut image] = [0; 2].map(|_| vec![T::ZERO; length]);
         for number in 0..2 {
             probe.fill(T::ZERO);
             bases.add_probe(number == 1, 1.0, &mut probe);
             sweep.sweep_homogeneous(comm, &probe, &mut image)?;
-            bases.analyse(&|i| probe[i], &mut tables[2 * number * size..][..size]);
-            bases.analyse(
-                &|i| image[i],
-                &mut tables[(2 * number + 1) * size..][..size],
-            );
+            bases.sample(number, &probe, &image, &mut tables);
         }
         bases.share(comm, &mut tables);
-        let table = |number: usize| &tables[number * size..][..size];
-        inverse
-            .system
-            .fit([[table(0), table(1)], [table(2), table(3)]], 1.0);
+        inverse.system.fit(&tables, 1.0);
         match inverse.system.factor(false) {
             0 => Ok(inverse),
             modes => {

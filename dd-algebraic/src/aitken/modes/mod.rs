@@ -16,6 +16,6 @@ pub use inverse::ModalInverse;
 pub use learnt_basis::LearntBasis;
 pub use trace_bases::TraceBases;
 
-pub(super) use axis::{AxisKind, AxisOperator};
+pub(super) use axis::{AxisKind, AxisOperator, entry};
 pub(super) use basis::Transform;
 pub(super) use system::ModalSystem;

@@ -32,8 +32,9 @@ impl<T: Scalar> ModalSystem<T> {
     pub fn new(chain: &Chain, modes: usize) -> Self {
         let n = chain.traces();
         let inputs: Vec<Vec<Input>> = (0..n).map(|trace| chain.inputs(trace).collect()).collect();
-        let (mut rows, mut columns, mut diagonals) =
-            (Vec::<Range<usize>>::new(), Vec::new(), Vec::new());
+        let mut rows: Vec<Range<usize>> = Vec::new();
+        let mut columns = Vec::new();
+        let mut diagonals = Vec::new();
         for (row, inputs) in inputs.iter().enumerate() {
             let mut waiting: BTreeSet<usize> = inputs
                 .iter()
@@ -51,42 +52,34 @@ impl<T: Scalar> ModalSystem<T> {
             }
             rows.push(start..columns.len());
         }
-        let (damping, factors) = (
-            vec![[T::ZERO; 2]; modes * n],
-            vec![T::ZERO; modes * columns.len()],
-        );
-        let (line, powers) = (vec![T::ZERO; n], Default::default());
         Self {
+            damping: vec![[T::ZERO; 2]; modes * n],
+            factors: vec![T::ZERO; modes * columns.len()],
             inputs,
             rows,
             columns,
             diagonals,
-            damping,
-            factors,
             modes,
-            line,
-            powers,
+            line: vec![T::ZERO; n],
+            powers: Default::default(),
         }
     }
 
     /// Fits δ to two changes, each a table before the sweep and one after it. `size` is that of the
     /// coefficients whose differences they are.
-    pub fn fit(&mut self, changes: [[&[T]; 2]; 2], size: f64) {
-        let (n, modes) = (self.inputs.len(), self.modes);
-        for (mode, damping) in self.damping.chunks_mut(n.max(1)).enumerate() {
-            for (trace, (damping, inputs)) in damping.iter_mut().zip(&self.inputs).enumerate() {
-                let equations = changes.map(|change| {
-                    let value = |input: &Input| {
-                        change[usize::from(input.is_fresh)][input.trace * modes + mode]
-                    };
-                    let inputs = [0, 1].map(|k| inputs.get(k).map_or(T::ZERO, value));
-                    Equation {
-                        inputs,
-                        output: change[1][trace * modes + mode],
-                    }
-                });
-                *damping = pair_fit::solve(equations, NOISE_UNITS * T::EPSILON * size);
-            }
+    pub fn fit(&mut self, tables: &[T], size: f64) {
+        let n = self.inputs.len();
+        for (k, damping) in self.damping.iter_mut().enumerate() {
+            let value =
+                |table: usize, trace: usize| tables[(table * n + trace) * self.modes + k / n];
+            let equations = [0, 2].map(|before| {
+                let read = |input: &Input| value(before + usize::from(input.is_fresh), input.trace);
+                Equation {
+                    inputs: [0, 1].map(|end| self.inputs[k % n].get(end).map_or(T::ZERO, read)),
+                    output: value(before + 1, k % n),
+                }
+            });
+            *damping = pair_fit::solve(equations, NOISE_UNITS * T::EPSILON * size);
         }
     }
 
@@ -129,10 +122,10 @@ impl<T: Scalar> ModalSystem<T> {
                 .iter()
                 .zip(damping[row])
                 .filter(|(input, _)| !input.is_fresh);
-            let side: T = stale
+            let rhs: T = stale
                 .map(|(input, factor)| factor * table[input.trace * *modes + mode])
                 .sum();
-            line[row] = side - product(rows[row].start..diagonals[row], line);
+            line[row] = rhs - product(rows[row].start..diagonals[row], line);
         }
         for (row, &diagonal) in diagonals.iter().enumerate().rev() {
             line[row] =

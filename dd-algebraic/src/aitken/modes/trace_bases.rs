@@ -160,6 +160,14 @@ impl<T: Scalar> TraceBases<T> {
         });
     }
 
+    /// Writes the tables of a sweep's input and output as the pair `number` of `tables`.
+    pub(super) fn sample(&mut self, number: usize, old: &[T], new: &[T], tables: &mut [T]) {
+        let size = self.table_len();
+        let (input, output) = tables[2 * number * size..][..2 * size].split_at_mut(size);
+        self.analyse(&|i| old[i], input);
+        self.analyse(&|i| new[i], output);
+    }
+
     /// Completes any number of tables on all processes, in one reduction.
     pub(crate) fn share(&mut self, comm: &dyn Communicator, tables: &mut [T]) {
         sum_scalars(comm, tables, &mut self.parts);

@@ -1,15 +1,15 @@
 //! A strip's problem in the modes of its planes: one line across the strip for each, eq. (13).
 
-use crate::aitken::modes::{AxisOperator, ModalBasis};
+use crate::aitken::modes::{AxisOperator, ModalBasis, entry};
 use crate::aitken::sweeps::{AffinePatch, Patch, Strip};
 use dd_kernels::memory;
 use dd_kernels::separable::{PencilRow, ShiftedTridiagonals};
-use dd_traits::{Error, Scalar};
+use dd_traits::{CsrMatrix, Error, Scalar};
 use std::ops::Range;
 
 /// A trace's entries of K and W in the equations of the plane next to it.
 #[derive(Clone, Copy)]
-pub(super) struct End<T> {
+struct End<T> {
     plane: usize,
     trace: usize,
     stiffness: T,
@@ -25,49 +25,22 @@ pub(super) struct ModalStrip<T> {
     pub source: Vec<T>,
 }
 
-type Pencil<T> = (Vec<PencilRow<T>>, Vec<End<T>>);
-
-/// The strip's rows of the last axis, with the condition at its ends taken in.
-pub(super) fn pencil<T: Scalar>(strip: &Strip, axis: &AxisOperator<T>) -> Result<Pencil<T>, Error> {
-    let (mut rows, mut ends) = (Vec::new(), Vec::new());
-    for (index, plane) in strip.held_planes().enumerate() {
-        let mut row = PencilRow::<T>::default();
-        for (matrix, entries) in [
-            (axis.stiffness(), &mut row.stiffness),
-            (axis.mass(), &mut row.mass),
-        ] {
-            let given = matrix.row(plane);
-            for (&column, &entry) in given.col_indices().iter().zip(given.values()) {
-                match strip.step_to(index, column) {
-                    Some(step) => entries[step] = entry,
-                    None if entry == T::ZERO => {}
-                    None => {
-                        let problem = format!(
-                            "it couples the planes {plane} and {column}; it must be tridiagonal, and needs a \
-                             ring of strips if it is periodic"
-                        );
-                        return Err(Error::invalid("last axis", problem));
-                    }
-                }
-            }
-        }
-        for step in [0, 2] {
-            if let Some((trace, weight)) = strip.end_beyond(index, step) {
-                let [stiffness, mass] = [&mut row.stiffness, &mut row.mass].map(|entries| {
-                    entries[1] += entries[step].times(weight);
-                    std::mem::take(&mut entries[step])
-                });
-                ends.push(End {
-                    plane: index,
-                    trace,
-                    stiffness,
-                    mass,
-                });
-            }
-        }
-        rows.push(row);
-    }
-    Ok((rows, ends))
+/// The blocks of the last axis's K and W on `strip`, and their couplings to its traces.
+pub(super) fn split_axis<T: Scalar>(
+    strip: &Strip,
+    axis: &AxisOperator<T>,
+) -> Result<[[CsrMatrix<T>; 2]; 2], Error> {
+    let problem =
+        "it must be tridiagonal on the planes of the strips, and needs a ring if it is periodic";
+    let split = |matrix| {
+        strip
+            .line()
+            .split(matrix)
+            .map_err(|_| Error::invalid("last axis", problem))
+    };
+    let (stiffness, stiffness_ends) = split(axis.stiffness())?;
+    let (mass, mass_ends) = split(axis.mass())?;
+    Ok([[stiffness, mass], [stiffness_ends, mass_ends]])
 }
 
 impl<T: Scalar> ModalStrip<T> {
@@ -76,7 +49,30 @@ impl<T: Scalar> ModalStrip<T> {
         across: &AxisOperator<T>,
         basis: &ModalBasis<T>,
     ) -> Result<Self, Error> {
-        let (rows, ends) = pencil(strip, across)?;
+        let [blocks, couplings] = split_axis(strip, across)?;
+        let width = blocks[0].nrows();
+        let row = |i: usize| {
+            let band = |block| [i.wrapping_sub(1), i, i + 1].map(|j| entry(block, i, j));
+            PencilRow {
+                stiffness: band(&blocks[0]),
+                mass: band(&blocks[1]),
+            }
+        };
+        let end = |trace: usize| {
+            let plane = if trace == 0 && strip.is_cut[0] {
+                0
+            } else {
+                width - 1
+            };
+            End {
+                plane,
+                trace,
+                stiffness: entry(&couplings[0], plane, trace),
+                mass: entry(&couplings[1], plane, trace),
+            }
+        };
+        let rows = (0..width).map(row).collect();
+        let ends = (0..couplings[0].ncols()).map(end).collect();
         let lines = ShiftedTridiagonals::new(rows, basis.eigenvalues()).map_err(|mode| {
             let problem = format!(
                 "mode {mode} meets a zero pivot in it; cut the strips elsewhere, or into more"

@@ -19,7 +19,7 @@ pub struct Strip {
     pub(super) overlap: usize,
     /// The w in u_g = trace + w u_e, at a left and at a right end.
     pub(super) weights: [f64; 2],
-    pub(super) is_cut: [bool; 2],
+    pub(in crate::aitken) is_cut: [bool; 2],
 }
 
 impl Strip {
@@ -40,7 +40,8 @@ impl Strip {
 
     /// The global index of each of its unknowns. They are consecutive, except where a ring closes.
     pub fn rows(&self) -> impl Iterator<Item = usize> + '_ {
-        self.held_planes()
+        (self.first..self.first + self.width)
+            .map(|plane| plane % self.planes)
             .flat_map(|plane| plane * self.plane..(plane + 1) * self.plane)
     }
 
@@ -124,8 +125,12 @@ impl Strip {
         Ok((CsrMatrix::from(&local), CsrMatrix::from(&coupling)))
     }
 
-    pub(in crate::aitken) fn held_planes(&self) -> impl Iterator<Item = usize> + '_ {
-        (self.first..self.first + self.width).map(|plane| plane % self.planes)
+    /// The same strip on a grid of one point for each plane.
+    pub(in crate::aitken) fn line(&self) -> Self {
+        Self {
+            plane: 1,
+            ..self.clone()
+        }
     }
 
     /// The local indices of the unknowns that it owns.
@@ -134,7 +139,7 @@ impl Strip {
     }
 
     /// 0, 1 or 2 if the global `plane` lies before, on or after the strip's plane `index`.
-    pub(in crate::aitken) fn step_to(&self, index: usize, plane: usize) -> Option<usize> {
+    fn step_to(&self, index: usize, plane: usize) -> Option<usize> {
         let (own, last) = ((self.first + index) % self.planes, self.planes - 1);
         match (plane + 1).checked_sub(own) {
             Some(step @ 0..=2) => Some(step),
@@ -145,7 +150,7 @@ impl Strip {
     }
 
     /// If that `step` from `index` leaves the strip at a cut: the trace's index in the data, and its w.
-    pub(in crate::aitken) fn end_beyond(&self, index: usize, step: usize) -> Option<(usize, f64)> {
+    fn end_beyond(&self, index: usize, step: usize) -> Option<(usize, f64)> {
         match step {
             0 if index == 0 && self.is_cut[0] => Some((0, self.weights[0])),
             2 if index + 1 == self.width && self.is_cut[1] => {
