@@ -87,11 +87,10 @@ pub fn check_mesh(path: &Path) {
     }
 }
 
-/// An error lies inside the text, and is our grammar's own. An accepted formula changes sign when negated.
+/// An error lies inside the text. An accepted formula changes sign when negated.
 pub fn check_formula(text: &str) {
     let parsed = text.parse::<Formula>().inspect_err(|error| {
         assert!(error.position() <= text.chars().count() + 1, "{error}");
-        assert!(!error.to_string().ends_with("in a simpler form"), "{error}");
     });
     let Some(formula) = accepted(parsed) else {
         return;

@@ -1,10 +1,10 @@
-//! Checks a formula, and spells out its structure for `exmex`.
-//!
-//! Left to itself, `exmex` reads `-x^2` as (−x)² and `2^3^2` as (2³)², loses track of nested calls with two
-//! arguments, and does not say where an error is.
+//! The grammar of formulas, by recursive descent.
 
-use super::operators::{COMPARISONS, OF_ONE_ARGUMENT, OF_TWO_ARGUMENTS};
-use super::{COORDINATES, FormulaError};
+use super::FormulaError;
+use super::expression::Expression;
+use super::operators::{
+    Binary, COMPARISONS, OF_ONE_ARGUMENT, OF_TWO_ARGUMENTS, POWERS, PRODUCTS, SUMS,
+};
 use crate::formats::error::quoted;
 use std::f64::consts::{E, PI};
 
@@ -12,8 +12,9 @@ const MAX_CHARACTERS: usize = 4096;
 const MAX_NESTING: usize = 64;
 const AN_OPERAND: &str = "a number, a name or `(`";
 
-/// The same formula with plain decimal numbers, and parentheses around each sign, power and call.
-pub(super) fn make_explicit(text: &str) -> Result<String, FormulaError> {
+type Parsed = Result<Expression, FormulaError>;
+
+pub(super) fn parse(text: &str) -> Parsed {
     if let Some((byte, _)) = text.char_indices().nth(MAX_CHARACTERS) {
         let cause = format!("it is longer than the limit of {MAX_CHARACTERS} characters");
         return Err(FormulaError::new(text, byte, cause, "shorten it"));
@@ -23,9 +24,9 @@ pub(super) fn make_explicit(text: &str) -> Result<String, FormulaError> {
         rest: text.trim_start(),
         depth: 0,
     };
-    let explicit = parser.comparison()?;
+    let expression = parser.comparison()?;
     parser.close("", "an operator or the end")?;
-    Ok(explicit)
+    Ok(expression)
 }
 
 struct Parser<'a> {
@@ -59,11 +60,17 @@ impl<'a> Parser<'a> {
         self.rest = self.rest[self.peek().len()..].trim_start();
     }
 
-    /// Consumes the next token if it is one of `wanted`.
-    fn take(&mut self, wanted: &[&str]) -> Option<&'a str> {
-        let token = Some(self.peek()).filter(|token| wanted.contains(token))?;
+    /// Consumes the next token if it is `wanted`.
+    fn take(&mut self, wanted: &str) -> bool {
+        self.take_from(&[(wanted, ())]).is_some()
+    }
+
+    /// Consumes the next token if `table` has it, and gives its meaning.
+    fn take_from<V: Copy>(&mut self, table: &[(&str, V)]) -> Option<V> {
+        let token = self.peek();
+        let &(_, meaning) = table.iter().find(|(name, _)| *name == token)?;
         self.advance();
-        Some(token)
+        Some(meaning)
     }
 
     fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> FormulaError {
@@ -97,30 +104,36 @@ impl<'a> Parser<'a> {
         Err(self.unexpected(expected, remedy))
     }
 
-    fn comparison(&mut self) -> Result<String, FormulaError> {
-        let signs = COMPARISONS.map(|(sign, _)| sign);
-        let left = self.arithmetic()?;
-        let Some(sign) = self.take(&signs) else {
+    fn comparison(&mut self) -> Parsed {
+        let left = self.sum()?;
+        let Some(compare) = self.take_from(&COMPARISONS) else {
             return Ok(left);
         };
-        let right = self.arithmetic()?;
-        if signs.contains(&self.peek()) {
+        let right = self.sum()?;
+        if COMPARISONS.iter().any(|&(sign, _)| sign == self.peek()) {
             return Err(self.error("comparisons cannot be chained", "write `(a < x) * (x < b)`"));
         }
-        Ok(format!("{left}{sign}{right}"))
+        Ok(Expression::binary(left, compare, right))
     }
 
-    /// The order of these four operators is left to `exmex`.
-    fn arithmetic(&mut self) -> Result<String, FormulaError> {
-        let mut explicit = self.factor()?;
-        while let Some(operator) = self.take(&["+", "-", "*", "/"]) {
-            explicit = explicit + operator + &self.factor()?;
+    fn sum(&mut self) -> Parsed {
+        self.chain(&SUMS, |parser| parser.chain(&PRODUCTS, Self::factor))
+    }
+
+    fn chain(&mut self, operators: &[(&str, Binary)], term: fn(&mut Self) -> Parsed) -> Parsed {
+        let first = term(self)?;
+        let mut rest = Vec::new();
+        while let Some(operator) = self.take_from(operators) {
+            rest.push((operator, term(self)?));
         }
-        Ok(explicit)
+        if rest.is_empty() {
+            return Ok(first);
+        }
+        Ok(Expression::Chain(Box::new(first), rest))
     }
 
     /// Every recursion passes through here.
-    fn factor(&mut self) -> Result<String, FormulaError> {
+    fn factor(&mut self) -> Parsed {
         if self.depth > MAX_NESTING {
             let cause = format!("it is nested deeper than the limit of {MAX_NESTING} levels");
             return Err(self.error(
@@ -129,34 +142,34 @@ impl<'a> Parser<'a> {
             ));
         }
         self.depth += 1;
-        let explicit = match self.take(&["+", "-"]) {
-            Some("-") => format!("(-({}))", self.factor()?),
-            Some(_) => self.factor()?,
-            None => {
-                let base = self.operand()?;
-                match self.take(&["^", "**"]) {
-                    Some(_) => format!("({base}^{})", self.factor()?),
-                    None => base,
-                }
+        let factor = if self.take("-") {
+            Expression::Call(|x| -x, Box::new(self.factor()?))
+        } else if self.take("+") {
+            self.factor()?
+        } else {
+            let base = self.operand()?;
+            match self.take_from(&POWERS) {
+                Some(power) => Expression::binary(base, power, self.factor()?),
+                None => base,
             }
         };
         self.depth -= 1;
-        Ok(explicit)
+        Ok(factor)
     }
 
-    fn operand(&mut self) -> Result<String, FormulaError> {
-        let token = self.peek();
-        let explicit = match token {
-            "(" => {
-                self.advance();
-                return self.enclosed(")");
-            }
-            "pi" | "Pi" | "PI" | "π" => PI.to_string(),
-            "e" => E.to_string(),
-            _ if COORDINATES.contains(&token) => token.to_owned(),
-            _ if token.starts_with(char::is_alphabetic) => return self.call(),
-            _ => match token.parse::<f64>() {
-                Ok(number) if number.is_finite() => number.to_string(),
+    fn operand(&mut self) -> Parsed {
+        if self.take("(") {
+            return self.enclosed(")");
+        }
+        let operand = match self.peek() {
+            "pi" | "Pi" | "PI" | "π" => Expression::Number(PI),
+            "e" => Expression::Number(E),
+            "x" => Expression::Coordinate(0),
+            "y" => Expression::Coordinate(1),
+            "z" => Expression::Coordinate(2),
+            token if token.starts_with(char::is_alphabetic) => return self.call(),
+            token => match token.parse::<f64>() {
+                Ok(number) if number.is_finite() => Expression::Number(number),
                 Ok(_) => return Err(self.error("the number is too large", "keep it below 1.7e308")),
                 Err(_) => {
                     return Err(
@@ -166,39 +179,41 @@ impl<'a> Parser<'a> {
             },
         };
         self.advance();
-        Ok(explicit)
+        Ok(operand)
     }
 
-    fn call(&mut self) -> Result<String, FormulaError> {
-        let (of_one, of_two) = (
-            OF_ONE_ARGUMENT.map(|(name, _)| name),
-            OF_TWO_ARGUMENTS.map(|(name, _)| name),
-        );
-        let functions = [&of_one[..], &of_two].concat();
-        let Some(name) = self.take(&functions) else {
-            let cause = format!("the name {} is unknown", quoted(self.peek().as_bytes()));
-            return Err(self.error(
-                cause,
-                format!(
-                    "use x, y, z, pi, e or the functions {}",
-                    functions.join(", ")
-                ),
-            ));
-        };
-        if self.take(&["("]).is_none() {
-            return Err(
-                self.unexpected("`(`", format!("put the argument of {name} in parentheses"))
-            );
+    fn call(&mut self) -> Parsed {
+        let name = self.peek();
+        if let Some(function) = self.take_from(&OF_ONE_ARGUMENT) {
+            self.open_arguments(name)?;
+            return Ok(Expression::Call(function, Box::new(self.enclosed(")")?)));
         }
-        Ok(match of_two.contains(&name) {
-            true => format!("({} {name} {})", self.enclosed(",")?, self.enclosed(")")?),
-            false => format!("({name}{})", self.enclosed(")")?),
-        })
+        if let Some(function) = self.take_from(&OF_TWO_ARGUMENTS) {
+            self.open_arguments(name)?;
+            let first = self.enclosed(",")?;
+            return Ok(Expression::binary(first, function, self.enclosed(")")?));
+        }
+        let of_one = OF_ONE_ARGUMENT.map(|(name, _)| name).join(", ");
+        let of_two = OF_TWO_ARGUMENTS.map(|(name, _)| name).join(", ");
+        Err(self.error(
+            format!("the name {} is unknown", quoted(name.as_bytes())),
+            format!("use x, y, z, pi, e or the functions {of_one}, {of_two}"),
+        ))
     }
 
-    fn enclosed(&mut self, closer: &str) -> Result<String, FormulaError> {
+    fn open_arguments(&mut self, function: &str) -> Result<(), FormulaError> {
+        if self.take("(") {
+            return Ok(());
+        }
+        Err(self.unexpected(
+            "`(`",
+            format!("put the argument of {function} in parentheses"),
+        ))
+    }
+
+    fn enclosed(&mut self, closer: &str) -> Parsed {
         let inner = self.comparison()?;
         self.close(closer, &format!("an operator or `{closer}`"))?;
-        Ok(format!("({inner})"))
+        Ok(inner)
     }
 }

@@ -1,15 +1,13 @@
 //! Formulas in x, y and z, for coefficients and boundary values.
 
+mod expression;
 mod grammar;
 mod operators;
 
 use dd_discretizations::Point;
-use exmex::{Express, FlatEx};
-use operators::Operators;
+use expression::Expression;
 use std::fmt;
 use std::str::FromStr;
-
-const COORDINATES: [&str; 3] = ["x", "y", "z"];
 
 /// A real function of x, y and z, parsed from text.
 ///
@@ -27,9 +25,7 @@ const COORDINATES: [&str; 3] = ["x", "y", "z"];
 #[derive(Clone)]
 pub struct Formula {
     text: String,
-    expression: Box<FlatEx<f64, Operators>>,
-    /// The axis of each variable that the expression uses, in the expression's order.
-    axes: Vec<usize>,
+    expression: Expression,
 }
 
 /// A formula could not be parsed.
@@ -70,14 +66,7 @@ impl FormulaError {
 impl Formula {
     /// The value at (x, y, z). Outside a function's domain it is NaN or infinite.
     pub fn at(&self, point: Point) -> f64 {
-        let mut values = [0.0; 3];
-        values
-            .iter_mut()
-            .zip(&self.axes)
-            .for_each(|(value, &axis)| *value = point[axis]);
-        self.expression
-            .eval(&values[..self.axes.len()])
-            .expect("there is one value for each variable")
+        self.expression.at(&point)
     }
 }
 
@@ -85,15 +74,9 @@ impl FromStr for Formula {
     type Err = FormulaError;
 
     fn from_str(text: &str) -> Result<Self, FormulaError> {
-        let expression = FlatEx::parse(&grammar::make_explicit(text)?).map_err(|error| {
-            FormulaError::new(text, 0, error.msg(), "write it in a simpler form")
-        })?;
-        let axis = |name: &String| COORDINATES.iter().position(|coordinate| coordinate == name);
-        let axes = expression.var_names().iter().filter_map(axis).collect();
         Ok(Self {
             text: text.to_owned(),
-            expression: Box::new(expression),
-            axes,
+            expression: grammar::parse(text)?,
         })
     }
 }

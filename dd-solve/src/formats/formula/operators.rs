@@ -1,9 +1,7 @@
 //! The operators and functions that a formula may use.
 
-use exmex::{BinOp, MakeOperators, Operator};
-
-type Unary = fn(f64) -> f64;
-type Binary = fn(f64, f64) -> f64;
+pub(super) type Unary = fn(f64) -> f64;
+pub(super) type Binary = fn(f64, f64) -> f64;
 
 pub(super) const OF_ONE_ARGUMENT: [(&str, Unary); 23] = [
     ("sqrt", f64::sqrt),
@@ -39,6 +37,12 @@ pub(super) const OF_TWO_ARGUMENTS: [(&str, Binary); 5] = [
     ("hypot", f64::hypot),
 ];
 
+pub(super) const SUMS: [(&str, Binary); 2] = [("+", |x, y| x + y), ("-", |x, y| x - y)];
+
+pub(super) const PRODUCTS: [(&str, Binary); 2] = [("*", |x, y| x * y), ("/", |x, y| x / y)];
+
+pub(super) const POWERS: [(&str, Binary); 2] = [("^", power), ("**", power)];
+
 pub(super) const COMPARISONS: [(&str, Binary); 4] = [
     ("<", |x, y| unless_nan(x, y, f64::from(x < y))),
     ("<=", |x, y| unless_nan(x, y, f64::from(x <= y))),
@@ -60,30 +64,5 @@ fn power(base: f64, exponent: f64) -> f64 {
         base * base
     } else {
         base.powf(exponent)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Operators;
-
-impl MakeOperators<f64> for Operators {
-    fn make<'a>() -> Vec<Operator<'a, f64>> {
-        // `exmex` reorders commutative operators, which would change the rounding.
-        let binary = |apply: Binary, prio| BinOp {
-            apply,
-            prio,
-            is_commutative: false,
-        };
-        let mut operators = vec![
-            Operator::make_bin("+", binary(|x, y| x + y, 1)),
-            Operator::make_bin_unary("-", binary(|x, y| x - y, 1), |x| -x),
-            Operator::make_bin("*", binary(|x, y| x * y, 2)),
-            Operator::make_bin("/", binary(|x, y| x / y, 2)),
-            Operator::make_bin("^", binary(power, 3)),
-        ];
-        operators.extend(OF_ONE_ARGUMENT.map(|(name, apply)| Operator::make_unary(name, apply)));
-        let others = OF_TWO_ARGUMENTS.into_iter().chain(COMPARISONS);
-        operators.extend(others.map(|(name, apply)| Operator::make_bin(name, binary(apply, 0))));
-        operators
     }
 }
