@@ -11,6 +11,7 @@ mod overlapping;
 mod robin_scan;
 mod tables;
 
+use clap::Parser;
 use dd_examples::Outcome;
 use tables::Iteration;
 
@@ -31,21 +32,23 @@ const EXPERIMENTS: [(&str, Experiment); 8] = [
     ("figure-8.1", |_| tables::figure_8_1()),
 ];
 
+/// The experiments of the paper on the optimized Schwarz method with a coarse grid correction.
+#[derive(Parser)]
+struct Arguments {
+    /// Run the paper's sizes
+    #[arg(long)]
+    full: bool,
+    /// The experiments to run [default: all]
+    #[arg(value_name = "EXPERIMENT", value_parser = EXPERIMENTS.map(|(name, _)| name))]
+    picked: Vec<String>,
+}
+
 fn main() -> Outcome {
-    let (full, picked): (Vec<_>, Vec<_>) =
-        std::env::args().skip(1).partition(|word| word == "--full");
-    let names = EXPERIMENTS.map(|(name, _)| name);
-    if let Some(word) = picked.iter().find(|word| !names.contains(&word.as_str())) {
-        return Err(format!(
-            "unknown argument {word}; give --full, or any of {}",
-            names.join(", ")
-        )
-        .into());
-    }
+    let Arguments { full, picked } = Arguments::parse();
     println!("Published values are in brackets. Figures go to figures/coarse_grid.");
     for (name, run) in EXPERIMENTS {
         if picked.is_empty() || picked.iter().any(|word| word == name) {
-            run(!full.is_empty())?;
+            run(full)?;
         }
     }
     Ok(())

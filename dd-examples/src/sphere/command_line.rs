@@ -2,11 +2,28 @@
 
 use super::DAY;
 use crate::Outcome;
+use clap::Parser;
 use std::fmt;
+use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-const USAGE: &str = "the options are --days, --divisions (elements along an edge of the cube), --degree and \
-                     --steps-per-day, each with a whole number above 0";
+/// A simulation on the cubed sphere.
+#[derive(Parser)]
+#[command(no_binary_name = true)]
+struct Options {
+    /// The days to simulate
+    #[arg(long)]
+    days: Option<NonZeroUsize>,
+    /// The elements along an edge of the cube
+    #[arg(long)]
+    divisions: Option<NonZeroUsize>,
+    /// The degree of the elements
+    #[arg(long)]
+    degree: Option<NonZeroUsize>,
+    /// The time steps in a day [default: in proportion to divisions × degree²]
+    #[arg(long)]
+    steps_per_day: Option<NonZeroUsize>,
+}
 
 /// The size of a simulation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,31 +45,16 @@ impl Run {
     /// # Errors
     /// If an option is unknown, or has no whole number above 0.
     pub fn with_options(self, words: impl IntoIterator<Item = String>) -> Outcome<Self> {
-        let (mut words, mut run) = (
-            words.into_iter(),
-            Self {
-                steps_per_day: 0,
-                ..self
-            },
-        );
-        while let Some(option) = words.next() {
-            let place = match option.as_str() {
-                "--days" => &mut run.days,
-                "--divisions" => &mut run.divisions,
-                "--degree" => &mut run.degree,
-                "--steps-per-day" => &mut run.steps_per_day,
-                _ => return Err(format!("unknown option {option:?}; {USAGE}").into()),
-            };
-            let word = words.next().unwrap_or_default();
-            let number = word.parse().ok().filter(|&number| number > 0);
-            *place = number
-                .ok_or_else(|| format!("{option} needs a whole number above 0, not {word:?}"))?;
-        }
-        if run.steps_per_day == 0 {
-            let fineness = |run: Self| run.divisions as f64 * (run.degree as f64).powi(2);
-            run.steps_per_day =
-                (self.steps_per_day as f64 * fineness(run) / fineness(self)).ceil() as usize;
-        }
+        let options = Options::try_parse_from(words)?;
+        let mut run = Self {
+            days: options.days.map_or(self.days, usize::from),
+            divisions: options.divisions.map_or(self.divisions, usize::from),
+            degree: options.degree.map_or(self.degree, usize::from),
+            ..self
+        };
+        let fineness = |run: Self| run.divisions as f64 * (run.degree as f64).powi(2);
+        let steps = (self.steps_per_day as f64 * fineness(run) / fineness(self)).ceil();
+        run.steps_per_day = options.steps_per_day.map_or(steps as usize, usize::from);
         Ok(run)
     }
 
@@ -80,8 +82,12 @@ impl fmt::Display for Run {
 /// Runs an example, and prints its error as a sentence, where returning it from `main` would quote it.
 pub fn launch(example: fn() -> Outcome) -> ExitCode {
     // A step has thousands of short parallel loops. From outside the pool, each would wake a thread.
-    let outcome = rayon::scope(|_| example());
-    outcome
-        .inspect_err(|error| eprintln!("error: {error}"))
-        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    let Err(error) = rayon::scope(|_| example()) else {
+        return ExitCode::SUCCESS;
+    };
+    if let Some(usage) = error.downcast_ref::<clap::Error>() {
+        usage.exit();
+    }
+    eprintln!("error: {error}");
+    ExitCode::FAILURE
 }

@@ -114,9 +114,9 @@ fn bad_input_is_named() -> Outcome {
             HelmholtzSolver::new(model.sphere(), 0.0, Method::ONE_LEVEL).err(),
             "η is 0",
         ),
-        (options("--days").err(), "whole number"),
-        (options("--days 0").err(), "above 0"),
-        (options("--weeks 2").err(), "the options are"),
+        (options("--days").err(), "value is required"),
+        (options("--days 0").err(), "zero"),
+        (options("--weeks 2").err(), "--weeks"),
     ];
     for (fault, words) in faults {
         assert!(

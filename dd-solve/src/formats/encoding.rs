@@ -1,6 +1,7 @@
 //! Undoes what lies between a file's bytes and its content: gzip, byte-order marks, UTF-16, bare CRs.
 
 use super::error::Fault;
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 use std::io::{self, Cursor, Read};
 
@@ -36,22 +37,24 @@ pub(super) fn decoded(mut stream: Stream) -> Result<Stream, Fault> {
         }
     }
     refuse_foreign(&head)?;
-    let resumed = |skipped: usize| Box::new(Cursor::new(head[skipped..].to_vec()).chain(stream));
-    let mut text: Stream = match head[..] {
+    let missing_mark: &[u8] = match head[..] {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
             return Err(Fault::new(
                 "the text is encoded as UTF-32",
                 "save it as UTF-8",
             ));
         }
-        [0xFF, 0xFE, ..] => Box::new(Utf16::new(resumed(2), u16::from_le_bytes)),
-        [0xFE, 0xFF, ..] => Box::new(Utf16::new(resumed(2), u16::from_be_bytes)),
-        [0xEF, 0xBB, 0xBF, ..] => resumed(3),
-        // Without a mark, the zero bytes of ASCII letters show the order.
-        [1..=127, 0, 1..=127, 0, ..] => Box::new(Utf16::new(resumed(0), u16::from_le_bytes)),
-        [0, 1..=127, 0, 1..=127, ..] => Box::new(Utf16::new(resumed(0), u16::from_be_bytes)),
-        _ => resumed(0),
+        // In UTF-16 without a mark, the zero bytes of ASCII letters show the order.
+        [1..=127, 0, 1..=127, 0, ..] => &[0xFF, 0xFE],
+        [0, 1..=127, 0, 1..=127, ..] => &[0xFE, 0xFF],
+        _ => &[],
     };
+    let mut text: Stream = Box::new(
+        DecodeReaderBytesBuilder::new()
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(missing_mark.chain(Cursor::new(head)).chain(stream)),
+    );
     let head = read_head(&mut text)?;
     let has_bare_returns = ends_lines_with_bare_returns(&head);
     let stream = Box::new(Cursor::new(head).chain(text));
@@ -121,45 +124,5 @@ impl Read for BareReturns {
                 return Ok(kept);
             }
         }
-    }
-}
-
-/// UTF-16, as PowerShell's redirection writes it, turned into UTF-8.
-struct Utf16 {
-    stream: Stream,
-    unit: fn([u8; 2]) -> u16,
-    pending: Cursor<String>,
-}
-
-impl Utf16 {
-    fn new(stream: Stream, unit: fn([u8; 2]) -> u16) -> Self {
-        Self {
-            stream,
-            unit,
-            pending: Cursor::default(),
-        }
-    }
-}
-
-impl Read for Utf16 {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.pending.position() == self.pending.get_ref().len() as u64 {
-            let mut bytes = read_head(&mut self.stream)?;
-            // The two halves of a surrogate pair must be decoded together.
-            if bytes
-                .last_chunk()
-                .is_some_and(|&pair| (0xD800..0xDC00).contains(&(self.unit)(pair)))
-            {
-                (&mut self.stream).take(2).read_to_end(&mut bytes)?;
-            }
-            let units: Vec<u16> = bytes
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&pair| (self.unit)(pair))
-                .collect();
-            self.pending = Cursor::new(String::from_utf16_lossy(&units));
-        }
-        self.pending.read(buffer)
     }
 }

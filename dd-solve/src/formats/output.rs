@@ -4,8 +4,8 @@ use super::error::FileError;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use tempfile::NamedTempFile;
 
 /// Linux gives up on a chain of links at the same length.
 const MAX_LINKS: usize = 40;
@@ -29,12 +29,12 @@ pub fn write_whole(
             write_buffered(File::options().append(true).open(path)?, write)
         }
         Destination::File(path) => {
-            let (draft, file) = Draft::beside(&path)?;
-            write_buffered(&file, write)?;
+            // Bound first, the listing is dropped last.
+            let (_listing, draft) = draft_beside(&path)?;
+            write_buffered(draft.as_file(), write)?;
             // Some file systems report a full disk only now.
-            file.sync_all()?;
-            drop(file);
-            fs::rename(&draft.path, path)
+            draft.as_file().sync_all()?;
+            Ok(draft.into_temp_path().persist(path)?)
         }
     })
 }
@@ -45,7 +45,7 @@ pub fn write_whole(
 /// If the path is a folder or a read-only file, or its folder is missing or cannot be written.
 pub fn check_writable(path: impl AsRef<Path>) -> Result<(), FileError> {
     with_destination(path.as_ref(), |destination| match destination {
-        Destination::File(path) => Draft::beside(&path).map(drop),
+        Destination::File(path) => draft_beside(&path).map(|(_listing, draft)| drop(draft)),
         // Opening a pipe would wait for its reader, and closing it would send that reader away.
         _ => Ok(()),
     })
@@ -141,45 +141,34 @@ fn write_buffered(
     buffered.flush()
 }
 
-/// A hidden file that is removed on every way out, a panic included, unless it has been renamed.
-struct Draft {
-    path: PathBuf,
-}
-
-impl Draft {
-    fn beside(target: &Path) -> io::Result<(Self, File)> {
-        static DRAFTS: AtomicU64 = AtomicU64::new(0);
-        // Renaming would replace even a file that its owner has protected.
-        let permissions = match File::options().write(true).open(target) {
-            Ok(existing) => Some(existing.metadata()?.permissions()),
-            Err(error) if error.kind() == ErrorKind::NotFound => None,
-            Err(error) => return Err(error),
-        };
-        let mut drafts = open_drafts();
-        loop {
-            let name = format!(
-                ".dd-solve-{}-{}.tmp",
-                std::process::id(),
-                DRAFTS.fetch_add(1, Ordering::Relaxed)
-            );
-            let path = folder_of(target).join(name);
-            let file = match File::create_new(&path) {
-                Err(error) if error.kind() == ErrorKind::AlreadyExists => continue,
-                created => created?,
-            };
-            if let Some(permissions) = permissions {
-                // FAT and some network disks have no permissions to set, and are still fit for output.
-                file.set_permissions(permissions).ok();
-            }
-            drafts.push(path.clone());
-            return Ok((Self { path }, file));
-        }
+/// A hidden file with the permissions of `target`, or else those of any new file.
+fn draft_beside(target: &Path) -> io::Result<(Listing, NamedTempFile)> {
+    // Renaming would replace even a file that its owner has protected.
+    let permissions = match File::options().write(true).open(target) {
+        Ok(existing) => Some(existing.metadata()?.permissions()),
+        Err(error) if error.kind() == ErrorKind::NotFound => None,
+        Err(error) => return Err(error),
+    };
+    let mut drafts = open_drafts();
+    // `tempfile_in` would make the file private to its owner.
+    let draft = tempfile::Builder::new()
+        .prefix(".dd-solve-")
+        .suffix(".tmp")
+        .make_in(folder_of(target), |path| File::create_new(path))?;
+    if let Some(permissions) = permissions {
+        // FAT and some network disks have no permissions to set, and are still fit for output.
+        draft.as_file().set_permissions(permissions).ok();
     }
+    drafts.push(draft.path().to_owned());
+    let listing = Listing(draft.path().to_owned());
+    Ok((listing, draft))
 }
 
-impl Drop for Draft {
+/// Keeps a draft known to [`abandon_outputs`].
+struct Listing(PathBuf);
+
+impl Drop for Listing {
     fn drop(&mut self) {
-        fs::remove_file(&self.path).ok();
-        open_drafts().retain(|path| *path != self.path);
+        open_drafts().retain(|path| *path != self.0);
     }
 }

@@ -41,6 +41,11 @@ fn links_and_permissions_survive() {
     let [link, target, cycle] = ["link", "target", "cycle"].map(|name| folder.path().join(name));
     symlink("target", &link).unwrap();
     write_whole(&link, |out| out.write_all(b"first")).unwrap();
+    let plain = fs::File::create(folder.path().join("plain")).unwrap();
+    assert_eq!(
+        fs::metadata(&target).unwrap().permissions(),
+        plain.metadata().unwrap().permissions()
+    );
     fs::set_permissions(&target, fs::Permissions::from_mode(0o600)).unwrap();
     write_whole(&link, |out| out.write_all(b"second")).unwrap();
     assert!(link.is_symlink());
