@@ -4,6 +4,7 @@ use dd_kernels::vector::{self, Projector};
 use dd_kernels::{Csr, scrambled};
 use dd_traits::nalgebra::{DMatrix, DVector};
 use dd_traits::{Complex, Scalar};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 type C = Complex<f64>;
 
@@ -67,4 +68,15 @@ fn a_fused_projection_matches_separate_steps_at_any_thread_count() {
     assert!((DVector::from_row_slice(&products) - &expected).norm() < 1e-8);
     assert!((dot - expected[0]).magnitude() < 1e-8);
     assert_eq!(run(5), (dot, products));
+}
+
+#[test]
+fn a_matrix_is_as_it_was_after_a_caught_panic() {
+    let mut a = Csr::default();
+    a.push(0, 2.0);
+    let too_few_values = AssertUnwindSafe(|| a.extend_row(&[0; 1000], &[1.0]));
+    assert!(catch_unwind(too_few_values).is_err());
+    a.end_row();
+    a.truncate(usize::MAX);
+    assert_eq!(a, Csr::from_arrays(vec![0, 1], vec![0], vec![2.0]).unwrap());
 }

@@ -133,15 +133,20 @@ impl<V: Copy> Csr<V> {
     /// Adds an entry to the unfinished row.
     #[inline(always)]
     pub fn push(&mut self, column: u32, value: V) {
-        self.columns.push(column);
         self.values.push(value);
+        self.columns.push(column);
     }
 
     /// Adds entries to the unfinished row.
+    ///
+    /// # Panics
+    /// If there are fewer values than columns. Nothing is added then.
     #[inline(always)]
     pub fn extend_row(&mut self, columns: &[u32], values: &[V]) {
+        // Unchecked reads rely on a value for each column, so whatever may panic comes first. Unlike
+        // `extend_from_slice`, `extend` copies, and calls no `clone` of the user's.
+        self.values.extend(&values[..columns.len()]);
         self.columns.extend_from_slice(columns);
-        self.values.extend_from_slice(&values[..columns.len()]);
     }
 
     /// Finishes the row.
@@ -152,7 +157,7 @@ impl<V: Copy> Csr<V> {
 
     /// Keeps the first `rows` rows, and all the memory.
     pub fn truncate(&mut self, rows: usize) {
-        self.offsets.truncate(rows + 1);
+        self.offsets.truncate(rows.saturating_add(1));
         self.columns.truncate(self.offsets[self.rows()]);
         self.values.truncate(self.columns.len());
     }

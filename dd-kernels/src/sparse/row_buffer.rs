@@ -142,9 +142,10 @@ impl<V: Copy + Zeroable> RowBuffer<V> {
 
     #[cold]
     fn grow(&mut self, length: usize) {
-        self.columns.resize(length, 0);
-        self.rows.resize(length, 0);
         self.values.resize(length, V::zeroed());
+        self.rows.resize(length, 0);
+        // The columns' length vouches for all three, so it must not grow before a panic.
+        self.columns.resize(length, 0);
     }
 
     /// Appends the rows `places`. The rows of `ghosts` follow those of `own`.
@@ -289,9 +290,9 @@ impl<V: Copy + Zeroable> Csr<V> {
     #[inline(always)]
     pub(super) fn extend(&mut self, buffer: &RowBuffer<V>) {
         let start = self.entries();
+        self.extend_row(&buffer.columns[..buffer.entries()], &buffer.values);
         self.offsets
             .extend(buffer.offsets[1..].iter().map(|end| start + end));
-        self.extend_row(&buffer.columns[..buffer.entries()], &buffer.values);
     }
 }
 
