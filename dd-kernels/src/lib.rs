@@ -4,26 +4,36 @@ mod eigenvalues;
 mod local;
 pub mod memory;
 mod pool;
+#[doc(hidden)]
 pub mod separable;
 mod shared_slice;
+mod signals;
 mod sparse;
 pub mod tensor;
+#[doc(hidden)]
 pub mod vector;
 mod vectorized;
 
+#[doc(hidden)]
 pub use eigenvalues::eigenvalues;
 use vectorized::{
     across_lanes, add_multiple, instructions, keep_in_lanes, larger, rounded, vectorized,
 };
 
 pub use local::SparseDirect;
+#[doc(hidden)]
 pub use pool::Pool;
+#[doc(hidden)]
 pub use shared_slice::SharedSlice;
+#[doc(hidden)]
+pub use signals::with_signals_guarded;
+#[doc(hidden)]
 pub use sparse::{Accumulator, BlockCutter, Csr, Indicators, RowBuffer, TallMatrix};
 
 /// A number in [−1, −½] ∪ [½, 1] that depends only on `index` and `seed`, and looks random.
 ///
 /// Probes use it, so that they give the same answer on any number of threads and processes.
+#[doc(hidden)]
 #[inline]
 pub fn scrambled(index: usize, seed: u64) -> f64 {
     let mut bits = (index as u64 ^ seed.rotate_left(40))

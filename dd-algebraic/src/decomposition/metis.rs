@@ -1,6 +1,7 @@
 //! Partitions by METIS (Karypis and Kumar 1998).
 
 use super::{CouplingGraph, MergeTree, Partition};
+use dd_kernels::with_signals_guarded;
 use dd_traits::Error;
 use std::sync::{Mutex, PoisonError};
 
@@ -12,6 +13,9 @@ const FEWEST_NODES_PER_PART: usize = 8;
 impl Partition {
     /// Exactly `parts` parts, cut by METIS so that few edges cross. It is slower than
     /// [`balanced`](Self::balanced), and ignores the edges' weights.
+    ///
+    /// On Linux, METIS is kept from taking over `SIGTERM` and `SIGABRT`, so a `kill` acts as usual. If it
+    /// runs out of memory there, the process aborts, as it does for any other allocation.
     ///
     /// # Errors
     /// If `parts` is 0, there are fewer than 8 nodes for each part, or the graph is beyond METIS's
@@ -50,11 +54,12 @@ impl Partition {
             Error::invalid("partitioner", format!("METIS failed: {cause}"))
         };
         let input = metis::Graph::new(1, parts as metis::Idx, &offsets, &neighbours)
-            .map_err(|e| failed(&e))?;
+            .map_err(|e| failed(&e))?
+            .set_option(metis::option::Seed(1));
         let _guard = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
-        input
-            .set_option(metis::option::Seed(1))
-            .part_kway(&mut labels)
+        // METIS would catch SIGTERM and SIGABRT on any thread, and jump to where its own had started.
+        with_signals_guarded(|| input.part_kway(&mut labels))
+            .map_err(|e| failed(&e))?
             .map_err(|e| failed(&e))?;
         let mut labels: Vec<u32> = labels.into_iter().map(|label| label as u32).collect();
         fill_empty_parts(&mut labels, parts);
