@@ -32,3 +32,4 @@ pub use nalgebra;
 pub use nalgebra_sparse;
 pub use nalgebra_sparse::CsrMatrix;
 pub use num_complex::Complex;
+pub use num_traits;

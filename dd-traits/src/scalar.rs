@@ -1,6 +1,7 @@
 //! The four number types, and the properties of a matrix that depend on them.
 
 use num_complex::Complex;
+use num_traits::{FromPrimitive, NumAssign, One, Zero};
 use std::fmt::LowerExp;
 use std::iter::Sum;
 
@@ -10,9 +11,31 @@ mod sealed {
 
 /// `f32`, `f64`, `Complex<f32>` or `Complex<f64>`. The trait is sealed.
 ///
-/// Norms, tolerances and weights are `f64` for every scalar type.
+/// Norms, tolerances and weights are `f64` for every scalar type. Code that is generic over the traits of
+/// [`num_traits`] takes a scalar as it is:
+///
+/// ```
+/// use dd_traits::{Scalar, num_traits::Num};
+///
+/// fn square<N: Num + Copy>(x: N) -> N {
+///     x * x
+/// }
+/// fn fourth_power<T: Scalar>(x: T) -> T {
+///     square(square(x))
+/// }
+/// assert_eq!(fourth_power(3.0), 81.0);
+/// ```
 pub trait Scalar:
-    nalgebra::ComplexField + Copy + Default + Sum + LowerExp + sealed::Sealed
+    nalgebra::ComplexField
+    + Zero
+    + One
+    + NumAssign
+    + FromPrimitive
+    + Copy
+    + Default
+    + Sum
+    + LowerExp
+    + sealed::Sealed
 {
     /// The same field in single precision.
     type Single: Scalar;
