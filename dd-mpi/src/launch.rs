@@ -9,15 +9,6 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 /// What Rust exits with after a panic.
 const PANIC_STATUS: i32 = 101;
 
-/// Whether `mpirun`, `mpiexec` or `srun` has started this process, as its environment tells.
-///
-/// A program that also runs alone can leave MPI alone then, and spare the time that its start takes.
-pub fn is_launched() -> bool {
-    ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"]
-        .iter()
-        .any(|name| std::env::var_os(name).is_some())
-}
-
 /// Starts MPI, runs `work` on all its ranks, and ends MPI. A panic in `work` ends every rank, so that
 /// none waits for ever.
 ///

@@ -6,23 +6,36 @@ use std::process::ExitCode;
 
 /// Runs `work` on the ranks that a launcher has started, or else alone. It also gets this rank's fair
 /// number of threads, where 0 is one for each core.
-#[cfg(feature = "mpi")]
 pub fn launch(work: impl FnOnce(&dyn Communicator, usize) -> ExitCode) -> Result<ExitCode, Fault> {
-    if !dd_solve::mpi::is_launched() {
-        return Ok(work(&Serial, 0));
+    #[cfg(feature = "mpi")]
+    if dd_mpi::is_launched() {
+        return dd_mpi::run(|comm| {
+            // Under another library's launcher, MPI starts each process in a world of its own.
+            if comm.size() == 1 {
+                check_alone()?;
+            }
+            Ok(work(comm, comm.fair_threads()))
+        })?;
     }
-    Ok(dd_solve::mpi::run(|comm| work(comm, comm.fair_threads()))?)
+    check_alone()?;
+    Ok(work(&Serial, 0))
 }
 
 /// Refuses to run as several copies that would each solve the whole system, and write the same file.
-#[cfg(not(feature = "mpi"))]
-pub fn launch(work: impl FnOnce(&dyn Communicator, usize) -> ExitCode) -> Result<ExitCode, Fault> {
-    if std::env::var("OMPI_COMM_WORLD_SIZE").is_ok_and(|size| size != "1") {
-        return Err(
-            "this dd-solve cannot share work under mpirun; build it with `--features mpi`".into(),
-        );
-    }
-    Ok(work(&Serial, 0))
+fn check_alone() -> Result<(), Fault> {
+    let Some((variable, alone)) = dd_mpi::sign_of_several_processes() else {
+        return Ok(());
+    };
+    let remedy = if cfg!(feature = "mpi") {
+        "use the mpirun of the MPI library that it was built with, or `srun --mpi=pmix`"
+    } else {
+        "build it with `--features mpi`"
+    };
+    Err(format!(
+        "{variable} says that several processes were started, but this dd-solve cannot share work \
+         with them; {remedy}; if each has a system of its own, set {variable}={alone}"
+    )
+    .into())
 }
 
 /// Makes all ranks fail together, with the fault of the lowest that has one. It names that rank unless
