@@ -17,7 +17,7 @@ pub(super) enum Mirror {
 
 impl Mirror {
     #[inline]
-    fn image(self, value: Value) -> Option<Value> {
+    pub fn image(self, value: Value) -> Option<Value> {
         match self {
             Self::None => None,
             Self::Symmetric => Some(value),
@@ -34,6 +34,8 @@ pub(super) struct Layout {
     pub kept: Range<usize>,
     pub is_complex: bool,
     pub mirror: Mirror,
+    /// Entries in the kept columns are needed too, since their mirror images lie in the kept rows.
+    pub keeps_images: bool,
     /// The file holds one row, which is read as one column.
     pub transposed: bool,
     /// A zero in a sparse file is part of the pattern; one in a dense file is not.
@@ -45,7 +47,7 @@ impl Layout {
     #[inline]
     pub fn keeps(&self, row: usize, column: usize) -> bool {
         let row = if self.transposed { column } else { row };
-        self.kept.contains(&row) || (self.mirror != Mirror::None && self.kept.contains(&column))
+        self.kept.contains(&row) || (self.keeps_images && self.kept.contains(&column))
     }
 }
 
@@ -110,15 +112,22 @@ impl Run {
         &self.positions
     }
 
+    #[inline]
+    pub fn entries(&self, layout: &Layout) -> impl Iterator<Item = ([u32; 2], Value)> {
+        let is_complex = layout.is_complex;
+        let value = move |k: usize| match is_complex {
+            true => Value::new(self.parts[2 * k], self.parts[2 * k + 1]),
+            false => Value::new(self.parts[k], 0.0),
+        };
+        let positions = self.positions.iter().enumerate();
+        positions.map(move |(k, &position)| (position, value(k)))
+    }
+
     /// Visits each entry and mirror image in a kept row, with the row counted from the first kept one.
     #[inline]
     pub fn for_each(&self, layout: &Layout, mut visit: impl FnMut(usize, usize, Value)) {
-        for (k, &[row, column]) in self.positions.iter().enumerate() {
-            let (row, column) = (row as usize, column as usize);
-            let value = match layout.is_complex {
-                true => Value::new(self.parts[2 * k], self.parts[2 * k + 1]),
-                false => Value::new(self.parts[k], 0.0),
-            };
+        for (position, value) in self.entries(layout) {
+            let [row, column] = position.map(|index| index as usize);
             if layout.kept.contains(&row) {
                 visit(row - layout.kept.start, column, value);
             }

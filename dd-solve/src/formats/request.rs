@@ -13,8 +13,15 @@ const MAX_SPARSE_VECTORS: u64 = 1024;
 
 #[derive(Clone, Copy)]
 pub(super) enum Request {
-    Matrix { share: Share },
-    Vectors { rows: usize, share: Share },
+    /// `is_triangle` if the caller will fill in the mirror images.
+    Matrix {
+        share: Share,
+        is_triangle: bool,
+    },
+    Vectors {
+        rows: usize,
+        share: Share,
+    },
 }
 
 /// What a file's header says of the data that follows.
@@ -57,7 +64,7 @@ pub(super) fn wrong_length(found: impl std::fmt::Display, expected: usize) -> Fa
 impl Request {
     /// The request for the right-hand sides that are stored with a matrix of `rows` rows.
     pub fn vectors(self, rows: usize) -> Self {
-        let (Self::Matrix { share } | Self::Vectors { share, .. }) = self;
+        let (Self::Matrix { share, .. } | Self::Vectors { share, .. }) = self;
         Self::Vectors { rows, share }
     }
 
@@ -95,7 +102,7 @@ impl Request {
                     "a linear system needs as many equations as unknowns",
                 );
             }
-            Self::Matrix { share } => {
+            Self::Matrix { share, .. } => {
                 let fillable = sparse_entries.map_or(u64::MAX, |count| count.saturating_mul(2));
                 if rows > fillable.max(MAX_UNFILLED_ROWS) {
                     return refuse(
@@ -143,6 +150,14 @@ impl Request {
             kept: share.rows(rows),
             is_complex,
             mirror,
+            keeps_images: mirror != Mirror::None
+                || matches!(
+                    self,
+                    Self::Matrix {
+                        is_triangle: true,
+                        ..
+                    }
+                ),
             transposed,
             keeps_zeros,
         })

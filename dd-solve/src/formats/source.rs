@@ -19,6 +19,7 @@ pub(super) struct Source {
     /// The first byte of `buffer` that has not been consumed.
     cursor: usize,
     ended: bool,
+    has_failed: bool,
     lines_consumed: u64,
     bytes_consumed: u64,
 }
@@ -55,6 +56,7 @@ impl Source {
             buffer: Vec::new(),
             cursor: 0,
             ended: false,
+            has_failed: false,
             lines_consumed: 0,
             bytes_consumed: 0,
         }
@@ -70,6 +72,15 @@ impl Source {
         Place::Byte(self.bytes_consumed)
     }
 
+    pub fn bytes_consumed(&self) -> u64 {
+        self.bytes_consumed
+    }
+
+    /// Whether the system or the decompressor has failed, which puts all earlier bytes in doubt too.
+    pub fn has_failed(&self) -> bool {
+        self.has_failed
+    }
+
     /// The next `count` bytes, or fewer at the end of the file, without consuming them.
     pub fn peek(&mut self, count: usize) -> Result<&[u8], Fault> {
         if self.buffer.len() - self.cursor < count && !self.ended {
@@ -79,7 +90,8 @@ impl Source {
             self.buffer.reserve(wanted);
             self.ended = (&mut self.stream)
                 .take(wanted as u64)
-                .read_to_end(&mut self.buffer)?
+                .read_to_end(&mut self.buffer)
+                .inspect_err(|_| self.has_failed = true)?
                 < wanted;
         }
         let rest = &self.buffer[self.cursor..];

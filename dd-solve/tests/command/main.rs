@@ -1,6 +1,9 @@
 //! The `dd-solve` command, as a user runs it.
 
+mod inputs;
 mod outputs;
+#[cfg(all(target_os = "linux", feature = "metis"))]
+mod signals;
 
 use dd_solve::Complex;
 use dd_solve::discretizations::{FiniteDifferences, Grid};
@@ -98,7 +101,7 @@ fn a_real_matrix_with_two_complex_columns_gives_two_complex_solutions() {
 }
 
 #[test]
-fn all_instruction_sets_give_the_same_file() {
+fn our_own_kernels_give_the_same_file_with_all_instruction_sets() {
     let (folder, a) = folder();
     let skewed = a
         .triplet_iter()

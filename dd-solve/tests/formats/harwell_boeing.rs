@@ -61,7 +61,14 @@ fn full_and_sparse_right_hand_sides_are_read_and_guesses_are_not() {
         let content = format!(
             "\n 5 1 1 1 2\nISA 2 2 2\n(3I2)(3I2)(3I2)(2F2.0)\n{description}\n1 3 3\n1 2\n4 5\n{data}"
         );
-        let (a, b) = system(content).unwrap().into_scalar::<f64>().unwrap();
+        let system = system(content).unwrap();
+        let notes = system.notes(&dd_traits::Serial).concat();
+        assert_eq!(
+            notes.contains("line 11 on"),
+            description.contains('G'),
+            "{notes}"
+        );
+        let (a, b) = system.into_scalar::<f64>().unwrap();
         assert_eq!(dense(&a), dmatrix![4.0, 5.0; 5.0, 0.0]);
         assert_eq!(b, Some(dmatrix![0.0, 8.0; 7.0, 0.0]));
     }

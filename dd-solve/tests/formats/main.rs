@@ -11,4 +11,5 @@ mod properties;
 mod samples;
 mod soundness;
 mod tables;
+mod triangles;
 mod vtu;

@@ -200,6 +200,11 @@ fn vectors_may_be_dense_sparse_or_a_row() {
         text("array integer general", "1 3\n0\n2\n0"),
         general("3 1 2\n2 1 1\n2 1 1"),
         general("1 3 1\n1 2 2"),
+        "%%MatrixMarket vector array real general\n3\n0\n2\n0".into(),
+        "%%MatrixMarket vector array integer\n3 1\n0\n2\n0".into(),
+        "%%MatrixMarket vector coordinate real general\n3 1\n2 2".into(),
+        "%%MatrixMarket vector coordinate real general\n3\n3 0\n2 2\n1 0".into(),
+        "%%MatrixMarket vector coordinate real general\n3 1 1\n2 1 2".into(),
     ] {
         assert_eq!(vectors::<f64>(&content, 3).unwrap(), expected);
         assert_refused(

@@ -115,18 +115,28 @@ pub fn harwell_boeing(a: &DMatrix<C64>, kind: &str, b: &DMatrix<C64>) -> String 
     .concat()
 }
 
+/// The bits of a normal double or zero in quadruple precision.
+fn widened(x: f64) -> u128 {
+    if x == 0.0 {
+        return 0;
+    }
+    let rebiased = u128::from(x.abs().to_bits()) + ((16_383 - 1023) << 52);
+    u128::from(x < 0.0) << 127 | rebiased << 60
+}
+
 /// How a PETSc library was configured.
 #[derive(Clone, Copy, Debug)]
 pub struct PetscBuild {
     pub long_indices: bool,
-    pub single: bool,
+    /// 4, 8 or 16.
+    pub real_bytes: usize,
     pub complex: bool,
 }
 
 impl PetscBuild {
     pub const USUAL: Self = Self {
         long_indices: false,
-        single: false,
+        real_bytes: 8,
         complex: false,
     };
 
@@ -142,12 +152,10 @@ impl PetscBuild {
             .into_iter()
             .flat_map(|z| [z.re, z.im].into_iter().take(1 + usize::from(self.complex)));
         parts
-            .flat_map(|x| {
-                if self.single {
-                    (x as f32).to_be_bytes().to_vec()
-                } else {
-                    x.to_be_bytes().to_vec()
-                }
+            .flat_map(|x| match self.real_bytes {
+                4 => (x as f32).to_be_bytes().to_vec(),
+                8 => x.to_be_bytes().to_vec(),
+                _ => widened(x).to_be_bytes().to_vec(),
             })
             .collect()
     }

@@ -1,8 +1,10 @@
 //! What must hold for any input at all. The property tests and the fuzzer both check it.
 
 use dd_solve::Complex;
+use dd_solve::algebraic::Serial;
 use dd_solve::formats::{
-    Formula, Share, StoredSystem, StoredVectors, read_mesh, read_partition, read_vectors,
+    Formula, ReadOptions, Share, StoredSystem, StoredVectors, read_mesh, read_partition,
+    read_vectors,
 };
 use std::fmt::Display;
 use std::path::Path;
@@ -22,7 +24,16 @@ fn accepted<V>(result: Result<V, impl Display>) -> Option<V> {
 
 /// An accepted system is square and finite, and a share of it has the same rows.
 pub fn check_system(path: &Path) {
-    let read = |share| StoredSystem::read(path, share).and_then(StoredSystem::into_scalar::<C64>);
+    check_system_with(path, ReadOptions::default());
+    check_system_with(path, ReadOptions::default().symmetric());
+}
+
+fn check_system_with(path: &Path, options: ReadOptions) {
+    let read = |share| {
+        let system = StoredSystem::read_with(path, options.share(share))?;
+        assert!(!system.notes(&Serial).concat().contains(char::is_control));
+        system.into_scalar::<C64>()
+    };
     let Some((a, b)) = accepted(read(Share::WHOLE)) else {
         return;
     };

@@ -4,7 +4,7 @@ use crate::Fault;
 use crate::arguments::Options;
 use crate::ranks::{agree, check_same};
 use dd_solve::algebraic::Communicator;
-use dd_solve::formats::{Share, StoredVectors};
+use dd_solve::formats::{ReadOptions, ScalarType, Share, StoredVectors};
 use dd_solve::nalgebra::DMatrix;
 use dd_solve::{Error, Scalar};
 use std::ops::Range;
@@ -19,6 +19,8 @@ pub struct Shares<'a> {
     pub comm: &'a dyn Communicator,
     pub total: usize,
     pub mesh_nodes: Option<MeshNodes<'a>>,
+    /// The type of the values in PETSc files.
+    pub scalar: Option<ScalarType>,
     alignment: usize,
 }
 
@@ -43,6 +45,7 @@ impl<'a> Shares<'a> {
             comm,
             total,
             mesh_nodes: None,
+            scalar: None,
             alignment: options
                 .block_size
                 .or(of_coordinates)
@@ -81,9 +84,17 @@ impl<'a> Shares<'a> {
 
     /// This rank's rows of the vectors in a file.
     pub fn read<T: Scalar>(&self, path: &Path) -> Result<DMatrix<T>, Fault> {
-        let read = StoredVectors::read(path, self.total, self.share())
-            .and_then(StoredVectors::into_scalar);
-        let vectors = agree(self.comm, read)?;
+        let options = ReadOptions::default()
+            .share(self.share())
+            .scalar(self.scalar);
+        let stored = agree(
+            self.comm,
+            StoredVectors::read_with(path, self.total, options),
+        )?;
+        if self.comm.rank() == 0 {
+            stored.notes().iter().for_each(|note| log::warn!("{note}"));
+        }
+        let vectors = agree(self.comm, stored.into_scalar())?;
         check_same(self.comm, path.display(), &[vectors.ncols()]).map(|()| vectors)
     }
 }

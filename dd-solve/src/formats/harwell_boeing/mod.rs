@@ -6,7 +6,8 @@ mod header;
 
 use super::entries::{Entries, Layout, Run, System, Value, index_from_one};
 use super::error::{EXPORT_AGAIN, Fault};
-use super::number::natural;
+use super::number::{after_spaces, natural};
+use super::remarks::Remarks;
 use super::request::Request;
 use super::source::Source;
 use fields::{field_value, read_fields};
@@ -15,7 +16,7 @@ use header::Section;
 pub(super) use header::recognizes;
 
 /// Starting guesses and exact solutions, which may follow the right-hand sides, are left unread.
-pub(super) fn read(source: &mut Source, request: Request) -> Result<System, Fault> {
+pub(super) fn read(source: &mut Source, request: Request) -> Result<(System, Remarks), Fault> {
     let (matrix, right_hand_sides) = header::read(source)?;
     let layout = request
         .layout(matrix.declared)
@@ -28,7 +29,16 @@ pub(super) fn read(source: &mut Source, request: Request) -> Result<System, Faul
             .map_err(|fault| fault.at(section.sizes_at))?;
         read_section(source, &section, layout)
     });
-    Ok((matrix, right_hand_sides.transpose()?))
+    let system = (matrix, right_hand_sides.transpose()?);
+    let mut remarks = Remarks::default();
+    while let Some((line, place)) = source.line()? {
+        if !after_spaces(line).is_empty() {
+            let note = format!("all from {place} on, such as a guess or a solution, is unused");
+            remarks.notes.push(note);
+            break;
+        }
+    }
+    Ok((system, remarks))
 }
 
 fn read_section(source: &mut Source, section: &Section, layout: Layout) -> Result<Entries, Fault> {

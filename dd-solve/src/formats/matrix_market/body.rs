@@ -1,6 +1,6 @@
 //! The entries, parsed block by block on all threads while the next blocks are read.
 
-use super::header::{self, is_remark};
+use super::header::{self, Header, is_remark};
 use crate::formats::entries::{Entries, Layout, Mirror, Run, Value, index_from_one};
 use crate::formats::error::{COPY_AGAIN, Fault, Place, quoted};
 use crate::formats::number::{leading_natural, natural, real, words};
@@ -11,14 +11,15 @@ use rayon::prelude::*;
 const BLOCKS_PER_THREAD: usize = 4;
 
 pub fn read(source: &mut Source, request: Request) -> Result<Entries, Fault> {
-    let declared = header::read(source)?;
+    let header = header::read(source)?;
+    let declared = header.declared;
     let layout = request
         .layout(declared)
         .map_err(|fault| fault.at(source.last_line()))?;
     let mut runs = Vec::new();
     match declared.sparse_entries {
         Some(count) => {
-            let parse = |block: &TextBlock| coordinate_block(block, &declared, &layout);
+            let parse = |block: &TextBlock| coordinate_block(block, &header, &layout);
             parse_blocks(source, count, parse, |run| {
                 runs.push(run);
                 Ok(())
@@ -89,13 +90,19 @@ fn entry_lines(block: &TextBlock) -> impl Iterator<Item = (&[u8], Place)> {
 
 fn coordinate_block(
     block: &TextBlock,
-    declared: &Declared,
+    header: &Header,
     layout: &Layout,
 ) -> Result<(Run, u64), Fault> {
+    let declared = &header.declared;
     let (mut run, mut count) = (Run::default(), 0);
     for (line, place) in entry_lines(block) {
         let mut take = || {
-            let ([row, column], value) = parse_entry(line, declared.is_complex)?;
+            let ([row, column], value) = if header.has_columns {
+                parse_entry(line, declared.is_complex)?
+            } else {
+                let ([row], value) = parse_entry(line, declared.is_complex)?;
+                ([row, 1], value)
+            };
             let row = index_from_one(row, declared.rows, "row")?;
             run.push(
                 layout,
@@ -194,11 +201,7 @@ fn unusual_entry<const INDICES: usize>(
         .take(expected + 1)
         .collect();
     if words.len() != expected {
-        let position = if INDICES == 0 {
-            ""
-        } else {
-            "a row, a column and "
-        };
+        let position = ["", "a row and ", "a row, a column and "][INDICES];
         let value = if is_complex {
             "a real and an imaginary part"
         } else {

@@ -30,8 +30,21 @@ pub fn recognizes(head: &[u8]) -> bool {
         .any(|line| banner_words(line).is_some())
 }
 
-pub(super) fn read(source: &mut Source) -> Result<Declared, Fault> {
-    let (is_sparse, is_complex, mirror) = loop {
+pub(super) struct Header {
+    pub declared: Declared,
+    /// The entries of a sparse vector have no column index.
+    pub has_columns: bool,
+}
+
+struct Banner {
+    is_vector: bool,
+    is_sparse: bool,
+    is_complex: bool,
+    mirror: Mirror,
+}
+
+pub(super) fn read(source: &mut Source) -> Result<Header, Fault> {
+    let banner = loop {
         let (line, place) = source.required_line("the header")?;
         if let Some(words) = banner_words(line) {
             break parse_banner(words).map_err(|fault| fault.at(place))?;
@@ -40,22 +53,12 @@ pub(super) fn read(source: &mut Source) -> Result<Declared, Fault> {
     loop {
         let (line, place) = source.required_line("the header, before the size line")?;
         if !is_remark(line) {
-            let (rows, columns, sparse_entries) =
-                parse_size(line, is_sparse).map_err(|fault| fault.at(place))?;
-            return Ok(Declared {
-                rows,
-                columns,
-                sparse_entries,
-                is_complex,
-                mirror,
-            });
+            return parse_size(line, &banner).map_err(|fault| fault.at(place));
         }
     }
 }
 
-fn parse_banner<'a>(
-    mut words: impl Iterator<Item = &'a [u8]>,
-) -> Result<(bool, bool, Mirror), Fault> {
+fn parse_banner<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> Result<Banner, Fault> {
     let mut next = || words.next().unwrap_or_default().to_ascii_lowercase();
     let unknown = |word: &[u8], expected: &str| {
         let found = if word.is_empty() {
@@ -68,10 +71,11 @@ fn parse_banner<'a>(
             BANNER_FORM,
         ))
     };
-    match &next()[..] {
-        b"matrix" => {}
-        word => return unknown(word, "`matrix`"),
-    }
+    let is_vector = match &next()[..] {
+        b"matrix" => false,
+        b"vector" => true,
+        word => return unknown(word, "`matrix` or `vector`"),
+    };
     let is_sparse = match &next()[..] {
         b"coordinate" => true,
         b"array" => false,
@@ -85,6 +89,7 @@ fn parse_banner<'a>(
     };
     let mirror = match &next()[..] {
         b"general" => Mirror::None,
+        b"" if is_vector => Mirror::None,
         b"symmetric" => Mirror::Symmetric,
         b"hermitian" => Mirror::Hermitian,
         b"skew-symmetric" => Mirror::Skew,
@@ -95,19 +100,43 @@ fn parse_banner<'a>(
             );
         }
     };
-    Ok((is_sparse, is_complex, mirror))
+    Ok(Banner {
+        is_vector,
+        is_sparse,
+        is_complex,
+        mirror,
+    })
 }
 
-fn parse_size(line: &[u8], is_sparse: bool) -> Result<(u64, u64, Option<u64>), Fault> {
+fn parse_size(line: &[u8], banner: &Banner) -> Result<Header, Fault> {
     let sizes: Vec<_> = words(line)
         .take_while(|word| !is_remark(word))
         .take(4)
         .collect();
-    let remedy = match (&sizes[..], is_sparse) {
-        ([rows, columns, entries], true) => {
-            return Ok((natural(rows)?, natural(columns)?, Some(natural(entries)?)));
+    let header = |rows, columns: Option<&[u8]>, entries: Option<&[u8]>| {
+        let declared = Declared {
+            rows: natural(rows)?,
+            columns: columns.map_or(Ok(1), natural)?,
+            sparse_entries: entries.map(natural).transpose()?,
+            is_complex: banner.is_complex,
+            mirror: banner.mirror,
+        };
+        Ok(Header {
+            declared,
+            has_columns: columns.is_some(),
+        })
+    };
+    let remedy = match (&sizes[..], banner.is_sparse) {
+        (&[rows, columns, entries], true) => return header(rows, Some(columns), Some(entries)),
+        (&[rows, columns], false) => return header(rows, Some(columns), None),
+        (&[rows, entries], true) if banner.is_vector => return header(rows, None, Some(entries)),
+        // With no number of entries, a sparse vector lists them all.
+        (&[rows], is_sparse) if banner.is_vector => {
+            return header(rows, None, is_sparse.then_some(rows));
         }
-        ([rows, columns], false) => return Ok((natural(rows)?, natural(columns)?, None)),
+        _ if banner.is_vector => {
+            "a vector gives its length there, and if sparse its number of entries"
+        }
         (_, true) => "a coordinate file gives the numbers of rows, columns and entries there",
         (_, false) => "an array file gives the numbers of rows and columns there",
     };

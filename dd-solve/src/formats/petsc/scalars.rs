@@ -1,135 +1,143 @@
-//! The values of a PETSc object. The file does not name their type, so it is inferred.
+//! The values of a PETSc object. The file does not name their type.
 
-use super::starts_object;
+use super::inference::{evident_type, rival};
+use super::stream::{CHUNK_BYTES, Stream};
 use crate::formats::entries::Value;
 use crate::formats::error::{EXPORT_AGAIN, Fault};
-use crate::formats::source::Source;
-use std::collections::BTreeSet;
+use crate::formats::options::ScalarType;
 use std::ops::Range;
 
-const CHUNK_BYTES: u64 = 64 << 10;
+/// For each size, in ascending order, the type that most builds of PETSc have.
+const USUAL_TYPES: [ScalarType; 4] = [
+    ScalarType::Single,
+    ScalarType::Double,
+    ScalarType::ComplexDouble,
+    ScalarType::ComplexQuadruple,
+];
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum ScalarType {
-    Single,
-    Double,
-    ComplexSingle,
-    ComplexDouble,
+/// What is known of the type so far. The first values tell its size, and any may tell the rest.
+#[derive(Clone, Copy)]
+pub(super) enum Typing {
+    Unknown,
+    /// The usual type of the right size, for want of evidence.
+    Assumed(ScalarType),
+    Inferred(ScalarType),
+    Given(ScalarType),
 }
 
-impl ScalarType {
-    pub fn is_complex(self) -> bool {
-        matches!(self, Self::ComplexSingle | Self::ComplexDouble)
-    }
-
-    fn bytes(self) -> u64 {
+impl Typing {
+    pub fn scalar(self) -> ScalarType {
         match self {
-            Self::Single => 4,
-            Self::Double | Self::ComplexSingle => 8,
-            Self::ComplexDouble => 16,
+            Self::Unknown => ScalarType::Double,
+            Self::Assumed(scalar) | Self::Inferred(scalar) | Self::Given(scalar) => scalar,
         }
     }
-}
 
-/// The kept values of one object, still as the file has them.
-pub(super) struct Scalars {
-    pub scalar_type: ScalarType,
-    bytes: Vec<u8>,
-}
-
-impl Scalars {
-    /// Reads `count` values and keeps those in `kept`.
+    /// Reads `count` values, and returns the bytes of those in the ascending ranges `kept`.
     ///
-    /// Unless the type is `known`, it is the narrowest after whose values the file ends or an object starts.
-    /// A pipe cannot be read twice, so the bytes are collected for every type that is still possible.
+    /// An unknown size is the smallest after which the file ends or an object starts. A pipe cannot be
+    /// read twice, so the bytes are collected for every size that is still possible.
     pub fn read(
-        source: &mut Source,
+        &mut self,
+        stream: &mut Stream,
         count: u64,
-        kept: Range<u64>,
-        known: Option<ScalarType>,
-    ) -> Result<Self, Fault> {
-        let types = match known {
-            Some(known) => vec![known],
-            None if count == 0 => vec![ScalarType::Double],
-            None => {
-                let sample = source.peek(count.saturating_mul(8).min(CHUNK_BYTES) as usize)?;
-                vec![
-                    ScalarType::Single,
-                    eight_byte_type(sample),
-                    ScalarType::ComplexDouble,
-                ]
-            }
+        kept: &[Range<u64>],
+    ) -> Result<Vec<u8>, Fault> {
+        let types = match self {
+            _ if count == 0 => return Ok(Vec::new()),
+            Self::Unknown => &USUAL_TYPES[..],
+            _ => &[self.scalar()],
         };
-        let mut candidates: Vec<_> = types
-            .into_iter()
-            .map(|scalar_type| Self {
-                scalar_type,
-                bytes: Vec::new(),
-            })
-            .collect();
+        let mut candidates: Vec<_> = types.iter().map(|&scalar| (scalar, Vec::new())).collect();
+        let sample = stream.source.peek(CHUNK_BYTES as usize)?.to_vec();
         let mut offset = 0;
-        while let Some(narrowest) = candidates.first() {
-            let end = count.saturating_mul(narrowest.scalar_type.bytes());
+        while let Some(&(scalar, _)) = candidates.first() {
+            let end = count.saturating_mul(scalar.bytes());
             while offset < end {
-                let chunk = source.bytes((end - offset).min(CHUNK_BYTES) as usize, "the values")?;
-                candidates
-                    .iter_mut()
-                    .for_each(|candidate| candidate.collect(chunk, offset, &kept));
+                let chunk = stream.bytes((end - offset).min(CHUNK_BYTES), "the values")?;
+                for (scalar, bytes) in &mut candidates {
+                    collect(chunk, offset, kept, scalar.bytes(), bytes);
+                }
                 offset += chunk.len() as u64;
             }
-            let (narrowest, next) = (candidates.remove(0), source.peek(8)?);
-            if known.is_some() || next.is_empty() || starts_object(next) {
-                return Ok(narrowest);
+            let (_, bytes) = candidates.remove(0);
+            if matches!(self, Self::Unknown) && !stream.is_between_objects()? {
+                continue;
             }
+            if let Self::Unknown | Self::Assumed(_) = self {
+                let sample = &sample[..end.min(sample.len() as u64) as usize];
+                *self = evident_type(scalar, sample).map_or(Self::Assumed(scalar), Self::Inferred);
+            }
+            return Ok(bytes);
         }
-        let cause = "the values fit neither single nor double precision, real or complex";
-        Err(Fault::new(cause, EXPORT_AGAIN).at(source.next_byte()))
+        let cause = "the values fit neither single, double nor quadruple precision";
+        Err(Fault::new(cause, EXPORT_AGAIN).at(stream.source.next_byte()))
     }
 
-    /// Takes the kept part of `chunk`, which starts `offset` bytes into the values.
-    fn collect(&mut self, chunk: &[u8], offset: u64, kept: &Range<u64>) {
-        let within = |value: u64| {
-            let byte = value.saturating_mul(self.scalar_type.bytes());
-            byte.saturating_sub(offset).min(chunk.len() as u64) as usize
+    /// Says what was chosen, where the bytes allow two readings or the choice is an unusual one.
+    pub fn note(self) -> Option<String> {
+        let scalar = self.scalar();
+        let reason = match self {
+            Self::Assumed(_) => "which is the usual one",
+            Self::Inferred(_) if !USUAL_TYPES.contains(&scalar) => "judging by their bits",
+            _ => return None,
         };
-        self.bytes
-            .extend_from_slice(&chunk[within(kept.start)..within(kept.end)]);
-    }
-
-    pub fn values(&self) -> impl Iterator<Item = Value> {
-        let single =
-            |bytes: &[u8], part: usize| f64::from(f32::from_be_bytes(bytes.as_chunks().0[part]));
-        let double = |bytes: &[u8], part: usize| f64::from_be_bytes(bytes.as_chunks().0[part]);
-        self.bytes
-            .chunks_exact(self.scalar_type.bytes() as usize)
-            .map(move |bytes| match self.scalar_type {
-                ScalarType::Single => Value::new(single(bytes, 0), 0.0),
-                ScalarType::Double => Value::new(double(bytes, 0), 0.0),
-                ScalarType::ComplexSingle => Value::new(single(bytes, 0), single(bytes, 1)),
-                ScalarType::ComplexDouble => Value::new(double(bytes, 0), double(bytes, 1)),
-            })
+        let rival = rival(scalar)?;
+        Some(format!(
+            "a PETSc file does not name the type of its values; they are read as {scalar}, \
+             {reason}; give --scalar {scalar} to confirm it, or else --scalar {rival}"
+        ))
     }
 }
 
-/// Tells doubles from pairs of singles, which have the same size.
-///
-/// The low half of a double is zero or noise, and noise reads as a single of moderate size three times in
-/// ten. Sixteen different halves that all do so are imaginary parts. Any doubt goes to the usual build.
-fn eight_byte_type(sample: &[u8]) -> ScalarType {
-    const WITNESSES: usize = 16;
-    let mut witnesses = BTreeSet::new();
-    for &half in sample.as_chunks().0.iter().skip(1).step_by(2) {
-        let size = f32::from_be_bytes(half).abs();
-        if (1e-12..1e12).contains(&size) {
-            // Doubles that differ only by rounding are one witness.
-            witnesses.insert(size.to_bits() >> 16);
-        } else if size != 0.0 {
-            return ScalarType::Double;
+/// Takes the kept part of `chunk`, which starts `offset` bytes into values of `size` bytes each.
+fn collect(chunk: &[u8], offset: u64, kept: &[Range<u64>], size: u64, bytes: &mut Vec<u8>) {
+    let within = |value: u64| {
+        let byte = value.saturating_mul(size).saturating_sub(offset);
+        byte.min(chunk.len() as u64) as usize
+    };
+    let first = kept.partition_point(|range| within(range.end) == 0);
+    for range in &kept[first..] {
+        if within(range.start) == chunk.len() {
+            break;
         }
+        bytes.extend_from_slice(&chunk[within(range.start)..within(range.end)]);
     }
-    if witnesses.len() >= WITNESSES {
-        ScalarType::ComplexSingle
-    } else {
-        ScalarType::Double
-    }
+}
+
+pub(super) fn decode(scalar: ScalarType, bytes: &[u8]) -> impl Iterator<Item = Value> {
+    let real = move |bytes: &[u8], part: usize| match scalar {
+        ScalarType::Single | ScalarType::ComplexSingle => {
+            f32::from_be_bytes(bytes.as_chunks().0[part]).into()
+        }
+        ScalarType::Double | ScalarType::ComplexDouble => {
+            f64::from_be_bytes(bytes.as_chunks().0[part])
+        }
+        ScalarType::Quadruple | ScalarType::ComplexQuadruple => {
+            quadruple(u128::from_be_bytes(bytes.as_chunks().0[part]))
+        }
+    };
+    bytes
+        .chunks_exact(scalar.bytes() as usize)
+        .map(move |bytes| {
+            let im = if scalar.is_complex() {
+                real(bytes, 1)
+            } else {
+                0.0
+            };
+            Value::new(real(bytes, 0), im)
+        })
+}
+
+/// The double nearest to an IEEE binary128 number. It is infinite for NaN too.
+pub(super) fn quadruple(bits: u128) -> f64 {
+    const FRACTION_BITS: u32 = 112;
+    const ONE: u128 = 1 << FRACTION_BITS;
+    let sign = if bits >> 127 == 0 { 1.0 } else { -1.0 };
+    let exponent = ((bits >> FRACTION_BITS) as i64 & 0x7FFF) - 16_383;
+    let significand = (ONE | (bits % ONE)) as f64 / ONE as f64;
+    // In two factors, the power of two reaches past both ends of the doubles.
+    let exponent = exponent.clamp(-2000, 2000);
+    let power = |exponent: i64| f64::from_bits(((exponent + 1023) as u64) << 52);
+    sign * significand * power(exponent / 2) * power(exponent - exponent / 2)
 }
