@@ -307,14 +307,12 @@ impl<T: Scalar> Subdomains<T> {
         &self.layout.members
     }
 
-    /// For each place, the sum over all processes of the `(place, term)` pairs.
-    pub(crate) fn summed(
-        &self,
-        comm: &dyn Communicator,
-        terms: impl Iterator<Item = (usize, T)>,
-    ) -> Vec<T> {
+    /// Σ R_jᵀ v_j over all processes, with ghosts. `terms` has the v_j one after the other.
+    pub(crate) fn summed(&self, comm: &dyn Communicator, terms: impl Iterator<Item = T>) -> Vec<T> {
         let mut sums = vec![T::ZERO; self.numbering().extent()];
-        terms.for_each(|(place, term)| sums[place] += term);
+        for (&place, term) in self.members().columns().iter().zip(terms) {
+            sums[place as usize] += term;
+        }
         let (owned, ghosts) = sums.split_at_mut(self.numbering().owned());
         self.halo().add_back(comm, ghosts, owned);
         self.halo().refresh(comm, &mut sums);

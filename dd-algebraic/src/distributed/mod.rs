@@ -1,5 +1,6 @@
 //! Matrices and vectors whose rows are spread over processes. One process is the special case.
 
+mod checks;
 mod counting;
 mod halo;
 mod in_process;
@@ -17,6 +18,7 @@ pub use matrix::DistributedMatrix;
 pub use redistributed::Redistributed;
 pub use redistribution::Redistribution;
 
+pub(crate) use checks::{LOCAL_OPERATOR, NEUMANN_MATRIX, check_operator};
 pub(crate) use halo::{Halo, Side};
 pub(crate) use messages::{Outbox, fetch_rows, merge_rows, send_entries};
 pub(crate) use numbering::{IndexMap, Numbering};

@@ -1,8 +1,8 @@
 //! The couplings that make any transmission condition consistent.
 
-use super::sparse::check_operator;
 use super::{SparseCoupling, SparseSplitting};
 use crate::decomposition::{Extracted, Subdomains};
+use crate::distributed::{LOCAL_OPERATOR, check_operator};
 use crate::sweep::changes;
 use dd_traits::nalgebra_sparse::CooMatrix;
 use dd_traits::{Communicator, CsrMatrix, Error, LocalOperator, Scalar, TransmissionCondition};
@@ -62,7 +62,9 @@ fn derive<T: Scalar, C: TransmissionCondition<T>>(
     );
     let operator = condition
         .local_operator(&subdomain)
-        .and_then(|operator| check_operator(&operator, subdomain.size()).map(|()| operator))
+        .and_then(|operator| {
+            check_operator(LOCAL_OPERATOR, &operator, subdomain.size()).map(|()| operator)
+        })
         .map_err(|error| Error::InSubdomain {
             subdomain: number,
             error: Box::new(error),

@@ -1,7 +1,8 @@
 //! Each subdomain's own share of the matrix.
 
-use super::sparse::check_finite;
 use crate::decomposition::Subdomains;
+use crate::distributed::{NEUMANN_MATRIX, check_operator};
+use dd_kernels::scrambled;
 use dd_traits::{Communicator, CsrMatrix, Error, Scalar};
 use rayon::prelude::*;
 
@@ -51,15 +52,7 @@ impl<T: Scalar> NeumannMatrices<T> {
             .agree(shares.into_iter().collect::<Result<Vec<_>, _>>())?
             .into_iter()
             .unzip();
-        let places = subdomains
-            .members()
-            .columns()
-            .iter()
-            .map(|&place| place as usize);
-        let totals = subdomains.summed(
-            comm,
-            places.zip(sizes.iter().flatten().map(|&size| T::of(size))),
-        );
+        let totals = subdomains.summed(comm, sizes.iter().flatten().map(|&size| T::of(size)));
         let finish = |(j, matrix): (usize, &mut CsrMatrix<T>)| {
             for (i, _, entry) in matrix.triplet_iter_mut().filter(|entry| entry.0 == entry.1) {
                 let place = subdomains.places(j)[i] as usize;
@@ -81,37 +74,106 @@ impl<T: Scalar> NeumannMatrices<T> {
         &self.matrices
     }
 
+    /// Checks Σ R_jᵀ A_j R_j = A on a random vector, row by row, to half of the digits. A is the
+    /// matrix or stand-in of `subdomains`, or else their operator. All processes call it together.
+    ///
+    /// Overlapping A_j, as GenEO takes them, sum to more than A. So a row also passes if one A_j
+    /// holds the whole of it. It is judged if it lies two couplings from a subdomain's interface,
+    /// or if it is shared and on the interface of all its holders.
+    ///
+    /// # Errors
+    /// [`Error::BrokenSplitting`] with the first subdomain and unknown where it fails, and if the
+    /// matrices do not fit the subdomains.
+    pub fn check_sum(
+        &self,
+        comm: &dyn Communicator,
+        subdomains: &Subdomains<T>,
+    ) -> Result<(), Error> {
+        comm.agree(self.check(subdomains))?;
+        let numbering = subdomains.numbering();
+        let x: Vec<T> = (0..numbering.extent())
+            .map(|place| T::of(scrambled(numbering.global(place), 0)))
+            .collect();
+        let mut image = x.clone();
+        let owned = numbering.owned();
+        let operator = subdomains
+            .matrix()
+            .map_or(subdomains.operator(), |matrix| &**matrix);
+        operator.apply(comm, &x[..owned], &mut image[..owned]);
+        subdomains.halo().refresh(comm, &mut image);
+
+        let mut rows = Vec::new();
+        for (j, matrix) in self.matrices.iter().enumerate() {
+            let subdomain = subdomains.subdomain(j);
+            let places = subdomains.places(j);
+            for (i, row) in matrix.row_iter().enumerate() {
+                let entries = row.col_indices().iter().zip(row.values());
+                let inside = !subdomain.on_interface(i);
+                rows.push(ProbedRow {
+                    subdomain: subdomain.number(),
+                    place: places[i] as usize,
+                    image: entries
+                        .map(|(&k, &value)| value * x[places[k] as usize])
+                        .sum(),
+                    size: row.values().iter().map(|value| value.magnitude()).sum(),
+                    inside,
+                    deep: inside && !row.col_indices().iter().any(|&k| subdomain.on_interface(k)),
+                });
+            }
+        }
+        let sum =
+            |term: &dyn Fn(&ProbedRow<T>) -> T| subdomains.summed(comm, rows.iter().map(term));
+        let sums = sum(&|row| row.image);
+        let sizes = sum(&|row| T::of(row.size));
+        let fits = |found: T, place: usize| {
+            (found - image[place]).magnitude() <= T::EPSILON.sqrt() * sizes[place].re()
+        };
+        let whole = sum(&|row| T::of(fits(row.image, row.place).into()));
+        let inside = sum(&|row| T::of(row.inside.into()));
+        let fault = rows.iter().find(|&&ProbedRow { place, deep, .. }| {
+            let is_seam = subdomains.holders(place).len() > 1 && inside[place] == T::ZERO;
+            (deep || is_seam) && whole[place] == T::ZERO && !fits(sums[place], place)
+        });
+        comm.agree(fault.map_or(Ok(()), |row| {
+            Err(Error::BrokenSplitting {
+                subdomain: row.subdomain,
+                unknown: subdomains.unknown(row.place).index,
+                problem: "the Neumann matrices do not sum to this row of the matrix; give the \
+                          unassembled parts of the present matrix, in each subdomain's local order"
+                    .into(),
+            })
+        }))
+    }
+
     pub(super) fn check(&self, subdomains: &Subdomains<T>) -> Result<(), Error> {
-        Error::check_length(
-            "the list of Neumann matrices",
-            subdomains.count(),
-            self.matrices.len(),
-        )?;
-        self.matrices
-            .iter()
-            .enumerate()
-            .try_for_each(|(j, matrix)| {
-                let masses = |all: &Vec<Vec<f64>>| {
-                    Error::check_vector("the interface mass", subdomains.size(j), &all[j])
-                };
-                let fits = Error::check_length(
-                    "a column of the Neumann matrix",
-                    subdomains.size(j),
-                    matrix.nrows(),
-                )
-                .and(Error::check_length(
-                    "a row of the Neumann matrix",
-                    subdomains.size(j),
-                    matrix.ncols(),
-                ))
-                .and(check_finite("the Neumann matrix", matrix))
-                .and(self.masses.as_ref().map_or(Ok(()), masses));
-                fits.map_err(|error| Error::InSubdomain {
+        let count = self.matrices.len();
+        Error::check_length("the list of Neumann matrices", subdomains.count(), count)?;
+        for (j, matrix) in self.matrices.iter().enumerate() {
+            let size = subdomains.size(j);
+            let masses = self.masses.as_ref().map_or(Ok(()), |masses| {
+                Error::check_vector("the interface mass", size, &masses[j])
+            });
+            check_operator(NEUMANN_MATRIX, matrix, size)
+                .and(masses)
+                .map_err(|error| Error::InSubdomain {
                     subdomain: subdomains.numbers().start + j,
                     error: Box::new(error),
-                })
-            })
+                })?;
+        }
+        Ok(())
     }
+}
+
+/// A row of an A_j, applied to a probe.
+struct ProbedRow<T> {
+    subdomain: usize,
+    place: usize,
+    image: T,
+    size: f64,
+    /// Whether it is off the subdomain's interface.
+    inside: bool,
+    /// Whether its neighbours are too.
+    deep: bool,
 }
 
 /// The block with its entries off the diagonal divided among their holders, and their size by row.

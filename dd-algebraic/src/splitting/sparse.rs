@@ -1,6 +1,7 @@
 //! A splitting whose couplings are sparse matrices.
 
 use crate::decomposition::Decomposition;
+use crate::distributed::{LOCAL_OPERATOR, check_operator};
 use dd_traits::{Coupling, CsrMatrix, Error, LocalOperator, Restriction, Scalar, Splitting};
 
 /// A [`Splitting`] with sparse couplings, which is [derived](Self::derived) from a transmission
@@ -48,7 +49,7 @@ impl<T: Scalar, Op: LocalOperator<T>> SparseSplitting<T, Op> {
                     limit,
                 })
             };
-            check_operator(operator, limit)
+            check_operator(LOCAL_OPERATOR, operator, limit)
                 .and(rows.find(|&row| row >= limit).map_or(Ok(()), outside))
                 .map_err(|error| Error::InSubdomain {
                     subdomain: j,
@@ -67,27 +68,6 @@ impl<T: Scalar, Op: LocalOperator<T>> SparseSplitting<T, Op> {
             subdomains,
         }
     }
-}
-
-/// `Ok` if `operator` has `size` rows and columns, and any entries that it shows are finite.
-pub(super) fn check_operator<T: Scalar>(
-    operator: &impl LocalOperator<T>,
-    size: usize,
-) -> Result<(), Error> {
-    Error::check_length("a column of the local operator", size, operator.size())?;
-    let Some(entries) = operator.entries() else {
-        return Ok(());
-    };
-    Error::check_length("a row of the local operator", size, entries.ncols())?;
-    check_finite("the local operator", entries)
-}
-
-pub(super) fn check_finite<T: Scalar>(
-    what: &'static str,
-    matrix: &CsrMatrix<T>,
-) -> Result<(), Error> {
-    let fault = matrix.triplet_iter().find(|entry| !entry.2.is_finite());
-    fault.map_or(Ok(()), |(row, _, _)| Err(Error::NotFinite { what, row }))
 }
 
 impl<T: Scalar> SparseCoupling<T> {

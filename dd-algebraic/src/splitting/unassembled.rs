@@ -35,12 +35,7 @@ impl<T: Scalar> SparseSplitting<T> {
                 .collect()
         };
         let diagonals: Vec<Vec<T>> = neumann.matrices.par_iter().map(diagonal).collect();
-        let places = subdomains
-            .members()
-            .columns()
-            .iter()
-            .map(|&place| place as usize);
-        let global = subdomains.summed(comm, places.zip(diagonals.iter().flatten().copied()));
+        let global = subdomains.summed(comm, diagonals.iter().flatten().copied());
         let robin_diagonal = |(j, matrix): (usize, &CsrMatrix<T>)| {
             let masses = neumann.masses.as_ref().map(|masses| &masses[j][..]);
             weights.diagonal(subdomains, j, masses, matrix, &global)
@@ -100,7 +95,7 @@ fn check_ties<T: Scalar>(
     subdomains: &Subdomains<T>,
     robins: &[Vec<T>],
 ) -> Result<(), Error> {
-    let places = subdomains
+    let mut places = subdomains
         .members()
         .columns()
         .iter()
@@ -109,10 +104,8 @@ fn check_ties<T: Scalar>(
         .iter()
         .flatten()
         .map(|&weight| if weight == T::ZERO { T::ZERO } else { T::ONE });
-    let ties = subdomains.summed(comm, places.clone().zip(counts));
-    let loose = places
-        .into_iter()
-        .find(|&place| subdomains.holders(place).len() > 1 && ties[place] == T::ZERO);
+    let ties = subdomains.summed(comm, counts);
+    let loose = places.find(|&place| subdomains.holders(place).len() > 1 && ties[place] == T::ZERO);
     comm.agree(loose.map_or(Ok(()), |place| {
         let problem = "its Robin weights are all 0, so nothing makes its copies agree; give it a Robin \
                        parameter and an interface mass that are not 0";

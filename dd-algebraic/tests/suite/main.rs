@@ -5,6 +5,7 @@ mod coarse;
 mod decomposition;
 mod dense;
 mod krylov;
+mod neumann;
 mod ranks;
 mod sweeps;
 mod systems;

@@ -6,6 +6,7 @@ mod pencil;
 
 use super::pieces::{PartitionOfUnity, Piece, for_each_subdomain, side_by_side};
 use crate::decomposition::Subdomains;
+use crate::distributed::{NEUMANN_MATRIX, check_operator};
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, CsrMatrix, Error, Scalar};
 use pencil::Pencil;
@@ -94,7 +95,9 @@ impl<T: Scalar> GenEo<T> {
     ) -> Result<Piece<T>, Error> {
         let (subdomain, support) = (fine.subdomain(j), unity.support(j));
         let neumann = match &self.neumann {
-            Some(given) => checked(&given[j], subdomain.size())?,
+            Some(given) => {
+                check_operator(NEUMANN_MATRIX, &given[j], subdomain.size()).map(|()| &given[j])?
+            }
             None => &lumping::lumped(&subdomain)?,
         };
         let places: Vec<u32> = support.0.iter().map(|&i| fine.places(j)[i]).collect();
@@ -143,16 +146,4 @@ impl<T: Scalar> CoarseSpace<T, Subdomains<T>> for GenEo<T> {
         };
         format!("{kind} (threshold {})", self.threshold)
     }
-}
-
-fn checked<T: Scalar>(neumann: &CsrMatrix<T>, size: usize) -> Result<&CsrMatrix<T>, Error> {
-    Error::check_length("a column of the Neumann matrix", size, neumann.nrows())?;
-    Error::check_length("a row of the Neumann matrix", size, neumann.ncols())?;
-    let bad = neumann.triplet_iter().find(|entry| !entry.2.is_finite());
-    bad.map_or(Ok(neumann), |(row, ..)| {
-        Err(Error::NotFinite {
-            what: "the Neumann matrix",
-            row,
-        })
-    })
 }
