@@ -20,17 +20,21 @@ pub use coarse::{
     NearNullSpace, Nicolaides, SmoothedAggregation, TwoLevel,
 };
 pub use decomposition::{
-    CouplingGraph, CrossPoint, Decomposition, MergeTree, Partition, SubdomainGraph, Subdomains,
+    CouplingGraph, CrossPoint, Decomposition, InterfaceGraph, InterfaceNode, MergeTree, Partition,
+    SubdomainGraph, Subdomains,
 };
 pub use distributed::{
-    Counting, DistributedMatrix, InProcess, Redistributed, Redistribution, Traffic,
+    Counting, DistributedMatrix, InProcess, RectangularMatrix, Redistributed, Redistribution,
+    Traffic,
 };
 pub use krylov::{GmresVariant, InnerSolve, Krylov, KrylovMethod, NullSpace, TraceSystem};
 pub use splitting::{
     AugmentedSystem, NeumannMatrices, Reads, RobinWeights, SparseCoupling, SparseSplitting,
 };
 pub use study::IterationOperator;
-pub use sweep::{Extension, LocalProblem, OneByOne, Order, Repeated, Schwarz, Sweep};
+pub use sweep::{
+    Extension, Factorization, LocalProblem, OneByOne, Order, Repeated, Schwarz, Sweep,
+};
 pub use trace::{CoarseResidual, SubdomainIteration, TwoLagrange};
 pub use transmission::{
     AlgebraicRobin, Dirichlet, GivenOperators, InterfaceBlocks, Robin, SecondOrder,

@@ -61,7 +61,7 @@ pub enum Error {
     /// The subdomains do not give a partition of unity.
     #[error(
         "unknown {unknown} (counting from 0) is owned by {owners} subdomains; every unknown must lie \
-         in a subdomain, and exactly one must own it"
+         in a subdomain, unless you ask for a subspace, and exactly one must own it"
     )]
     NotOwnedOnce {
         /// The first such unknown.

@@ -40,4 +40,16 @@ pub trait Restriction: Sync {
     fn weights(&self, _j: usize) -> Option<&[f64]> {
         None
     }
+
+    /// The diagonal E_j that weighs the residual before the local solve, in a sweep that asks for
+    /// it. It need be no partition of unity. With `None` it is D_j.
+    fn weights_before(&self, _j: usize) -> Option<&[f64]> {
+        None
+    }
+
+    /// Whether unknowns may lie in no subdomain. A sweep leaves those as they are, and the law holds
+    /// on the others. All processes give the same answer.
+    fn is_subspace(&self) -> bool {
+        false
+    }
 }

@@ -1,6 +1,9 @@
 //! What a transmission condition sees.
 
-use crate::{CsrMatrix, Error, Scalar};
+use crate::{CsrMatrix, Error, InterfacePart, Scalar};
+use std::fmt;
+use std::panic::RefUnwindSafe;
+use std::sync::{Arc, OnceLock};
 
 /// One unknown, as a subdomain sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -8,13 +11,16 @@ use crate::{CsrMatrix, Error, Scalar};
 pub struct Unknown {
     /// Its row in the user's matrix.
     pub index: usize,
-    /// The number of the subdomain that owns it.
+    /// The number of the subdomain that owns it, or [`NO_OWNER`](Self::NO_OWNER).
     pub owner: usize,
     /// How many subdomains hold it. More than two meet at a cross point.
     pub holders: usize,
 }
 
 impl Unknown {
+    /// The owner of an unknown outside a [subspace](crate::Restriction::is_subspace).
+    pub const NO_OWNER: usize = u32::MAX as usize;
+
     /// The unknown of row `index`.
     #[inline]
     pub fn new(index: usize, owner: usize, holders: usize) -> Self {
@@ -46,6 +52,21 @@ impl<T> DroppedEntry<T> {
     }
 }
 
+/// How subdomains share their unknowns. A [`Subdomain`] asks only when a condition asks it.
+pub trait Sharing: Send + Sync + RefUnwindSafe {
+    /// The ascending numbers of the subdomains that hold the local unknown `row` of subdomain `number`.
+    fn holders(&self, number: usize, row: usize) -> &[u32];
+
+    /// That unknown's entry of D_j.
+    fn weight(&self, number: usize, row: usize) -> f64;
+}
+
+impl fmt::Debug for dyn Sharing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Sharing")
+    }
+}
+
 /// One subdomain with its rows of the matrix, R_j A: the block R_j A R_jᵀ, and the entries that
 /// the block drops. Local indices are positions in [`unknowns`](Self::unknowns).
 #[derive(Clone, Debug)]
@@ -56,6 +77,8 @@ pub struct Subdomain<T> {
     block: Option<CsrMatrix<T>>,
     dropped: Vec<DroppedEntry<T>>,
     interface: Vec<bool>,
+    sharing: Option<Arc<dyn Sharing>>,
+    parts: OnceLock<Vec<InterfacePart>>,
 }
 
 impl<T: Scalar> Subdomain<T> {
@@ -69,6 +92,18 @@ impl<T: Scalar> Subdomain<T> {
             block: None,
             dropped: Vec::new(),
             interface,
+            sharing: None,
+            parts: OnceLock::new(),
+        }
+    }
+
+    /// Says who holds its unknowns. Without that it has no [`parts`](Self::parts), and the weight 1
+    /// on what it owns.
+    pub fn with_sharing(self, sharing: Arc<dyn Sharing>) -> Self {
+        Self {
+            sharing: Some(sharing),
+            parts: OnceLock::new(),
+            ..self
         }
     }
 
@@ -90,6 +125,7 @@ impl<T: Scalar> Subdomain<T> {
             block: Some(block),
             dropped,
             block_size,
+            parts: OnceLock::new(),
             ..self
         }
     }
@@ -122,6 +158,35 @@ impl<T: Scalar> Subdomain<T> {
     /// The local rows on the interface, ascending.
     pub fn interface(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.size()).filter(|&row| self.interface[row])
+    }
+
+    /// Its faces, edges and corners: its neighbours in the interface graph.
+    pub fn parts(&self) -> &[InterfacePart] {
+        self.parts.get_or_init(|| {
+            let held = (0..self.size()).map(|row| (self.unknowns[row].index, self.holders(row)));
+            InterfacePart::classify(held, self.block_size)
+        })
+    }
+
+    /// The part, and so the holders, of the local unknown `row`, if another subdomain holds it too.
+    pub fn part_of(&self, row: usize) -> Option<&InterfacePart> {
+        let holders = self.holders(row).iter().map(|&k| k as usize);
+        let order = |part: &InterfacePart| part.subdomains.iter().copied().cmp(holders.clone());
+        self.parts().get(self.parts().binary_search_by(order).ok()?)
+    }
+
+    /// The [weight](crate::Restriction::weights) of the local unknown `row` in the partition of unity.
+    pub fn weight(&self, row: usize) -> f64 {
+        match &self.sharing {
+            Some(sharing) => sharing.weight(self.number, row),
+            None => f64::from(self.unknowns[row].owner == self.number),
+        }
+    }
+
+    fn holders(&self, row: usize) -> &[u32] {
+        self.sharing
+            .as_ref()
+            .map_or(&[], |sharing| sharing.holders(self.number, row))
     }
 
     /// The block A_j = R_j A R_jᵀ. Clone it to change it.

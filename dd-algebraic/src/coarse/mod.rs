@@ -8,7 +8,6 @@ mod gdsw;
 mod global_vectors;
 mod gram;
 mod independence;
-mod local_inverse;
 mod mode_aggregation;
 mod near_null_space;
 mod nicolaides;

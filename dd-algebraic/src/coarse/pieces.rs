@@ -108,7 +108,8 @@ pub(super) fn joined<T: Scalar>(
     }
 }
 
-/// For each place, whether its row fixes it, as a Dirichlet row does. Coarse functions vanish there.
+/// For each place, whether its row fixes it, as a Dirichlet row does, or it lies outside a
+/// subspace. Coarse functions vanish there.
 pub(super) fn fixed_places<T: Scalar>(comm: &dyn Communicator, fine: &Subdomains<T>) -> Vec<bool> {
     let mut fixed = vec![0u8; fine.numbering().extent()];
     if let Ok(matrix) = fine.matrix() {
@@ -118,7 +119,7 @@ pub(super) fn fixed_places<T: Scalar>(comm: &dyn Communicator, fine: &Subdomains
                 .rows()
                 .row(row)
                 .for_each(|(k, value)| sizes[usize::from(k == row)] += value.magnitude());
-            *flag = u8::from(sizes[0] < FIXED_SHARE * sizes[1]);
+            *flag = u8::from(sizes[0] < FIXED_SHARE * sizes[1] || fine.holders(row).is_empty());
         });
         fine.halo().refresh(comm, &mut fixed);
     }

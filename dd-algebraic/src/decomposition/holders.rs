@@ -2,10 +2,10 @@
 
 use crate::distributed::{Numbering, fetch_rows, send_entries};
 use dd_kernels::{Csr, RowBuffer, memory};
-use dd_traits::{Communicator, Error};
+use dd_traits::{Communicator, Error, Unknown};
 
 /// Stands for the owner of an unknown that has none or several, or that a subdomain lists twice.
-const FAULT: u32 = u32::MAX;
+const FAULT: u32 = Unknown::NO_OWNER as u32;
 
 /// For every owned unknown and ghost, the global numbers of its subdomains.
 #[derive(Debug)]
@@ -14,6 +14,8 @@ pub(super) struct Holders {
     lists: Csr<bool>,
     owners: Vec<u32>,
     counts: Vec<u32>,
+    /// Whether an unknown may have no holder.
+    pub is_subspace: bool,
 }
 
 impl Holders {
@@ -24,6 +26,7 @@ impl Holders {
         numbering: &Numbering,
         members: &Csr<bool>,
         first: usize,
+        is_subspace: bool,
         label: impl Fn(usize) -> usize,
     ) -> Result<Self, Error> {
         let mut lists = members.transpose(numbering.extent());
@@ -63,15 +66,15 @@ impl Holders {
                 }
             }
         };
-        let faulty = owners[..numbering.owned()]
-            .iter()
-            .position(|&owner| owner == FAULT);
+        let is_left_out = |row: usize| is_subspace && lists.columns_of(row).is_empty();
+        let faulty = (0..numbering.owned()).find(|&row| owners[row] == FAULT && !is_left_out(row));
         comm.agree(faulty.map_or(Ok(()), |row| Err(fault(row))))?;
         let counts = memory::from_fn(owners.len(), |place| lists.columns_of(place).len() as u32);
         Ok(Self {
             lists,
             owners,
             counts,
+            is_subspace,
         })
     }
 
@@ -89,10 +92,10 @@ impl Holders {
         buffer.columns_of(&self.lists, &self.lists, places)
     }
 
-    /// Whether no place has two holders.
+    /// Whether each place is sure to have one holder.
     #[inline]
     pub fn are_disjoint(&self) -> bool {
-        self.lists.entries() == self.owners.len()
+        !self.is_subspace && self.lists.entries() == self.owners.len()
     }
 
     /// Each place's owner, and the number of its holders.

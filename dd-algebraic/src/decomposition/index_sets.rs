@@ -21,26 +21,52 @@ pub struct Decomposition {
     pub(super) unknowns: Vec<usize>,
     pub(super) owned: Vec<bool>,
     pub(super) weights: Option<Vec<f64>>,
+    pub(super) weights_before: Option<Vec<f64>>,
+    pub(super) is_subspace: bool,
 }
 
 impl Decomposition {
     /// From the unknowns of each subdomain, in their local order. Each unknown is owned by the first
     /// of these sets that holds it; with several processes, say who owns by [`owned_by`](Self::owned_by).
     pub fn from_sets<Set: IntoIterator<Item = usize>>(sets: impl IntoIterator<Item = Set>) -> Self {
-        let (mut offsets, mut unknowns, mut seen) = (vec![0], Vec::new(), HashSet::new());
+        let mut offsets = vec![0];
+        let mut unknowns = Vec::new();
         for set in sets {
             unknowns.extend(set);
             offsets.push(unknowns.len());
         }
+        let mut seen = HashSet::new();
         let owned = unknowns
             .iter()
             .map(|&unknown| seen.insert(unknown))
             .collect();
+        Self::of_arrays(offsets, unknowns, owned)
+    }
+
+    pub(super) fn of_arrays(offsets: Vec<usize>, unknowns: Vec<usize>, owned: Vec<bool>) -> Self {
         Self {
             offsets,
             unknowns,
             owned,
             weights: None,
+            weights_before: None,
+            is_subspace: false,
+        }
+    }
+
+    /// Lets unknowns lie in no subdomain: see [`Restriction::is_subspace`].
+    pub fn subspace(self) -> Self {
+        Self {
+            is_subspace: true,
+            ..self
+        }
+    }
+
+    /// Sets the [weights before the local solve](Restriction::weights_before) to `weight(j, unknown)`.
+    pub fn with_weights_before(self, weight: impl Fn(usize, usize) -> f64) -> Self {
+        Self {
+            weights_before: Some(self.for_each_held(weight)),
+            ..self
         }
     }
 
@@ -139,6 +165,14 @@ impl Restriction for Decomposition {
     fn weights(&self, j: usize) -> Option<&[f64]> {
         self.weights.as_ref().map(|weights| &weights[self.range(j)])
     }
+
+    fn weights_before(&self, j: usize) -> Option<&[f64]> {
+        Some(&self.weights_before.as_ref()?[self.range(j)])
+    }
+
+    fn is_subspace(&self) -> bool {
+        self.is_subspace
+    }
 }
 
 /// Refuses indices from `limit` on, and flags or weights of the wrong length.
@@ -152,6 +186,13 @@ pub(super) fn check_indices(restriction: &dyn Restriction, limit: usize) -> Resu
         )?;
         let weights = restriction.weights(j).map_or(unknowns.len(), <[f64]>::len);
         Error::check_length("a subdomain's weights", unknowns.len(), weights)?;
+        if let Some(weights) = restriction.weights_before(j) {
+            Error::check_vector(
+                "a subdomain's weights before the solve",
+                unknowns.len(),
+                weights,
+            )?;
+        }
         match unknowns
             .iter()
             .copied()

@@ -4,7 +4,7 @@ use super::SubdomainGraph;
 use super::holders::Holders;
 use crate::distributed::{DistributedMatrix, Halo, Numbering, fetch_rows};
 use dd_kernels::{Csr, RowBuffer};
-use dd_traits::{Communicator, Error, Restriction, Scalar};
+use dd_traits::{Communicator, Error, Restriction, Scalar, Sharing};
 
 /// All that depends only on the pattern. A *place* is a local number in `numbering`.
 pub(super) struct Layout {
@@ -13,6 +13,7 @@ pub(super) struct Layout {
     /// Each subdomain's places, with a flag on those that it owns.
     pub members: Csr<bool>,
     pub weights: Option<Vec<f64>>,
+    pub weights_before: Option<Vec<f64>>,
     pub held_ghosts: Vec<usize>,
     pub ghost_labels: Vec<usize>,
     pub holders: Holders,
@@ -30,11 +31,18 @@ impl Layout {
     ) -> Result<(Self, Csr<T>), Error> {
         let (members, held_ghosts) = members(comm, restriction, &mut numbering);
         let ghost_rows = ghost_rows(comm, matrix, &held_ghosts, &mut numbering);
-        let label = |row: usize| matrix.map_or(numbering.global(row), |matrix| matrix.label(row));
+        let start = numbering.own().start;
+        let label = |row: usize| matrix.map_or(start + row, |matrix| matrix.label(row));
         let numbers = Numbering::new(comm, restriction.subdomain_count())?;
-        let holders = Holders::new(comm, &numbering, &members, numbers.own().start, label)?;
+        let holders = Holders::new(
+            comm,
+            &numbering,
+            &members,
+            numbers.own().start,
+            restriction.is_subspace(),
+            label,
+        )?;
         let halo = Halo::new(comm, &numbering);
-        let weights = weights(comm, restriction, &members, (&numbering, &halo), label)?;
         let labels = fetch_rows(comm, &numbering, numbering.ghosts(), |row, out| {
             out.push((label(row), 0f32))
         });
@@ -43,18 +51,81 @@ impl Layout {
             &holders,
             matrix.map(|matrix| (matrix.rows(), &ghost_rows)),
         );
+        let count = members.rows();
+        let is_weighted = comm.any((0..count).any(|j| restriction.weights(j).is_some()));
+        let has_before = (0..count).any(|j| restriction.weights_before(j).is_some());
         let layout = Self {
+            weights: is_weighted.then(|| stacked(restriction, &|_| None)),
+            weights_before: has_before
+                .then(|| stacked(restriction, &|j| restriction.weights_before(j))),
             ghost_labels: labels.iter().map(|found| found[0].0).collect(),
             graph: SubdomainGraph::new(comm, numbers.clone(), &touched),
             numbering,
             halo,
             members,
-            weights,
             held_ghosts,
             holders,
             numbers,
         };
+        layout.check_weights(comm, label)?;
         Ok((layout, ghost_rows))
+    }
+
+    /// Any weights must sum to 1 at each unknown that a subdomain holds.
+    fn check_weights(
+        &self,
+        comm: &dyn Communicator,
+        label: impl Fn(usize) -> usize,
+    ) -> Result<(), Error> {
+        let Some(weights) = &self.weights else {
+            return Ok(());
+        };
+        let sums = self.summed(comm, weights.iter().copied());
+        let is_bad = |&row: &usize| {
+            !(1.0 - 1e-9..=1.0 + 1e-9).contains(&sums[row]) && !self.holders.of(row).is_empty()
+        };
+        comm.agree(
+            (0..self.numbering.owned())
+                .find(is_bad)
+                .map_or(Ok(()), |row| {
+                    let problem = format!(
+                        "those of unknown {} sum to {}, and not to 1",
+                        label(row),
+                        sums[row]
+                    );
+                    Err(Error::invalid("weights", problem))
+                }),
+        )
+    }
+
+    pub fn summed<T: Scalar>(
+        &self,
+        comm: &dyn Communicator,
+        terms: impl Iterator<Item = T>,
+    ) -> Vec<T> {
+        let mut sums = vec![T::ZERO; self.numbering.extent()];
+        for (&place, term) in self.members.columns().iter().zip(terms) {
+            sums[place as usize] += term;
+        }
+        let (owned, ghosts) = sums.split_at_mut(self.numbering.owned());
+        self.halo.add_back(comm, ghosts, owned);
+        self.halo.refresh(comm, &mut sums);
+        sums
+    }
+}
+
+impl Sharing for Layout {
+    fn holders(&self, number: usize, row: usize) -> &[u32] {
+        let places = self.members.columns_of(number - self.numbers.own().start);
+        self.holders.of(places[row] as usize)
+    }
+
+    #[inline]
+    fn weight(&self, number: usize, row: usize) -> f64 {
+        let j = number - self.numbers.own().start;
+        let owned = self.members.values_of(j)[row];
+        let given = |weights: &Vec<f64>| weights[self.members.offsets()[j] + row];
+        self.weights.as_ref().map_or(owned.into(), given)
     }
 }
 
@@ -109,50 +180,20 @@ pub(super) fn ghost_rows<T: Scalar>(
     rows
 }
 
-/// The weights of all members in turn, if the restriction has any. They must sum to 1.
-fn weights(
-    comm: &dyn Communicator,
-    restriction: &dyn Restriction,
-    members: &Csr<bool>,
-    (numbering, halo): (&Numbering, &Halo),
-    label: impl Fn(usize) -> usize,
-) -> Result<Option<Vec<f64>>, Error> {
-    if !comm.any((0..members.rows()).any(|j| restriction.weights(j).is_some())) {
-        return Ok(None);
-    }
-    let mut weights = Vec::with_capacity(members.entries());
-    for j in 0..members.rows() {
-        match restriction.weights(j) {
+/// The `given` weights of all subdomains in turn. Where none are given, they are those of D_j.
+fn stacked<'a>(
+    restriction: &'a dyn Restriction,
+    given: &dyn Fn(usize) -> Option<&'a [f64]>,
+) -> Vec<f64> {
+    let mut weights = Vec::new();
+    for j in 0..restriction.subdomain_count() {
+        match given(j).or(restriction.weights(j)) {
             Some(given) => weights.extend(given),
-            None => weights.extend(
-                members
-                    .values_of(j)
-                    .iter()
-                    .map(|&owned| f64::from(u8::from(owned))),
-            ),
+            None => weights.extend(restriction.owned(j).iter().map(|&owned| f64::from(owned))),
         }
     }
-    let mut sums = vec![0.0; numbering.extent()];
-    members
-        .columns()
-        .iter()
-        .zip(&weights)
-        .for_each(|(&place, weight)| sums[place as usize] += weight);
-    let (sums, ghosts) = sums.split_at_mut(numbering.owned());
-    halo.add_back(comm, ghosts, sums);
-    let problem = |row: usize| {
-        format!(
-            "those of unknown {} sum to {}, and not to 1",
-            label(row),
-            sums[row]
-        )
-    };
-    let bad = sums
-        .iter()
-        .position(|sum| !(1.0 - 1e-9..=1.0 + 1e-9).contains(sum));
-    comm.agree(bad.map_or(Ok(Some(weights)), |row| {
-        Err(Error::invalid("weights", problem(row)))
-    }))
+    weights.shrink_to_fit();
+    weights
 }
 
 /// For each subdomain, those that hold one of its unknowns or a column of its rows.

@@ -21,7 +21,7 @@ pub use coupling_graph::CouplingGraph;
 pub use index_sets::Decomposition;
 pub use merge_tree::MergeTree;
 pub use partition::Partition;
-pub use subdomain_graph::{CrossPoint, SubdomainGraph};
+pub use subdomain_graph::{CrossPoint, InterfaceGraph, InterfaceNode, SubdomainGraph};
 pub use subdomains::Subdomains;
 
 pub(crate) use subdomains::Extracted;

@@ -52,12 +52,7 @@ impl Decomposition {
         let (offsets, places, layers) = sets.into_arrays();
         let unknowns = memory::mapped(&places, |place| rows.numbering.global(place as usize));
         let owned = memory::mapped(&layers, |layer| layer == 0);
-        Ok(Self {
-            offsets,
-            unknowns,
-            owned,
-            weights: None,
-        })
+        Ok(Self::of_arrays(offsets, unknowns, owned))
     }
 }
 

@@ -1,8 +1,8 @@
-//! Which subdomains touch, and which may therefore be solved at the same time.
+//! Which subdomains touch and where, and which may therefore be solved at the same time.
 
 use crate::distributed::{Halo, Numbering, send_entries};
 use dd_kernels::Csr;
-use dd_traits::Communicator;
+use dd_traits::{Communicator, InterfacePart};
 use petgraph::graph::{NodeIndex, UnGraph};
 
 const UNSET: u32 = u32::MAX;
@@ -14,6 +14,19 @@ pub struct SubdomainGraph {
     graph: UnGraph<usize, ()>,
     numbering: Numbering,
     halo: Halo,
+}
+
+/// The [`SubdomainGraph`], and after its nodes one for each face, edge and corner of this process's
+/// subdomains. An edge joins such a part to each of its holders, on whatever process.
+pub type InterfaceGraph = UnGraph<InterfaceNode, ()>;
+
+/// A node of the [`InterfaceGraph`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum InterfaceNode {
+    /// A subdomain, by its number over all processes.
+    Subdomain(usize),
+    /// A face, edge or corner. It is the same on all processes that see it.
+    Part(InterfacePart),
 }
 
 /// Unknowns that the same three or more subdomains hold: a cross point or, in 3D, also an edge.
@@ -71,6 +84,20 @@ impl SubdomainGraph {
     /// after them. A node's weight is its subdomain's number over all processes.
     pub fn graph(&self) -> &UnGraph<usize, ()> {
         &self.graph
+    }
+
+    pub(super) fn with_parts(&self, parts: Vec<InterfacePart>) -> InterfaceGraph {
+        let mut graph = self
+            .graph
+            .map(|_, &number| InterfaceNode::Subdomain(number), |_, _| ());
+        for part in parts {
+            let holders = part.subdomains.clone();
+            let node = graph.add_node(InterfaceNode::Part(part));
+            for holder in holders.into_iter().filter_map(|k| self.numbering.find(k)) {
+                graph.add_edge(holder.into(), node, ());
+            }
+        }
+        graph
     }
 
     /// For each of this process's subdomains, the first colour that no lower-numbered neighbour has.

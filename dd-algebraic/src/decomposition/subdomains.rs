@@ -2,13 +2,13 @@
 
 use super::index_sets::check_indices;
 use super::layout::{Layout, ghost_rows};
-use super::{CrossPoint, Decomposition, SubdomainGraph};
+use super::{CrossPoint, Decomposition, InterfaceGraph, SubdomainGraph};
 use crate::distributed::{DistributedMatrix, Halo, Numbering};
 use dd_kernels::{BlockCutter, Csr, Pool};
 use dd_traits::{
-    Communicator, DroppedEntry, Error, LinearOperator, Restriction, Scalar, Subdomain, Unknown,
+    Communicator, DroppedEntry, Error, InterfacePart, LinearOperator, Restriction, Scalar, Sharing,
+    Subdomain, Unknown,
 };
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -157,6 +157,8 @@ impl<T: Scalar> Subdomains<T> {
             unknowns,
             owned,
             weights: self.layout.weights.clone(),
+            weights_before: self.layout.weights_before.clone(),
+            is_subspace: self.layout.holders.is_subspace,
         }
     }
 
@@ -180,7 +182,7 @@ impl<T: Scalar> Subdomains<T> {
         self.places(j).len()
     }
 
-    /// The global number of the subdomain that owns this process's row `row`.
+    /// The global number of the subdomain that owns this process's row `row`, or [`Unknown::NO_OWNER`].
     pub fn owner_of(&self, row: usize) -> usize {
         self.layout.holders.owner(row)
     }
@@ -195,30 +197,35 @@ impl<T: Scalar> Subdomains<T> {
         &self.layout.graph
     }
 
-    /// The cross points of this process's subdomains.
+    /// The [`graph`](Self::graph) with the faces, edges and corners between the subdomains. Each call
+    /// makes it anew, with no communication.
+    pub fn interface_graph(&self) -> InterfaceGraph {
+        self.graph().with_parts(self.parts())
+    }
+
+    /// The edges and corners of this process's subdomains.
     pub fn cross_points(&self) -> Vec<CrossPoint> {
-        let mut found: BTreeMap<&[u32], Vec<usize>> = BTreeMap::new();
-        for place in 0..self.layout.numbering.extent() {
-            let holders = self.layout.holders.of(place);
-            if holders.len() > 2
-                && holders
-                    .iter()
-                    .any(|&k| self.numbers().contains(&(k as usize)))
-            {
-                found
-                    .entry(holders)
-                    .or_default()
-                    .push(self.unknown(place).index);
-            }
-        }
-        let cross_point = |(holders, mut unknowns): (&[u32], Vec<usize>)| {
-            unknowns.sort_unstable();
-            CrossPoint {
-                subdomains: holders.iter().map(|&k| k as usize).collect(),
-                unknowns,
-            }
-        };
-        found.into_iter().map(cross_point).collect()
+        let parts = self.parts().into_iter().filter(|part| part.degree() > 2);
+        parts
+            .map(
+                |InterfacePart {
+                     subdomains,
+                     unknowns,
+                     ..
+                 }| CrossPoint {
+                    subdomains,
+                    unknowns,
+                },
+            )
+            .collect()
+    }
+
+    fn parts(&self) -> Vec<InterfacePart> {
+        let is_own = |&k: &u32| self.numbers().contains(&(k as usize));
+        let held = (0..self.numbering().extent())
+            .map(|place| (self.unknown(place).index, self.holders(place)))
+            .filter(|held| held.1.iter().any(is_own));
+        InterfacePart::classify(held, self.matrix().map_or(1, |matrix| matrix.block_size()))
     }
 
     /// This process's subdomain `j`, as a transmission condition sees it.
@@ -234,7 +241,8 @@ impl<T: Scalar> Subdomains<T> {
                 .iter()
                 .map(|&place| unknown(place as usize))
                 .collect(),
-        );
+        )
+        .with_sharing(self.layout.clone());
         let Some(matrix) = self.matrix.as_deref() else {
             return Extracted {
                 subdomain,
@@ -309,14 +317,7 @@ impl<T: Scalar> Subdomains<T> {
 
     /// Σ R_jᵀ v_j over all processes, with ghosts. `terms` has the v_j one after the other.
     pub(crate) fn summed(&self, comm: &dyn Communicator, terms: impl Iterator<Item = T>) -> Vec<T> {
-        let mut sums = vec![T::ZERO; self.numbering().extent()];
-        for (&place, term) in self.members().columns().iter().zip(terms) {
-            sums[place as usize] += term;
-        }
-        let (owned, ghosts) = sums.split_at_mut(self.numbering().owned());
-        self.halo().add_back(comm, ghosts, owned);
-        self.halo().refresh(comm, &mut sums);
-        sums
+        self.layout.summed(comm, terms)
     }
 
     pub(crate) fn places(&self, j: usize) -> &[u32] {
@@ -329,10 +330,25 @@ impl<T: Scalar> Subdomains<T> {
 
     /// The weight of subdomain `j`'s local unknown `i` in the weighted partition of unity.
     pub(crate) fn weight(&self, j: usize, i: usize) -> f64 {
-        let owned = || f64::from(u8::from(self.owned(j)[i]));
-        self.layout.weights.as_ref().map_or_else(owned, |weights| {
-            weights[self.layout.members.offsets()[j] + i]
-        })
+        self.layout.weight(self.numbers().start + j, i)
+    }
+
+    /// The same unknown's weight before the local solve.
+    pub(crate) fn weight_before(&self, j: usize, i: usize) -> f64 {
+        match &self.layout.weights_before {
+            Some(weights) => weights[self.members().offsets()[j] + i],
+            None => self.weight(j, i),
+        }
+    }
+
+    /// Refuses a subspace that leaves an unknown out, since no subdomain could give its value.
+    pub(crate) fn check_covering(&self, comm: &dyn Communicator) -> Result<(), Error> {
+        let outside = (0..self.numbering().owned()).find(|&row| self.holders(row).is_empty());
+        comm.agree(outside.map_or(Ok(()), |row| {
+            let unknown = self.unknown(row).index;
+            let problem = format!("a splitting needs unknown {unknown} in a subdomain too");
+            Err(Error::invalid("subspace", problem))
+        }))
     }
 
     pub(crate) fn numbering(&self) -> &Numbering {

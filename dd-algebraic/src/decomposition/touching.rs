@@ -52,12 +52,7 @@ impl Decomposition {
             let first = unknown - unknown % width;
             held[j].extend((first..first + width).map(|unknown| (unknown, true)));
         }
-        let mut sets = Self {
-            offsets: vec![0],
-            unknowns: Vec::new(),
-            owned: Vec::new(),
-            weights: None,
-        };
+        let mut sets = Self::of_arrays(vec![0], Vec::new(), Vec::new());
         for mut list in held {
             list.sort_unstable();
             list.dedup_by_key(|member| member.0);

@@ -5,6 +5,11 @@ use dd_traits::{CsrMatrix, Error, LocalOperator, Scalar};
 /// What messages call an operator, its columns and its rows.
 type Names = [&'static str; 3];
 
+pub(crate) const MATRIX: Names = [
+    "the matrix",
+    "a column of the matrix",
+    "a row of the matrix",
+];
 pub(crate) const LOCAL_OPERATOR: Names = [
     "the local operator",
     "a column of the local operator",

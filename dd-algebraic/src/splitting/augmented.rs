@@ -62,7 +62,9 @@ impl<T: Scalar> AugmentedSystem<T> {
     where
         S: Splitting<T, Operator: Clone> + 'static,
     {
-        let (sets, members) = (splitting.restriction(), subdomains.members());
+        subdomains.check_covering(comm)?;
+        let sets = splitting.restriction();
+        let members = subdomains.members();
         let fits = |j: usize| {
             let unknowns = members
                 .row(j)

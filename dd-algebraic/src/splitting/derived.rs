@@ -34,6 +34,7 @@ impl<T: Scalar, Op: LocalOperator<T>> SparseSplitting<T, Op> {
         condition: &impl TransmissionCondition<T, Operator = Op>,
         reads: Reads,
     ) -> Result<Self, Error> {
+        subdomains.check_covering(comm)?;
         let all: Vec<_> = (0..subdomains.count())
             .into_par_iter()
             .map(|j| derive(subdomains, j, condition, reads))

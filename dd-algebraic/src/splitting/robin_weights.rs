@@ -1,8 +1,7 @@
 //! Robin parameters for faces, edges and corners.
 
 use crate::decomposition::Subdomains;
-use dd_traits::{CsrMatrix, Scalar};
-use std::collections::HashMap;
+use dd_traits::{CsrMatrix, InterfaceKind, Scalar};
 
 /// The share of the global diagonal that a subdomain's diagonal must reach at a cross point.
 const LEAST_DIAGONAL_SHARE: f64 = 0.75;
@@ -12,9 +11,8 @@ const NEGLIGIBLE_DIAGONAL: f64 = 1e-12;
 /// The Robin parameters of a method without overlap. Each, times the interface mass, is added to the
 /// diagonal of a Neumann matrix.
 ///
-/// An unknown that two subdomains hold lies on a *face*. Where more meet, the nodes with the same
-/// subdomains are an *edge* if there are several, and else a *corner*. There the face's parameter makes
-/// the stationary iteration diverge, so by default it is raised until Ã_j has three quarters of the
+/// On an [edge or corner](InterfaceKind) the face's parameter makes the stationary iteration
+/// diverge, so by default it is raised there until Ã_j has three quarters of the
 /// global diagonal entry (Gander and Kwok 2012, section 5.2).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct RobinWeights<T> {
@@ -70,26 +68,17 @@ impl<T: Scalar> RobinWeights<T> {
         matrix: &CsrMatrix<T>,
         global: &[T],
     ) -> Vec<T> {
-        let (places, width) = (
-            subdomains.places(j),
-            subdomains.matrix().map_or(1, |matrix| matrix.block_size()),
-        );
-        let mut sharing: HashMap<&[u32], usize> = HashMap::new();
-        let holders = |i: usize| subdomains.holders(places[i] as usize);
-        (0..places.len())
-            .filter(|&i| holders(i).len() > 2)
-            .for_each(|i| *sharing.entry(holders(i)).or_default() += 1);
+        let subdomain = subdomains.subdomain(j);
+        let places = subdomains.places(j);
         let weight = |i: usize| {
-            let given = match holders(i).len() {
-                0 | 1 => Some(T::ZERO),
-                2 => Some(self.faces),
-                _ if sharing[holders(i)] > width => self.edges,
-                _ => self.corners,
+            let given = match subdomain.part_of(i).map(|part| part.kind) {
+                None => Some(T::ZERO),
+                Some(InterfaceKind::Face) => Some(self.faces),
+                Some(InterfaceKind::Edge) => self.edges,
+                Some(_) => self.corners,
             };
-            let (own, whole) = (
-                matrix.index_entry(i, i).into_value(),
-                global[places[i] as usize],
-            );
+            let own = matrix.index_entry(i, i).into_value();
+            let whole = global[places[i] as usize];
             let mass = masses.map_or_else(
                 || algebraic_mass(matrix.row(i).values(), own, whole),
                 |masses| T::of(masses[i]),

@@ -1,6 +1,7 @@
 //! The Schwarz sweep, written once for every restriction, transmission condition and local solver.
 
 mod batch;
+mod factorization;
 mod local_problem;
 mod one_by_one;
 mod plan;
@@ -8,6 +9,7 @@ mod repeated;
 mod schwarz;
 mod stage;
 
+pub use factorization::Factorization;
 pub use local_problem::LocalProblem;
 pub use one_by_one::OneByOne;
 pub use plan::{Extension, Order, Sweep};

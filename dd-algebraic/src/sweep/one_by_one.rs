@@ -37,11 +37,11 @@ impl<T: Scalar, Op: LocalOperator<T>, S: SubdomainSolver<T, Op>> LocalAnalysis<T
 {
     fn factor(&self, batch: &[Op]) -> Result<Box<dyn LocalFactors<T>>, Error> {
         Error::check_length("the batch", 1, batch.len())?;
-        let (factor, side) = (self.0.factor(&batch[0])?, vec![T::ZERO; batch[0].size()]);
+        let (factor, rhs) = (self.0.factor(&batch[0])?, vec![T::ZERO; batch[0].size()]);
         Ok(Box::new(OneFactor {
             solver: self.0.clone(),
             factor,
-            side,
+            rhs,
         }))
     }
 }
@@ -49,12 +49,12 @@ impl<T: Scalar, Op: LocalOperator<T>, S: SubdomainSolver<T, Op>> LocalAnalysis<T
 struct OneFactor<T: Scalar, Op, S: SubdomainSolver<T, Op>> {
     solver: Arc<S>,
     factor: S::Factor,
-    side: Vec<T>,
+    rhs: Vec<T>,
 }
 
 impl<T: Scalar, Op, S: SubdomainSolver<T, Op>> LocalFactors<T> for OneFactor<T, Op, S> {
     fn slot_count(&self) -> usize {
-        self.side.len()
+        self.rhs.len()
     }
 
     fn slots(&self, _: usize, slots: &mut [usize]) {
@@ -65,8 +65,8 @@ impl<T: Scalar, Op, S: SubdomainSolver<T, Op>> LocalFactors<T> for OneFactor<T, 
     }
 
     fn solve(&mut self, values: &mut [T]) {
-        self.side.copy_from_slice(values);
-        self.solver.solve(&mut self.factor, &self.side, values);
+        self.rhs.copy_from_slice(values);
+        self.solver.solve(&mut self.factor, &self.rhs, values);
     }
 
     fn is_exact(&self) -> bool {

@@ -58,6 +58,8 @@ pub struct Sweep {
     pub extension: Extension,
     /// Whether the sweep is followed by its reverse.
     pub symmetrized: bool,
+    /// Whether the residual is [weighted before](Self::weighted_before) the local solve.
+    pub weighted_before: bool,
 }
 
 impl Sweep {
@@ -78,6 +80,7 @@ impl Sweep {
             order,
             extension,
             symmetrized: false,
+            weighted_before: false,
         }
     }
 
@@ -85,6 +88,16 @@ impl Sweep {
     pub const fn symmetrized(self) -> Self {
         Self {
             symmetrized: true,
+            ..self
+        }
+    }
+
+    /// The sweep with Ã_j⁻¹ E_j R_j in each step, for the restriction's
+    /// [weights before the solve](dd_traits::Restriction::weights_before). With no weights at all,
+    /// [`ADDITIVE`](Self::ADDITIVE) becomes ASH: M⁻¹ = Σ R_jᵀ Ã_j⁻¹ R̃_j.
+    pub const fn weighted_before(self) -> Self {
+        Self {
+            weighted_before: true,
             ..self
         }
     }
@@ -104,6 +117,14 @@ impl fmt::Display for Sweep {
             Extension::Symmetric => "symmetrically weighted",
         };
         let symmetrized = if self.symmetrized { "symmetrized " } else { "" };
-        write!(f, "{symmetrized}{order} sweep, {extension} extension")
+        let before = if self.weighted_before {
+            ", weighted residual"
+        } else {
+            ""
+        };
+        write!(
+            f,
+            "{symmetrized}{order} sweep, {extension} extension{before}"
+        )
     }
 }

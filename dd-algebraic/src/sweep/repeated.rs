@@ -65,7 +65,7 @@ impl<T: Scalar> Preconditioner<T> for Repeated<T> {
         for _ in 1..self.times {
             self.bundles
                 .iter_mut()
-                .for_each(|room| room.resize(r.len(), [T::ZERO; WIDTH]));
+                .for_each(|workspace| workspace.resize(r.len(), [T::ZERO; WIDTH]));
             let [residual, correction] = &mut self.bundles;
             self.operator.residual_bundle(comm, r, z, residual);
             self.step.apply_bundle(comm, residual, correction);

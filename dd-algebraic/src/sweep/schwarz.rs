@@ -24,7 +24,7 @@ pub struct Schwarz<T> {
     groups: Vec<Vec<Members>>,
     stages: Vec<Stage<T>>,
     /// The right-hand side or the residual, with ghosts.
-    side: Vec<T>,
+    rhs: Vec<T>,
     /// With several processes: the iterate with ghosts, and the ghosts before a stage.
     iterate: Vec<T>,
     old_ghosts: Vec<T>,
@@ -79,7 +79,7 @@ impl<T: Scalar> Schwarz<T> {
             sweep,
             groups,
             stages: Vec::new(),
-            side: Vec::new(),
+            rhs: Vec::new(),
             iterate: memory::zeros(if comm.size() > 1 {
                 numbering.extent()
             } else {
@@ -88,7 +88,7 @@ impl<T: Scalar> Schwarz<T> {
             old_ghosts: vec![T::ZERO; numbering.ghosts().len()],
         };
         if comm.size() > 1 || schwarz.residual() == Residual::Given {
-            schwarz.side = memory::zeros(numbering.extent());
+            schwarz.rhs = memory::zeros(numbering.extent());
         }
         schwarz.factor(comm, subdomains.clone())?;
         Ok(schwarz)
@@ -279,23 +279,23 @@ impl<T: Scalar> Schwarz<T> {
             &mut self.iterate[..]
         };
         for (step, stage) in order.enumerate() {
-            let side_is_b = from_rows || from_zero;
-            if !side_is_b {
+            let rhs_is_b = from_rows || from_zero;
+            if !rhs_is_b {
                 self.subdomains.operator().residual(
                     comm,
                     b,
                     &iterate[..owned],
-                    &mut self.side[..owned],
+                    &mut self.rhs[..owned],
                 );
             }
             if alone {
-                self.stages[stage].run(if side_is_b { b } else { &self.side }, iterate, from_zero);
+                self.stages[stage].run(if rhs_is_b { b } else { &self.rhs }, iterate, from_zero);
             } else {
-                if side_is_b && step == 0 {
-                    vector::copy(b, &mut self.side[..owned]);
+                if rhs_is_b && step == 0 {
+                    vector::copy(b, &mut self.rhs[..owned]);
                 }
-                if !side_is_b || step == 0 {
-                    halo.refresh(comm, &mut self.side);
+                if !rhs_is_b || step == 0 {
+                    halo.refresh(comm, &mut self.rhs);
                 }
                 if from_rows && !from_zero {
                     halo.refresh(comm, iterate);
@@ -303,7 +303,7 @@ impl<T: Scalar> Schwarz<T> {
                     iterate[owned..].fill(T::ZERO);
                 }
                 self.old_ghosts.copy_from_slice(&iterate[owned..]);
-                self.stages[stage].run(&self.side, iterate, from_zero);
+                self.stages[stage].run(&self.rhs, iterate, from_zero);
                 let (own, ghosts) = iterate.split_at_mut(owned);
                 ghosts
                     .iter_mut()

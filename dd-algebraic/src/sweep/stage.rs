@@ -18,7 +18,10 @@ pub(super) struct Stage<T> {
 
 enum Output<T> {
     /// No two subdomains write to one place, so each batch writes as soon as it has solved.
-    Direct { rooms: Pool<Vec<T>>, length: usize },
+    Direct {
+        workspaces: Pool<Vec<T>>,
+        length: usize,
+    },
     /// All solutions are stacked, and `extension` sums them in a fixed order.
     Summed { stacked: Vec<T>, extension: Csr<T> },
 }
@@ -58,16 +61,16 @@ impl<T: Scalar> Stage<T> {
         sweep: Sweep,
         residual: Residual,
     ) -> Result<Self, Error> {
-        let make = |members| Batch::new(subdomains, problem, members, sweep.extension, residual);
+        let make = |members| Batch::new(subdomains, problem, members, sweep, residual);
         // Gathering all results first makes the error the same on any number of threads.
         let batches: Vec<_> = groups.par_iter_mut().with_max_len(4).map(make).collect();
         let batches = batches.into_iter().collect::<Result<Vec<_>, Error>>()?;
         if sweep.order != Order::Parallel || sweep.extension == Extension::Owned {
             let length = batches.iter().map(Batch::slot_count).max().unwrap_or(0) + CACHE_LINE;
-            let rooms = Pool::filled(|| vec![T::ZERO; length]);
+            let workspaces = Pool::filled(|| vec![T::ZERO; length]);
             return Ok(Self {
                 batches,
-                output: Output::Direct { rooms, length },
+                output: Output::Direct { workspaces, length },
             });
         }
         let mut by_slot = Csr::default();
@@ -95,22 +98,22 @@ impl<T: Scalar> Stage<T> {
     }
 
     /// Adds the subdomains' corrections to `x`, which is known to be zero if `from_zero`.
-    pub fn run(&mut self, side: &[T], x: &mut [T], from_zero: bool) {
+    pub fn run(&mut self, rhs: &[T], x: &mut [T], from_zero: bool) {
         match &mut self.output {
-            Output::Direct { rooms, length } => {
+            Output::Direct { workspaces, length } => {
                 let x = SharedSlice::new(x);
                 let run = |batches: &mut [Batch<T>]| {
-                    rooms.with(
+                    workspaces.with(
                         || vec![T::ZERO; *length],
-                        |room| {
+                        |workspace| {
                             let (known, mut rest) = ((!from_zero).then_some(x), batches);
                             rest.first()
                                 .into_iter()
-                                .for_each(|first| first.prefetch_part(side, known, 0, 1));
+                                .for_each(|first| first.prefetch_part(rhs, known, 0, 1));
                             while let Some((batch, later)) = rest.split_first_mut() {
-                                let values = &mut aligned(room)[..batch.slot_count()];
+                                let values = &mut aligned(workspace)[..batch.slot_count()];
                                 later.get(1).into_iter().for_each(Batch::prefetch);
-                                batch.solve(side, known, values, later.first());
+                                batch.solve(rhs, known, values, later.first());
                                 batch.scatter(values, x);
                                 rest = later;
                             }
@@ -127,15 +130,15 @@ impl<T: Scalar> Stage<T> {
                 }
             }
             Output::Summed { stacked, extension } => {
-                solve_stacked(&mut self.batches, side, stacked);
+                solve_stacked(&mut self.batches, rhs, stacked);
                 extension.multiply_add(stacked, x);
             }
         }
     }
 
     /// The same for eight vectors, in a sequential sweep.
-    pub fn run_bundle(&mut self, side: &[Bundle<T>], x: &mut [Bundle<T>], from_zero: bool) {
-        let Output::Direct { rooms, length } = &self.output else {
+    pub fn run_bundle(&mut self, rhs: &[Bundle<T>], x: &mut [Bundle<T>], from_zero: bool) {
+        let Output::Direct { workspaces, length } = &self.output else {
             unreachable!("a sequential sweep writes directly")
         };
         let x = SharedSlice::new(x.as_flattened_mut());
@@ -143,30 +146,30 @@ impl<T: Scalar> Stage<T> {
             .par_iter_mut()
             .with_max_len(MOST_BATCHES_PER_TASK)
             .for_each(|batch| {
-                rooms.with(Vec::new, |room| {
-                    room.resize((WIDTH + 1) * length, T::ZERO);
-                    batch.step_bundle(side, x, from_zero, aligned(room));
+                workspaces.with(Vec::new, |workspace| {
+                    workspace.resize((WIDTH + 1) * length, T::ZERO);
+                    batch.step_bundle(rhs, x, from_zero, aligned(workspace));
                 });
             });
     }
 }
 
-/// The part of `room` that starts at a cache line.
-fn aligned<T>(room: &mut [T]) -> &mut [T] {
-    let skipped = room.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
-    &mut room[skipped..]
+/// The part of `workspace` that starts at a cache line.
+fn aligned<T>(workspace: &mut [T]) -> &mut [T] {
+    let skipped = workspace.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
+    &mut workspace[skipped..]
 }
 
-fn solve_stacked<T: Scalar>(batches: &mut [Batch<T>], side: &[T], stacked: &mut [T]) {
+fn solve_stacked<T: Scalar>(batches: &mut [Batch<T>], rhs: &[T], stacked: &mut [T]) {
     match batches {
         [] => {}
-        [only] => only.solve(side, None, stacked, None),
+        [only] => only.solve(rhs, None, stacked, None),
         _ => {
             let (left, right) = batches.split_at_mut(batches.len() / 2);
             let (first, second) = stacked.split_at_mut(left.iter().map(Batch::slot_count).sum());
             rayon::join(
-                || solve_stacked(left, side, first),
-                || solve_stacked(right, side, second),
+                || solve_stacked(left, rhs, first),
+                || solve_stacked(right, rhs, second),
             );
         }
     }

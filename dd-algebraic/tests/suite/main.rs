@@ -1,12 +1,15 @@
 //! The methods against dense formulas, direct solves and published figures.
 
 mod bad_input;
+mod blocks;
 mod coarse;
 mod decomposition;
 mod dense;
+mod interface_graph;
 mod krylov;
 mod neumann;
 mod ranks;
+mod subspaces;
 mod sweeps;
 mod systems;
 mod traces;

@@ -1,6 +1,6 @@
 //! Neumann matrices must be parts of the matrix.
 
-use crate::ranks::rows_of;
+use crate::ranks::{share, spread};
 use crate::systems::*;
 use dd_algebraic::*;
 use dd_discretizations::{
@@ -10,16 +10,10 @@ use dd_discretizations::{
 /// The outcome on one rank, after a check that three ranks agree with it.
 fn check(a: &CsrMatrix<f64>, pieces: &[NeumannSubdomain<f64>]) -> Result<(), Error> {
     let sets = Decomposition::from_sets(pieces.iter().map(|piece| piece.unknowns.clone()));
-    let whole = Subdomains::new(&Serial, DistributedMatrix::from_rows(&Serial, a)?, &sets)?;
     let on = |comm: &dyn Communicator| {
-        let share =
-            |count| count * comm.rank() / comm.size()..count * (comm.rank() + 1) / comm.size();
-        let own = share(pieces.len());
-        let sets = Decomposition::from_sets(own.clone().map(|j| pieces[j].unknowns.clone()))
-            .owned_by(|j, unknown| whole.owner_of(unknown) == own.start + j);
-        let matrix = DistributedMatrix::from_rows(comm, &rows_of(a, share(a.nrows())))?;
-        NeumannMatrices::without_masses(own.map(|j| pieces[j].matrix.clone()).collect())
-            .check_sum(comm, &Subdomains::new(comm, matrix, &sets)?)
+        let own = pieces[share(comm, pieces.len())].iter();
+        NeumannMatrices::without_masses(own.map(|piece| piece.matrix.clone()).collect())
+            .check_sum(comm, &spread(comm, a, &sets)?)
     };
     let outcome = on(&Serial);
     for on_ranks in InProcess::run(3, |comm| on(comm)) {

@@ -24,6 +24,49 @@ pub fn rows_of<T: Scalar>(a: &CsrMatrix<T>, rows: Range<usize>) -> CsrMatrix<T> 
     .unwrap()
 }
 
+/// This process's run of `count` things.
+pub fn share(comm: &dyn Communicator, count: usize) -> Range<usize> {
+    count * comm.rank() / comm.size()..count * (comm.rank() + 1) / comm.size()
+}
+
+/// A share of the subdomains, which need not lie over this process's rows.
+struct Share<'a>(&'a Decomposition, Range<usize>);
+
+impl Restriction for Share<'_> {
+    fn subdomain_count(&self) -> usize {
+        self.1.len()
+    }
+    fn unknowns(&self, j: usize) -> &[usize] {
+        self.0.unknowns(self.1.start + j)
+    }
+    fn owned(&self, j: usize) -> &[bool] {
+        self.0.owned(self.1.start + j)
+    }
+    fn weights(&self, j: usize) -> Option<&[f64]> {
+        self.0.weights(self.1.start + j)
+    }
+    fn weights_before(&self, j: usize) -> Option<&[f64]> {
+        self.0.weights_before(self.1.start + j)
+    }
+    fn is_subspace(&self) -> bool {
+        self.0.is_subspace()
+    }
+}
+
+/// Gives each process its share of the rows and of the subdomains.
+pub fn spread<T: Scalar>(
+    comm: &dyn Communicator,
+    a: &CsrMatrix<T>,
+    sets: &Decomposition,
+) -> Result<Subdomains<T>, Error> {
+    let matrix = DistributedMatrix::from_rows(comm, &rows_of(a, share(comm, a.nrows())))?;
+    Subdomains::new(
+        comm,
+        matrix,
+        &Share(sets, share(comm, sets.subdomain_count())),
+    )
+}
+
 /// The iterate after three steps, on subdomains of 20 unknowns and aggregates of 5.
 fn iterate<T: Scalar>(
     comm: &dyn Communicator,

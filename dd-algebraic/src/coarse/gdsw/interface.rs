@@ -4,7 +4,7 @@ use crate::coarse::pieces::fixed_places;
 use crate::decomposition::Subdomains;
 use crate::distributed::{DistributedMatrix, Outbox};
 use dd_kernels::Csr;
-use dd_traits::{Communicator, Scalar};
+use dd_traits::{Communicator, InterfacePart, Scalar};
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
@@ -12,12 +12,13 @@ const INTERIOR: u32 = u32::MAX;
 const FIXED: u32 = u32::MAX - 1;
 
 /// A separator one node thick: of two coupled nodes with different owners, it takes the one whose
-/// owner has the higher number. A *component* is all its nodes between the same subdomains.
+/// owner has the higher number. The subdomains on either side count as its holders, and a
+/// *component* is one [`InterfacePart`] of it.
 ///
 /// Every process knows all components, in the order of their owners.
 pub(super) struct Interface {
     /// For each component its owner, and then the subdomains on the other side, ascending.
-    sides: Vec<Vec<u32>>,
+    sides: Vec<Vec<usize>>,
     /// For each place its component, [`INTERIOR`] or [`FIXED`].
     labels: Vec<u32>,
 }
@@ -34,21 +35,26 @@ impl Interface {
             .map(unlabelled)
             .collect();
         let below = |row: usize, place: usize| fine.owner_of(place) < fine.owner_of(row);
-        let first = other_sides(fine, a, &labels, below);
+        let first = holders(fine, a, &labels, below);
         (0..first.rows())
-            .filter(|&row| first.row(row).len() > 0)
+            .filter(|&row| first.row(row).len() > 1)
             .for_each(|row| labels[row] = 0);
         fine.halo().refresh(comm, &mut labels);
         // An unsymmetric pattern leaves couplings that only the lower side can see.
-        let found = other_sides(fine, a, &labels, |row, place| {
+        let found = holders(fine, a, &labels, |row, place| {
             below(row, place) || labels[place] == INTERIOR
         });
-        let key = |row: usize| [&[fine.owner_of(row) as u32], found.columns_of(row)].concat();
-        let rows = || (0..found.rows()).filter(|&row| found.row(row).len() > 0);
-        let sides = united(comm, rows().map(key).collect());
-        for row in rows() {
-            let key = key(row);
-            labels[row] = sides.partition_point(|other| *other < key) as u32;
+        let held = (0..found.rows()).map(|row| (row, found.columns_of(row)));
+        let parts = InterfacePart::classify(held, a.block_size());
+        let sides = united(
+            comm,
+            parts.iter().map(|part| part.subdomains.clone()).collect(),
+        );
+        for part in parts {
+            let component = sides.partition_point(|other| *other < part.subdomains) as u32;
+            part.unknowns
+                .iter()
+                .for_each(|&row| labels[row] = component);
         }
         fine.halo().refresh(comm, &mut labels);
         Self { sides, labels }
@@ -59,7 +65,7 @@ impl Interface {
     }
 
     pub fn owner(&self, component: usize) -> usize {
-        self.sides[component][0] as usize
+        self.sides[component][0]
     }
 
     pub fn component_at(&self, place: usize) -> Option<usize> {
@@ -87,11 +93,11 @@ impl Interface {
             let next = lower
                 .chain([row])
                 .filter_map(|place| self.component_at(place));
-            pairs.extend(next.map(|component| [self.labels[row], component as u32]));
+            pairs.extend(next.map(|component| [self.labels[row] as usize, component]));
         }
-        let mut around = vec![BTreeSet::<u32>::new(); self.components()];
+        let mut around = vec![BTreeSet::<usize>::new(); self.components()];
         for pair in united(comm, pairs.into_iter().map(Vec::from).collect()) {
-            around[pair[0] as usize].extend(&self.sides[pair[1] as usize]);
+            around[pair[0]].extend(&self.sides[pair[1]]);
         }
         let mut order: Vec<usize> = (0..self.components()).collect();
         order.sort_by_key(|&component| Reverse(self.sides[component].len()));
@@ -128,8 +134,9 @@ fn neighbours<T: Scalar>(a: &DistributedMatrix<T>, row: usize) -> impl Iterator<
         .map(|entry| entry.0)
 }
 
-/// For each free row, the other owners among those free neighbours for which `counts(row, place)`.
-fn other_sides<T: Scalar>(
+/// For each row its owner and, if it is free, the other owners among those free neighbours for
+/// which `counts(row, place)`.
+fn holders<T: Scalar>(
     fine: &Subdomains<T>,
     a: &DistributedMatrix<T>,
     labels: &[u32],
@@ -147,6 +154,7 @@ fn other_sides<T: Scalar>(
         );
         owners.sort_unstable();
         owners.dedup();
+        out.push(fine.owner_of(row) as u32, ());
         owners
             .drain(..)
             .for_each(|owner| out.push(owner as u32, ()));
@@ -155,7 +163,7 @@ fn other_sides<T: Scalar>(
 }
 
 /// The union of all processes' lists, in ascending order.
-fn united(comm: &dyn Communicator, mut lists: BTreeSet<Vec<u32>>) -> Vec<Vec<u32>> {
+fn united(comm: &dyn Communicator, mut lists: BTreeSet<Vec<usize>>) -> Vec<Vec<usize>> {
     const END: u64 = u64::MAX;
     let mut outbox = Outbox::default();
     for rank in (0..comm.size()).filter(|&rank| rank != comm.rank()) {
@@ -163,14 +171,14 @@ fn united(comm: &dyn Communicator, mut lists: BTreeSet<Vec<u32>>) -> Vec<Vec<u32
             rank,
             lists
                 .iter()
-                .flat_map(|list| list.iter().map(|&word| word.into()).chain([END])),
+                .flat_map(|list| list.iter().map(|&word| word as u64).chain([END])),
         );
     }
     for (_, words) in outbox.deliver(comm) {
         let received = words
             .split(|&word| word == END)
             .filter(|list| !list.is_empty());
-        lists.extend(received.map(|list| list.iter().map(|&word| word as u32).collect()));
+        lists.extend(received.map(|list| list.iter().map(|&word| word as usize).collect()));
     }
     lists.into_iter().collect()
 }

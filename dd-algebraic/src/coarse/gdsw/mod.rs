@@ -3,10 +3,10 @@
 mod interface;
 
 use super::gram::{Gram, on_places};
-use super::local_inverse::LocalInverse;
 use super::pieces::{Piece, for_each_subdomain, joined};
 use crate::coarse::NearNullSpace;
 use crate::decomposition::Subdomains;
+use crate::sweep::Factorization;
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::nalgebra_sparse::CooMatrix;
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, Scalar};
@@ -190,11 +190,11 @@ impl<T: Scalar> Traces<T> {
             values[(row, functions.partition_point(|&other| other < function))] += value;
         }
         if interior > 0 && !functions.is_empty() {
-            let mut inverse = LocalInverse::new(&block)?;
+            let mut inverse = Factorization::regularizing(&(&block).into())?;
             values
                 .as_mut_slice()
                 .chunks_mut(rows.len())
-                .for_each(|phi| inverse.solve(&mut phi[..interior]));
+                .for_each(|phi| inverse.solve_in_place(&mut phi[..interior]));
         }
         Ok((
             Piece {

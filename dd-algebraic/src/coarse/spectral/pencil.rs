@@ -1,6 +1,6 @@
 //! One subdomain's eigenproblem N v = λ D A D v, shifted and inverted.
 
-use crate::coarse::local_inverse::LocalInverse;
+use crate::sweep::Factorization;
 use dd_kernels::{Csr, scrambled};
 use dd_traits::nalgebra_sparse::CooMatrix;
 use dd_traits::{CsrMatrix, Error, Scalar};
@@ -15,7 +15,7 @@ const DIAGONAL_SHARE: f64 = 1e-12;
 pub(super) struct Pencil<T> {
     pub shift: f64,
     energy: Csr<T>,
-    inverse: LocalInverse<T>,
+    inverse: Factorization<T>,
     support: Vec<usize>,
     weights: Vec<f64>,
     root_diagonal: Vec<f64>,
@@ -81,7 +81,8 @@ impl<T: Scalar> Pencil<T> {
             .iter()
             .map(|&i| diagonal[i].magnitude().sqrt())
             .collect();
-        let (inverse, work) = (LocalInverse::new(&shifted)?, vec![T::ZERO; size]);
+        let inverse = Factorization::regularizing(&(&shifted).into())?;
+        let work = vec![T::ZERO; size];
         Ok(Self {
             shift,
             energy: rows,
@@ -111,7 +112,7 @@ impl<T: Scalar> Pencil<T> {
         weighted()
             .zip(image)
             .for_each(|((&i, &weight), value)| self.work[i] = value.times(weight));
-        self.inverse.solve(&mut self.work);
+        self.inverse.solve_in_place(&mut self.work);
         weighted()
             .map(|(&i, &weight)| self.work[i].times(weight))
             .collect()

@@ -9,15 +9,15 @@ use std::array::from_fn;
 const LOOK_AHEAD: usize = 32;
 
 impl<T: Scalar> Batch<T> {
-    /// [`solve`](Self::solve) and [`scatter`](Self::scatter), with `room` for nine numbers for each slot.
+    /// [`solve`](Self::solve) and [`scatter`](Self::scatter), with `workspace` for nine numbers for each slot.
     pub fn step_bundle(
         &mut self,
-        side: &[Bundle<T>],
+        rhs: &[Bundle<T>],
         x: SharedSlice<T>,
         from_zero: bool,
-        room: &mut [T],
+        workspace: &mut [T],
     ) {
-        let (values, spare) = room.split_at_mut(self.places.len() * WIDTH);
+        let (values, spare) = workspace.split_at_mut(self.places.len() * WIDTH);
         let (values, places) = (values.as_chunks_mut::<WIDTH>().0, &self.places[..]);
         let ahead = |slot: usize| {
             places
@@ -25,11 +25,8 @@ impl<T: Scalar> Batch<T> {
                 .map_or(0, |&place| place as usize)
         };
         for (slot, (value, &place)) in values.iter_mut().zip(places).enumerate() {
-            memory::prefetch(side, ahead(slot));
-            *value = side
-                .get(place as usize)
-                .copied()
-                .unwrap_or([T::ZERO; WIDTH]);
+            memory::prefetch(rhs, ahead(slot));
+            *value = rhs.get(place as usize).copied().unwrap_or([T::ZERO; WIDTH]);
         }
         let terms = if from_zero { &[] } else { &self.terms[..] };
         for (k, term) in terms.iter().enumerate() {
@@ -45,10 +42,10 @@ impl<T: Scalar> Batch<T> {
             );
             *value = from_fn(|k| value[k] - term.value * known[k]);
         }
-        if let Some(weights) = self.weights.as_ref().filter(|_| self.weigh_first) {
+        if let Some(weights) = &self.weights_before {
             values
                 .iter_mut()
-                .zip(weights)
+                .zip(&**weights)
                 .for_each(|(row, &weight)| *row = row.map(|value| value.times(weight)));
         }
         self.factors
@@ -61,7 +58,7 @@ impl<T: Scalar> Batch<T> {
             return;
         }
         for (slot, place, weight) in self.written() {
-            let (old, kept) = (
+            let (old, old_share) = (
                 x.get_bundle(place as usize),
                 if self.gives_iterate {
                     1.0 - weight
@@ -71,7 +68,7 @@ impl<T: Scalar> Batch<T> {
             );
             x.set_bundle(
                 place as usize,
-                &from_fn(|k| old[k].times(kept) + values[slot][k].times(weight)),
+                &from_fn(|k| old[k].times(old_share) + values[slot][k].times(weight)),
             );
         }
     }

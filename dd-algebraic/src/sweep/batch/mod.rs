@@ -3,7 +3,7 @@
 mod bundle;
 
 use super::local_problem::{Analysis, Factored};
-use super::{Extension, LocalProblem};
+use super::{Extension, LocalProblem, Sweep};
 use crate::decomposition::{Extracted, Subdomains};
 use dd_kernels::{SharedSlice, memory};
 use dd_traits::{CsrMatrix, Error, LocalFactors, Scalar};
@@ -39,8 +39,9 @@ pub(super) struct Batch<T> {
     /// The same for the further lines of the iterate that the terms read.
     outer_lines: Vec<u32>,
     /// For each slot, its D_j.
-    weights: Option<Vec<f64>>,
-    weigh_first: bool,
+    weights: Option<Box<[f64]>>,
+    /// The same for the right-hand side.
+    weights_before: Option<Box<[f64]>>,
     /// The terms to subtract from the right-hand side: of R_j A, or of R_j A − Ã_j R_j.
     terms: Vec<Term<T>>,
     /// In the second case the solve gives the new iterate, and not its correction.
@@ -60,7 +61,7 @@ impl<T: Scalar> Batch<T> {
         subdomains: &Subdomains<T>,
         problem: &LocalProblem<T>,
         members: &mut Members,
-        extension: Extension,
+        sweep: Sweep,
         residual: Residual,
     ) -> Result<Self, Error> {
         let extracted: Vec<_> = members
@@ -70,14 +71,16 @@ impl<T: Scalar> Batch<T> {
             .collect();
         let views: Vec<_> = extracted.iter().map(|member| &member.subdomain).collect();
         let Factored { operators, factors } = problem.0.factor(&views, &mut members.analysis)?;
-        let (count, weigh_first) = (factors.slot_count(), extension == Extension::Symmetric);
+        let count = factors.slot_count();
+        let extension = sweep.extension;
+        let weigh_first = sweep.weighted_before || extension == Extension::Symmetric;
         let has_entries = operators
             .iter()
             .all(|operator| operator.entries().is_some());
         let mut batch = Self {
             places: vec![UNUSED; count],
-            weights: (extension != Extension::Plain).then(|| vec![0.0; count]),
-            weigh_first,
+            weights: (extension != Extension::Plain).then(|| vec![0.0; count].into()),
+            weights_before: weigh_first.then(|| vec![0.0; count].into()),
             lines: Vec::new(),
             outer_lines: Vec::new(),
             terms: Vec::new(),
@@ -114,11 +117,17 @@ impl<T: Scalar> Batch<T> {
             }
             if let Some(weights) = &mut batch.weights {
                 for (i, &slot) in slots.iter().enumerate() {
-                    let owned = f64::from(u8::from(subdomains.owned(j)[i]));
-                    weights[slot] = if extension == Extension::Owned {
-                        owned
-                    } else {
-                        subdomains.weight(j, i)
+                    weights[slot] = match extension {
+                        Extension::Owned => subdomains.owned(j)[i].into(),
+                        _ => subdomains.weight(j, i),
+                    };
+                }
+            }
+            if let Some(weights) = &mut batch.weights_before {
+                for (i, &slot) in slots.iter().enumerate() {
+                    weights[slot] = match sweep.weighted_before {
+                        true => subdomains.weight_before(j, i),
+                        false => subdomains.weight(j, i),
                     };
                 }
             }
@@ -145,7 +154,9 @@ impl<T: Scalar> Batch<T> {
             }
         }
         batch.terms.shrink_to_fit();
-        (batch.lines, batch.outer_lines) = (batch.lines.clone(), batch.outer_lines.clone());
+        // A clone drops the spare capacity and, unlike `shrink_to_fit`, frees the old buffer whole.
+        batch.lines = batch.lines.clone();
+        batch.outer_lines = batch.outer_lines.clone();
         Ok(batch)
     }
 
@@ -209,6 +220,7 @@ impl<T: Scalar> Batch<T> {
         let weights = self.weights.as_deref().map_or(0, size_of_val);
         self.factors.bytes()
             + weights
+            + self.weights_before.as_deref().map_or(0, size_of_val)
             + 4 * (self.places.len() + self.lines.len() + self.outer_lines.len())
             + size_of_val(&self.terms[..])
     }
@@ -221,14 +233,14 @@ impl<T: Scalar> Batch<T> {
 
     /// Asks for the `part`-th of `parts` of all that the batch reads before and after its factors.
     #[inline(always)]
-    pub fn prefetch_part(&self, side: &[T], x: Option<SharedSlice<T>>, part: usize, parts: usize) {
+    pub fn prefetch_part(&self, rhs: &[T], x: Option<SharedSlice<T>>, part: usize, parts: usize) {
         fn cut<V>(list: &[V], part: usize, parts: usize) -> &[V] {
             &list[list.len() * part / parts..list.len() * (part + 1) / parts]
         }
         memory::prefetch_all(cut(&self.places, part, parts));
         cut(&self.lines, part, parts)
             .iter()
-            .for_each(|&place| memory::prefetch(side, place as usize));
+            .for_each(|&place| memory::prefetch(rhs, place as usize));
         if let Some(x) = x {
             memory::prefetch_all(cut(&self.terms, part, parts));
             cut(&self.lines, part, parts)
@@ -240,24 +252,24 @@ impl<T: Scalar> Batch<T> {
         }
     }
 
-    /// Solves the local problems for `side`, less the terms of the iterate `x` unless that is zero.
+    /// Solves the local problems for `rhs`, less the terms of the iterate `x` unless that is zero.
     /// Meanwhile the data of the `next` batch are fetched, a little at a time.
     pub fn solve(
         &mut self,
-        side: &[T],
+        rhs: &[T],
         x: Option<SharedSlice<T>>,
         values: &mut [T],
         next: Option<&Self>,
     ) {
         let fetch = |part| {
             next.into_iter()
-                .for_each(|next| next.prefetch_part(side, x, part, 2 * PARTS))
+                .for_each(|next| next.prefetch_part(rhs, x, part, 2 * PARTS))
         };
         for part in 0..PARTS {
             fetch(part);
             let slots = values.len() * part / PARTS..values.len() * (part + 1) / PARTS;
             for (value, &place) in values[slots.clone()].iter_mut().zip(&self.places[slots]) {
-                *value = side.get(place as usize).copied().unwrap_or(T::ZERO);
+                *value = rhs.get(place as usize).copied().unwrap_or(T::ZERO);
             }
         }
         for part in 0..PARTS {
@@ -269,10 +281,10 @@ impl<T: Scalar> Batch<T> {
                 values[term.slot as usize] -= term.value * x.get(term.place as usize);
             }
         }
-        if let Some(weights) = self.weights.as_ref().filter(|_| self.weigh_first) {
+        if let Some(weights) = &self.weights_before {
             values
                 .iter_mut()
-                .zip(weights)
+                .zip(&**weights)
                 .for_each(|(value, &weight)| *value = value.times(weight));
         }
         self.factors.solve(values);
@@ -288,12 +300,12 @@ impl<T: Scalar> Batch<T> {
                 for ((place, &value), &weight) in
                     solved.zip(weights).filter(|(_, weight)| **weight != 0.0)
                 {
-                    let kept = if self.gives_iterate {
+                    let old_share = if self.gives_iterate {
                         1.0 - weight
                     } else {
                         1.0
                     };
-                    x.set(place, x.get(place).times(kept) + value.times(weight));
+                    x.set(place, x.get(place).times(old_share) + value.times(weight));
                 }
             }
         }
