@@ -1,7 +1,8 @@
 //! Recursive bisection of a small weighted graph.
 
-use super::CouplingGraph;
+use super::{CouplingGraph, MergeTree, Partition};
 use dd_kernels::Csr;
+use dd_traits::Error;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -9,6 +10,45 @@ use std::collections::BinaryHeap;
 const IMBALANCE: f64 = 0.03;
 /// A refinement pass gives up after this many moves that found no better cut.
 const PATIENCE: usize = 100;
+/// Bisection works on about this many groups for each part, which bounds the parts' imbalance.
+const GROUPS_PER_PART: usize = 24;
+const FEWEST_GROUPS: usize = 4096;
+
+impl Partition {
+    /// Exactly `parts` parts of about equal size, or one for each node if there are fewer nodes.
+    ///
+    /// The tree contracts the graph in linear time to a few groups for each part. These are bisected
+    /// recursively, and each cut is improved by the method of Fiduccia and Mattheyses (1982).
+    ///
+    /// # Errors
+    /// If `parts` is 0, or the tree is not the graph's.
+    pub fn balanced(graph: &CouplingGraph, tree: &MergeTree, parts: usize) -> Result<Self, Error> {
+        let parts = graph.possible_parts(parts)?;
+        Error::check_length(
+            "the merge tree's first round",
+            graph.nodes(),
+            tree.groups(0),
+        )?;
+        let wanted = (GROUPS_PER_PART * parts).max(FEWEST_GROUPS);
+        let rounds = (0..tree.rounds())
+            .take_while(|&round| tree.groups(round + 1) >= wanted)
+            .count();
+        let groups = tree.partition(rounds);
+        let members = groups.members();
+        let sizes: Vec<usize> = members
+            .offsets()
+            .windows(2)
+            .map(|ends| ends[1] - ends[0])
+            .collect();
+        let part_of_group = cut(&graph.contracted(&groups.labels, &members), &sizes, parts);
+        let labels = groups
+            .labels
+            .iter()
+            .map(|&group| part_of_group[group as usize])
+            .collect();
+        Ok(Self::of_nodes(labels, parts, groups.block_size()))
+    }
+}
 
 /// The part of each vertex, for `parts` parts that are not empty. There must be as many vertices.
 pub(super) fn cut(graph: &CouplingGraph, sizes: &[usize], parts: usize) -> Vec<u32> {

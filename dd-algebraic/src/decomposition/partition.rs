@@ -1,18 +1,12 @@
 //! Disjoint parts.
 
-use super::{CouplingGraph, MergeTree, bisection};
 use dd_kernels::Csr;
-use dd_traits::Error;
-
-/// Bisection works on about this many groups for each part, which bounds the parts' imbalance.
-const GROUPS_PER_PART: usize = 24;
-const FEWEST_GROUPS: usize = 4096;
 
 /// A cut of this process's unknowns into disjoint parts, none of them empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Partition {
     /// The part of each node.
-    labels: Vec<u32>,
+    pub(super) labels: Vec<u32>,
     parts: usize,
     block_size: usize,
 }
@@ -41,45 +35,6 @@ impl Partition {
             parts,
             block_size,
         }
-    }
-
-    /// Exactly `parts` parts of about equal size, or one for each node if there are fewer nodes.
-    ///
-    /// The tree contracts the graph in linear time to a few groups for each part. These are bisected
-    /// recursively, and each cut is improved by the method of Fiduccia and Mattheyses (1982).
-    ///
-    /// # Errors
-    /// If `parts` is 0, or the tree is not the graph's.
-    pub fn balanced(graph: &CouplingGraph, tree: &MergeTree, parts: usize) -> Result<Self, Error> {
-        let parts = graph.possible_parts(parts)?;
-        Error::check_length(
-            "the merge tree's first round",
-            graph.nodes(),
-            tree.groups(0),
-        )?;
-        let wanted = (GROUPS_PER_PART * parts).max(FEWEST_GROUPS);
-        let rounds = (0..tree.rounds())
-            .take_while(|&round| tree.groups(round + 1) >= wanted)
-            .count();
-        let groups = tree.partition(rounds);
-        let members = groups.members();
-        let sizes: Vec<usize> = members
-            .offsets()
-            .windows(2)
-            .map(|ends| ends[1] - ends[0])
-            .collect();
-        let part_of_group =
-            bisection::cut(&graph.contracted(&groups.labels, &members), &sizes, parts);
-        let labels = groups
-            .labels
-            .iter()
-            .map(|&group| part_of_group[group as usize])
-            .collect();
-        Ok(Self {
-            labels,
-            parts,
-            block_size: groups.block_size,
-        })
     }
 
     /// The number of parts.

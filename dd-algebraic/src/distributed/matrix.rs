@@ -1,7 +1,7 @@
 //! A sparse matrix, of which each process holds some rows.
 
 use super::input::{check_square, local_rows, row_weights};
-use super::{Halo, Numbering, fetch_rows, merge_rows, symmetry};
+use super::{Halo, Numbering, fetch_rows, merge_rows};
 use dd_kernels::{Csr, Pool, memory, vector};
 use dd_traits::bundle::{Bundle, one_by_one};
 use dd_traits::{Communicator, CsrMatrix, Error, LinearOperator, Scalar, Symmetry};
@@ -24,7 +24,7 @@ pub struct DistributedMatrix<T> {
     rows_with_ghosts: Vec<u32>,
     ghost_values: Pool<Vec<T>>,
     block_size: usize,
-    symmetry: OnceLock<Symmetry>,
+    pub(super) symmetry: OnceLock<Symmetry>,
     row_weights: Option<Vec<f64>>,
     /// After a renumbering, each row's index in the user's matrix.
     labels: Option<Vec<usize>>,
@@ -190,16 +190,6 @@ impl<T: Scalar> DistributedMatrix<T> {
         self.rows
             .row(row)
             .map(|(column, value)| (self.numbering.global(column), value))
-    }
-
-    /// The matrix's symmetry, to rounding. The first call costs about two products.
-    pub fn symmetry(&self, comm: &dyn Communicator) -> Symmetry {
-        let symmetry = self
-            .symmetry
-            .get()
-            .copied()
-            .unwrap_or_else(|| symmetry::probe(comm, self));
-        *self.symmetry.get_or_init(|| symmetry)
     }
 
     /// The diagonal entries of this process's rows.

@@ -6,8 +6,20 @@ use dd_traits::{Communicator, LinearOperator, Scalar, Symmetry};
 
 const LOOK_AHEAD: usize = 512;
 
+impl<T: Scalar> DistributedMatrix<T> {
+    /// The matrix's symmetry, to rounding. The first call costs about two products.
+    pub fn symmetry(&self, comm: &dyn Communicator) -> Symmetry {
+        let symmetry = self
+            .symmetry
+            .get()
+            .copied()
+            .unwrap_or_else(|| probe(comm, self));
+        *self.symmetry.get_or_init(|| symmetry)
+    }
+}
+
 /// Compares uᵀ A v with vᵀ A u for two fixed random vectors, scaled so that every row counts alike.
-pub(super) fn probe<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Symmetry {
+fn probe<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Symmetry {
     let (rows, numbering) = (matrix.rows(), matrix.numbering());
     let mut probes = memory::from_fn(numbering.extent(), |row| {
         let scale = matrix

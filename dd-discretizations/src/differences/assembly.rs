@@ -9,6 +9,41 @@ use crate::{BoxSide, Error, Lattice, Point};
 use dd_traits::{CsrMatrix, Scalar};
 use std::ops::Range;
 
+impl<T: Scalar> FiniteDifferences<'_, T> {
+    /// The matrix A.
+    ///
+    /// # Errors
+    /// If a coefficient is not finite, a condition is set on a side that the grid lacks, or there
+    /// is no unknown.
+    pub fn matrix(&self) -> Result<CsrMatrix<T>, Error> {
+        self.matrix_rows(0..self.lattice().size())
+    }
+
+    /// These rows of A, with all of its columns: one process's share.
+    ///
+    /// # Errors
+    /// As for [`matrix`](Self::matrix), and if A has no such rows.
+    pub fn matrix_rows(&self, rows: Range<usize>) -> Result<CsrMatrix<T>, Error> {
+        Assembler::whole(self)?.matrix(rows)
+    }
+
+    /// The right-hand side: the source, the boundary fluxes and the eliminated Dirichlet values.
+    ///
+    /// # Errors
+    /// As for [`matrix`](Self::matrix).
+    pub fn rhs(&self) -> Result<Vec<T>, Error> {
+        self.rhs_rows(0..self.lattice().size())
+    }
+
+    /// These rows of the right-hand side.
+    ///
+    /// # Errors
+    /// As for [`matrix_rows`](Self::matrix_rows).
+    pub fn rhs_rows(&self, rows: Range<usize>) -> Result<Vec<T>, Error> {
+        Assembler::whole(self)?.rhs(rows)
+    }
+}
+
 /// One unknown of a box.
 pub(super) struct Site<'s> {
     pub row: usize,

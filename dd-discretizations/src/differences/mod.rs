@@ -6,10 +6,8 @@ mod span;
 mod subdomains;
 
 use crate::field::Field;
-use crate::{BoxSide, Error, Grid, Lattice, Point};
-use assembly::Assembler;
-use dd_traits::{CsrMatrix, Scalar};
-use std::ops::Range;
+use crate::{BoxSide, Grid, Lattice, Point};
+use dd_traits::Scalar;
 
 /// The one number by which all equations are multiplied. It keeps a symmetric matrix symmetric.
 ///
@@ -173,38 +171,5 @@ impl<'a, T: Scalar> FiniteDifferences<'a, T> {
                 .filter(is_fixed)
                 .collect::<Vec<_>>(),
         )
-    }
-
-    /// The matrix A.
-    ///
-    /// # Errors
-    /// If a coefficient is not finite, a condition is set on a side that the grid lacks, or there
-    /// is no unknown.
-    pub fn matrix(&self) -> Result<CsrMatrix<T>, Error> {
-        self.matrix_rows(0..self.lattice().size())
-    }
-
-    /// These rows of A, with all of its columns: one process's share.
-    ///
-    /// # Errors
-    /// As for [`matrix`](Self::matrix), and if A has no such rows.
-    pub fn matrix_rows(&self, rows: Range<usize>) -> Result<CsrMatrix<T>, Error> {
-        Assembler::whole(self)?.matrix(rows)
-    }
-
-    /// The right-hand side: the source, the boundary fluxes and the eliminated Dirichlet values.
-    ///
-    /// # Errors
-    /// As for [`matrix`](Self::matrix).
-    pub fn rhs(&self) -> Result<Vec<T>, Error> {
-        self.rhs_rows(0..self.lattice().size())
-    }
-
-    /// These rows of the right-hand side.
-    ///
-    /// # Errors
-    /// As for [`matrix_rows`](Self::matrix_rows).
-    pub fn rhs_rows(&self, rows: Range<usize>) -> Result<Vec<T>, Error> {
-        Assembler::whole(self)?.rhs(rows)
     }
 }

@@ -1,6 +1,7 @@
 //! Partitions of a lattice into boxes.
 
 use super::{Lattice, join_index, split_index};
+use crate::Error;
 use std::ops::Range;
 
 /// A lattice cut along each axis. Boxes are numbered like unknowns, with x running fastest.
@@ -11,11 +12,78 @@ pub struct BoxPartition {
     bounds: [Vec<usize>; 3],
 }
 
-impl BoxPartition {
-    pub(super) fn new(lattice: Lattice, bounds: [Vec<usize>; 3]) -> Self {
-        Self { lattice, bounds }
+impl Lattice {
+    /// Cuts each axis into as many pieces as `counts` says. Piece k of p starts at position ⌊k n/p⌋.
+    ///
+    /// # Errors
+    /// Unless there is one count for each axis, from 1 to the number of its unknowns.
+    pub fn boxes(&self, counts: &[usize]) -> Result<BoxPartition, Error> {
+        dd_traits::Error::check_length(
+            "the list of box counts",
+            self.grid().dimension(),
+            counts.len(),
+        )?;
+        let cuts = counts.iter().zip(self.shape()).map(|(&count, size)| {
+            if !(1..=size).contains(&count) {
+                let problem =
+                    format!("{count} on an axis with {size} unknowns; each box needs one at least");
+                return Err(Error::invalid("number of boxes", problem));
+            }
+            Ok((1..count).map(|piece| piece * size / count).collect())
+        });
+        self.cut_at(&cuts.collect::<Result<Vec<_>, _>>()?)
     }
 
+    /// Cuts one axis into `count` pieces, and no other.
+    ///
+    /// # Errors
+    /// As for [`boxes`](Self::boxes), and if the grid has no such axis.
+    pub fn strips(&self, axis: usize, count: usize) -> Result<BoxPartition, Error> {
+        let mut counts = vec![1; self.grid().dimension()];
+        let missing = || {
+            Error::invalid(
+                "strips",
+                format!("the grid has no axis {axis} (counting from 0)"),
+            )
+        };
+        *counts.get_mut(axis).ok_or_else(missing)? = count;
+        self.boxes(&counts)
+    }
+
+    /// Cuts each axis just before the given positions.
+    ///
+    /// # Errors
+    /// Unless there is one list for each axis, and it ascends strictly between 0 and the axis's size.
+    pub fn cut_at(&self, cuts: &[Vec<usize>]) -> Result<BoxPartition, Error> {
+        dd_traits::Error::check_length(
+            "the list of cuts by axis",
+            self.grid().dimension(),
+            cuts.len(),
+        )?;
+        let shape = self.shape();
+        let bounds = [0, 1, 2].map(|axis| {
+            [
+                &[0][..],
+                cuts.get(axis).map_or(&[][..], |c| c),
+                &[shape[axis]],
+            ]
+            .concat()
+        });
+        if !bounds
+            .iter()
+            .all(|bounds| bounds.is_sorted_by(|a, b| a < b))
+        {
+            let problem = format!("{cuts:?} must ascend strictly, above 0 and below {shape:?}");
+            return Err(Error::invalid("cuts", problem));
+        }
+        Ok(BoxPartition {
+            lattice: self.clone(),
+            bounds,
+        })
+    }
+}
+
+impl BoxPartition {
     /// The lattice that it cuts.
     pub fn lattice(&self) -> &Lattice {
         &self.lattice

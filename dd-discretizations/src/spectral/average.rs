@@ -1,10 +1,8 @@
 //! The projection of a field onto the continuous ones.
 
-use super::SpectralSpace;
 use super::gather::Gather;
 use super::geometry::Geometry;
 use super::numbering::Numbering;
-use crate::Error;
 use dd_kernels::Pool;
 use dd_traits::Communicator;
 use std::collections::HashMap;
@@ -54,34 +52,16 @@ impl Average {
             buffers: Pool::default(),
         }
     }
-}
 
-impl SpectralSpace {
-    /// Makes a field with `C` components continuous, by u ← Q (Qᵀ M Q)⁻¹ Qᵀ M u: where elements share an
-    /// unknown, all take the mean of their values, weighted by mass. The integral stays, and so do the
-    /// values on the Dirichlet boundary.
-    ///
-    /// # Errors
-    /// If the field has the wrong length.
-    pub fn average<const C: usize>(
-        &self,
-        comm: &dyn Communicator,
-        field: &mut [[f64; C]],
-    ) -> Result<(), Error> {
-        const { assert!(C > 0, "a field has at least one component") };
-        comm.agree(self.check_field(field))?;
-        let average = &self.0.average;
-        average.buffers.with(Vec::new, |buffer| {
-            buffer.resize(buffer.len().max(C * average.count), 0.0);
-            let means = buffer[..C * average.count].as_chunks_mut::<C>().0;
-            average
-                .means
+    pub fn apply<const C: usize>(&self, comm: &dyn Communicator, field: &mut [[f64; C]]) {
+        self.buffers.with(Vec::new, |buffer| {
+            buffer.resize(buffer.len().max(C * self.count), 0.0);
+            let means = buffer[..C * self.count].as_chunks_mut::<C>().0;
+            self.means
                 .combine(comm, field, means, |mean, sum| *mean = sum);
-            average
-                .targets
+            self.targets
                 .iter()
                 .for_each(|&[place, mean]| field[place as usize] = means[mean as usize]);
         });
-        Ok(())
     }
 }

@@ -1,9 +1,8 @@
 //! Derivatives by sum factorization, in O(N³) operations for each element.
 
-use super::SpectralSpace;
 use super::batches::{Batches, Packed, grids};
 use super::geometry::Metric;
-use crate::{Error, Point};
+use crate::Point;
 use dd_kernels::tensor::{AxisMap, Lanes};
 use dd_traits::nalgebra::DMatrix;
 
@@ -83,26 +82,16 @@ impl Calculus {
             },
         );
     }
-}
 
-impl SpectralSpace {
-    /// ∇u = u_r ∇r + u_s ∇s in each element. On a surface it is the tangential gradient.
-    ///
-    /// # Errors
-    /// If an array has the wrong length.
-    pub fn gradient(&self, field: &[f64], gradient: &mut [Point]) -> Result<(), Error> {
-        self.check_field(field).and(self.check_field(gradient))?;
-        let (calculus, field, nodes) = (
-            &self.0.calculus,
-            field.as_chunks::<1>().0,
-            self.0.calculus.nodes,
-        );
-        calculus.batches.map(
+    pub fn gradient(&self, field: &[f64], gradient: &mut [Point]) {
+        let field = field.as_chunks::<1>().0;
+        let nodes = self.nodes;
+        self.batches.map(
             (field, nodes),
             (gradient, nodes),
             |batch, u, gradient, scratch| {
-                let [along_r, along_s] = calculus.reference_gradient(u, scratch);
-                let [of_r, of_s] = calculus.duals.each_ref().map(|duals| duals.of_batch(batch));
+                let [along_r, along_s] = self.reference_gradient(u, scratch);
+                let [of_r, of_s] = self.duals.each_ref().map(|duals| duals.of_batch(batch));
                 for (axis, component) in gradient.chunks_mut(nodes).enumerate() {
                     for (node, value) in component.iter_mut().enumerate() {
                         *value =
@@ -111,16 +100,5 @@ impl SpectralSpace {
                 }
             },
         );
-        Ok(())
-    }
-
-    /// `weak` = (∇φ, ∇u) for each basis function φ of each element: the stiffness matrices, unassembled.
-    ///
-    /// # Errors
-    /// If an array has the wrong length.
-    pub fn stiffness(&self, field: &[f64], weak: &mut [f64]) -> Result<(), Error> {
-        self.check_field(field).and(self.check_field(weak))?;
-        self.0.calculus.helmholtz(0.0, field, weak);
-        Ok(())
     }
 }

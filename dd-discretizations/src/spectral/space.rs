@@ -229,6 +229,43 @@ impl SpectralSpace {
         Ok(())
     }
 
+    /// Makes a field with `C` components continuous, by u ← Q (Qᵀ M Q)⁻¹ Qᵀ M u: where elements share an
+    /// unknown, all take the mean of their values, weighted by mass. The integral stays, and so do the
+    /// values on the Dirichlet boundary.
+    ///
+    /// # Errors
+    /// If the field has the wrong length.
+    pub fn average<const C: usize>(
+        &self,
+        comm: &dyn Communicator,
+        field: &mut [[f64; C]],
+    ) -> Result<(), Error> {
+        const { assert!(C > 0, "a field has at least one component") };
+        comm.agree(self.check_field(field))?;
+        self.0.average.apply(comm, field);
+        Ok(())
+    }
+
+    /// ∇u = u_r ∇r + u_s ∇s in each element. On a surface it is the tangential gradient.
+    ///
+    /// # Errors
+    /// If an array has the wrong length.
+    pub fn gradient(&self, field: &[f64], gradient: &mut [Point]) -> Result<(), Error> {
+        self.check_field(field).and(self.check_field(gradient))?;
+        self.0.calculus.gradient(field, gradient);
+        Ok(())
+    }
+
+    /// `weak` = (∇φ, ∇u) for each basis function φ of each element: the stiffness matrices, unassembled.
+    ///
+    /// # Errors
+    /// If an array has the wrong length.
+    pub fn stiffness(&self, field: &[f64], weak: &mut [f64]) -> Result<(), Error> {
+        self.check_field(field).and(self.check_field(weak))?;
+        self.0.calculus.helmholtz(0.0, field, weak);
+        Ok(())
+    }
+
     /// The integral of a field over the whole domain, by the Gauss–Lobatto rule.
     ///
     /// # Errors

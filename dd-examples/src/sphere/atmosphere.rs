@@ -2,7 +2,7 @@
 
 use super::forcing::LevelForcing;
 use super::state::{add_mixed, column, columns_mut, mixed};
-use super::{Dynamics, ROTATION, State, Tendency, Vector, global_mean};
+use super::{Dynamics, KAPPA, ROTATION, State, Tendency, Vector, global_mean};
 use crate::{Outcome, random_vector};
 use dd_algebraic::Serial;
 use dd_algebraic::nalgebra::DMatrix;
@@ -12,9 +12,7 @@ use dd_solve::formats::{FieldValues, write_vtu};
 use rayon::prelude::*;
 use std::path::Path;
 
-/// κ = R / c_p of dry air.
-pub const KAPPA: f64 = 2.0 / 7.0;
-/// Its gas constant R.
+/// The gas constant R of dry air.
 pub const GAS_CONSTANT: f64 = KAPPA * 1004.0;
 /// The implicit waves are those of a resting atmosphere at this temperature.
 const REFERENCE_TEMPERATURE: f64 = 300.0;

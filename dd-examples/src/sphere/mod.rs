@@ -18,7 +18,7 @@ mod shallow_water;
 mod state;
 mod williamson;
 
-pub use atmosphere::{Atmosphere, GAS_CONSTANT, KAPPA};
+pub use atmosphere::{Atmosphere, GAS_CONSTANT};
 pub use climate::{Climate, ZonalMeans};
 pub use command_line::{Run, launch};
 pub use cost::print_step_costs;
@@ -40,6 +40,8 @@ pub const RADIUS: f64 = 6.371_22e6;
 pub const ROTATION: f64 = 7.292e-5;
 /// The acceleration g of gravity.
 pub const GRAVITY: f64 = 9.806_16;
+/// κ = R / c_p of dry air.
+pub const KAPPA: f64 = 2.0 / 7.0;
 
 type Vector = dd_algebraic::nalgebra::Vector3<f64>;
 

@@ -4,6 +4,7 @@ mod cells;
 mod spread_graph;
 
 use crate::distributed::{DistributedMatrix, Redistribution};
+use cells::Cells;
 use dd_traits::{Communicator, Error, LinearOperator, Scalar};
 use spread_graph::SpreadGraph;
 
@@ -12,6 +13,11 @@ const GOOD_CUT: f64 = 0.04;
 /// A move must shrink that share by this factor, and leave no process with this factor over the mean.
 const WORTH_MOVING: f64 = 1.5;
 const SAMPLED_NODES: usize = 200;
+/// Bisection works on about this many cells for each part, which bounds the parts' imbalance.
+const CELLS_PER_PART: usize = 32;
+const FEWEST_CELLS: usize = 4096;
+/// A cell has at most this many vertices in the mean, so that it grows in few rounds of messages.
+const LARGEST_CELL: f64 = 32.0;
 
 impl Redistribution {
     /// Cuts the matrix's graph into parts of about equal size with few couplings between them, one for
@@ -47,6 +53,30 @@ impl Redistribution {
             !comm.any((moves.rows() * ranks) as f64 > WORTH_MOVING * matrix.total_rows() as f64);
         let gains = WORTH_MOVING * cut_share(comm, matrix, &destinations) < cut;
         Ok((must_move || (is_even && gains)).then_some(moves))
+    }
+}
+
+impl SpreadGraph {
+    /// The part of each of this process's vertices, after `level` contractions.
+    fn cut(self, comm: &dyn Communicator, parts: usize, level: u64) -> Vec<u32> {
+        let (vertices, wanted) = (
+            comm.total(self.sizes.len()),
+            FEWEST_CELLS.max(CELLS_PER_PART * parts),
+        );
+        if parts == 1 {
+            return vec![0; self.sizes.len()];
+        } else if vertices <= 2 * wanted {
+            return self.cut_gathered(comm, parts);
+        }
+        let cell_size = (vertices as f64 / wanted as f64).min(LARGEST_CELL);
+        let (cells, coarse) = Cells::grow(comm, self, cell_size, level);
+        let shrank = 10 * comm.total(coarse.sizes.len()) < 9 * vertices;
+        let coarse_parts = if shrank {
+            coarse.cut(comm, parts, level + 1)
+        } else {
+            coarse.cut_gathered(comm, parts)
+        };
+        cells.inherit(comm, &coarse_parts)
     }
 }
 

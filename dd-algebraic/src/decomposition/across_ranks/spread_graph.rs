@@ -1,17 +1,10 @@
 //! A graph whose vertices lie on many processes.
 
-use super::cells::Cells;
 use crate::decomposition::coupling_graph::with_reverse_edges;
 use crate::decomposition::{CouplingGraph, bisection};
 use crate::distributed::{DistributedMatrix, Outbox};
 use dd_kernels::Csr;
 use dd_traits::{Communicator, LinearOperator, Scalar};
-
-/// Bisection works on about this many cells for each part, which bounds the parts' imbalance.
-const CELLS_PER_PART: usize = 32;
-const FEWEST_CELLS: usize = 4096;
-/// A cell has at most this many vertices in the mean, so that it grows in few rounds of messages.
-const LARGEST_CELL: f64 = 32.0;
 
 /// A vertex's rank, and its number there. Such names need no table of ghosts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,29 +62,8 @@ impl SpreadGraph {
         }
     }
 
-    /// The part of each of this process's vertices, after `level` contractions.
-    pub fn cut(self, comm: &dyn Communicator, parts: usize, level: u64) -> Vec<u32> {
-        let (vertices, wanted) = (
-            comm.total(self.sizes.len()),
-            FEWEST_CELLS.max(CELLS_PER_PART * parts),
-        );
-        if parts == 1 {
-            return vec![0; self.sizes.len()];
-        } else if vertices <= 2 * wanted {
-            return self.cut_gathered(comm, parts);
-        }
-        let cell_size = (vertices as f64 / wanted as f64).min(LARGEST_CELL);
-        let (cells, coarse) = Cells::grow(comm, self, cell_size, level);
-        let shrank = 10 * comm.total(coarse.sizes.len()) < 9 * vertices;
-        let coarse_parts = if shrank {
-            coarse.cut(comm, parts, level + 1)
-        } else {
-            coarse.cut_gathered(comm, parts)
-        };
-        cells.inherit(comm, &coarse_parts)
-    }
-
-    fn cut_gathered(self, comm: &dyn Communicator, parts: usize) -> Vec<u32> {
+    /// The part of each of this process's vertices, from a bisection on the first process.
+    pub fn cut_gathered(self, comm: &dyn Communicator, parts: usize) -> Vec<u32> {
         let (starts, mut outbox) = (comm.starts(self.sizes.len()), Outbox::default());
         for (vertex, &size) in self.sizes.iter().enumerate() {
             let edges = self.edges.row(vertex);

@@ -1,26 +1,13 @@
 //! Overlapping blocks of bilinear elements on the Gauss points.
 
 use super::StaggeredPair;
-use super::gauss_line::{GaussLine, Window};
+use super::gauss_line::{BlockCondition, GaussLine, Window};
 use crate::Error;
 use crate::sparse_rows::SparseRows;
 use crate::spectral::element_sets::ElementSets;
 use dd_kernels::tensor::TensorSum;
 use dd_traits::nalgebra_sparse::CooMatrix;
 use dd_traits::{CsrMatrix, LocalOperator, Restriction, Subdomain, TransmissionCondition};
-
-/// The condition where a low-order block is cut. The optimized ones are ∂p/∂n + r p − q ∂²p/∂τ², with
-/// k = π/S for the element's size S across that side, and the width H of the overlap.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum BlockCondition {
-    /// p = 0 at the next Gauss point, as in RAS.
-    Dirichlet,
-    /// r = (k²/(2H))^{1/3} and q = 0.
-    Oo0,
-    /// r = (k⁴/(8H))^{1/5} and q = (H³/(2k²))^{1/5}.
-    Oo2,
-}
 
 /// Whether a block reaches into the elements that share only a vertex with its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

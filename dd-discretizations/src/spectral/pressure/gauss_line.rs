@@ -1,12 +1,25 @@
 //! The Gauss points of a row of elements, as a grid of linear elements.
 
-use super::{BlockCondition, StaggeredPair};
+use super::StaggeredPair;
 use crate::Error;
 use crate::spectral::mesh::Lines;
 use dd_kernels::tensor::Pencil;
 use dd_traits::nalgebra::DMatrix;
 use std::f64::consts::PI;
 use std::ops::Range;
+
+/// The condition where a low-order block is cut. The optimized ones are ∂p/∂n + r p − q ∂²p/∂τ², with
+/// k = π/S for the element's size S across that side, and the width H of the overlap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BlockCondition {
+    /// p = 0 at the next Gauss point, as in RAS.
+    Dirichlet,
+    /// r = (k²/(2H))^{1/3} and q = 0.
+    Oo0,
+    /// r = (k⁴/(8H))^{1/5} and q = (H³/(2k²))^{1/5}.
+    Oo2,
+}
 
 /// The Gauss points along one axis. On a periodic axis their indices go on past both ends.
 pub(super) struct GaussLine<'a> {

@@ -6,5 +6,6 @@ mod blocks;
 mod gauss_line;
 mod pair;
 
-pub use blocks::{BlockCondition, Corners, PressureBlocks};
+pub use blocks::{Corners, PressureBlocks};
+pub use gauss_line::BlockCondition;
 pub use pair::StaggeredPair;

@@ -1,20 +1,17 @@
 //! A filter on the highest Legendre modes of each element.
 
-use super::CubedSphere;
-use crate::Error;
 use crate::spectral::SpectralSpace;
-use crate::spectral::batches::{Packed, grids};
+use crate::spectral::batches::Packed;
 use crate::spectral::rule::legendre;
-use dd_kernels::tensor::{AxisMap, Lanes};
-use dd_traits::Communicator;
+use dd_kernels::tensor::AxisMap;
 use dd_traits::nalgebra::{DMatrix, DVector};
 
 #[derive(Debug)]
 pub(super) struct Filter {
     /// F along one axis.
-    low_pass: AxisMap,
+    pub low_pass: AxisMap,
     /// J_min / J. It makes the filter symmetric in the inner product of the curved element.
-    shares: Packed<1>,
+    pub shares: Packed<1>,
 }
 
 impl Filter {
@@ -43,56 +40,5 @@ impl Filter {
             low_pass: AxisMap::new(low_pass),
             shares: Packed::new(nodes, Vec::from_iter(shares).into_iter()),
         }
-    }
-}
-
-impl CubedSphere {
-    /// Sets `filtered` to the [average](SpectralSpace::average) of u − α (J_min / J) (I − F ⊗ F) u, for
-    /// each component u of `field` and α = `strength`. J_min is the least Jacobian J in the element.
-    ///
-    /// F keeps the Legendre modes up to K = ⌊2N/3⌋, and takes the share ((k − K) / (N − K))² from each
-    /// higher mode k. The filter keeps ∫ u, and never increases ∫ u².
-    ///
-    /// # Errors
-    /// If α is not from 0 to 1, or an array has the wrong length.
-    pub fn filter<const C: usize>(
-        &self,
-        comm: &dyn Communicator,
-        strength: f64,
-        field: &[[f64; C]],
-        filtered: &mut [[f64; C]],
-    ) -> Result<(), Error> {
-        const { assert!(C <= 3, "a workspace has room for three components") };
-        if !(0.0..=1.0).contains(&strength) {
-            return Err(Error::invalid(
-                "filter strength",
-                format!("{strength} is not a number from 0 to 1"),
-            ));
-        }
-        comm.agree(
-            self.space
-                .check_field(field)
-                .and(self.space.check_field(filtered)),
-        )?;
-        let (batches, nodes) = (
-            &self.space.0.calculus.batches,
-            self.space.0.numbering.per_element,
-        );
-        batches.map(
-            (field, nodes),
-            (&mut *filtered, nodes),
-            |batch, given, result, scratch| {
-                let ([along_r], shares) =
-                    (grids(scratch, nodes), self.filter.shares.of_batch(batch));
-                for (given, result) in given.chunks(nodes).zip(result.chunks_mut(nodes)) {
-                    self.filter.low_pass.apply(0, given, along_r);
-                    self.filter.low_pass.apply(1, along_r, result);
-                    for ((smooth, &u), &[share]) in result.iter_mut().zip(given).zip(shares) {
-                        *smooth = u - Lanes::from(strength) * share * (u - *smooth);
-                    }
-                }
-            },
-        );
-        self.space.average(comm, filtered)
     }
 }
