@@ -1,13 +1,17 @@
 //! One condition of a user's, which treats cross points by their degree, in every method.
 
+use dd_algebraic::aitken::{ModalBasis, ModalInverse, Strips, TraceBases};
 use dd_algebraic::laws::{self, strategies, strategies::Overlap};
 use dd_algebraic::nalgebra::{DMatrix, DVector};
 use dd_algebraic::*;
 use dd_discretizations::{BoxPartition, CoarseMesh, FiniteDifferences, Grid};
+use std::ops::ControlFlow;
 
 type Outcome<V = ()> = Result<V, Box<dyn std::error::Error>>;
 
-const N: usize = 18;
+/// The unknowns along each axis, for a solve and for the laws, which are dense.
+const N: usize = 36;
+const SMALL: usize = 12;
 
 /// A Robin condition θ = p h on faces, which stiffens where d subdomains meet: a shared row adds
 /// (1 − θ)/(d − 1) of the entries that it drops to its diagonal.
@@ -29,9 +33,9 @@ impl TransmissionCondition<f64> for ByDegree {
     }
 }
 
-const CONDITION: ByDegree = ByDegree(0.4);
+const CONDITION: ByDegree = ByDegree(0.3);
 
-/// Poisson's equation in 3 × 3 boxes, with its solution by a dense factor.
+/// Poisson's equation in 3 × 3 boxes, with its solution by a direct solve.
 struct Case {
     boxes: BoxPartition,
     subdomains: Subdomains<f64>,
@@ -40,8 +44,8 @@ struct Case {
 }
 
 impl Case {
-    fn new(overlapping: bool) -> Outcome<Self> {
-        let problem = FiniteDifferences::<f64>::new(Grid::unit(2, N + 1)?)
+    fn new(n: usize, overlapping: bool) -> Outcome<Self> {
+        let problem = FiniteDifferences::<f64>::new(Grid::unit(2, n + 1)?)
             .source(|[x, y, _]| (3.0 * x * x + y).exp());
         let boxes = problem.lattice().boxes(&[3, 3])?;
         let owners = boxes.owners();
@@ -50,20 +54,17 @@ impl Case {
         } else {
             let pieces = problem.neumann_subdomains(&boxes)?;
             Decomposition::from_sets(pieces.into_iter().map(|piece| piece.unknowns))
-                .with_equal_weights(&Serial, N * N)?
+                .with_equal_weights(&Serial, n * n)?
         };
         let a = problem.matrix()?;
         let rhs = problem.rhs()?;
-        let exact = DMatrix::from(&a)
-            .lu()
-            .solve(&DVector::from_column_slice(&rhs));
         Ok(Self {
             subdomains: Subdomains::new(
                 &Serial,
                 DistributedMatrix::from_rows(&Serial, &a)?,
                 &sets,
             )?,
-            exact: exact.ok_or("A is regular")?,
+            exact: Factorization::new(&a)?.solve(&rhs)?.into(),
             boxes,
             rhs,
         })
@@ -96,7 +97,7 @@ impl Case {
         &self,
         solve: impl FnOnce(&mut Krylov<f64>, &[f64], &mut [f64]) -> Result<Convergence, Error>,
     ) -> usize {
-        let mut x = DVector::zeros(N * N);
+        let mut x = DVector::zeros(self.rhs.len());
         let outcome = solve(
             &mut Krylov::default().rtol(1e-10),
             &self.rhs,
@@ -117,17 +118,17 @@ impl Case {
 
 #[test]
 fn the_condition_sees_the_degree() -> Outcome {
-    let middle = Case::new(false)?.subdomains.subdomain(4);
+    let middle = Case::new(SMALL, false)?.subdomains.subdomain(4);
     let local = DMatrix::from(&CONDITION.local_operator(&middle)?);
     // A corner drops two entries and has three more holders; its neighbour on a face drops one.
-    assert!((local[(0, 0)] - (4.0 - 2.0 * 0.6 / 3.0)).abs() < 1e-12);
-    assert!((local[(1, 1)] - (4.0 - 0.6)).abs() < 1e-12);
+    assert!((local[(0, 0)] - (4.0 - 2.0 * 0.7 / 3.0)).abs() < 1e-12);
+    assert!((local[(1, 1)] - (4.0 - 0.7)).abs() < 1e-12);
     Ok(())
 }
 
 #[test]
 fn it_runs_in_oras_and_co0_with_overlap() -> Outcome {
-    let case = Case::new(true)?;
+    let case = Case::new(N, true)?;
     let oras = |condition| case.schwarz(condition, Sweep::RESTRICTED_ADDITIVE);
     oras(CONDITION)?.check_overlap(&Serial)?;
     let co0 = TwoLevel::new(oras(CONDITION)?, case.coarse()?, Correction::CoarseLast);
@@ -138,7 +139,7 @@ fn it_runs_in_oras_and_co0_with_overlap() -> Outcome {
     ];
     assert!(counts.is_sorted_by(|a, b| a < b), "{counts:?}");
 
-    let touching = Case::new(false)?.schwarz(CONDITION, Sweep::RESTRICTED_ADDITIVE)?;
+    let touching = Case::new(SMALL, false)?.schwarz(CONDITION, Sweep::RESTRICTED_ADDITIVE)?;
     assert!(touching.check_overlap(&Serial).is_err());
     Ok(())
 }
@@ -146,7 +147,7 @@ fn it_runs_in_oras_and_co0_with_overlap() -> Outcome {
 #[test]
 fn it_runs_in_oms_oas_2lm_and_co0_with_overlap_and_without() -> Outcome {
     for overlapping in [true, false] {
-        let case = Case::new(overlapping)?;
+        let case = Case::new(N, overlapping)?;
         let oms = case.gmres(case.schwarz(CONDITION, Sweep::MULTIPLICATIVE)?);
         let ms = case.gmres(case.schwarz(ByDegree(1.0), Sweep::MULTIPLICATIVE)?);
         assert!(oms < ms, "{oms} against {ms}");
@@ -164,8 +165,27 @@ fn it_runs_in_oms_oas_2lm_and_co0_with_overlap_and_without() -> Outcome {
 }
 
 #[test]
+fn it_runs_in_modal_aitken_on_strips() -> Outcome {
+    let case = Case::new(N, true)?;
+    for overlap in [2, 3] {
+        let strips = Strips::new(&[N, N], 4)?.overlap(overlap)?;
+        let matrix = case.subdomains.matrix()?.clone();
+        let mut sweep = strips.sweep(&Serial, matrix, &CONDITION, SparseDirect::default())?;
+        let mut sines = TraceBases::on_strips(&Serial, &strips, |_| ModalBasis::sine(N))?;
+        laws::uncoupled_modes(&mut sweep, &mut sines)?;
+        let mut aitken = ModalInverse::probed(&Serial, &mut sweep, sines)?;
+        let quiet = &mut |_| ControlFlow::Continue(());
+        let sweeps = case.count(|krylov, b, x| {
+            sweep.solve_extrapolated(&Serial, &mut aitken, krylov, b, x, quiet)
+        });
+        assert_eq!(sweeps, 2);
+    }
+    Ok(())
+}
+
+#[test]
 fn it_obeys_the_laws() -> Outcome {
-    let boxes = Case::new(true)?.subdomains;
+    let boxes = Case::new(SMALL, true)?.subdomains;
     laws::transmission_condition(boxes.operator(), &boxes.decomposition(), &CONDITION)?;
     strategies::runner(24, 1).run(&strategies::cases::<f64>(Overlap::Sufficient), |case| {
         Ok(laws::transmission_condition(
@@ -175,7 +195,7 @@ fn it_obeys_the_laws() -> Outcome {
         )?)
     })?;
 
-    let touching = Case::new(false)?.subdomains;
+    let touching = Case::new(SMALL, false)?.subdomains;
     let splitting = SparseSplitting::derived(&Serial, &touching, &CONDITION, Reads::Newest)?;
     laws::oms_equivalence(touching.operator(), &splitting)?;
     laws::oas_equivalence(touching.operator(), &splitting)?;
