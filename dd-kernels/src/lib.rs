@@ -1,8 +1,15 @@
 #![doc = include_str!("../README.md")]
 
 mod eigenvalues;
+#[cfg(feature = "allocator")]
+#[doc(hidden)]
+pub mod exhaustion;
+#[doc(hidden)]
+pub mod footprint;
 mod local;
 pub mod memory;
+#[doc(hidden)]
+pub mod parallel;
 mod pool;
 #[doc(hidden)]
 pub mod separable;

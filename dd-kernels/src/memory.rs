@@ -3,7 +3,6 @@
 //! Touching fresh memory in 4 KiB pages can cost more than the arithmetic that fills it.
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
 
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -76,7 +75,15 @@ impl Aligned {
 
 /// Appends `length` zeros on all threads, so that they share the cost of fresh pages.
 pub fn fill_with_zeros<V: Zeroable + Clone + Send>(vector: &mut Vec<V>, length: usize) {
-    vector.par_extend(rayon::iter::repeat_n(V::zeroed(), length).with_min_len(HUGE_PAGE / 16));
+    vector.reserve(length);
+    let added = &mut vector.spare_capacity_mut()[..length];
+    crate::parallel::chunks(added, HUGE_PAGE / 16, &|_, items| {
+        items
+            .iter_mut()
+            .for_each(|item| _ = item.write(V::zeroed()))
+    });
+    // SAFETY: the `length` items after the old ones have just been written.
+    unsafe { vector.set_len(vector.len() + length) };
 }
 
 /// Asks the processor to fetch `values[index]`, which need not exist, ahead of its use.

@@ -12,6 +12,13 @@ impl<W> Default for Pool<W> {
     }
 }
 
+/// A copy starts empty.
+impl<W> Clone for Pool<W> {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
 impl<W> Pool<W> {
     /// A pool with a workspace for each thread of the current `rayon` pool.
     pub fn filled(make: impl Fn() -> W) -> Self {

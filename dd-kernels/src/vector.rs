@@ -1,8 +1,8 @@
 //! Vector work on all threads. Sums are over this process's slice, in a fixed order.
 
+use crate::parallel;
 use dd_traits::Scalar;
 use pulp::{Simd, WithSimd};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// The length of one task's piece. It fixes the order of sums, so it never depends on the threads.
@@ -17,6 +17,12 @@ pub fn update<T: Send>(y: &mut [T], update: impl Fn(usize, &mut T) + Sync) {
     for_each_piece(y, |start, y| {
         (start..).zip(y).for_each(|(i, y)| update(i, y))
     });
+}
+
+/// Calls `work(i)` for every `i` in `0..length`.
+#[inline]
+pub fn for_each(length: usize, work: &(impl Fn(usize) + Sync)) {
+    update(&mut vec![(); length], |i, ()| work(i));
 }
 
 /// Calls `update(&mut y[i], x[i])` for every `i`.
@@ -52,9 +58,9 @@ pub fn update_parts<T: Send>(
         }
         let middle = parts.start + parts.len() / 2;
         let (left, right) = y.split_at_mut(offsets[middle] - first);
-        rayon::join(
-            || split(left, parts.start..middle, offsets, work),
-            || split(right, middle..parts.end, offsets, work),
+        parallel::join(
+            &mut || split(left, parts.start..middle, offsets, work),
+            &mut || split(right, middle..parts.end, offsets, work),
         );
     }
     split(y, 0..offsets.len() - 1, offsets, work);
@@ -136,7 +142,7 @@ impl<T: Scalar> Projector<T> {
         let count = basis.len() + 1;
         self.reserve(y.len(), basis.len());
         let partials = &mut self.partial_products[..y.len().div_ceil(PIECE) * count];
-        let piece = |(k, (y, products)): (usize, (&mut [T], &mut [T]))| {
+        let piece = |k: usize, y: &mut [T], products: &mut [T]| {
             products.fill(T::ZERO);
             crate::instructions().dispatch(Projection {
                 weights,
@@ -146,14 +152,7 @@ impl<T: Scalar> Projector<T> {
                 products,
             });
         };
-        if y.len() <= PIECE {
-            piece((0, (y, partials)));
-        } else {
-            y.par_chunks_mut(PIECE)
-                .zip(partials.par_chunks_mut(count))
-                .enumerate()
-                .for_each(piece);
-        }
+        by_pieces(0, y, partials, &piece);
         products[..count].fill(T::ZERO);
         for partial in partials.chunks(count) {
             products
@@ -214,26 +213,41 @@ fn stretch_dot<T: Scalar>(x: &[T], y: &[T]) -> T {
 
 #[inline]
 fn for_each_piece<T: Send>(y: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
-    if y.len() <= PIECE {
-        work(0, y);
-    } else {
-        y.par_chunks_mut(PIECE)
-            .enumerate()
-            .for_each(|(k, y)| work(k * PIECE, y));
+    parallel::chunks(y, PIECE, &|k, y| work(k * PIECE, y));
+}
+
+/// Calls `work(k, piece, share)` for each piece of `y`, from number `first` on, with its equal share of `results`.
+fn by_pieces<T: Send>(
+    first: usize,
+    y: &mut [T],
+    results: &mut [T],
+    work: &(impl Fn(usize, &mut [T], &mut [T]) + Sync),
+) {
+    let pieces = y.len().div_ceil(PIECE);
+    if pieces <= 1 {
+        return work(first, y, results);
     }
+    let half = pieces / 2;
+    let (left, right) = y.split_at_mut(half * PIECE);
+    let (left_results, right_results) = results.split_at_mut(results.len() / pieces * half);
+    parallel::join(
+        &mut || by_pieces(first, left, left_results, work),
+        &mut || by_pieces(first + half, right, right_results, work),
+    );
 }
 
 fn sum_pieces<const N: usize>(
     range: Range<usize>,
-    piece_sum: &(impl Fn(Range<usize>) -> [f64; N] + Sync),
+    piece_sum: &(dyn Fn(Range<usize>) -> [f64; N] + Sync),
 ) -> [f64; N] {
     if range.len() <= PIECE {
         return piece_sum(range);
     }
     let middle = range.start + range.len().div_ceil(2 * PIECE) * PIECE;
-    let (left, right) = rayon::join(
-        || sum_pieces(range.start..middle, piece_sum),
-        || sum_pieces(middle..range.end, piece_sum),
+    let [mut left, mut right] = [[0.0; N]; 2];
+    parallel::join(
+        &mut || left = sum_pieces(range.start..middle, piece_sum),
+        &mut || right = sum_pieces(middle..range.end, piece_sum),
     );
     add(left, right)
 }

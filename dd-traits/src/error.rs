@@ -58,6 +58,16 @@ pub enum Error {
         row: usize,
     },
 
+    /// A column of the matrix is zero.
+    #[error(
+        "column {column} of the matrix (counting from 0) has no nonzero entry, so no equation \
+         determines that unknown and the matrix is singular; remove it, or put 1 on its diagonal"
+    )]
+    EmptyColumn {
+        /// The first such column.
+        column: usize,
+    },
+
     /// The subdomains do not give a partition of unity.
     #[error(
         "unknown {unknown} (counting from 0) is owned by {owners} subdomains; every unknown must lie \
@@ -129,6 +139,28 @@ pub enum Error {
         found: usize,
         /// The limit.
         limit: usize,
+    },
+
+    /// Something was not made, since it is predicted not to fit in memory.
+    #[error(
+        "{what} would need about {} MB of memory, but only {} MB are left",
+        needed / 1_000_000,
+        left / 1_000_000
+    )]
+    OutOfMemory {
+        /// What was to be made.
+        what: &'static str,
+        /// Its predicted size, in bytes.
+        needed: usize,
+        /// The bytes that this process may still take.
+        left: usize,
+    },
+
+    /// A limit has ended a set-up.
+    #[error("{reason}")]
+    Stopped {
+        /// The limit.
+        reason: crate::StopReason,
     },
 
     /// One of several processes failed. Every process gets this same value.

@@ -36,6 +36,22 @@ pub trait LinearOperator<T: Scalar>: Send + Sync {
         r.iter_mut().zip(b).for_each(|(r, &b)| *r = b - *r);
     }
 
+    /// r = b − A x, as if in twice the precision. "Converged" is judged on it.
+    ///
+    /// It returns a bound on Σ_i |r_i − (b − A x)_i| over the owned rows, beyond the last rounding
+    /// of each r_i. The default is the plain [`residual`](Self::residual) and `None`, and a solve
+    /// then estimates the rounding with one more product. All processes give a bound or none.
+    fn accurate_residual(
+        &self,
+        comm: &dyn Communicator,
+        b: &[T],
+        x: &[T],
+        r: &mut [T],
+    ) -> Option<f64> {
+        self.residual(comm, b, x, r);
+        None
+    }
+
     /// 1 / max_k |a_ik| for each owned row i, if the rows differ much in size. All processes give
     /// it or none. Krylov methods then also test the residual with its rows so weighted.
     fn row_weights(&self) -> Option<&[f64]> {

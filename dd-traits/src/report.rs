@@ -6,11 +6,11 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StopReason {
-    /// The recomputed residual b − A x meets the tolerance.
+    /// The exact residual b − A x meets the tolerance, or twice it where rounding blurs the test.
     Converged,
     /// The limit on iterations was reached.
     IterationLimit,
-    /// The residual is as small as rounding allows, and still above the tolerance.
+    /// Rounding keeps the residual above the tolerance, or hides whether it is below.
     RoundingLimit,
     /// The residual stopped falling, well above what rounding allows.
     Stagnated,
@@ -26,6 +26,10 @@ pub enum StopReason {
     Inconsistent,
     /// The monitor asked to stop.
     StoppedByMonitor,
+    /// The limit on time was reached.
+    TimeLimit,
+    /// Going on would have passed the limit on memory.
+    MemoryLimit,
 }
 
 impl StopReason {
@@ -40,6 +44,8 @@ impl StopReason {
             Self::IterationLimit => ("iteration_limit", "reached the limit on iterations"),
             Self::RoundingLimit => ("rounding_limit", "rounding puts the tolerance out of reach"),
             Self::Stagnated => ("stagnated", "the residual stopped falling"),
+            Self::TimeLimit => ("time_limit", "reached the limit on time"),
+            Self::MemoryLimit => ("memory_limit", "reached the limit on memory"),
             Self::Diverged => ("diverged", "the iteration diverged"),
             Self::Breakdown => ("breakdown", "the Krylov method broke down"),
             Self::IndefiniteOperator => ("indefinite_operator", "CG found the operator indefinite"),
@@ -97,6 +103,10 @@ pub struct Convergence {
     pub backward_error: Option<f64>,
     /// CG's estimate, from below, of the condition number of M⁻¹ A.
     pub condition_estimate: Option<f64>,
+    /// An estimate of ‖x − A⁻¹ b‖₂ / ‖x‖₂, good to about an order of magnitude: the residual's norm
+    /// times ‖d‖ / ‖A d‖ for the last step d. It is given if the iteration converged in two or more
+    /// steps. It misses an error that the iteration has not begun to reduce.
+    pub error_estimate: Option<f64>,
     /// The relative residual at the start, and the running estimate after each iteration. An estimate that
     /// turns out over 100 times too small is replaced by the recomputed residual.
     pub history: Vec<f64>,
@@ -112,6 +122,7 @@ impl Convergence {
             relative_residual,
             backward_error: None,
             condition_estimate: None,
+            error_estimate: None,
             history,
         }
     }
@@ -137,6 +148,9 @@ impl fmt::Display for Convergence {
         )?;
         if let Some(error) = self.backward_error {
             write!(f, ", backward error {error:.1e}")?;
+        }
+        if let Some(error) = self.error_estimate {
+            write!(f, ", error in x about {error:.0e}")?;
         }
         if let Some(condition) = self.condition_estimate {
             write!(f, ", condition number about {condition:.3e}")?;

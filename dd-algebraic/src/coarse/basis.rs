@@ -1,9 +1,8 @@
 //! The rows of a coarse basis, between global and local column numbers.
 
 use crate::distributed::{DistributedMatrix, Numbering, fetch_rows};
-use dd_kernels::{Csr, vector};
+use dd_kernels::{Csr, parallel, vector};
 use dd_traits::{BasisRows, Communicator, Error, Scalar};
-use rayon::prelude::*;
 
 const PIECE: usize = 1 << 16;
 
@@ -24,7 +23,10 @@ pub(super) fn localized<T: Scalar>(
         offsets.len(),
     )?;
     let largest = |columns: &[u32]| columns.iter().copied().fold(0, u32::max);
-    let (index, limit) = (columns.par_chunks(PIECE).map(largest).max(), coarse.total());
+    let index = parallel::map_chunks(&columns, PIECE, largest)
+        .into_iter()
+        .max();
+    let limit = coarse.total();
     if let Some(index) = index
         .map(|index| index as usize)
         .filter(|&index| index >= limit)
@@ -35,11 +37,12 @@ pub(super) fn localized<T: Scalar>(
             limit,
         });
     }
-    if !values.par_chunks(PIECE).all(|values| {
+    let are_finite = |values: &[T]| {
         values
             .iter()
             .fold(true, |all, value| all & value.is_finite())
-    }) {
+    };
+    if parallel::map_chunks(&values, PIECE, are_finite).contains(&false) {
         let entry = values.iter().take_while(|value| value.is_finite()).count();
         let row = offsets
             .partition_point(|&offset| offset <= entry)

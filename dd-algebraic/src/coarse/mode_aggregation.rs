@@ -5,10 +5,9 @@ use super::basis::{append_ghost_rows, globalized};
 use super::smoothed_aggregation::jacobi_scale;
 use crate::decomposition::{Partition, Subdomains};
 use crate::distributed::{DistributedMatrix, Numbering};
-use dd_kernels::{Csr, vector};
+use dd_kernels::{Csr, parallel, vector};
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, LinearOperator, Scalar, Symmetry};
-use rayon::prelude::*;
 
 /// A vector that keeps less than this share of its length on an aggregate depends on the others there.
 const INDEPENDENT_SHARE: f64 = 1e-5;
@@ -42,10 +41,7 @@ impl<T: Scalar> ModeAggregation<T> {
                 vectors[(rows[i] as usize, k)]
             }))
         };
-        let factors: Vec<_> = (0..aggregates.parts())
-            .into_par_iter()
-            .map(factor)
-            .collect();
+        let factors = parallel::map(aggregates.parts(), factor);
         let fill = |_: &mut (), row: usize, out: &mut Csr<T>| {
             let aggregate = labels[row] as usize;
             let i = members

@@ -2,10 +2,9 @@
 
 use crate::decomposition::Subdomains;
 use crate::distributed::{Numbering, send_entries};
-use dd_kernels::{Csr, vector};
+use dd_kernels::{Csr, parallel, vector};
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{BasisRows, CoarseBasis, Communicator, Error, Scalar};
-use rayon::prelude::*;
 
 /// A row whose other entries sum to less than this share of its diagonal fixes its unknown.
 const FIXED_SHARE: f64 = 1e-6;
@@ -22,7 +21,7 @@ pub(super) fn for_each_subdomain<T: Scalar, V: Send>(
     fine: &Subdomains<T>,
     make: impl Fn(usize) -> Result<V, Error> + Sync,
 ) -> Result<Vec<V>, Error> {
-    let outcomes: Vec<_> = (0..fine.count()).into_par_iter().map(&make).collect();
+    let outcomes = parallel::map(fine.count(), make);
     let located = |(outcome, subdomain): (Result<V, Error>, usize)| {
         outcome.map_err(|error| Error::InSubdomain {
             subdomain,
@@ -143,7 +142,7 @@ impl<'a, T: Scalar> PartitionOfUnity<'a, T> {
                 .fold(0.0, f64::max);
             largest > 0.0 && largest <= 0.5
         };
-        let weighted = !comm.any((0..fine.count()).into_par_iter().any(is_outweighed));
+        let weighted = !comm.any(parallel::map(fine.count(), is_outweighed).contains(&true));
         Self {
             fine,
             fixed: fixed_places(comm, fine),

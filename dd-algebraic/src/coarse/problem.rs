@@ -3,9 +3,8 @@
 use super::basis::{append_ghost_rows, localized};
 use crate::decomposition::Subdomains;
 use crate::distributed::{DistributedMatrix, Halo, Numbering, merge_rows};
-use dd_kernels::{Csr, TallMatrix, memory};
+use dd_kernels::{Csr, TallMatrix, memory, parallel};
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, LinearOperator, Scalar};
-use rayon::prelude::*;
 use std::sync::Arc;
 
 /// The bases P and Q of a [`CoarseSpace`], and the coarse matrix A₀ = Qᴴ A P.
@@ -240,11 +239,7 @@ impl<T: Scalar> Transfer<T> {
 
 pub(super) fn with_unit_rows<T: Scalar>(rows: Csr<T>) -> Csr<T> {
     let is_zero = |row: usize| rows.values_of(row).iter().all(|&value| value == T::ZERO);
-    if !(0..rows.rows())
-        .into_par_iter()
-        .with_min_len(4096)
-        .any(is_zero)
-    {
+    if !parallel::any(rows.rows(), is_zero) {
         return rows;
     }
     let fill = |_: &mut (), row: usize, out: &mut Csr<T>| match is_zero(row) {

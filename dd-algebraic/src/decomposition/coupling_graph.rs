@@ -2,9 +2,8 @@
 
 use super::Partition;
 use crate::distributed::DistributedMatrix;
-use dd_kernels::{Accumulator, Csr, memory, vector};
+use dd_kernels::{Accumulator, Csr, memory, parallel, vector};
 use dd_traits::{Communicator, Complex, Error, Scalar, Symmetry};
-use rayon::prelude::*;
 use std::hint::select_unpredictable;
 
 /// The share of |a_ik| that any entry counts for, so that every matrix has a connected graph.
@@ -215,9 +214,9 @@ fn cancelled_part<T: Scalar>(rows: &Csr<T>, row: usize, phase: T) -> f64 {
 
 /// Counted in integers, which is faster than [`vector::sum`].
 fn positive_entries<T: Scalar>(rows: &Csr<T>) -> usize {
-    rows.values()
-        .par_chunks(1 << 16)
-        .map(|run| run.iter().filter(|value| value.re() > 0.0).count())
+    let count = |run: &[T]| run.iter().filter(|value| value.re() > 0.0).count();
+    parallel::map_chunks(rows.values(), 1 << 16, count)
+        .iter()
         .sum()
 }
 

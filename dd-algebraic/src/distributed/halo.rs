@@ -7,7 +7,7 @@ use dd_traits::{Communicator, Neighbours};
 use std::ops::AddAssign;
 
 /// Who needs which of this process's values, and where its own ghosts come from.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Halo {
     owned: Side,
     ghosts: Side,
@@ -15,7 +15,7 @@ pub(crate) struct Halo {
 }
 
 /// The places in an array that are packed into messages, or unpacked from them.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Side {
     neighbours: Neighbours,
     places: Vec<u32>,

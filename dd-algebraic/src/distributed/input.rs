@@ -1,9 +1,8 @@
 //! Checking and converting a user's rows.
 
 use super::Numbering;
-use dd_kernels::{Accumulator, Csr, memory, vector};
+use dd_kernels::{Accumulator, Csr, memory, parallel, vector};
 use dd_traits::{Communicator, CsrMatrix, Error, Scalar};
-use rayon::prelude::*;
 
 /// Rows whose sizes differ by more than this factor get weights in the stopping test.
 const EVEN_ROWS: f64 = 10.0;
@@ -40,11 +39,8 @@ pub(super) fn local_rows<T: Scalar, I: Copy + Sync + TryInto<usize>>(
     let problem = "they must rise from 0 to the number of entries";
     let mut rows = Csr::from_arrays(offsets, memory::mapped(columns, local), values)
         .ok_or(Error::invalid("row offsets", problem))?;
-    let pieces = rows.columns().par_chunks(PIECE).enumerate();
-    let reaching: Vec<usize> = pieces
-        .filter(|(_, piece)| piece.contains(&ELSEWHERE))
-        .map(|piece| piece.0)
-        .collect();
+    let reaches = parallel::map_chunks(rows.columns(), PIECE, |piece| piece.contains(&ELSEWHERE));
+    let reaching: Vec<usize> = (0..reaches.len()).filter(|&piece| reaches[piece]).collect();
     numbering.reserve(owned.min(reaching.len() * PIECE / 8));
     for entry in reaching
         .into_iter()
@@ -61,15 +57,9 @@ pub(super) fn local_rows<T: Scalar, I: Copy + Sync + TryInto<usize>>(
         }
         rows.columns_mut()[entry] = numbering.insert(index);
     }
-    let ascends =
-        |ends: &[usize]| columns[ends[0]..ends[1]].is_sorted_by(|&a, &b| global(a) < global(b));
-    if !may_repeat
-        || rows
-            .offsets()
-            .par_windows(2)
-            .with_min_len(PIECE)
-            .all(ascends)
-    {
+    let columns_of = |row: usize| &columns[rows.offsets()[row]..rows.offsets()[row + 1]];
+    let ascends = |row: usize| columns_of(row).is_sorted_by(|&a, &b| global(a) < global(b));
+    if !may_repeat || !parallel::any(rows.rows(), |row| !ascends(row)) {
         return Ok(rows);
     }
     let merge = |sums: &mut Accumulator<T>, row: usize, out: &mut Csr<T>| {
@@ -99,7 +89,9 @@ pub(super) fn row_weights<T: Scalar>(
             .map(|size| (size.to_bits(), size.to_bits()))
             .fold(none(), wider)
     };
-    let (least, most) = sizes.par_chunks(4 * PIECE).map(range).reduce(none, wider);
+    let (least, most) = parallel::map_chunks(&sizes, 4 * PIECE, range)
+        .into_iter()
+        .fold(none(), wider);
     let (least, most) = (f64::from_bits(least), f64::from_bits(most));
     let first = |bad: fn(f64) -> bool| start + sizes.iter().copied().position(bad).unwrap_or(0);
     comm.agree(if !most.is_finite() {

@@ -16,7 +16,7 @@ const DENSE_FACTOR: usize = 20;
 const SEARCHED_TOGETHER: usize = 32;
 
 /// A square sparse matrix, of which this process holds a run of rows: with one process, all of them.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct DistributedMatrix<T> {
     rows: Csr<T>,
     numbering: Numbering,
@@ -190,6 +190,29 @@ impl<T: Scalar> DistributedMatrix<T> {
         self.rows
             .row(row)
             .map(|(column, value)| (self.numbering.global(column), value))
+    }
+
+    /// Checks that every unknown occurs in an equation.
+    ///
+    /// # Errors
+    /// [`Error::EmptyColumn`] for the first that does not.
+    pub fn check_columns(&self, comm: &dyn Communicator) -> Result<(), Error> {
+        // The rows have been checked, and they mirror the columns of a symmetric matrix.
+        if self.symmetry(comm) != Symmetry::General || !comm.any(self.diagonal().contains(&T::ZERO))
+        {
+            return Ok(());
+        }
+        let mut counts = vec![0u32; self.numbering.extent()];
+        for (&column, &value) in self.rows.columns().iter().zip(self.rows.values()) {
+            counts[column as usize] |= u32::from(value != T::ZERO);
+        }
+        let (owned, ghosts) = counts.split_at_mut(self.rows.rows());
+        self.halo.add_back(comm, ghosts, owned);
+        let empty = (0..owned.len())
+            .filter(|&k| owned[k] == 0)
+            .map(|k| self.label(k))
+            .min();
+        comm.agree(empty.map_or(Ok(()), |column| Err(Error::EmptyColumn { column })))
     }
 
     /// The diagonal entries of this process's rows.
@@ -371,6 +394,20 @@ impl<T: Scalar> LinearOperator<T> for DistributedMatrix<T> {
 
     fn residual(&self, comm: &dyn Communicator, b: &[T], x: &[T], r: &mut [T]) {
         self.with_ghosts(comm, x, r, -T::ONE, |r| self.rows.residual(b, x, r));
+    }
+
+    fn accurate_residual(
+        &self,
+        comm: &dyn Communicator,
+        b: &[T],
+        x: &[T],
+        r: &mut [T],
+    ) -> Option<f64> {
+        let make = || vec![T::ZERO; self.numbering.ghosts().len()];
+        self.ghost_values.with(make, |ghosts| {
+            self.halo.gather(comm, x, ghosts, &mut || {});
+            Some(self.rows.accurate_residual(b, x, ghosts, r))
+        })
     }
 
     fn apply_bundle(&self, comm: &dyn Communicator, x: &[Bundle<T>], y: &mut [Bundle<T>]) {

@@ -4,9 +4,9 @@ use super::{SparseCoupling, SparseSplitting};
 use crate::decomposition::{Extracted, Subdomains};
 use crate::distributed::{LOCAL_OPERATOR, check_operator};
 use crate::sweep::changes;
+use dd_kernels::parallel;
 use dd_traits::nalgebra_sparse::CooMatrix;
 use dd_traits::{Communicator, CsrMatrix, Error, LocalOperator, Scalar, TransmissionCondition};
-use rayon::prelude::*;
 use std::borrow::Cow;
 
 /// Which subdomain a coupling reads an unknown from, where several hold it. At cross points the two
@@ -35,10 +35,9 @@ impl<T: Scalar, Op: LocalOperator<T>> SparseSplitting<T, Op> {
         reads: Reads,
     ) -> Result<Self, Error> {
         subdomains.check_covering(comm)?;
-        let all: Vec<_> = (0..subdomains.count())
-            .into_par_iter()
-            .map(|j| derive(subdomains, j, condition, reads))
-            .collect();
+        let all = parallel::map(subdomains.count(), |j| {
+            derive(subdomains, j, condition, reads)
+        });
         Ok(Self::of_fitting_parts(
             subdomains.decomposition(),
             comm.agree(all.into_iter().collect())?,

@@ -2,9 +2,8 @@
 
 use crate::decomposition::Subdomains;
 use crate::distributed::{NEUMANN_MATRIX, check_operator};
-use dd_kernels::scrambled;
+use dd_kernels::{parallel, scrambled};
 use dd_traits::{Communicator, CsrMatrix, Error, Scalar};
-use rayon::prelude::*;
 
 /// The unassembled matrices A_j of this process's subdomains, with Σ R_jᵀ A_j R_j = A, and the
 /// interface masses that a Robin parameter is multiplied by.
@@ -44,16 +43,13 @@ impl<T: Scalar> NeumannMatrices<T> {
     /// # Errors
     /// If there is no matrix, or no subdomain holds both the row and the column of an entry.
     pub fn algebraic(comm: &dyn Communicator, subdomains: &Subdomains<T>) -> Result<Self, Error> {
-        let shares: Vec<_> = (0..subdomains.count())
-            .into_par_iter()
-            .map(|j| off_diagonal_share(subdomains, j))
-            .collect();
+        let shares = parallel::map(subdomains.count(), |j| off_diagonal_share(subdomains, j));
         let (mut matrices, sizes): (Vec<_>, Vec<_>) = comm
             .agree(shares.into_iter().collect::<Result<Vec<_>, _>>())?
             .into_iter()
             .unzip();
         let totals = subdomains.summed(comm, sizes.iter().flatten().map(|&size| T::of(size)));
-        let finish = |(j, matrix): (usize, &mut CsrMatrix<T>)| {
+        let finish = |j: usize, matrix: &mut CsrMatrix<T>| {
             for (i, _, entry) in matrix.triplet_iter_mut().filter(|entry| entry.0 == entry.1) {
                 let place = subdomains.places(j)[i] as usize;
                 let (holders, total) = (subdomains.holders(place).len(), totals[place].re());
@@ -65,7 +61,7 @@ impl<T: Scalar> NeumannMatrices<T> {
                 *entry = entry.times(share);
             }
         };
-        matrices.par_iter_mut().enumerate().for_each(finish);
+        parallel::for_each(&mut matrices, finish);
         Ok(Self::without_masses(matrices))
     }
 
@@ -143,6 +139,25 @@ impl<T: Scalar> NeumannMatrices<T> {
                     .into(),
             })
         }))
+    }
+
+    /// Whether the A_j that have passed [`check_sum`](Self::check_sum) count no coupling twice, as on
+    /// subdomains that only touch. It compares the diagonals.
+    pub fn add_up(&self, comm: &dyn Communicator, subdomains: &Subdomains<T>) -> bool {
+        let Ok(matrix) = subdomains.matrix() else {
+            return false;
+        };
+        let diagonals = || {
+            self.matrices
+                .iter()
+                .flat_map(|local| (0..local.nrows()).map(|i| local.index_entry(i, i).into_value()))
+        };
+        let sums = subdomains.summed(comm, diagonals());
+        let sizes = subdomains.summed(comm, diagonals().map(|entry| T::of(entry.magnitude())));
+        let misses = |(i, entry): (usize, T)| {
+            (sums[i] - entry).magnitude() > T::EPSILON.sqrt() * sizes[i].re()
+        };
+        !comm.any(matrix.diagonal().into_iter().enumerate().any(misses))
     }
 
     pub(super) fn check(&self, subdomains: &Subdomains<T>) -> Result<(), Error> {

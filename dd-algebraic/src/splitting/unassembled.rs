@@ -4,8 +4,8 @@ use super::{NeumannMatrices, RobinWeights, SparseCoupling, SparseSplitting};
 use crate::decomposition::Subdomains;
 use crate::distributed::Outbox;
 use crate::transmission::with_terms;
+use dd_kernels::parallel;
 use dd_traits::{Communicator, CsrMatrix, Error, Scalar};
-use rayon::prelude::*;
 use std::collections::HashMap;
 
 /// An entry of a neighbour's A_k: the number k, its global row and column, and its value.
@@ -34,18 +34,14 @@ impl<T: Scalar> SparseSplitting<T> {
                 .map(|i| matrix.index_entry(i, i).into_value())
                 .collect()
         };
-        let diagonals: Vec<Vec<T>> = neumann.matrices.par_iter().map(diagonal).collect();
+        let diagonals: Vec<Vec<T>> =
+            parallel::map(neumann.matrices.len(), |j| diagonal(&neumann.matrices[j]));
         let global = subdomains.summed(comm, diagonals.iter().flatten().copied());
-        let robin_diagonal = |(j, matrix): (usize, &CsrMatrix<T>)| {
+        let robin_diagonal = |j: usize| {
             let masses = neumann.masses.as_ref().map(|masses| &masses[j][..]);
-            weights.diagonal(subdomains, j, masses, matrix, &global)
+            weights.diagonal(subdomains, j, masses, &neumann.matrices[j], &global)
         };
-        let robins: Vec<Vec<T>> = neumann
-            .matrices
-            .par_iter()
-            .enumerate()
-            .map(robin_diagonal)
-            .collect();
+        let robins: Vec<Vec<T>> = parallel::map(neumann.matrices.len(), robin_diagonal);
         check_ties(comm, subdomains, &robins)?;
         let make = |(j, shared): (usize, Vec<Shared<T>>)| {
             let robin = &robins[j];
@@ -81,10 +77,10 @@ impl<T: Scalar> SparseSplitting<T> {
                 SparseCoupling::from_entries(entries),
             )
         };
-        let shared = shared_rows(comm, subdomains, &neumann.matrices);
+        let mut shared = shared_rows(comm, subdomains, &neumann.matrices);
         Ok(Self::of_fitting_parts(
             subdomains.decomposition(),
-            shared.into_par_iter().enumerate().map(make).collect(),
+            parallel::map_mut(&mut shared, |j, rows| make((j, std::mem::take(rows)))),
         ))
     }
 }

@@ -6,10 +6,9 @@ use super::{LocalProblem, Order, Sweep};
 use crate::decomposition::{Decomposition, Subdomains};
 use crate::distributed::DistributedMatrix;
 use crate::transmission::Dirichlet;
-use dd_kernels::{SparseDirect, memory, vector};
+use dd_kernels::{SparseDirect, memory, parallel, vector};
 use dd_traits::bundle::{Bundle, one_by_one};
 use dd_traits::{Communicator, Direction, Error, Preconditioner, Scalar, Smoother};
-use rayon::prelude::*;
 use std::sync::Arc;
 
 /// A one-level Schwarz method: subdomains, their local problems, and a [`Sweep`] over them.
@@ -222,9 +221,10 @@ impl<T: Scalar> Schwarz<T> {
 
     fn factor(&mut self, comm: &dyn Communicator, subdomains: Subdomains<T>) -> Result<(), Error> {
         let (residual, problem, sweep) = (self.residual(), &self.problem, self.sweep);
-        let make =
-            |groups: &mut Vec<Members>| Stage::new(&subdomains, problem, groups, sweep, residual);
-        let stages: Vec<_> = self.groups.par_iter_mut().map(make).collect();
+        let make = |_, groups: &mut Vec<Members>| {
+            Stage::new(&subdomains, problem, groups, sweep, residual)
+        };
+        let stages = parallel::map_mut(&mut self.groups, make);
         self.stages = comm.agree(stages.into_iter().collect())?;
         self.subdomains = subdomains;
         Ok(())

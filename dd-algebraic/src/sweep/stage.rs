@@ -3,9 +3,8 @@
 use super::batch::{Batch, CACHE_LINE, Members, Residual};
 use super::{Extension, LocalProblem, Order, Sweep};
 use crate::decomposition::Subdomains;
-use dd_kernels::{Csr, Pool, SharedSlice};
+use dd_kernels::{Csr, Pool, SharedSlice, parallel};
 use dd_traits::{Bundle, Error, Scalar, bundle::WIDTH};
-use rayon::prelude::*;
 
 /// Less work than this does not repay waking another thread.
 const FEWEST_SHARED_SLOTS: usize = 2000;
@@ -61,9 +60,10 @@ impl<T: Scalar> Stage<T> {
         sweep: Sweep,
         residual: Residual,
     ) -> Result<Self, Error> {
-        let make = |members| Batch::new(subdomains, problem, members, sweep, residual);
+        let make =
+            |_, members: &mut Members| Batch::new(subdomains, problem, members, sweep, residual);
         // Gathering all results first makes the error the same on any number of threads.
-        let batches: Vec<_> = groups.par_iter_mut().with_max_len(4).map(make).collect();
+        let batches = parallel::map_mut(groups, make);
         let batches = batches.into_iter().collect::<Result<Vec<_>, Error>>()?;
         if sweep.order != Order::Parallel || sweep.extension == Extension::Owned {
             let length = batches.iter().map(Batch::slot_count).max().unwrap_or(0) + CACHE_LINE;
@@ -126,7 +126,7 @@ impl<T: Scalar> Stage<T> {
                 } else {
                     let together = (count / (8 * rayon::current_num_threads()))
                         .clamp(1, MOST_BATCHES_PER_TASK);
-                    self.batches.par_chunks_mut(together).for_each(run);
+                    parallel::chunks(&mut self.batches, together, &|_, batches| run(batches));
                 }
             }
             Output::Summed { stacked, extension } => {
@@ -142,15 +142,12 @@ impl<T: Scalar> Stage<T> {
             unreachable!("a sequential sweep writes directly")
         };
         let x = SharedSlice::new(x.as_flattened_mut());
-        self.batches
-            .par_iter_mut()
-            .with_max_len(MOST_BATCHES_PER_TASK)
-            .for_each(|batch| {
-                workspaces.with(Vec::new, |workspace| {
-                    workspace.resize((WIDTH + 1) * length, T::ZERO);
-                    batch.step_bundle(rhs, x, from_zero, aligned(workspace));
-                });
+        parallel::for_each(&mut self.batches, |_, batch| {
+            workspaces.with(Vec::new, |workspace| {
+                workspace.resize((WIDTH + 1) * length, T::ZERO);
+                batch.step_bundle(rhs, x, from_zero, aligned(workspace));
             });
+        });
     }
 }
 
@@ -167,10 +164,9 @@ fn solve_stacked<T: Scalar>(batches: &mut [Batch<T>], rhs: &[T], stacked: &mut [
         _ => {
             let (left, right) = batches.split_at_mut(batches.len() / 2);
             let (first, second) = stacked.split_at_mut(left.iter().map(Batch::slot_count).sum());
-            rayon::join(
-                || solve_stacked(left, rhs, first),
-                || solve_stacked(right, rhs, second),
-            );
+            parallel::join(&mut || solve_stacked(left, rhs, first), &mut || {
+                solve_stacked(right, rhs, second)
+            });
         }
     }
 }

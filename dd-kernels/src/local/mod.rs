@@ -30,12 +30,25 @@ const SORTED_TOGETHER: usize = 32 * LANES;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SparseDirect {
     precision: Precision,
+    max_memory: Option<usize>,
 }
 
 impl SparseDirect {
     /// Factors that may be stored in `precision`. [`Precision::Single`] needs a flexible Krylov method.
     pub fn new(precision: Precision) -> Self {
-        Self { precision }
+        Self {
+            precision,
+            max_memory: None,
+        }
+    }
+
+    /// Refuses a large factor that is predicted to take this process beyond so many `bytes`. One that
+    /// would pass the machine's memory is always refused.
+    pub fn max_memory(self, bytes: usize) -> Self {
+        Self {
+            max_memory: Some(bytes),
+            ..self
+        }
     }
 }
 
@@ -68,7 +81,7 @@ impl<T: Scalar> LocalSolver<T, CsrMatrix<T>> for SparseDirect {
         let envelope = fits.then(|| Envelope::new(batch)).and_then(if_narrow);
         let pivoted = batch.iter().map(|_| PivotedAnalysis::default()).collect();
         Ok(Box::new(Analysis {
-            precision: self.precision,
+            solver: *self,
             envelope,
             pivoted,
         }))
@@ -87,7 +100,7 @@ fn if_narrow(envelope: Envelope) -> Option<Arc<Envelope>> {
 }
 
 struct Analysis {
-    precision: Precision,
+    solver: SparseDirect,
     envelope: Option<Arc<Envelope>>,
     pivoted: Vec<PivotedAnalysis>,
 }
@@ -103,7 +116,7 @@ impl<T: Scalar> LocalAnalysis<T, CsrMatrix<T>> for Analysis {
             envelope::factor(
                 envelope.ok_or(Failure::NeedsPivoting)?,
                 batch,
-                self.precision,
+                self.solver.precision,
             )
         };
         let mut factors = in_lanes(self.envelope.as_ref());
@@ -115,6 +128,7 @@ impl<T: Scalar> LocalAnalysis<T, CsrMatrix<T>> for Analysis {
         factors.or_else(|_| {
             Ok(Box::new(PivotedFactors::new(
                 self.pivoted.iter().zip(batch),
+                self.solver.max_memory,
             )?))
         })
     }

@@ -1,10 +1,12 @@
 //! Large or indefinite blocks: equilibrated, and factored by `faer` in double precision.
 
-use crate::scrambled;
+use crate::{footprint, scrambled};
 use dd_traits::{Complex, CsrMatrix, Error, LocalFactors, Scalar};
 use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{LltRef, SymbolicCholesky, factorize_symbolic_cholesky};
 use faer::sparse::linalg::lu::{LuRef, NumericLu, SymbolicLu, factorize_symbolic_lu};
+use faer::sparse::linalg::qr::{QrSymbolicParams, factorize_symbolic_qr};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -24,7 +26,8 @@ pub(super) struct PivotedAnalysis {
     lu: [LuAnalysis; 2],
 }
 
-type LuAnalysis = OnceLock<Option<Arc<SymbolicLu<usize>>>>;
+/// The symbolic factors, and a bound on the entries of L and U.
+type LuAnalysis = OnceLock<Option<(Arc<SymbolicLu<usize>>, usize)>>;
 
 /// The members of a batch, one after the other.
 pub(super) struct PivotedFactors {
@@ -37,6 +40,7 @@ pub(super) struct PivotedFactors {
 impl PivotedFactors {
     pub fn new<'a, T: Scalar>(
         batch: impl Iterator<Item = (&'a PivotedAnalysis, &'a CsrMatrix<T>)>,
+        max_memory: Option<usize>,
     ) -> Result<Self, Error> {
         let mut factors = Self {
             members: Vec::new(),
@@ -46,13 +50,13 @@ impl PivotedFactors {
         };
         for (member, (analysis, matrix)) in batch.enumerate() {
             let outcome = if T::IS_COMPLEX {
-                factor_complex(analysis, Columns::of(matrix))
+                factor_complex(analysis, Columns::of(matrix), max_memory)
             } else {
-                factor_real(analysis, Columns::of(matrix))
+                factor_real(analysis, Columns::of(matrix), max_memory)
             };
-            let (solver, shifted) = outcome.map_err(|cause| Error::LocalSolveFailed {
-                member,
-                cause: cause.into(),
+            let (solver, shifted) = outcome.map_err(|error| match error {
+                Error::LocalSolveFailed { cause, .. } => Error::LocalSolveFailed { member, cause },
+                other => other,
             })?;
             factors.members.push(solver);
             factors.starts.push(factors.starts[member] + matrix.nrows());
@@ -110,32 +114,42 @@ impl<T: Scalar> LocalFactors<T> for PivotedFactors {
 trait DoubleSolver: Send {
     fn solve(&mut self, values: &mut [Complex<f64>]);
 
-    /// `faer` does not tell the size of an LU factor.
     fn bytes(&self) -> usize;
 }
 
-type Outcome = Result<(Box<dyn DoubleSolver>, bool), &'static str>;
+type Outcome = Result<(Box<dyn DoubleSolver>, bool), Error>;
 
 #[inline(never)]
-fn factor_real(analysis: &PivotedAnalysis, matrix: Columns<f64>) -> Outcome {
-    factor(analysis, matrix)
+fn factor_real(
+    analysis: &PivotedAnalysis,
+    matrix: Columns<f64>,
+    max_memory: Option<usize>,
+) -> Outcome {
+    factor(analysis, matrix, max_memory)
 }
 
 #[inline(never)]
-fn factor_complex(analysis: &PivotedAnalysis, matrix: Columns<Complex<f64>>) -> Outcome {
-    factor(analysis, matrix)
+fn factor_complex(
+    analysis: &PivotedAnalysis,
+    matrix: Columns<Complex<f64>>,
+    max_memory: Option<usize>,
+) -> Outcome {
+    factor(analysis, matrix, max_memory)
 }
 
 fn factor<D: Scalar + faer::traits::ComplexField>(
     analysis: &PivotedAnalysis,
     mut matrix: Columns<D>,
+    max_memory: Option<usize>,
 ) -> Outcome {
     if !matrix
         .values
         .iter()
         .all(|value| value.magnitude().is_finite())
     {
-        return Err("its matrix has a value that is not finite");
+        return Err(Error::local_solve_failed(
+            "its matrix has a value that is not finite",
+        ));
     }
     let pattern = BuildHasherDefault::<DefaultHasher>::new().hash_one((
         &matrix.offsets,
@@ -159,12 +173,12 @@ fn factor<D: Scalar + faer::traits::ComplexField>(
         let attempts: &[bool] = if hermitian { &[true, false] } else { &[false] };
         for &cholesky in attempts {
             let made = match cholesky {
-                true => Factor::cholesky(analysis, &matrix),
+                true => Factor::cholesky(analysis, &matrix, max_memory),
                 // If the rows are out of order, the added zeros would join unrelated unknowns, and fill the factor.
                 false if shift == 0.0 && !matrix.added.is_empty() => {
-                    Factor::lu(&analysis.lu[1], &matrix.as_given())
+                    Factor::lu(&analysis.lu[1], &matrix.as_given(), max_memory)
                 }
-                false => Factor::lu(&analysis.lu[0], &matrix),
+                false => Factor::lu(&analysis.lu[0], &matrix, max_memory),
             };
             let Some(mut factor) = made? else { continue };
             let mut probe: Vec<D> = (0..size).map(|row| D::of(scrambled(row, 0))).collect();
@@ -185,7 +199,9 @@ fn factor<D: Scalar + faer::traits::ComplexField>(
             }
         }
     }
-    Err("its matrix is singular, also with a shifted diagonal")
+    Err(Error::local_solve_failed(
+        "its matrix is singular, also with a shifted diagonal",
+    ))
 }
 
 /// A matrix by columns, with every diagonal entry stored.
@@ -311,7 +327,18 @@ impl<D: Scalar> Columns<D> {
     }
 }
 
-const NO_MEMORY: &str = "its factor does not fit in memory";
+fn no_memory() -> Error {
+    Error::local_solve_failed("its factor does not fit in memory")
+}
+
+/// Whatever the pivots, L and U lie within the factors of Q R (George and Ng 1985).
+fn lu_entries(pattern: SymbolicSparseColMatRef<'_, usize>) -> Option<usize> {
+    let only_counts = QrSymbolicParams {
+        supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SIMPLICIAL,
+        ..Default::default()
+    };
+    Some(factorize_symbolic_qr(pattern, only_counts).ok()?.len_val())
+}
 
 enum Triangles<D> {
     Cholesky(Arc<SymbolicCholesky<usize>>, Vec<D>),
@@ -320,6 +347,8 @@ enum Triangles<D> {
 
 struct Factor<D> {
     triangles: Triangles<D>,
+    /// For L U it is the predicted size, since `faer` does not tell the true one.
+    bytes: usize,
     scratch: MemBuffer,
 }
 
@@ -328,17 +357,20 @@ impl<D: Scalar + faer::traits::ComplexField> Factor<D> {
     fn cholesky(
         analysis: &PivotedAnalysis,
         matrix: &Columns<D>,
-    ) -> Result<Option<Self>, &'static str> {
+        max_memory: Option<usize>,
+    ) -> Result<Option<Self>, Error> {
         let symbolic = analysis.cholesky.get_or_init(|| {
             let (order, parameters) = Default::default();
             factorize_symbolic_cholesky(matrix.pattern(), Side::Lower, order, parameters)
                 .ok()
                 .map(Arc::new)
         });
-        let symbolic = symbolic.clone().ok_or(NO_MEMORY)?;
-        let mut values = bytemuck::try_zeroed_vec(symbolic.len_val()).map_err(|()| NO_MEMORY)?;
+        let symbolic = symbolic.clone().ok_or_else(no_memory)?;
+        let bytes = symbolic.len_val().saturating_mul(size_of::<D>());
+        footprint::check("its Cholesky factor", bytes, max_memory)?;
+        let mut values = bytemuck::try_zeroed_vec(symbolic.len_val()).map_err(|()| no_memory())?;
         let needed = symbolic.factorize_numeric_llt_scratch::<D>(Par::Seq, Default::default());
-        let mut scratch = MemBuffer::try_new(needed).map_err(|_| NO_MEMORY)?;
+        let mut scratch = MemBuffer::try_new(needed).map_err(|_| no_memory())?;
         let (a, stack) = (
             SparseColMatRef::new(matrix.pattern(), &matrix.values),
             MemStack::new(&mut scratch),
@@ -361,33 +393,40 @@ impl<D: Scalar + faer::traits::ComplexField> Factor<D> {
         let scratch = MemBuffer::new(symbolic.solve_in_place_scratch::<D>(1, Par::Seq));
         Ok(Some(Self {
             triangles: Triangles::Cholesky(symbolic, values),
+            bytes,
             scratch,
         }))
     }
 
     /// `None` if a column has no pivot.
-    fn lu(analysis: &LuAnalysis, matrix: &Columns<D>) -> Result<Option<Self>, &'static str> {
+    fn lu(
+        analysis: &LuAnalysis,
+        matrix: &Columns<D>,
+        max_memory: Option<usize>,
+    ) -> Result<Option<Self>, Error> {
         let symbolic = analysis.get_or_init(|| {
-            factorize_symbolic_lu(matrix.pattern(), Default::default())
-                .ok()
-                .map(Arc::new)
+            let symbolic = factorize_symbolic_lu(matrix.pattern(), Default::default()).ok()?;
+            Some((Arc::new(symbolic), lu_entries(matrix.pattern())?))
         });
-        let symbolic = symbolic.clone().ok_or(NO_MEMORY)?;
+        let (symbolic, entries) = symbolic.clone().ok_or_else(no_memory)?;
+        let bytes = entries.saturating_mul(size_of::<D>());
+        footprint::check("its LU factors", bytes, max_memory)?;
         let mut numeric = Box::new(NumericLu::new());
         let needed = symbolic.factorize_numeric_lu_scratch::<D>(Par::Seq, Default::default());
-        let mut scratch = MemBuffer::try_new(needed).map_err(|_| NO_MEMORY)?;
+        let mut scratch = MemBuffer::try_new(needed).map_err(|_| no_memory())?;
         let (a, stack) = (
             SparseColMatRef::new(matrix.pattern(), &matrix.values),
             MemStack::new(&mut scratch),
         );
         match symbolic.factorize_numeric_lu(&mut numeric, a, Par::Seq, stack, Default::default()) {
-            Err(faer::sparse::linalg::LuError::Generic(_)) => return Err(NO_MEMORY),
+            Err(faer::sparse::linalg::LuError::Generic(_)) => return Err(no_memory()),
             Err(_) => return Ok(None),
             Ok(_) => {}
         }
         let scratch = MemBuffer::new(symbolic.solve_in_place_scratch::<D>(1, Par::Seq));
         Ok(Some(Self {
             triangles: Triangles::Lu(symbolic, numeric),
+            bytes,
             scratch,
         }))
     }
@@ -428,10 +467,7 @@ struct Scaled<D> {
 
 impl<D: Scalar + faer::traits::ComplexField> DoubleSolver for Scaled<D> {
     fn bytes(&self) -> usize {
-        match &self.factor.triangles {
-            Triangles::Cholesky(_, values) => size_of_val(&values[..]),
-            Triangles::Lu(..) => 0,
-        }
+        self.factor.bytes
     }
 
     fn solve(&mut self, values: &mut [Complex<f64>]) {

@@ -1,8 +1,8 @@
 //! Building rows of unknown length on all threads.
 
 use super::Csr;
+use crate::parallel;
 use crate::{Pool, memory};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// Rows are made in waves of short runs, which are still in cache when they are copied out.
@@ -45,17 +45,13 @@ impl<V: Copy + Send + Sync> Csr<V> {
         let mut pieces = vec![(Self::default(), [0u8; 128]); wave.min(items.div_ceil(run))];
         let mut all = Self::default();
         for wave_start in (0..items).step_by(wave * run) {
-            pieces
-                .par_iter_mut()
-                .with_max_len(1)
-                .enumerate()
-                .for_each(|(k, (piece, _))| {
-                    piece.truncate(0);
-                    let start = wave_start + k * run;
-                    if start < items {
-                        fill(start..items.min(start + run), piece);
-                    }
-                });
+            parallel::for_each(&mut pieces, |k, (piece, _)| {
+                piece.truncate(0);
+                let start = wave_start + k * run;
+                if start < items {
+                    fill(start..items.min(start + run), piece);
+                }
+            });
             let done = items.min(wave_start + wave * run);
             all.append(
                 &pieces.iter().map(|(piece, _)| piece).collect::<Vec<_>>(),
@@ -104,13 +100,13 @@ impl<V: Copy + Send + Sync> Csr<V> {
             copies.push((piece, start, piece_offsets, piece_columns, piece_values));
             start += piece.entries();
         }
-        copies
-            .into_par_iter()
-            .for_each(|(piece, start, offsets, columns, values)| {
+        parallel::for_each(
+            &mut copies,
+            |_, (piece, start, offsets, columns, values)| {
                 offsets
                     .iter_mut()
                     .zip(&piece.offsets[1..])
-                    .for_each(|(to, end)| _ = to.write(start + end));
+                    .for_each(|(to, end)| _ = to.write(*start + end));
                 columns
                     .iter_mut()
                     .zip(&piece.columns)
@@ -119,7 +115,8 @@ impl<V: Copy + Send + Sync> Csr<V> {
                     .iter_mut()
                     .zip(&piece.values)
                     .for_each(|(to, &value)| _ = to.write(value));
-            });
+            },
+        );
         // SAFETY: the copies have written every item between the old lengths and the new ones.
         unsafe {
             self.offsets.set_len(rows + 1);

@@ -1,6 +1,7 @@
 //! Sparse rows with 32-bit columns.
 
 mod accumulator;
+mod accurate;
 mod block_cutter;
 mod build;
 mod galerkin;

@@ -1,9 +1,9 @@
 //! Sparse matrix times vector.
 
 use super::{Csr, LOOK_AHEAD};
+use crate::parallel;
 use crate::{keep_in_lanes, memory, vectorized};
 use dd_traits::Scalar;
-use rayon::prelude::*;
 
 /// Enough work for one task to repay its scheduling.
 const ENTRIES_PER_TASK: usize = 16_384;
@@ -39,7 +39,7 @@ impl<T: Scalar> Csr<T> {
             "the result needs one value for each row"
         );
         let task_rows = (ENTRIES_PER_TASK * self.rows() / self.entries().max(1)).max(1);
-        let task = |(task, y): (usize, &mut [T])| {
+        let task = |task: usize, y: &mut [T]| {
             vectorized(
                 #[inline(always)]
                 || {
@@ -49,11 +49,7 @@ impl<T: Scalar> Csr<T> {
                 },
             );
         };
-        if y.len() <= task_rows {
-            task((0, y));
-        } else {
-            y.par_chunks_mut(task_rows).enumerate().for_each(task);
-        }
+        parallel::chunks(y, task_rows, &task);
     }
 
     #[inline(always)]

@@ -1,9 +1,9 @@
 //! Sparse matrix times eight vectors.
 
 use super::Csr;
+use crate::parallel;
 use crate::{add_multiple, memory, vectorized};
 use dd_traits::{Bundle, Scalar, bundle::WIDTH};
-use rayon::prelude::*;
 
 const ROWS_PER_TASK: usize = 1024;
 /// How many entries ahead the rows of x are fetched.
@@ -28,31 +28,29 @@ impl<T: Scalar> Csr<T> {
             "the result needs one value for each row"
         );
         let (columns, values) = (&self.columns[..], &self.values[..]);
-        y.par_chunks_mut(ROWS_PER_TASK)
-            .enumerate()
-            .for_each(|(task, y)| {
-                let first = task * ROWS_PER_TASK;
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        for (row, (y, ends)) in
-                            (first..).zip(y.iter_mut().zip(self.offsets[first..].windows(2)))
-                        {
-                            let mut sum = [T::ZERO; WIDTH];
-                            for k in ends[0]..ends[1] {
-                                memory::prefetch(
-                                    x,
-                                    columns.get(k + LOOK_AHEAD).map_or(0, |&far| far as usize),
-                                );
-                                sum = add_multiple(sum, values[k], &x[columns[k] as usize]);
-                            }
-                            *y = match b {
-                                Some(b) => add_multiple(b[row], -T::ONE, &sum),
-                                None => sum,
-                            };
+        parallel::chunks(y, ROWS_PER_TASK, &|task, y| {
+            let first = task * ROWS_PER_TASK;
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (row, (y, ends)) in
+                        (first..).zip(y.iter_mut().zip(self.offsets[first..].windows(2)))
+                    {
+                        let mut sum = [T::ZERO; WIDTH];
+                        for k in ends[0]..ends[1] {
+                            memory::prefetch(
+                                x,
+                                columns.get(k + LOOK_AHEAD).map_or(0, |&far| far as usize),
+                            );
+                            sum = add_multiple(sum, values[k], &x[columns[k] as usize]);
                         }
-                    },
-                );
-            });
+                        *y = match b {
+                            Some(b) => add_multiple(b[row], -T::ONE, &sum),
+                            None => sum,
+                        };
+                    }
+                },
+            );
+        });
     }
 }

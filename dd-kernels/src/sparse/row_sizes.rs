@@ -2,10 +2,10 @@
 
 use super::row_buffer::{STEP, beyond};
 use super::{Csr, LOOK_AHEAD};
+use crate::parallel;
 use crate::{across_lanes, keep_in_lanes, memory, vectorized};
 use bytemuck::Zeroable;
 use dd_traits::Scalar;
-use rayon::prelude::*;
 use std::hint::select_unpredictable;
 
 const ROWS_PER_TASK: usize = 4096;
@@ -20,8 +20,8 @@ impl<V: Copy + Zeroable + Sync> Csr<V> {
         finish: impl Fn(usize, [S; STEP]) -> R + Sync,
     ) -> Vec<R> {
         let mut results = memory::with_capacity(self.rows());
-        let tasks = results.spare_capacity_mut()[..self.rows()].par_chunks_mut(ROWS_PER_TASK);
-        tasks.enumerate().for_each(|(task, results)| {
+        let unwritten = &mut results.spare_capacity_mut()[..self.rows()];
+        parallel::chunks(unwritten, ROWS_PER_TASK, &|task, results| {
             let first = task * ROWS_PER_TASK;
             let (offsets, columns) = (
                 &self.offsets[first..=first + results.len()],

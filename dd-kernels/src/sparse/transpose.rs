@@ -1,14 +1,15 @@
 //! Transposes.
 
 use super::{Csr, LOOK_AHEAD};
+use crate::parallel;
 use crate::{memory, vector, vectorized};
 use bytemuck::Zeroable;
 use dd_traits::Scalar;
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// A thread takes a range of columns, and skips each band of this many rows that has none of them.
 const BAND: usize = 32;
+const BANDS_PER_TASK: usize = 256;
 const FEWEST_ENTRIES_PER_THREAD: usize = 1 << 15;
 
 impl<V: Copy + Zeroable + Send + Sync> Csr<V> {
@@ -47,11 +48,10 @@ impl<V: Copy + Zeroable + Send + Sync> Csr<V> {
                 .iter_mut()
                 .fold(0, |start, count| start + std::mem::replace(count, start))
         };
-        let totals: Vec<usize> = offsets[1..]
-            .par_chunks_mut(share)
-            .enumerate()
-            .map(count)
-            .collect();
+        let totals = parallel::map_mut(
+            &mut Vec::from_iter(offsets[1..].chunks_mut(share)),
+            |k, counts| count((k, counts)),
+        );
         let mut rows = memory::from_fn(self.entries(), |_| 0);
         let mut values = memory::from_fn(self.entries(), |_| V::zeroed());
         let (mut rest, mut start, mut tasks) = ((&mut rows[..], &mut values[..]), 0, Vec::new());
@@ -60,22 +60,20 @@ impl<V: Copy + Zeroable + Send + Sync> Csr<V> {
             tasks.push((next, start, rows.0, values.0));
             (rest, start) = ((rows.1, values.1), start + total);
         }
-        tasks
-            .into_par_iter()
-            .enumerate()
-            .for_each(|(k, (next, start, rows, values))| {
-                bands_within(k * share).flatten().for_each(|row| {
-                    memory::prefetch(&self.columns, self.offsets[row] + LOOK_AHEAD);
-                    memory::prefetch(&self.values, self.offsets[row] + LOOK_AHEAD / 2);
-                    for (column, value) in self.row(row) {
-                        if let Some(next) = next.get_mut(column.wrapping_sub(k * share)) {
-                            (rows[*next], values[*next]) = (row as u32, value);
-                            *next += 1;
-                        }
+        parallel::for_each(&mut tasks, |k, (next, start, rows, values)| {
+            let (next, rows, values, start) = (&mut **next, &mut **rows, &mut **values, *start);
+            bands_within(k * share).flatten().for_each(|row| {
+                memory::prefetch(&self.columns, self.offsets[row] + LOOK_AHEAD);
+                memory::prefetch(&self.values, self.offsets[row] + LOOK_AHEAD / 2);
+                for (column, value) in self.row(row) {
+                    if let Some(next) = next.get_mut(column.wrapping_sub(k * share)) {
+                        (rows[*next], values[*next]) = (row as u32, value);
+                        *next += 1;
                     }
-                });
-                next.iter_mut().for_each(|end| *end += start);
+                }
             });
+            next.iter_mut().for_each(|end| *end += start);
+        });
         Self {
             offsets,
             columns: rows,
@@ -101,11 +99,13 @@ impl<V: Copy + Zeroable + Send + Sync> Csr<V> {
                 least as usize..most as usize + 1
             }
         };
-        (0..self.rows().div_ceil(BAND))
-            .into_par_iter()
-            .with_min_len(64)
-            .map(span)
-            .collect()
+        let mut spans = vec![0..0; self.rows().div_ceil(BAND)];
+        parallel::chunks(&mut spans, BANDS_PER_TASK, &|task, spans| {
+            (task * BANDS_PER_TASK..)
+                .zip(spans)
+                .for_each(|(band, found)| *found = span(band));
+        });
+        spans
     }
 }
 

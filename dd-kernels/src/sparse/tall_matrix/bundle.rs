@@ -1,9 +1,9 @@
 //! The products with eight vectors at once.
 
 use super::{LANES, LOOK_AHEAD, PANEL_ROWS, Panel, TallMatrix};
+use crate::parallel;
 use crate::{add_multiple, memory, vectorized};
 use dd_traits::{Bundle, Scalar, bundle::WIDTH};
-use rayon::prelude::*;
 
 impl<T: Scalar> TallMatrix<T> {
     /// Y = P X.
@@ -16,22 +16,20 @@ impl<T: Scalar> TallMatrix<T> {
             (self.rows, self.places.rows()),
             "a vector has the wrong length"
         );
-        self.panels
-            .par_iter()
-            .zip(y.par_chunks_mut(PANEL_ROWS))
-            .for_each(|(panel, y)| {
-                panel
-                    .columns
-                    .iter()
-                    .for_each(|&column| memory::prefetch(x, column as usize));
-                vectorized(
-                    #[inline(always)]
-                    || match panel.full.is_empty() {
-                        true => panel.spread_bundle(panel.single(), x, y),
-                        false => panel.spread_bundle(&panel.full, x, y),
-                    },
-                );
-            });
+        parallel::chunks(y, PANEL_ROWS, &|k, y| {
+            let panel = &self.panels[k];
+            panel
+                .columns
+                .iter()
+                .for_each(|&column| memory::prefetch(x, column as usize));
+            vectorized(
+                #[inline(always)]
+                || match panel.full.is_empty() {
+                    true => panel.spread_bundle(panel.single(), x, y),
+                    false => panel.spread_bundle(&panel.full, x, y),
+                },
+            );
+        });
     }
 
     /// Y = Pᴴ X.

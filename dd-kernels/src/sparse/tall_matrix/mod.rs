@@ -9,11 +9,10 @@ use super::Csr;
 use super::row_buffer::{RowBuffer, pieces};
 use super::tile::LocalNumbers;
 use crate::memory::Aligned;
+use crate::parallel;
 use crate::{Pool, across_lanes, keep_in_lanes, memory, rounded, vectorized};
 use dd_traits::{Precision, Scalar};
-use rayon::prelude::*;
 use std::hint::select_unpredictable;
-use std::ops::Range;
 
 const LANES: usize = 8;
 /// The rows of a panel, which is one task's work. A byte says where in it a segment lies.
@@ -53,7 +52,8 @@ struct Blocks<T>([[T; LANES]; PANEL_ROWS / LANES]);
 impl<T: Scalar> TallMatrix<T> {
     /// The first `rows` rows of `matrix`, which have `columns` columns, stored in `precision`.
     pub fn new(matrix: &Csr<T>, rows: usize, columns: usize, precision: Precision) -> Self {
-        let (runs, pool): (Vec<_>, _) = (pieces(0..rows, PANEL_ROWS).collect(), Pool::default());
+        let runs: Vec<_> = pieces(0..rows, PANEL_ROWS).collect();
+        let pool = Pool::default();
         let make = || {
             (
                 RowBuffer::default(),
@@ -61,18 +61,18 @@ impl<T: Scalar> TallMatrix<T> {
                 Aligned::default(),
             )
         };
-        let panel = |run: Range<usize>| {
+        let panel = |k: usize| {
             pool.with(make, |(entries, numbers, segments)| {
                 vectorized(
                     #[inline(always)]
                     || {
-                        entries.copy_run(matrix, run.clone());
+                        entries.copy_run(matrix, runs[k].clone());
                         Panel::new(entries, numbers, segments, precision)
                     },
                 )
             })
         };
-        let panels: Vec<Panel<T>> = runs.into_par_iter().map(panel).collect();
+        let panels: Vec<Panel<T>> = parallel::map(runs.len(), panel);
         let all_columns: Vec<u32> = panels
             .iter()
             .flat_map(|panel| &panel.columns)
@@ -113,7 +113,7 @@ impl<T: Scalar> TallMatrix<T> {
             (self.rows, self.places.rows()),
             "a vector has the wrong length"
         );
-        let task = |(panel, y): (&Panel<T>, &mut [T])| {
+        let task = |panel: &Panel<T>, y: &mut [T]| {
             self.lanes.with(Aligned::default, |room| {
                 let factors = room.items::<T>(panel.columns.len());
                 factors
@@ -132,13 +132,7 @@ impl<T: Scalar> TallMatrix<T> {
                 );
             });
         };
-        match &self.panels[..] {
-            [only] => task((only, y)),
-            panels => panels
-                .par_iter()
-                .zip(y.par_chunks_mut(PANEL_ROWS))
-                .for_each(task),
-        }
+        parallel::chunks(y, PANEL_ROWS, &|k, y| task(&self.panels[k], y));
     }
 
     /// y = Pᴴ x.
@@ -171,9 +165,9 @@ impl<T: Scalar> TallMatrix<T> {
             x.split_at(left.len() * PANEL_ROWS),
             sums.split_at_mut(left.iter().map(|panel| panel.columns.len()).sum()),
         );
-        rayon::join(
-            || Self::by_panels(left, x.0, sums.0, work),
-            || Self::by_panels(right, x.1, sums.1, work),
+        parallel::join(
+            &mut || Self::by_panels(left, x.0, sums.0, work),
+            &mut || Self::by_panels(right, x.1, sums.1, work),
         );
     }
 
