@@ -10,13 +10,14 @@ pub(super) fn cycle<T: Scalar>(
     vectors: &mut Vec<Vec<T>>,
     x: &mut [T],
 ) -> End {
-    let ([r, shadow, p, v, z, t], scale) = (first(vectors, x.len()), cycle.scale);
+    let [r, shadow, p, v, y, z, t] = first(vectors, x.len());
+    let scale = cycle.scale;
     vector::copy(r, shadow);
     vector::copy(r, p);
     let mut rho = T::ONE;
     loop {
-        cycle.precondition(p, z);
-        cycle.apply(z, v);
+        cycle.precondition(p, y);
+        cycle.apply(y, v);
         let [re, im] = cycle.sums(|i| {
             let product = shadow[i].conjugate() * v[i];
             [product.re(), product.im()]
@@ -25,7 +26,6 @@ pub(super) fn cycle<T: Scalar>(
         if !alpha.is_finite() {
             return End::Stop(StopReason::Breakdown);
         }
-        vector::add_scaled(alpha.times(scale), z, x);
         vector::add_scaled(-alpha, v, r);
         cycle.precondition(r, z);
         cycle.apply(z, t);
@@ -50,12 +50,13 @@ pub(super) fn cycle<T: Scalar>(
         } else {
             T::ZERO
         };
+        let remaining = (rr - omega.magnitude_squared() * tt).abs().sqrt();
+        cycle.before_step(remaining, x);
+        vector::add_scaled(alpha.times(scale), y, x);
         vector::add_scaled(omega.times(scale), z, x);
         vector::add_scaled(-omega, t, r);
-        if let ControlFlow::Break(end) =
-            cycle.step((rr - omega.magnitude_squared() * tt).abs().sqrt())
-        {
-            return end;
+        if let ControlFlow::Break(end) = cycle.step(remaining) {
+            return cycle.note_last_step(end, z, tt.sqrt());
         }
         let new_rho = shadow_r - omega * shadow_t;
         let beta = new_rho * rho.reciprocal() * alpha * omega.reciprocal();

@@ -1,7 +1,11 @@
 //! Eight right-hand sides as one long system: the global methods of Jbilou, Messaoudi and Sadok (1999).
 
-use super::norm::SLACK;
-use super::{Krylov, KrylovMethod};
+use super::cycle::first;
+use super::driver::{self, Task};
+use super::iteration::Krylov;
+use super::norm::{SLACK, norm};
+use super::residual::Equations;
+use super::settings::{KrylovMethod, Settings};
 use dd_kernels::{memory, vector};
 use dd_traits::bundle::{WIDTH, one_by_one};
 use dd_traits::{
@@ -38,8 +42,9 @@ impl<T: Scalar> Krylov<T> {
             operator.owned_rows(),
             b.len(),
         ))?;
-        let sizes = norms(comm, &b, None);
+        let sizes = norms(comm, &b);
         let is_lost = |k: usize| sizes[k] < SMALLEST_NORM && b.iter().any(|row| row[k] != T::ZERO);
+        comm.agree(preconditioner.check_rows(b.len()))?;
         if comm.any(
             (0..WIDTH).any(|k| is_lost(k) || sizes[k].is_nan() || sizes[k] > SMALLEST_NORM.recip()),
         ) {
@@ -65,79 +70,107 @@ impl<T: Scalar> Krylov<T> {
             vector::update(x, |_, row| *row = from_fn(|k| row[k].times(by[k])));
         };
         rescale(&mut b, scales);
-        let (sizes, weights) = (
-            from_fn::<_, WIDTH, _>(|k| sizes[k] * scales[k]),
-            operator.row_weights(),
-        );
-        let allowed: [f64; WIDTH] = from_fn(|k| (self.rtol * sizes[k]).max(self.atol * scales[k]));
-        let least = (0..WIDTH)
+        let sizes: [f64; WIDTH] = from_fn(|k| sizes[k] * scales[k]);
+        let Settings {
+            rtol, atol, method, ..
+        } = self.settings;
+        let allowed: [f64; WIDTH] = from_fn(|k| (rtol * sizes[k]).max(atol * scales[k]));
+        let strictest = (0..WIDTH)
             .filter(|&k| sizes[k] > 0.0)
             .map(|k| allowed[k])
-            .reduce(f64::min)
-            .unwrap_or(0.0);
+            .reduce(f64::min);
         let total = sizes
             .iter()
             .map(|size| size * size)
             .sum::<f64>()
             .sqrt()
             .max(f64::MIN_POSITIVE);
-        let long = Long {
-            operator,
-            weights: weights
-                .map(|weights| memory::from_fn(weights.len() * WIDTH, |i| weights[i / WIDTH])),
+        let settings = Settings {
+            rtol: strictest.unwrap_or(0.0) / total,
+            atol: 0.0,
+            keeps_best: false,
+            is_inner: true,
+            ..self.settings
         };
-        let (mut x, tolerances) = (
-            memory::from_fn(b.len(), |_| [T::ZERO; WIDTH]),
-            (self.rtol, self.atol),
-        );
-        (self.rtol, self.atol) = (least / total, 0.0);
-        let system = (b.as_flattened(), x.as_flattened_mut());
-        let mut inverse = LongInverse {
-            inner: preconditioner,
-            moves_start: self.method == KrylovMethod::Cg,
+        let repeated =
+            |weights: &[f64]| memory::from_fn(weights.len() * WIDTH, |i| weights[i / WIDTH]);
+        let task = Task {
+            comm,
+            operator: &Long {
+                operator,
+                weights: operator.row_weights().map(repeated),
+            },
+            preconditioner: &mut LongInverse {
+                inner: preconditioner,
+                moves_start: method == KrylovMethod::Cg,
+            },
+            b: b.as_flattened(),
+            monitor,
         };
-        let shared = self.run(comm, &long, &mut inverse, system, monitor, None);
-        (self.rtol, self.atol) = tolerances;
-        let (shared, residual) = (shared?, self.workspace.spare().as_chunks_mut().0);
+        let mut x = memory::from_fn(b.len(), |_| [T::ZERO; WIDTH]);
+        let shared = driver::run(
+            settings,
+            &mut self.workspace,
+            task,
+            x.as_flattened_mut(),
+            None,
+        )?;
         // What overflows or vanishes at the true size must be judged too.
         let inverses = scales.map(f64::recip);
         vector::update(&mut x, |_, row| {
             *row = from_fn(|k| row[k].times(inverses[k]).times(scales[k]))
         });
-        operator.residual_bundle(comm, &b, &x, residual);
-        let left = norms(comm, residual, None);
-        let weighted = weights.map(|_| [norms(comm, residual, weights), norms(comm, &b, weights)]);
-        let judge = |k: usize| {
-            let is_fair =
-                weighted.is_none_or(|[r, b]| r[k] * sizes[k] <= SLACK * allowed[k] * b[k]);
+        let [workspace] = first(&mut self.workspace.vectors, b.len() * WIDTH);
+        let outcomes = from_fn(|k| {
+            let (residual, is_met) =
+                judge_column(comm, operator, [&b, &x], k, allowed[k], workspace);
             let mut own = shared.clone();
             own.relative_residual = if sizes[k] > 0.0 {
-                left[k] / sizes[k]
+                residual / sizes[k]
             } else {
-                left[k]
+                residual
             };
-            if left[k] <= allowed[k] && is_fair {
-                (own.reason, own.backward_error) = (StopReason::Converged, None);
+            if is_met {
+                own.reason = StopReason::Converged;
+                own.backward_error = None;
             } else if own.converged() {
                 own.reason = StopReason::Stagnated;
             }
             own
-        };
+        });
         rescale(&mut x, inverses);
-        Ok((x, from_fn(judge)))
+        Ok((x, outcomes))
     }
 }
 
-/// ‖W x‖₂ for each vector x.
-fn norms<T: Scalar>(
+/// The norm of the residual of vector `k`, and whether it passes the test of a single solve.
+fn judge_column<T: Scalar>(
     comm: &dyn Communicator,
-    x: &[Bundle<T>],
-    weights: Option<&[f64]>,
-) -> [f64; WIDTH] {
-    let mut squares: [f64; WIDTH] = vector::sum(x.len(), |i| {
-        let weight = weights.map_or(1.0, |weights| weights[i]);
-        from_fn(|k| (x[i][k].re() * weight).powi(2) + (x[i][k].im() * weight).powi(2))
+    operator: &dyn LinearOperator<T>,
+    [all_b, all_x]: [&[Bundle<T>]; 2],
+    k: usize,
+    tolerance: f64,
+    workspace: &mut [T],
+) -> (f64, bool) {
+    let mut vectors = workspace.chunks_mut(all_b.len().max(1));
+    let [b, x, r, spare] = from_fn(|_| vectors.next().unwrap_or_default());
+    vector::update(b, |i, b| *b = all_b[i][k]);
+    vector::update(x, |i, x| *x = all_x[i][k]);
+    let equations = Equations { comm, operator, b };
+    let residual = equations.residual(x, r);
+    let is_fair = operator.row_weights().is_none_or(|weights| {
+        norm(comm, r, Some(weights)) * norm(comm, b, None)
+            <= SLACK * tolerance * norm(comm, b, Some(weights))
     });
+    (
+        residual.norm,
+        is_fair && equations.are_met(residual, tolerance, x, [r, spare]),
+    )
+}
+
+/// ‖x‖₂ for each vector x.
+fn norms<T: Scalar>(comm: &dyn Communicator, x: &[Bundle<T>]) -> [f64; WIDTH] {
+    let mut squares: [f64; WIDTH] = vector::sum(x.len(), |i| x[i].map(T::magnitude_squared));
     comm.sum(&mut squares);
     squares.map(f64::sqrt)
 }
@@ -186,9 +219,5 @@ impl<T: Scalar> Preconditioner<T> for LongInverse<'_, T> {
                 self.inner.prepare_start(comm, b, x)
             });
         }
-    }
-
-    fn fixed_rows(&self) -> Option<usize> {
-        self.inner.fixed_rows().map(|rows| rows * WIDTH)
     }
 }

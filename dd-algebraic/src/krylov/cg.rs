@@ -12,7 +12,8 @@ pub(super) fn cycle<T: Scalar>(
     vectors: &mut Vec<Vec<T>>,
     x: &mut [T],
 ) -> End {
-    let ([r, z, p, q], emphasis) = (first(vectors, x.len()), cycle.emphasis);
+    let [r, z, p, q] = first(vectors, x.len());
+    let emphasis = cycle.emphasis;
     if let Some(emphasis) = emphasis {
         vector::update_with(r, emphasis, |r, factor| *r = r.times(factor.recip()));
     }
@@ -50,8 +51,6 @@ pub(super) fn cycle<T: Scalar>(
         let alpha = rho / curvature;
         last = Some((rho, curvature));
         lanczos.push(alpha.abs(), beta);
-        vector::add_scaled(T::of(alpha * cycle.scale), p, x);
-        vector::add_scaled(T::of(-alpha), q, r);
         let square = rr - 2.0 * alpha * rq + alpha * alpha * qq;
         // If all its digits have cancelled, only the true residual can tell.
         let remaining = if square < 64.0 * f64::EPSILON * rr {
@@ -59,8 +58,11 @@ pub(super) fn cycle<T: Scalar>(
         } else {
             square.sqrt()
         };
+        cycle.before_step(remaining, x);
+        vector::add_scaled(T::of(alpha * cycle.scale), p, x);
+        vector::add_scaled(T::of(-alpha), q, r);
         if let ControlFlow::Break(end) = cycle.step(remaining) {
-            break end;
+            break cycle.note_last_step(end, p, qq.sqrt());
         }
     };
     cycle.condition_estimate = cycle

@@ -1,5 +1,7 @@
 //! What a method sees while it runs one cycle.
 
+use super::best::Best;
+use super::norm::norm;
 use dd_kernels::{memory, vector};
 use dd_traits::{Communicator, LinearOperator, Preconditioner, Progress, Scalar, StopReason};
 use std::ops::ControlFlow;
@@ -22,23 +24,54 @@ pub(super) enum End {
 pub(super) struct Cycle<'a, T> {
     pub comm: &'a dyn Communicator,
     pub operator: &'a dyn LinearOperator<T>,
-    pub first_row: usize,
     pub preconditioner: &'a mut dyn Preconditioner<T>,
     pub emphasis: Option<&'a [f64]>,
-    /// Room for Ω⁻¹ r.
+    /// Workspace for Ω⁻¹ r.
     pub plain: Vec<T>,
     pub monitor: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
+    pub best: &'a mut Best<T>,
     /// The norm of the residual that the cycle starts from, and the one that `history` is relative to.
     pub scale: f64,
     pub reference: f64,
     /// The share of that residual which may remain.
     pub target: f64,
+    /// The share that is estimated to remain.
+    pub remaining: f64,
     pub max_iterations: usize,
     pub history: Vec<f64>,
     pub condition_estimate: Option<f64>,
+    /// ‖d‖ / ‖Ω A d‖ for the step d that reached the target.
+    pub amplification: Option<f64>,
 }
 
 impl<T: Scalar> Cycle<'_, T> {
+    /// Begins on the residual `r`, for which Ω r has this `size`, and replaces it by Ω r / `size`.
+    pub fn start(&mut self, size: f64, target: f64, r: &mut [T]) {
+        self.scale = size;
+        self.target = target;
+        self.remaining = 1.0;
+        let emphasis = self.emphasis;
+        vector::update(r, |i, r| {
+            let factor = emphasis.map_or(1.0, |factors| factors[i]);
+            *r = T::from_parts(r.re() * factor / size, r.im() * factor / size)
+        });
+    }
+
+    /// Saves `x` ahead of a step that will leave `remaining`, if that step is for the worse.
+    pub fn before_step(&mut self, remaining: f64, x: &[T]) {
+        if remaining > self.remaining || remaining.is_nan() {
+            self.best.offer(self.remaining * self.scale, Some(x));
+        }
+    }
+
+    /// If the cycle has reached its target, notes its last `step` and the norm of Ω A times that.
+    pub fn note_last_step(&mut self, end: End, step: &[T], image_norm: f64) -> End {
+        if end == End::Reached {
+            self.amplification = Some(norm(self.comm, step, None) / image_norm);
+        }
+        end
+    }
+
     /// y = Ω A x.
     pub fn apply(&self, x: &[T], y: &mut [T]) {
         self.operator.apply(self.comm, x, y);
@@ -72,6 +105,7 @@ impl<T: Scalar> Cycle<'_, T> {
 
     /// Counts an iteration that has left the share `remaining` of the cycle's residual.
     pub fn step(&mut self, remaining: f64) -> ControlFlow<End> {
+        self.remaining = remaining;
         let relative = remaining * self.scale / self.reference;
         self.history.push(relative);
         let progress = Progress::new(self.iterations(), relative);
@@ -89,7 +123,7 @@ impl<T: Scalar> Cycle<'_, T> {
     }
 }
 
-/// Makes room for `count` vectors of the given length, without touching it.
+/// Reserves memory for `count` vectors of the given length, and does not touch it.
 pub(super) fn reserve<T: Scalar>(vectors: &mut Vec<Vec<T>>, count: usize, length: usize) {
     vectors.retain(|vector| {
         vector.len() == length || (vector.is_empty() && vector.capacity() >= length)

@@ -1,10 +1,11 @@
 //! A Krylov method on the traces.
 
-use super::Krylov;
+use super::iteration::Krylov;
+use super::norm::norm;
 use dd_kernels::{memory, vector};
 use dd_traits::{
     AffineTraceOperator, Communicator, Convergence, Error, LinearOperator, Preconditioner,
-    Progress, Scalar, TraceOperator,
+    Progress, Scalar, StopReason, TraceOperator,
 };
 use std::ops::{ControlFlow, DerefMut};
 use std::sync::{Mutex, PoisonError};
@@ -29,6 +30,10 @@ impl<T: Scalar> Krylov<T> {
         let length = operator.trace_len();
         let mut constant = memory::zeros(length);
         comm.agree(operator.sweep(comm, &memory::zeros(length), &mut constant))?;
+        if !norm(comm, &constant, None).is_finite() {
+            // The sweep has overflowed, which is no fault of any vector that the user gave.
+            return Ok(Convergence::new(StopReason::Diverged, 0, f64::INFINITY));
+        }
         let system = TraceSystem {
             constant: Some(constant),
             ..TraceSystem::new(operator)

@@ -1,9 +1,9 @@
 //! GMRES (Saad and Schultz 1986) and its flexible form (Saad 1993).
 
-use super::GmresVariant;
 use super::cycle::{Cycle, End, provide, reserve};
 use super::hessenberg::Hessenberg;
 use super::norm::norm;
+use super::settings::GmresVariant;
 use dd_kernels::vector::{self, Projector};
 use dd_traits::{Communicator, Scalar, StopReason};
 use std::ops::ControlFlow;
@@ -23,7 +23,7 @@ pub(super) struct Restart {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Workspace<T> {
-    /// Each M⁻¹ v if flexible, and else room for one.
+    /// Each M⁻¹ v if flexible, and else workspace for one.
     directions: Vec<Vec<T>>,
     hessenberg: Hessenberg<T>,
     orthogonalizer: Orthogonalizer<T>,
@@ -42,26 +42,26 @@ pub(super) fn cycle<T: Scalar>(
         hessenberg,
         orthogonalizer,
     } = workspace;
-    let kept = |count: usize| {
+    let stored = |count: usize| {
         if variant == GmresVariant::Flexible {
             count
         } else {
             1
         }
     };
-    let room = restart.iterations.min(cycle.max_iterations).min(1000);
+    let capacity = restart.iterations.min(cycle.max_iterations).min(1000);
     // In the order of their use, so that the first ones get the memory that the set-up has freed.
-    for count in 1..=room.min(if restart.remaining > 0.0 {
+    for count in 1..=capacity.min(if restart.remaining > 0.0 {
         FIRST_VECTORS_IF_EARLY
     } else {
         FIRST_VECTORS
     }) {
         reserve(basis, count + 1, x.len());
-        reserve(directions, kept(count), x.len());
+        reserve(directions, stored(count), x.len());
     }
     provide(directions, 1, x.len());
-    hessenberg.restart(room);
-    orthogonalizer.restart(room, x.len());
+    hessenberg.restart(capacity);
+    orthogonalizer.restart(capacity, x.len());
     let mut scale = cycle.scale;
     if variant == GmresVariant::Left {
         cycle.precondition(&basis[0], &mut directions[0]);
@@ -71,11 +71,14 @@ pub(super) fn cycle<T: Scalar>(
         });
         scale *= size;
     }
-    let (mut k, mut left) = (0, 1.0f64);
+    let mut k = 0;
     let end = loop {
         provide(basis, k + 2, x.len());
-        provide(directions, kept(k + 1), x.len());
-        let ((known, rest), z) = (basis.split_at_mut(k + 1), &mut directions[kept(k + 1) - 1]);
+        provide(directions, stored(k + 1), x.len());
+        let ((known, rest), z) = (
+            basis.split_at_mut(k + 1),
+            &mut directions[stored(k + 1) - 1],
+        );
         if variant == GmresVariant::Left {
             cycle.apply(&known[k], z);
             cycle.precondition(z, &mut rest[0]);
@@ -83,8 +86,8 @@ pub(super) fn cycle<T: Scalar>(
             cycle.precondition(&known[k], z);
             cycle.apply(z, &mut rest[0]);
         }
-        // Gram–Schmidt loses about ε/left² of the orthogonality, which a short cycle need not check.
-        let is_trusted = restart.remaining > 0.0 && left.powi(4) > T::EPSILON;
+        // Gram–Schmidt loses about ε/remaining² of the orthogonality, which a short cycle need not check.
+        let is_trusted = restart.remaining > 0.0 && cycle.remaining.powi(4) > T::EPSILON;
         let below = orthogonalizer.extend(cycle.comm, known, &mut rest[0], is_trusted);
         let Some(remaining) = hessenberg.push(&mut orthogonalizer.column, below) else {
             break End::Stop(if below.is_finite() {
@@ -93,7 +96,7 @@ pub(super) fn cycle<T: Scalar>(
                 StopReason::Diverged
             });
         };
-        (k, left) = (k + 1, remaining);
+        k += 1;
         let is_early = k >= SHORTEST_EARLY_CYCLE && remaining < restart.remaining;
         match cycle.step(remaining) {
             ControlFlow::Break(end) => break end,
@@ -117,7 +120,18 @@ pub(super) fn cycle<T: Scalar>(
             vector::add_scaled(T::ONE, &directions[0], x);
         }
     }
-    end
+    if end != End::Reached || variant != GmresVariant::Flexible {
+        return end;
+    }
+    // The basis is spent, so its first vector takes the last step.
+    let weights = hessenberg.last_step();
+    weights
+        .iter_mut()
+        .zip(&orthogonalizer.norms)
+        .for_each(|(weight, norm)| *weight = weight.times(norm.recip()));
+    vector::clear(&mut basis[0]);
+    vector::add_combination(weights, directions, &mut basis[0]);
+    cycle.note_last_step(end, &basis[0], 1.0)
 }
 
 /// Classical Gram–Schmidt, done again where needed. Vectors keep their length, which spares a pass.
@@ -133,15 +147,15 @@ struct Orthogonalizer<T> {
 }
 
 impl<T: Scalar> Orthogonalizer<T> {
-    fn restart(&mut self, room: usize, length: usize) {
+    fn restart(&mut self, capacity: usize, length: usize) {
         self.norms.clear();
-        self.norms.reserve(room + 1);
+        self.norms.reserve(capacity + 1);
         self.norms.push(1.0);
         [&mut self.column, &mut self.weights, &mut self.products]
             .into_iter()
-            .for_each(|list| list.reserve(room + 1));
-        self.parts.reserve(2 * room + 2);
-        self.projector.reserve(length, room);
+            .for_each(|list| list.reserve(capacity + 1));
+        self.parts.reserve(2 * capacity + 2);
+        self.projector.reserve(length, capacity);
     }
 
     /// Makes `w` orthogonal to `basis`. Returns the entry below the new column. A basis that `is_trusted`

@@ -8,19 +8,19 @@ pub(super) struct Hessenberg<T> {
     triangle: Vec<T>,
     /// Each rotation's cosine, which is complex, and its sine, which is real.
     rotations: Vec<(T, f64)>,
-    side: Vec<T>,
+    rhs: Vec<T>,
 }
 
 impl<T: Scalar> Hessenberg<T> {
-    /// Starts on the right-hand side e₁, with room for `columns` columns.
+    /// Starts on the right-hand side e₁, with memory for `columns` columns.
     pub fn restart(&mut self, columns: usize) {
         self.triangle.clear();
         self.rotations.clear();
-        self.side.clear();
+        self.rhs.clear();
         self.triangle.reserve(columns * (columns + 1) / 2);
         self.rotations.reserve(columns);
-        self.side.reserve(columns + 1);
-        self.side.push(T::ONE);
+        self.rhs.reserve(columns + 1);
+        self.rhs.push(T::ONE);
     }
 
     /// Adds `column` with the entry `below` under it, and returns the least residual. Gives `None`
@@ -37,17 +37,24 @@ impl<T: Scalar> Hessenberg<T> {
         let last = self.rotations.len();
         let radius = column[last].magnitude().hypot(below);
         (radius > T::EPSILON * size).then_some(())?;
-        let (cosine, sine, side) = (
+        let (cosine, sine, rhs) = (
             column[last].times(radius.recip()),
             below / radius,
-            self.side[last],
+            self.rhs[last],
         );
         column[last] = T::of(radius);
         self.triangle.extend_from_slice(column);
         self.rotations.push((cosine, sine));
-        self.side[last] = cosine.conjugate() * side;
-        self.side.push(side.times(-sine));
-        Some(side.magnitude() * sine)
+        self.rhs[last] = cosine.conjugate() * rhs;
+        self.rhs.push(rhs.times(-sine));
+        Some(rhs.magnitude() * sine)
+    }
+
+    /// The weights R⁻¹ e_k of the last step, scaled so that it changes the residual by a unit vector.
+    pub fn last_step(&mut self) -> &mut [T] {
+        self.rhs.fill(T::ZERO);
+        self.rhs[self.rotations.len() - 1] = T::ONE;
+        self.solve()
     }
 
     /// The weights of the columns that give the least residual. It ends the problem.
@@ -55,13 +62,13 @@ impl<T: Scalar> Hessenberg<T> {
         let columns = self.rotations.len();
         for k in (0..columns).rev() {
             let column = &self.triangle[k * (k + 1) / 2..][..=k];
-            let weight = self.side[k] * column[k].reciprocal();
-            self.side
+            let weight = self.rhs[k] * column[k].reciprocal();
+            self.rhs
                 .iter_mut()
                 .zip(&column[..k])
-                .for_each(|(side, &entry)| *side -= entry * weight);
-            self.side[k] = weight;
+                .for_each(|(rhs, &entry)| *rhs -= entry * weight);
+            self.rhs[k] = weight;
         }
-        &mut self.side[..columns]
+        &mut self.rhs[..columns]
     }
 }

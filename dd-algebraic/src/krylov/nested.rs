@@ -1,7 +1,8 @@
 //! The stopping test around a method that iterates on other unknowns.
 
-use super::Krylov;
 use super::cycle::{Cycle, End, first};
+use super::driver::Task;
+use super::iteration::Krylov;
 use dd_kernels::vector;
 use dd_traits::{
     Communicator, Convergence, Error, Identity, LinearOperator, Progress, Scalar, StopReason,
@@ -18,7 +19,7 @@ pub struct InnerSolve<'a, T: Scalar> {
     pub krylov: &'a mut Krylov<T>,
     /// The right-hand side.
     pub residual: &'a [T],
-    /// Room for the solution.
+    /// Where the solution goes.
     pub error: &'a mut [T],
     /// To be called after each iteration, and obeyed.
     pub monitor: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
@@ -41,17 +42,16 @@ impl<T: Scalar> Krylov<T> {
         monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
         inner: &mut dyn FnMut(InnerSolve<T>) -> Result<Convergence, Error>,
     ) -> Result<Convergence, Error> {
-        let (mut krylov, mut failure) = (
-            Self {
-                restart: self.restart,
-                ..Self::new(self.method)
-            },
-            None,
-        );
-        // The most by which an inner residual has understated the true one, and what the last one claimed.
-        let (mut shortfall, mut claimed) = (1.0f64, f64::INFINITY);
+        let mut krylov = Self::new(self.settings.method).keep_best(self.settings.keeps_best);
+        krylov.settings.restart = self.settings.restart;
+        krylov.settings.is_inner = true;
+        let mut failure = None;
+        // The most by which an inner residual has understated the true one.
+        let mut shortfall = 1.0f64;
+        let mut claimed = f64::INFINITY;
         let mut own_cycle = |cycle: &mut Cycle<T>, vectors: &mut Vec<Vec<T>>, x: &mut [T]| {
-            let ([residual, error], mut end) = (first(vectors, x.len()), None);
+            let [residual, error] = first(vectors, x.len());
+            let mut end = None;
             if let Some(emphasis) = cycle.emphasis {
                 vector::update_with(residual, emphasis, |r, factor| *r = r.times(factor.recip()));
             }
@@ -59,7 +59,8 @@ impl<T: Scalar> Krylov<T> {
             shortfall = (shortfall * (cycle.scale / claimed).max(1.0)).min(T::EPSILON.recip());
             // Below rounding an inner residual says nothing.
             let factor = shortfall.min(cycle.target / T::EPSILON.powf(0.85)).max(1.0);
-            (krylov.rtol, krylov.max_iterations) = (cycle.target / factor, cycle.max_iterations);
+            krylov.settings.rtol = cycle.target / factor;
+            krylov.settings.max_iterations = cycle.max_iterations;
             let monitor = &mut |progress: Progress| {
                 let inner = progress.relative_residual;
                 claimed = shortfall * inner * cycle.scale;
@@ -90,14 +91,14 @@ impl<T: Scalar> Krylov<T> {
                 }
             }
         };
-        let outcome = self.run(
+        let task = Task {
             comm,
             operator,
-            &mut Identity,
-            (b, x),
+            preconditioner: &mut Identity,
+            b,
             monitor,
-            Some(&mut own_cycle),
-        );
+        };
+        let outcome = self.run(task, x, Some(&mut own_cycle));
         failure.map_or(outcome, Err)
     }
 }

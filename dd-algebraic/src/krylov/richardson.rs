@@ -15,10 +15,12 @@ pub(super) fn cycle<T: Scalar>(
     loop {
         cycle.precondition(r, z);
         cycle.apply(z, image);
-        vector::add_scaled(T::of(cycle.scale), z, x);
         vector::add_scaled(-T::ONE, image, r);
-        if let ControlFlow::Break(end) = cycle.step(norm(cycle.comm, r, None)) {
-            return end;
+        let remaining = norm(cycle.comm, r, None);
+        cycle.before_step(remaining, x);
+        vector::add_scaled(T::of(cycle.scale), z, x);
+        if let ControlFlow::Break(end) = cycle.step(remaining) {
+            return cycle.note_last_step(end, z, norm(cycle.comm, image, None));
         }
     }
 }

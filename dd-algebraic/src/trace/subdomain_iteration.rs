@@ -46,7 +46,7 @@ impl<T: Scalar> SubdomainIteration<T> {
         let zeros = || memory::zeros(system.owned_rows());
         let singular = |&subdomain: &usize| {
             let error = Box::new(Error::local_solve_failed(
-                "its operator is singular, perhaps for a Robin parameter of 0",
+                "its operator is singular: its condition is the Neumann one, or it holds a whole floating piece",
             ));
             Err(Error::InSubdomain { subdomain, error })
         };
@@ -106,6 +106,11 @@ impl<T: Scalar> SubdomainIteration<T> {
     /// The augmented system.
     pub fn system(&self) -> &AugmentedSystem<T> {
         &self.system
+    }
+
+    /// The sweep that solves the Ã_j.
+    pub fn block_sweep(&self) -> &Schwarz<T> {
+        &self.blocks
     }
 
     /// Sets f_j = R_j `b`. If `b` has the wrong length, sweeps fail with that error until it is replaced.

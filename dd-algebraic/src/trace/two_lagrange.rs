@@ -5,7 +5,7 @@ use super::subdomain_iteration::{GIVEN, SubdomainIteration, ZERO};
 use crate::coarse::{CoarseCorrection, Correction};
 use crate::krylov::Krylov;
 use crate::splitting::AugmentedSystem;
-use crate::sweep::Order;
+use crate::sweep::{Order, Schwarz};
 use dd_kernels::{memory, scrambled, vector};
 use dd_traits::{
     AffineTraceOperator, Communicator, Convergence, Direction, Error, Identity, LinearOperator,
@@ -98,6 +98,11 @@ impl<T: Scalar> TwoLagrange<T> {
     /// The augmented system.
     pub fn system(&self) -> &AugmentedSystem<T> {
         &self.iteration.system
+    }
+
+    /// The sweep that solves the Ã_j.
+    pub fn block_sweep(&self) -> &Schwarz<T> {
+        &self.iteration.blocks
     }
 
     /// The subdomain's number j and the global unknown of each entry of this process's trace.
