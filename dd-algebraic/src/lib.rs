@@ -9,6 +9,7 @@ mod instances;
 mod krylov;
 #[cfg(feature = "laws")]
 pub mod laws;
+mod multilevel;
 mod splitting;
 mod study;
 mod sweep;
@@ -28,6 +29,7 @@ pub use distributed::{
     Traffic,
 };
 pub use krylov::{GmresVariant, InnerSolve, Krylov, KrylovMethod, NullSpace, TraceSystem};
+pub use multilevel::{Aggregation, Cycle, LevelSizes, Multilevel, MultilevelBuilder};
 pub use splitting::{
     AugmentedSystem, NeumannMatrices, Reads, RobinWeights, SparseCoupling, SparseSplitting,
 };

@@ -7,6 +7,7 @@ mod decomposition;
 mod dense;
 mod interface_graph;
 mod krylov;
+mod multilevel;
 mod neumann;
 mod ranks;
 mod subspaces;

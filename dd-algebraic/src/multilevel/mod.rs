@@ -1,0 +1,9 @@
+//! Methods of many levels.
+
+mod aggregation;
+mod cycle;
+mod levels;
+
+pub use aggregation::{Aggregation, LevelSizes};
+pub use cycle::Cycle;
+pub use levels::{Multilevel, MultilevelBuilder};
