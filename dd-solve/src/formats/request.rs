@@ -57,7 +57,7 @@ pub(super) fn pattern_only() -> Fault {
 pub(super) fn wrong_length(found: impl std::fmt::Display, expected: usize) -> Fault {
     Fault::new(
         format!("the file has {found} rows, but {expected} are expected"),
-        "check that it belongs to this matrix, with one row for each unknown",
+        "check that it belongs to this matrix",
     )
 }
 

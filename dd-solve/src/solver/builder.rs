@@ -1,300 +1,274 @@
 //! The options of a solver.
 
-use super::{Coarse, Method, Partitioner, Solver};
+use super::names::{Coarse, Method, Partitioner};
+use super::options::{Cut, Options, Space};
+use super::setup::Solver;
 use dd_algebraic::nalgebra::DMatrix;
 use dd_algebraic::*;
+use std::marker::PhantomData;
 use std::sync::Arc;
 use std::time::Instant;
 
-/// The choices for a [`Solver`]. Each replaces one part of the default, and leaves the others.
+/// The choices for a [`Solver`]. Each replaces one part of the default, and leaves the others. One that
+/// the method has no use for is refused, or named in the [notes](crate::Report::notes).
 ///
 /// With several processes, each gives its own share of a partition, a restriction or a vector.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 #[must_use]
 pub struct SolverBuilder<T: Scalar> {
-    pub(super) method: Option<Method>,
-    pub(super) sweep: Option<Sweep>,
-    pub(super) cut: Cut,
-    pub(super) partitioner: Partitioner,
-    pub(super) overlap: Option<usize>,
-    pub(super) local: Local<T>,
-    pub(super) robin_parameter: Option<f64>,
-    pub(super) precision: Precision,
-    pub(super) space: Space<T>,
-    pub(super) correction: Option<Correction>,
-    pub(super) krylov: Krylov<T>,
-    pub(super) block_size: Option<usize>,
-    pub(super) null_space: Option<DMatrix<T>>,
-    pub(super) modes: Option<NearNullSpace<T>>,
-    pub(super) neumann: Option<Vec<CsrMatrix<T>>>,
+    pub(super) options: Options<T>,
 }
 
-#[derive(Clone)]
-pub(super) enum Cut {
-    Automatic,
-    Parts(usize),
-    Partition(Partition),
-    Restriction(Arc<dyn Restriction + Send>),
-}
-
-#[derive(Clone)]
-pub(super) enum Local<T: Scalar> {
-    Sparse {
-        transmission: Option<Arc<dyn TransmissionCondition<T, Operator = CsrMatrix<T>>>>,
-        solver: Option<Arc<dyn LocalSolver<T, CsrMatrix<T>>>>,
-    },
-    Given(LocalProblem<T>),
-}
-
-#[derive(Clone)]
-pub(super) enum Space<T: Scalar> {
-    Named(Coarse),
-    Given(Arc<dyn CoarseSpace<T, Subdomains<T>>>),
-}
-
-impl<T: Scalar> Default for SolverBuilder<T> {
-    fn default() -> Self {
-        Self {
-            method: None,
-            sweep: None,
-            cut: Cut::Automatic,
-            partitioner: Partitioner::default(),
-            overlap: None,
-            local: Local::Sparse {
-                transmission: None,
-                solver: None,
-            },
-            robin_parameter: None,
-            precision: Precision::Single,
-            space: Space::Named(Coarse::Auto),
-            correction: None,
-            krylov: Krylov::default(),
-            block_size: None,
-            null_space: None,
-            modes: None,
-            neumann: None,
-        }
+impl<T: Scalar> Solver<T> {
+    /// The default options.
+    pub fn builder() -> SolverBuilder<T> {
+        SolverBuilder::default()
     }
 }
 
 impl<T: Scalar> SolverBuilder<T> {
     /// The finest level's sweep and transmission condition, by name.
-    pub fn method(self, method: Method) -> Self {
-        Self {
-            method: Some(method),
-            ..self
-        }
+    pub fn method(mut self, method: Method) -> Self {
+        self.options.method.set(method);
+        self
     }
 
-    /// The finest level's sweep.
-    pub fn sweep(self, sweep: Sweep) -> Self {
-        Self {
-            sweep: Some(sweep),
-            ..self
-        }
+    /// The finest level's sweep. OAS takes only its order.
+    pub fn sweep(mut self, sweep: Sweep) -> Self {
+        self.options.sweep.set(sweep);
+        self
     }
 
     /// The number of subdomains, over all processes. There are fewer only if there are fewer nodes.
-    pub fn parts(self, parts: usize) -> Self {
-        Self {
-            cut: Cut::Parts(parts),
-            ..self
-        }
+    pub fn parts(mut self, parts: usize) -> Self {
+        self.options.cut.set(Cut::Parts(parts));
+        self
     }
 
     /// What makes those [`parts`](Self::parts).
-    pub fn partitioner(self, partitioner: Partitioner) -> Self {
-        Self {
-            partitioner,
-            ..self
-        }
+    pub fn partitioner(mut self, partitioner: Partitioner) -> Self {
+        self.options.partitioner.set(partitioner);
+        self
     }
 
     /// The parts that the subdomains grow from.
-    pub fn partition(self, partition: Partition) -> Self {
-        Self {
-            cut: Cut::Partition(partition),
-            ..self
-        }
+    pub fn partition(mut self, partition: Partition) -> Self {
+        self.options.cut.set(Cut::Partition(partition));
+        self
     }
 
     /// The subdomains themselves, with their overlap and partition of unity.
-    pub fn restriction(self, restriction: impl Restriction + Send + 'static) -> Self {
-        Self {
-            cut: Cut::Restriction(Arc::new(restriction)),
-            ..self
-        }
+    pub fn restriction(mut self, restriction: impl Restriction + Send + 'static) -> Self {
+        self.options
+            .cut
+            .set(Cut::Restriction(Arc::new(restriction)));
+        self
     }
 
     /// The layers that are added around each part.
-    pub fn overlap(self, layers: usize) -> Self {
-        Self {
-            overlap: Some(layers),
-            ..self
-        }
+    pub fn overlap(mut self, layers: usize) -> Self {
+        self.options.overlap.set(layers);
+        self
     }
 
     /// The finest level's transmission condition.
     pub fn transmission(
-        self,
+        mut self,
         condition: impl TransmissionCondition<T, Operator = CsrMatrix<T>> + 'static,
     ) -> Self {
-        let solver = if let Local::Sparse { solver, .. } = self.local {
-            solver
-        } else {
-            None
-        };
-        Self {
-            local: Local::Sparse {
-                transmission: Some(Arc::new(condition)),
-                solver,
-            },
-            ..self
-        }
+        self.options.local_problem.clear();
+        self.options.transmission.set(Arc::new(condition));
+        self
     }
 
     /// The finest level's local solver.
-    pub fn local_solver(self, solver: impl LocalSolver<T, CsrMatrix<T>> + 'static) -> Self {
-        let transmission = if let Local::Sparse { transmission, .. } = self.local {
-            transmission
-        } else {
-            None
-        };
-        Self {
-            local: Local::Sparse {
-                transmission,
-                solver: Some(Arc::new(solver)),
-            },
-            ..self
-        }
+    pub fn local_solver(mut self, solver: impl LocalSolver<T, CsrMatrix<T>> + 'static) -> Self {
+        self.options.local_problem.clear();
+        self.options.local_solver.set(Arc::new(solver));
+        self
     }
 
     /// Both of the last two, for local operators of any type.
-    pub fn local_problem(self, problem: LocalProblem<T>) -> Self {
-        Self {
-            local: Local::Given(problem),
-            ..self
-        }
+    pub fn local_problem(mut self, problem: LocalProblem<T>) -> Self {
+        self.options.transmission.clear();
+        self.options.local_solver.clear();
+        self.options.local_problem.set(problem);
+        self
+    }
+
+    /// The subdomains, their operators and their couplings all at once, with a `solver` for those operators.
+    /// The [`method`](Self::method) is then OAS, or else 2LM or Aitken–Schwarz. It must be consistent.
+    pub fn splitting<S>(
+        mut self,
+        splitting: S,
+        solver: impl LocalSolver<T, S::Operator> + 'static,
+    ) -> Self
+    where
+        S: Splitting<T, Operator: Clone> + Clone + 'static,
+    {
+        let sets = RestrictionOf(splitting.clone(), PhantomData);
+        let solver = Arc::new(solver);
+        self.options
+            .splitting
+            .set(Arc::new(move |comm, subdomains| {
+                AugmentedSystem::new(comm, subdomains, splitting.clone(), solver.clone())
+            }));
+        self.restriction(sets)
+    }
+
+    /// A whole preconditioner, in place of the sweep and the coarse levels. `make` gets the matrix or the
+    /// stand-in in the user's numbering, at the build and at each update.
+    pub fn preconditioner(
+        mut self,
+        make: impl Fn(
+            &dyn Communicator,
+            &Arc<DistributedMatrix<T>>,
+        ) -> Result<Box<dyn Preconditioner<T>>, Error>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Self {
+        self.options.preconditioner.set(Arc::new(make));
+        self
     }
 
     /// θ = p h for an optimized [`method`](Self::method): see [`AlgebraicRobin`].
-    pub fn robin_parameter(self, theta: f64) -> Self {
-        Self {
-            robin_parameter: Some(theta),
-            ..self
-        }
+    pub fn robin_parameter(mut self, theta: f64) -> Self {
+        self.options.robin_parameter.set(theta);
+        self
     }
 
     /// The precision that local factors may be stored in. By default it is single under flexible
     /// GMRES. Every other iteration gets full precision.
-    pub fn precision(self, precision: Precision) -> Self {
-        Self { precision, ..self }
+    pub fn precision(mut self, precision: Precision) -> Self {
+        self.options.precision.set(precision);
+        self
     }
 
     /// The coarse space, by name.
-    pub fn coarse(self, coarse: Coarse) -> Self {
-        Self {
-            space: Space::Named(coarse),
-            ..self
+    pub fn coarse(mut self, coarse: Coarse) -> Self {
+        match coarse {
+            Coarse::Auto => self.options.space.clear(),
+            named => self.options.space.set(Space::Named(named)),
         }
+        self
     }
 
     /// Any coarse space. Its problem is solved directly, unless several processes share over 50 000 unknowns.
-    pub fn coarse_space(self, space: impl CoarseSpace<T, Subdomains<T>> + 'static) -> Self {
-        Self {
-            space: Space::Given(Arc::new(space)),
-            ..self
-        }
+    pub fn coarse_space(mut self, space: impl CoarseSpace<T, Subdomains<T>> + 'static) -> Self {
+        self.options.space.set(Space::Own(Arc::new(space)));
+        self
+    }
+
+    /// The solver of the first coarse problem, in place of all coarser levels. `make` gets its matrix.
+    pub fn coarse_solver(
+        mut self,
+        make: impl Fn(
+            &dyn Communicator,
+            &Arc<DistributedMatrix<T>>,
+        ) -> Result<Box<dyn Preconditioner<T>>, Error>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Self {
+        self.options.coarse_solver.set(Arc::new(make));
+        self
     }
 
     /// How the coarse correction joins the finest sweep.
-    pub fn correction(self, correction: Correction) -> Self {
-        Self {
-            correction: Some(correction),
-            ..self
-        }
+    pub fn correction(mut self, correction: Correction) -> Self {
+        self.options.correction.set(correction);
+        self
     }
 
     /// The outer iteration. CG brings a symmetric preconditioner with it.
-    pub fn krylov(self, method: KrylovMethod) -> Self {
-        Self {
-            krylov: self.krylov.with_method(method),
-            ..self
-        }
+    pub fn krylov(mut self, method: KrylovMethod) -> Self {
+        self.options.krylov = self.options.krylov.with_method(method);
+        self
     }
 
     /// See [`Krylov::rtol`]. The default is 10⁻⁸, or 10⁻⁴ in single precision.
-    pub fn rtol(self, rtol: f64) -> Self {
-        Self {
-            krylov: self.krylov.rtol(rtol),
-            ..self
-        }
+    pub fn rtol(mut self, rtol: f64) -> Self {
+        self.options.krylov = self.options.krylov.rtol(rtol);
+        self
     }
 
     /// See [`Krylov::atol`]. The default is 0.
-    pub fn atol(self, atol: f64) -> Self {
-        Self {
-            krylov: self.krylov.atol(atol),
-            ..self
-        }
+    pub fn atol(mut self, atol: f64) -> Self {
+        self.options.krylov = self.options.krylov.atol(atol);
+        self
     }
 
     /// The limit on iterations, over all fallbacks. The default is 1000.
-    pub fn max_iterations(self, limit: usize) -> Self {
-        Self {
-            krylov: self.krylov.max_iterations(limit),
-            ..self
-        }
+    pub fn max_iterations(mut self, limit: usize) -> Self {
+        self.options.krylov = self.options.krylov.max_iterations(limit);
+        self
+    }
+
+    /// The limit on the time of a solve, together with the build or update just before it. The solve then ends
+    /// with [`StopReason::TimeLimit`] and its best iterate, even if the build could not finish.
+    ///
+    /// The clock is read at each iteration and factorization. A large factorization that is under way cannot
+    /// be stopped: it runs to its end on a thread of its own, and nothing waits for it.
+    pub fn max_seconds(mut self, seconds: f64) -> Self {
+        self.options.limits.seconds = Some(seconds);
+        self
+    }
+
+    /// As [`max_seconds`](Self::max_seconds), with one moment at which all solves end.
+    pub fn deadline(mut self, deadline: Instant) -> Self {
+        self.options.limits.deadline = Some(deadline);
+        self
+    }
+
+    /// The limit on the memory of each whole process. A method that is predicted to pass it is left out, and
+    /// GMRES restarts in time. If no method fits, a solve ends with [`StopReason::MemoryLimit`] and its
+    /// best iterate. Only Linux tells what a process holds; elsewhere each prediction is compared with `bytes` alone.
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.options.limits.bytes = Some(bytes);
+        self
     }
 
     /// See [`Krylov::restart`].
-    pub fn restart(self, iterations: usize) -> Self {
-        Self {
-            krylov: self.krylov.restart(iterations),
-            ..self
-        }
+    pub fn restart(mut self, iterations: usize) -> Self {
+        self.options.restart.set(iterations);
+        self
     }
 
     /// Vectors that the matrix maps to nearly zero, such as [rigid body modes](NearNullSpace::rigid_body_modes).
     /// The coarse space will hold them.
-    pub fn near_null_space(self, modes: NearNullSpace<T>) -> Self {
-        Self {
-            modes: Some(modes),
-            ..self
-        }
+    pub fn near_null_space(mut self, modes: NearNullSpace<T>) -> Self {
+        self.options.modes.set(Arc::new(modes));
+        self
     }
 
     /// The unassembled matrix of each subdomain of the [`restriction`](Self::restriction), for the
-    /// methods without overlap and for GenEO.
-    pub fn neumann_matrices(self, matrices: Vec<CsrMatrix<T>>) -> Self {
-        Self {
-            neumann: Some(matrices),
-            ..self
-        }
+    /// methods without overlap and for GenEO. They must be [parts of the matrix](NeumannMatrices::check_sum).
+    pub fn neumann_matrices(mut self, matrices: Vec<CsrMatrix<T>>) -> Self {
+        self.options
+            .neumann
+            .set(Arc::new(NeumannMatrices::without_masses(matrices)));
+        self
     }
 
     /// The unknowns for each node, which are consecutive rows. By default it is read off the matrix,
     /// if each component's entries sum to zero in most rows.
-    pub fn block_size(self, block_size: usize) -> Self {
-        Self {
-            block_size: Some(block_size),
-            ..self
-        }
+    pub fn block_size(mut self, block_size: usize) -> Self {
+        self.options.block_size.set(block_size);
+        self
     }
 
     /// Declares the matrix singular, with these columns as its null space. The solution is then the
     /// one that is orthogonal to them.
-    pub fn null_space(self, vectors: DMatrix<T>) -> Self {
-        Self {
-            null_space: Some(vectors),
-            ..self
-        }
+    pub fn null_space(mut self, vectors: DMatrix<T>) -> Self {
+        self.options.null_space = Some(vectors);
+        self
     }
 
     /// Partitions, analyses and factors.
     ///
     /// # Errors
-    /// If the matrix is not square, has an empty row or a value that is not finite, or does not fit
+    /// If the matrix is not square, has an empty row or column or a value that is not finite, or does not fit
     /// the options.
     pub fn build(self, matrix: &CsrMatrix<T>) -> Result<Solver<T>, Error> {
         self.build_serial(|| DistributedMatrix::from_rows(&Serial, matrix))
@@ -326,7 +300,25 @@ impl<T: Scalar> SolverBuilder<T> {
         comm: &dyn Communicator,
         matrix: DistributedMatrix<T>,
     ) -> Result<Solver<T>, Error> {
-        Solver::new(comm, self, matrix, Instant::now())
+        Solver::new(comm, self.options, Some(matrix), None, Instant::now())
+    }
+
+    /// The solver of an `operator` with no matrix, on the processes of `comm` or on [`Serial`].
+    ///
+    /// Any method can be built on a `stand_in`, such as a low-order matrix, while residuals come from the
+    /// operator. With none, give a [`restriction`](Self::restriction) and a [`local_problem`](Self::local_problem),
+    /// or a [`splitting`](Self::splitting); there is then a coarse space only if one is chosen. With none of
+    /// these there is no preconditioner.
+    ///
+    /// # Errors
+    /// As for [`build_on`](Self::build_on), and if an option needs entries that there are not.
+    pub fn build_matrix_free(
+        self,
+        comm: &dyn Communicator,
+        operator: Arc<dyn LinearOperator<T>>,
+        stand_in: Option<DistributedMatrix<T>>,
+    ) -> Result<Solver<T>, Error> {
+        Solver::new(comm, self.options, stand_in, Some(operator), Instant::now())
     }
 
     fn build_serial(
@@ -335,24 +327,26 @@ impl<T: Scalar> SolverBuilder<T> {
     ) -> Result<Solver<T>, Error> {
         let started = Instant::now();
         // Inside the pool, a parallel loop need not wake a thread and wait for it.
-        rayon::scope(|_| Solver::new(&Serial, self, matrix()?, started))
+        rayon::scope(|_| Solver::new(&Serial, self.options, Some(matrix()?), None, started))
+    }
+}
+
+struct RestrictionOf<S, T>(S, PhantomData<T>);
+
+impl<T: Scalar, S: Splitting<T>> Restriction for RestrictionOf<S, T> {
+    fn subdomain_count(&self) -> usize {
+        self.0.restriction().subdomain_count()
     }
 
-    pub(super) fn uses_cg(&self) -> bool {
-        self.krylov.method() == KrylovMethod::Cg
+    fn unknowns(&self, j: usize) -> &[usize] {
+        self.0.restriction().unknowns(j)
     }
 
-    /// Whether the user has left the sweep, the local problems and the coarse space to us.
-    pub(super) fn is_automatic(&self) -> bool {
-        matches!(self.space, Space::Named(Coarse::Auto))
-            && self.method.is_none()
-            && self.sweep.is_none()
-            && matches!(
-                self.local,
-                Local::Sparse {
-                    transmission: None,
-                    solver: None
-                }
-            )
+    fn owned(&self, j: usize) -> &[bool] {
+        self.0.restriction().owned(j)
+    }
+
+    fn weights(&self, j: usize) -> Option<&[f64]> {
+        self.0.restriction().weights(j)
     }
 }

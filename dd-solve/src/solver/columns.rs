@@ -1,11 +1,13 @@
 //! Several right-hand sides.
 
-use super::hierarchy::Hierarchy;
-use super::plan::is_hopeless;
-use super::{Report, SolveError, Solved, Solver};
+use super::choice::is_hopeless;
+use super::recipes::Built;
+use super::report::{Report, SolveError, Solved};
+use super::setup::Solver;
 use dd_algebraic::bundle::WIDTH;
 use dd_algebraic::nalgebra::DMatrix;
 use dd_algebraic::*;
+use dd_kernels::footprint;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
@@ -19,18 +21,19 @@ const EARLY_RESTART: f64 = 1e-2;
 const LARGEST_WORKSPACE: f64 = (4u64 << 30) as f64;
 
 impl<T: Scalar> Solver<T> {
-    /// Solves A X = `sides` on the one set-up, and gives the outcome of a [`solve`](Self::solve) for each column.
+    /// Solves A X = `rhs` on the one set-up, and gives the outcome of a [`solve`](Self::solve) for each column.
     ///
     /// The default method takes up to eight columns [at once](Krylov::solve_bundle), which reads the matrix
     /// and the factors once for all of them. It needs up to 20 more vectors for each, so it is done only
     /// while those fit in 4 GiB. A column that misses the tolerance there is solved again alone. The reports
     /// note both. On several processes, call [`solve_on`](Self::solve_on) for each column.
-    pub fn solve_columns(&mut self, sides: &DMatrix<T>) -> Vec<Solved<T>> {
-        let rows = sides.nrows();
-        let columns: Vec<&[T]> = (0..sides.ncols())
-            .map(|k| &sides.as_slice()[k * rows..][..rows])
+    pub fn solve_columns(&mut self, rhs: &DMatrix<T>) -> Vec<Solved<T>> {
+        self.start_clock();
+        let rows = rhs.nrows();
+        let columns: Vec<&[T]> = (0..rhs.ncols())
+            .map(|k| &rhs.as_slice()[k * rows..][..rows])
             .collect();
-        let mut krylov = self.options.krylov.clone();
+        let mut krylov = self.options.iteration();
         if krylov.restart_length().is_none() {
             krylov = krylov.restart(LONGEST_CYCLE).early_restart(EARLY_RESTART);
         }
@@ -39,16 +42,26 @@ impl<T: Scalar> Solver<T> {
             let together = rayon::scope(|_| self.solve_together(&mut krylov, group));
             let mut together = together.unwrap_or_default().into_iter();
             solved.extend(group.iter().map(|b| match together.next() {
-                Some(Err(SolveError::NotConverged { report, .. })) => self.solve_again(b, &report),
-                outcome => outcome.unwrap_or_else(|| self.solve(b)),
+                Some(Err(SolveError::NotConverged { report, .. }))
+                    if self.guard.passed(&Serial).is_none() =>
+                {
+                    self.solve_again(b, &report)
+                }
+                outcome => outcome.unwrap_or_else(|| self.solve_alone(b)),
             }));
         }
         solved
     }
 
+    fn solve_alone(&mut self, b: &[T]) -> Solved<T> {
+        rayon::scope(|_| {
+            self.solve_within_limits(&Serial, b, None, &mut |_| ControlFlow::Continue(()))
+        })
+    }
+
     /// Solves for a column that has `failed` in a bundle, and counts that time too.
     fn solve_again(&mut self, b: &[T], failed: &Report) -> Solved<T> {
-        let mut solved = self.solve(b);
+        let mut solved = self.solve_alone(b);
         let report = match &mut solved {
             Ok((_, report)) => report,
             Err(SolveError::NotConverged { report, .. }) => report,
@@ -68,13 +81,14 @@ impl<T: Scalar> Solver<T> {
         krylov: &mut Krylov<T>,
         columns: &[&[T]],
     ) -> Option<Vec<Solved<T>>> {
-        let (started, rows) = (Instant::now(), self.system.matrix.owned_rows());
+        let started = Instant::now();
+        let rows = self.system.rows();
         let cycle = krylov.restart_length().filter(|&cycle| cycle > 0)?;
-        let fits = rows as f64 * (2.0 * cycle as f64 + 4.0) * size_of::<Bundle<T>>() as f64
-            <= LARGEST_WORKSPACE;
+        let bytes = rows as f64 * (2.0 * cycle as f64 + 4.0) * size_of::<Bundle<T>>() as f64;
+        let fits = bytes <= LARGEST_WORKSPACE.min(footprint::left(self.guard.max_memory()) as f64);
         let is_default = self.options.is_automatic()
-            && self.options.correction.is_none()
-            && krylov.method() == KrylovMethod::Gmres(GmresVariant::Flexible);
+            && self.options.is_flexible()
+            && !self.options.correction.is_given();
         let is_plain = self.system.balance.is_none() && !self.system.is_singular;
         if !(fits
             && is_default
@@ -84,31 +98,51 @@ impl<T: Scalar> Solver<T> {
         {
             return None;
         }
-        let Some(Hierarchy::Multilevel(method)) = &mut self.hierarchy else {
+        let Some(Built::Multilevel(method)) = &mut self.method else {
             return None;
         };
-        let (rtol, mut seen) = (krylov.relative_tolerance().max(T::EPSILON), Vec::new());
-        let mut watch = |progress: Progress| {
-            seen.push(progress.relative_residual);
-            if is_hopeless(&seen, rtol) {
+        let rtol = krylov.relative_tolerance().max(T::EPSILON);
+        let mut seen = Vec::new();
+        let mut limit = None;
+        let mut watch = |Progress {
+                             iteration,
+                             relative_residual,
+                             ..
+                         }| {
+            log::debug!(
+                "iteration {iteration} of {} columns, residual {relative_residual:.2e}",
+                columns.len()
+            );
+            seen.push(relative_residual);
+            limit = self.guard.passed(&Serial);
+            if limit.is_some() || is_hopeless(&seen, rtol) {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())
             }
         };
-        let (operator, b) = (&*self.system.operator, self.system.inward_bundle(columns));
+        let b = self.system.ordering.inward_bundle(columns);
         let (x, outcomes) = krylov
-            .solve_bundle(&Serial, operator, &mut **method, b, &mut watch)
+            .solve_bundle(
+                &Serial,
+                &*self.system.operator,
+                &mut **method,
+                b,
+                &mut watch,
+            )
             .ok()?;
-        let solutions = self.system.outward_bundle(&x, columns.len());
+        let solutions = self.system.ordering.outward_bundle(&x, columns.len());
         let seconds = started.elapsed().as_secs_f64() / columns.len() as f64;
-        let finish = |(x, convergence)| {
-            let (x, mut report) = self.reported(x, convergence, seconds)?;
+        let finish = |(x, mut convergence): (_, Convergence)| {
+            if !convergence.converged() {
+                convergence.reason = limit.unwrap_or(convergence.reason);
+            }
+            let mut report = self.report(&Serial, convergence, seconds);
             report.notes.push(format!(
                 "{} right-hand sides shared their iterations, in cycles of at most {cycle}",
                 columns.len()
             ));
-            Ok((x, report))
+            report.with_iterate(x)
         };
         Some(solutions.into_iter().zip(outcomes).map(finish).collect())
     }

@@ -1,13 +1,24 @@
 //! What was built, and how the solve went.
 
-use super::Phase;
-use dd_algebraic::{
-    Communicator, Convergence, Error, KrylovMethod, Scalar, Schwarz, StopReason, Subdomains, Sweep,
-};
+use super::advice::{Circumstances, advice};
+use super::names::Phase;
+use dd_algebraic::*;
+use dd_kernels::footprint;
 use std::fmt;
+use std::sync::Arc;
 
-/// No tolerance is this loose.
-const SWAMPED: f64 = 0.1;
+/// A solution with its report, or why there is none.
+pub type Solved<T> = Result<(Vec<T>, Report), SolveError<T>>;
+
+/// What a recipe says of the method that it has built.
+#[derive(Default)]
+pub(super) struct Description {
+    pub method: &'static str,
+    pub levels: Vec<Level>,
+    pub notes: Vec<String>,
+    /// For a direct solve, the error in x for each unit of residual.
+    pub amplification: Option<f64>,
+}
 
 /// The method that ran, and its outcome.
 #[derive(Clone, Debug)]
@@ -15,7 +26,9 @@ const SWAMPED: f64 = 0.1;
 pub struct Report {
     /// How the iteration ended. Its count and history run over all fallbacks.
     pub convergence: Convergence,
-    /// The [method's name](crate::Method::name), `direct`, or `custom` if a part is the user's own.
+    /// Those of the iterations that were spent on methods that were given up.
+    pub abandoned_iterations: usize,
+    /// The [method's name](crate::Method::name), `direct`, `custom` if a part is the user's own, or `none`.
     pub method: String,
     /// The outer iteration.
     pub krylov: KrylovMethod,
@@ -31,6 +44,9 @@ pub struct Report {
     pub phases: Vec<(Phase, f64)>,
     /// The time of this solve.
     pub solve_seconds: f64,
+    /// The most memory that each process has held so far, for any purpose, summed. Only Linux tells it.
+    pub peak_bytes: Option<usize>,
+    pub(super) circumstances: Circumstances,
 }
 
 /// One level of the method. Counts are over all processes.
@@ -41,7 +57,7 @@ pub struct Level {
     pub unknowns: usize,
     /// The entries of its matrix.
     pub entries: usize,
-    /// The number of subdomains. With one, the level is solved directly.
+    /// The number of subdomains. With one, the level is solved directly. With none, it has no method of ours.
     pub subdomains: usize,
     /// The unknowns of the smallest subdomain.
     pub smallest_subdomain: usize,
@@ -61,7 +77,8 @@ pub struct Level {
     pub regularized: usize,
     /// The space that gives the next level, and how its correction is applied.
     pub coarse_space: Option<String>,
-    /// The memory of its matrix, subdomains and coarse basis, and of a sweep's factors.
+    /// The memory of its matrix, subdomains and coarse basis, and of its factors. That of pivoted LU
+    /// factors is a prediction.
     pub bytes: usize,
 }
 
@@ -71,46 +88,58 @@ impl Level {
         method: &Schwarz<T>,
         overlap: Option<usize>,
     ) -> Self {
-        let (problem, sizes) = (
-            method.local_problem(),
-            Self::of_subdomains(comm, method.subdomains()),
-        );
-        Self {
-            overlap,
-            transmission: problem.transmission_name(),
-            local_solver: problem.solver_name(),
-            sweep: method.sweep(),
-            stages: method.stages(),
-            regularized: comm.total(method.regularized().len()),
-            bytes: sizes.bytes + comm.total(method.bytes()),
-            ..sizes
-        }
+        let mut level = Self::of_subdomains(comm, method.subdomains());
+        level.overlap = overlap;
+        level.transmission = method.local_problem().transmission_name();
+        level.add_sweep(comm, method);
+        level
     }
 
-    /// The sizes, for a parallel sweep whose parts have no names yet.
+    /// Adds what the sweep over its subdomains tells.
+    pub(super) fn add_sweep<T: Scalar>(&mut self, comm: &dyn Communicator, method: &Schwarz<T>) {
+        self.local_solver = method.local_problem().solver_name();
+        self.sweep = method.sweep();
+        self.stages = method.stages();
+        self.regularized = comm.total(method.regularized().len());
+        self.bytes += comm.total(method.bytes());
+    }
+
+    /// The sizes, with no sweep yet.
     pub(super) fn of_subdomains<T: Scalar>(
         comm: &dyn Communicator,
         subdomains: &Subdomains<T>,
     ) -> Self {
-        let sizes = || (0..subdomains.count()).map(|j| subdomains.size(j));
-        let (smallest, largest) = (
-            sizes().min().unwrap_or(u32::MAX as usize),
-            sizes().max().unwrap_or(0),
-        );
-        let largest = comm.gather(largest as f64).into_iter().fold(0.0, f64::max);
+        let sizes = || (0..subdomains.count()).map(|j| subdomains.size(j) as f64);
+        let largest = comm
+            .gather(sizes().fold(0.0, f64::max))
+            .into_iter()
+            .fold(0.0, f64::max);
+        let smallest = comm
+            .gather(sizes().fold(largest, f64::min))
+            .into_iter()
+            .fold(largest, f64::min);
+        let whole = Self::undecomposed(comm, subdomains.operator(), subdomains.matrix().ok());
         Self {
-            unknowns: comm.total(subdomains.operator().owned_rows()),
-            entries: comm.total(
-                subdomains
-                    .matrix()
-                    .map_or(0, |matrix| matrix.owned_entries()),
-            ),
             subdomains: subdomains.total_count(),
-            smallest_subdomain: comm
-                .gather(smallest as f64)
-                .into_iter()
-                .fold(largest, f64::min) as usize,
+            smallest_subdomain: smallest as usize,
             largest_subdomain: largest as usize,
+            bytes: whole.bytes + comm.total(subdomains.bytes()),
+            ..whole
+        }
+    }
+
+    /// The sizes, with no subdomains.
+    pub(super) fn undecomposed<T: Scalar>(
+        comm: &dyn Communicator,
+        operator: &dyn LinearOperator<T>,
+        matrix: Option<&Arc<DistributedMatrix<T>>>,
+    ) -> Self {
+        Self {
+            unknowns: comm.total(operator.owned_rows()),
+            entries: comm.total(matrix.map_or(0, |matrix| matrix.owned_entries())),
+            subdomains: 0,
+            smallest_subdomain: 0,
+            largest_subdomain: 0,
             overlap: None,
             transmission: String::new(),
             local_solver: String::new(),
@@ -118,13 +147,64 @@ impl Level {
             stages: 1,
             regularized: 0,
             coarse_space: None,
-            bytes: comm
-                .total(subdomains.bytes() + subdomains.matrix().map_or(0, |matrix| matrix.bytes())),
+            bytes: comm.total(matrix.map_or(0, |matrix| matrix.bytes())),
         }
     }
 }
 
 impl Report {
+    /// The report of a solve by `krylov` with no fallback, and with no times yet.
+    pub(super) fn new<T: Scalar>(
+        comm: &dyn Communicator,
+        description: &Description,
+        krylov: &Krylov<T>,
+        convergence: Convergence,
+    ) -> Self {
+        let mut notes = description.notes.clone();
+        let tolerated = (10.0 * krylov.relative_tolerance().sqrt()).max(1e-3);
+        if let Some(error) = convergence
+            .error_estimate
+            .filter(|&error| error > tolerated)
+        {
+            notes.push(format!(
+                "the residual is small, but the matrix is so ill-conditioned that x may still be wrong by \
+                 {error:.0e} of its norm; tighten the tolerance, or check the boundary conditions"
+            ));
+        }
+        let peak_bytes = comm.total(footprint::peak().unwrap_or(0));
+        Self {
+            convergence,
+            abandoned_iterations: 0,
+            method: description.method.into(),
+            krylov: krylov.method(),
+            levels: description.levels.clone(),
+            fallbacks: Vec::new(),
+            notes,
+            setup_seconds: 0.0,
+            phases: Vec::new(),
+            solve_seconds: 0.0,
+            peak_bytes: (peak_bytes > 0).then_some(peak_bytes),
+            circumstances: Circumstances {
+                epsilon: T::EPSILON,
+                is_direct: description.levels[0].subdomains == 1,
+                is_stationary: krylov.method() == KrylovMethod::Richardson
+                    && description.method != "aitken",
+                ..Circumstances::default()
+            },
+        }
+    }
+
+    /// The outcome of the solve that gave `x`.
+    pub(super) fn with_iterate<T>(self, x: Vec<T>) -> Solved<T> {
+        match self.convergence.converged() {
+            true => Ok((x, self)),
+            false => Err(SolveError::NotConverged {
+                x,
+                report: Box::new(self),
+            }),
+        }
+    }
+
     /// The unknowns of the first coarse level, or 0.
     pub fn coarse_dimension(&self) -> usize {
         self.levels.get(1).map_or(0, |level| level.unknowns)
@@ -132,31 +212,7 @@ impl Report {
 
     /// What to try, if the solve did not converge.
     pub fn advice(&self) -> Option<&'static str> {
-        Some(match self.convergence.reason {
-            StopReason::Converged | StopReason::StoppedByMonitor => return None,
-            StopReason::RoundingLimit if self.convergence.relative_residual > SWAMPED => {
-                "x has grown until its rounding hides b, so the matrix is singular or nearly so, and there may be \
-                 no solution; check the boundary conditions, or declare the null space"
-            }
-            StopReason::RoundingLimit => {
-                "x is as accurate as this precision allows; loosen the tolerance, or declare the null space if \
-                 the matrix is singular"
-            }
-            StopReason::Inconsistent => {
-                "subtract that part from it, or check the sources and boundary fluxes"
-            }
-            StopReason::IndefiniteOperator | StopReason::IndefinitePreconditioner => "use GMRES",
-            _ if self.levels[0].subdomains == 1 => {
-                "the matrix may be singular; if so, declare its null space"
-            }
-            _ if self.krylov == KrylovMethod::Richardson && self.method != "aitken" => {
-                "use GMRES, more iterations or more overlap"
-            }
-            _ => {
-                "try more iterations, more overlap, fewer parts (1 is a direct solve) or the block size; if the \
-                 matrix is singular, declare its null space"
-            }
-        })
+        advice(&self.convergence, self.circumstances)
     }
 }
 
@@ -171,7 +227,7 @@ impl fmt::Display for Level {
         )?;
         if self.subdomains == 1 {
             write!(f, ", solved by {}", self.local_solver)?;
-        } else {
+        } else if self.subdomains > 1 {
             let Self {
                 subdomains,
                 smallest_subdomain,
@@ -233,7 +289,16 @@ impl fmt::Display for Report {
         if !phases.is_empty() {
             writeln!(f, "  set-up: {}", phases.join(", "))?;
         }
-        write!(f, "{}", self.convergence)
+        if let Some(bytes) = self.peak_bytes {
+            writeln!(f, "peak memory: {:.1} MB", bytes as f64 / 1e6)?;
+        }
+        let mut last = self.convergence.clone();
+        last.iterations = last.iterations.saturating_sub(self.abandoned_iterations);
+        write!(f, "{last}")?;
+        match self.abandoned_iterations {
+            0 => Ok(()),
+            abandoned => write!(f, "; methods that were given up took {abandoned} more"),
+        }
     }
 }
 
@@ -247,7 +312,7 @@ pub enum SolveError<T> {
     /// The iteration stopped above the tolerance.
     #[error("not converged: {}{}", report.convergence, report.advice().map(|advice| format!("; {advice}")).unwrap_or_default())]
     NotConverged {
-        /// The last iterate.
+        /// The iterate with the least residual, over all methods that were tried.
         x: Vec<T>,
         /// What ran, and why it stopped.
         report: Box<Report>,

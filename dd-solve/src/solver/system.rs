@@ -1,106 +1,73 @@
-//! The matrix as the solver holds it, and all that depends only on its graph.
+//! The system as the solver holds it: examined, cut and renumbered.
 
-use super::balance::Balance;
-use super::block_size::{detect_block_size, interleaving};
-use super::builder::{Cut, Space};
-use super::phases::Stopwatch;
-use super::ranks::finest_tree;
-use super::{Partitioner, Phase, SolverBuilder};
+use super::diagnosis::{Balance, detect_block_size, interleaving, is_flat};
+use super::journal::Journal;
+use super::names::{Partitioner, Phase};
+use super::options::{Cut, Options, Space};
+use super::ordering::Ordering;
 use dd_algebraic::*;
-use dd_kernels::{SharedSlice, memory};
-use rayon::prelude::*;
-use std::borrow::Cow;
 use std::sync::Arc;
 
-/// Groups of 64 nodes lose less than this share of their coupling in 2D, and more in 3D.
-const FLAT_CUT_SHARE: f64 = 0.2;
+/// Parts that lose more than this share of their coupling are too thin or scattered to hold aggregates.
+const LOOSE_PARTS: f64 = 0.4;
 
-pub(super) struct System<T> {
-    /// The user's matrix, which judges the residual.
-    pub operator: Arc<DistributedMatrix<T>>,
-    /// What the method is built on: the same, unless there is a `balance`.
-    pub matrix: Arc<DistributedMatrix<T>>,
+pub(super) struct System<T: Scalar> {
+    /// The user's operator, which judges the residual.
+    pub operator: Arc<dyn LinearOperator<T>>,
+    pub entries: Option<Entries<T>>,
+    pub is_matrix_free: bool,
     pub balance: Option<Balance>,
-    pub modes: Option<NearNullSpace<T>>,
-    /// If the unknowns are renumbered, the user's index of each.
-    order: Option<Vec<u32>>,
-    pub tree: MergeTree,
-    /// Whether the tree keeps within the parts of the user's partition.
-    pub within_parts: bool,
-    /// Whether the graph is like that of a two-dimensional mesh.
-    pub flat: bool,
+    pub ordering: Ordering,
+    pub modes: Option<Arc<NearNullSpace<T>>>,
+    pub graph: Option<Graph>,
     /// Whether the user has declared a null space.
     pub is_singular: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Entries<T> {
+    /// The user's matrix, or the stand-in of an operator.
+    pub given: Arc<DistributedMatrix<T>>,
+    /// What the method is built on: the same, unless there is a balance.
+    pub balanced: Arc<DistributedMatrix<T>>,
+}
+
+/// All that depends only on how the unknowns are coupled.
+pub(super) struct Graph {
+    pub tree: Arc<MergeTree>,
+    /// Whether the tree keeps within the parts of the user's partition. All levels are then the same on any
+    /// number of processes.
+    pub within_parts: bool,
+    /// Whether it is like that of a two-dimensional mesh.
+    pub is_flat: bool,
     /// The parts, if the user has given them or their number.
     pub partition: Option<Partition>,
 }
 
 impl<T: Scalar> System<T> {
-    pub fn new(
-        comm: &dyn Communicator,
-        options: &SolverBuilder<T>,
-        matrix: DistributedMatrix<T>,
-        watch: &mut Stopwatch,
-    ) -> Result<Self, Error> {
-        // A user's own subdomains and coarse basis count in the user's numbering.
-        let is_free = matches!(options.cut, Cut::Automatic | Cut::Parts(_))
-            && matches!(options.space, Space::Named(_));
-        let is_plain = options.is_automatic() && options.modes.is_none();
-        let is_bare = is_free && options.modes.is_none() && options.block_size.is_none();
-        let by_node = (is_bare && matrix.block_size() == 1)
-            .then(|| interleaving(comm, &matrix))
-            .flatten();
-        let matrix = by_node
-            .as_ref()
-            .map(|order| matrix.renumbered(comm, order))
-            .unwrap_or(matrix);
-        let mut balance = is_plain.then(|| Balance::find(comm, &matrix)).flatten();
-        let balanced = balance
-            .as_ref()
-            .map(|balance| balance.apply_to(comm, &matrix));
-        let block_size = options
-            .block_size
-            .unwrap_or_else(|| match matrix.block_size() {
-                1 if is_free => detect_block_size(comm, balanced.as_ref().unwrap_or(&matrix)),
-                given => given,
-            });
-        let mut matrix = matrix.with_block_size(comm, block_size)?;
-        let balanced = balanced
-            .map(|balanced| balanced.with_block_size(comm, block_size))
-            .transpose()?;
-        watch.lap(Phase::Matrix);
-        let graph = CouplingGraph::new(comm, balanced.as_ref().unwrap_or(&matrix));
-        let method_matrix = balanced.as_ref().unwrap_or(&matrix);
-        let (mut tree, within_parts) = finest_tree(comm, &options.cut, method_matrix, &graph)?;
-        let mut cut = [
-            graph.cut_share(&tree.partition(6)) * graph.nodes() as f64,
-            graph.nodes() as f64,
-        ];
-        if within_parts || comm.size() > 1 {
-            cut = [tree.partition(6).cut_share(comm, method_matrix)?, 1.0];
+    /// A system with no entries at all.
+    pub fn of_operator(options: &Options<T>, operator: Arc<dyn LinearOperator<T>>) -> Self {
+        Self {
+            operator,
+            entries: None,
+            is_matrix_free: true,
+            balance: None,
+            ordering: Ordering::default(),
+            modes: options.modes.peek().cloned(),
+            graph: None,
+            is_singular: options.null_space.is_some(),
         }
-        let mut partition = match &options.cut {
-            Cut::Parts(parts) => {
-                let parts = own_parts(comm, *parts, graph.nodes())?;
-                Some(comm.agree(match options.partitioner {
-                    Partitioner::BuiltIn => Partition::balanced(&graph, &tree, parts),
-                    #[cfg(feature = "metis")]
-                    Partitioner::Metis => Partition::metis(&graph, parts),
-                })?)
-            }
-            Cut::Partition(partition) => {
-                comm.agree(Error::check_length(
-                    "the partition",
-                    matrix.owned_rows(),
-                    partition.unknowns(),
-                ))?;
-                Some(partition.clone())
-            }
-            Cut::Automatic | Cut::Restriction(_) => None,
-        };
-        drop((graph, balanced));
-        watch.lap(Phase::Partition);
-        let (order, mut modes) = (is_free.then(|| tree.sort()), options.modes.clone());
+    }
+
+    /// The system of `matrix`, or of the `operator` for which it stands in.
+    pub fn of_matrix(
+        comm: &dyn Communicator,
+        options: &Options<T>,
+        mut matrix: DistributedMatrix<T>,
+        operator: Option<Arc<dyn LinearOperator<T>>>,
+        journal: &mut Journal,
+    ) -> Result<Self, Error> {
+        let mut modes = options.modes.peek().cloned();
         let rows = modes
             .as_ref()
             .map_or(matrix.owned_rows(), |modes| modes.vectors().nrows());
@@ -109,132 +76,207 @@ impl<T: Scalar> System<T> {
             matrix.owned_rows(),
             rows,
         ))?;
-        if let Some(order) = &order {
-            matrix = matrix.renumbered(comm, order);
-            partition = partition.map(|partition| partition.renumbered(order));
-            balance = balance.map(|balance| balance.renumbered(order));
-            let rows = || order.iter().map(|&old| old as usize).collect::<Vec<_>>();
-            modes = modes
-                .map(|modes| NearNullSpace::from_vectors(modes.vectors().select_rows(&rows())))
-                .transpose()?;
+        // A user's own subdomains, basis and method count in the user's numbering.
+        let is_ours = matches!(options.cut.peek(), None | Some(Cut::Parts(_)))
+            && !matches!(options.space.peek(), Some(Space::Own(_)))
+            && !options.preconditioner.is_given();
+        let may_renumber = is_ours && operator.is_none();
+        let is_bare = modes.is_none() && !options.block_size.is_given() && matrix.block_size() == 1;
+        let mut ordering = Ordering::default();
+        if may_renumber
+            && is_bare
+            && let Some(by_node) = interleaving(comm, &matrix)
+        {
+            matrix = matrix.renumbered(comm, &by_node);
+            ordering = ordering.then(by_node);
         }
-        let order = match (order, &by_node) {
-            (Some(order), Some(first)) => Some(memory::mapped(&order, |row| first[row as usize])),
-            (order, _) => order,
+
+        let may_balance = options.is_automatic() && modes.is_none();
+        let mut balance = may_balance.then(|| Balance::find(comm, &matrix)).flatten();
+        let balanced = balance
+            .as_ref()
+            .map(|balance| balance.apply_to(comm, &matrix));
+        let block_size = match options.block_size.used() {
+            Some(&given) => given,
+            None if is_ours && matrix.block_size() == 1 => {
+                detect_block_size(comm, balanced.as_ref().unwrap_or(&matrix))
+            }
+            None => matrix.block_size(),
         };
-        let (operator, flat) = (Arc::new(matrix), cut[0] < FLAT_CUT_SHARE * cut[1]);
-        let mut system = Self {
-            matrix: operator.clone(),
-            operator,
+        matrix = matrix.with_block_size(comm, block_size)?;
+        let mut balanced = balanced
+            .map(|balanced| balanced.with_block_size(comm, block_size))
+            .transpose()?;
+
+        let mut graph = None;
+        if !options.preconditioner.is_given() {
+            journal.begin(Phase::Partition);
+            graph = Some(Graph::new(
+                comm,
+                options,
+                balanced.as_ref().unwrap_or(&matrix),
+            )?);
+            journal.begin(Phase::Matrix);
+        }
+        if may_renumber && let Some(graph) = &mut graph {
+            let order = graph.sort();
+            matrix = matrix.renumbered(comm, &order);
+            balanced = balanced.map(|balanced| balanced.renumbered(comm, &order));
+            balance = balance.map(|balance| balance.renumbered(&order));
+            modes = modes.map(|modes| renumbered(&modes, &order)).transpose()?;
+            ordering = ordering.then(order);
+        }
+
+        let given = Arc::new(matrix);
+        let balanced = balanced.map_or(given.clone(), Arc::new);
+        Ok(Self {
+            is_matrix_free: operator.is_some(),
+            operator: operator.unwrap_or(given.clone()),
+            entries: Some(Entries { given, balanced }),
             balance,
+            ordering,
             modes,
-            order,
-            tree,
-            within_parts,
-            flat,
+            graph,
             is_singular: options.null_space.is_some(),
-            partition,
-        };
-        system.set_values(comm, system.operator.clone());
-        watch.lap(Phase::Matrix);
-        Ok(system)
+        })
     }
 
-    /// Takes a matrix that [`adopt`](Self::adopt) gave.
-    pub fn set_values(&mut self, comm: &dyn Communicator, operator: Arc<DistributedMatrix<T>>) {
-        self.matrix = self.balance.as_ref().map_or(operator.clone(), |balance| {
-            Arc::new(balance.apply_to(comm, &operator))
-        });
-        self.operator = operator;
+    /// The matrix that the method is built on.
+    pub fn matrix(&self) -> Result<&Arc<DistributedMatrix<T>>, Error> {
+        Ok(&self.entries.as_ref().ok_or_else(needs_stand_in)?.balanced)
     }
 
-    /// A matrix with new values, in the solver's numbering.
+    pub fn graph(&self) -> Result<&Graph, Error> {
+        self.graph.as_ref().ok_or_else(needs_stand_in)
+    }
+
+    pub fn rows(&self) -> usize {
+        self.operator.owned_rows()
+    }
+
+    pub fn block_size(&self) -> usize {
+        self.matrix().map_or(1, |matrix| matrix.block_size())
+    }
+
+    /// The entries of a user's matrix with new values, in the solver's numbering and balance.
     pub fn adopt(
         &self,
         comm: &dyn Communicator,
         matrix: DistributedMatrix<T>,
-    ) -> Result<Arc<DistributedMatrix<T>>, Error> {
+    ) -> Result<Entries<T>, Error> {
+        let Some(old) = self.entries.as_ref().filter(|_| !self.is_matrix_free) else {
+            return Err(Error::invalid(
+                "matrix",
+                "the operator is matrix-free; build a new solver",
+            ));
+        };
         comm.agree(Error::check_length(
             "the new matrix's columns",
-            self.matrix.owned_rows(),
+            self.rows(),
             matrix.owned_rows(),
         ))?;
-        let matrix = matrix.with_block_size(comm, self.matrix.block_size())?;
-        let matrix = self
-            .order
-            .as_ref()
-            .map(|order| matrix.renumbered(comm, order))
-            .unwrap_or(matrix);
-        if comm.any(!matrix.has_pattern_of(&self.operator)) {
+        let given = Arc::new(
+            self.ordering
+                .matrix(comm, matrix.with_block_size(comm, self.block_size())?),
+        );
+        if comm.any(!given.has_pattern_of(&old.given)) {
             return Err(Error::invalid(
                 "matrix",
                 "its pattern is not the analysed one; build a new solver",
             ));
         }
-        Ok(Arc::new(matrix))
-    }
-
-    /// A user's vector in the solver's numbering.
-    pub fn inward<'a, V: bytemuck::Pod + Send + Sync>(&self, values: &'a [V]) -> Cow<'a, [V]> {
-        let Some(order) = &self.order else {
-            return Cow::Borrowed(values);
-        };
-        Cow::Owned(memory::mapped(order, |old| values[old as usize]))
-    }
-
-    /// The inverse of [`inward`](Self::inward).
-    pub fn outward<V: Scalar>(&self, values: Vec<V>) -> Vec<V> {
-        let Some(order) = &self.order else {
-            return values;
-        };
-        let mut moved = memory::zeros(order.len());
-        let shared = SharedSlice::new(&mut moved);
-        order
-            .par_iter()
-            .zip(&values)
-            .with_min_len(8192)
-            .for_each(|(&old, &value)| shared.set(old as usize, value));
-        moved
-    }
-
-    /// Up to eight of a user's vectors as a bundle in the solver's numbering.
-    pub fn inward_bundle(&self, columns: &[&[T]]) -> Vec<Bundle<T>> {
-        memory::from_fn(self.matrix.owned_rows(), |row| {
-            let old = self.users_index(row);
-            std::array::from_fn(|k| columns.get(k).map_or(T::ZERO, |column| column[old]))
+        let balanced = self
+            .balance
+            .as_ref()
+            .map(|balance| balance.apply_to(comm, &given));
+        Ok(Entries {
+            balanced: balanced.map_or(given.clone(), Arc::new),
+            given,
         })
     }
 
-    /// The inverse of [`inward_bundle`](Self::inward_bundle), for its first `count` vectors.
-    pub fn outward_bundle(&self, rows: &[Bundle<T>], count: usize) -> Vec<Vec<T>> {
-        let mut columns: Vec<Vec<T>> = (0..count).map(|_| memory::zeros(rows.len())).collect();
-        let shared: Vec<_> = columns
-            .iter_mut()
-            .map(|column| SharedSlice::new(column))
-            .collect();
-        rows.par_iter()
-            .enumerate()
-            .with_min_len(4096)
-            .for_each(|(row, values)| {
-                shared
-                    .iter()
-                    .zip(values)
-                    .for_each(|(column, &value)| column.set(self.users_index(row), value));
-            });
-        columns
+    /// Takes `entries` from [`adopt`](Self::adopt), and gives the old ones.
+    pub fn replace(&mut self, entries: Entries<T>) -> Option<Entries<T>> {
+        self.operator = entries.given.clone();
+        self.entries.replace(entries)
+    }
+}
+
+fn needs_stand_in() -> Error {
+    let problem =
+        "these options read a matrix; give a stand-in, or a restriction and a local problem";
+    Error::invalid("matrix-free operator", problem)
+}
+
+fn renumbered<T: Scalar>(
+    modes: &NearNullSpace<T>,
+    order: &[u32],
+) -> Result<Arc<NearNullSpace<T>>, Error> {
+    let rows: Vec<usize> = order.iter().map(|&old| old as usize).collect();
+    NearNullSpace::from_vectors(modes.vectors().select_rows(&rows)).map(Arc::new)
+}
+
+impl Graph {
+    fn new<T: Scalar>(
+        comm: &dyn Communicator,
+        options: &Options<T>,
+        matrix: &DistributedMatrix<T>,
+    ) -> Result<Self, Error> {
+        let graph = CouplingGraph::new(comm, matrix);
+        let tight_parts = match options.cut.peek() {
+            Some(Cut::Partition(parts)) => {
+                (parts.cut_share(comm, matrix)? < LOOSE_PARTS).then_some(parts)
+            }
+            _ => None,
+        };
+        let tree = match tight_parts {
+            Some(parts) => comm.agree(MergeTree::within_parts(&graph, parts))?,
+            None => MergeTree::new(&graph),
+        };
+        let partition = match options.cut.peek() {
+            Some(Cut::Parts(parts)) => {
+                let parts = own_parts(comm, *parts, graph.nodes())?;
+                Some(comm.agree(match options.partitioner.used() {
+                    None | Some(Partitioner::BuiltIn) => Partition::balanced(&graph, &tree, parts),
+                    #[cfg(feature = "metis")]
+                    Some(Partitioner::Metis) => Partition::metis(&graph, parts),
+                })?)
+            }
+            Some(Cut::Partition(partition)) => {
+                comm.agree(Error::check_length(
+                    "the partition",
+                    matrix.owned_rows(),
+                    partition.unknowns(),
+                ))?;
+                Some(partition.clone())
+            }
+            None | Some(Cut::Restriction(_)) => None,
+        };
+        let within_parts = tight_parts.is_some();
+        let whole_graph = (!within_parts && comm.size() == 1).then_some(&graph);
+        Ok(Self {
+            is_flat: is_flat(comm, matrix, whole_graph, &tree)?,
+            tree: Arc::new(tree),
+            within_parts,
+            partition,
+        })
     }
 
-    fn users_index(&self, row: usize) -> usize {
-        self.order.as_ref().map_or(row, |order| order[row] as usize)
+    /// Makes each group of the tree a run, and gives the old index of each unknown.
+    fn sort(&mut self) -> Vec<u32> {
+        let order = Arc::make_mut(&mut self.tree).sort();
+        self.partition = self
+            .partition
+            .take()
+            .map(|partition| partition.renumbered(&order));
+        order
     }
 }
 
 /// This process's share of `parts`: one if it has nodes, and the rest in proportion to them.
 fn own_parts(comm: &dyn Communicator, parts: usize, nodes: usize) -> Result<usize, Error> {
-    let (busy, starts) = (
-        comm.total(usize::from(nodes > 0)),
-        comm.starts(nodes.saturating_sub(1)),
-    );
+    let busy = comm.total(usize::from(nodes > 0));
+    let starts = comm.starts(nodes.saturating_sub(1));
     if parts < busy.max(1) {
         return Err(Error::invalid(
             "number of parts",

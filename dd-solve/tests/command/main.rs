@@ -4,6 +4,7 @@ mod inputs;
 mod outputs;
 #[cfg(all(target_os = "linux", feature = "metis"))]
 mod signals;
+mod telling;
 
 use dd_solve::Complex;
 use dd_solve::discretizations::{FiniteDifferences, Grid};

@@ -2,7 +2,11 @@
 
 mod columns;
 mod components;
+mod exact;
+mod failures;
 mod hard_systems;
+mod nesting;
 mod options;
 mod promises;
 mod systems;
+mod unused;

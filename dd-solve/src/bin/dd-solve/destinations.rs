@@ -3,9 +3,8 @@
 use crate::Fault;
 use crate::arguments::{Command, STANDARD_OUTPUT};
 use dd_solve::formats::check_writable;
-use std::io::Write;
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 /// Endings by which other programs choose how to read a file.
 const TELLING_ENDINGS: [&str; 16] = [
@@ -28,6 +27,11 @@ pub fn check(command: &Command) -> Result<(), Fault> {
         ("--output", &options.output, solution),
         ("--plot", &options.plot, ("svg", "an SVG figure")),
     ] {
+        if option == "--plot" {
+            // Only the solution may replace the initial guess.
+            let guess = options.initial_guess.as_deref().and_then(file_at);
+            taken.extend(guess.map(|file| (file, "the initial guess")));
+        }
         let Some(path) = path else { continue };
         check_writable(path)?;
         let (name, file) = (path.display(), file_at(path));
@@ -47,10 +51,7 @@ pub fn check(command: &Command) -> Result<(), Fault> {
             .to_string_lossy()
             .to_lowercase();
         if given != ending && TELLING_ENDINGS.contains(&given.as_str()) {
-            _ = writeln!(
-                io::stderr(),
-                "warning: {name} will hold {content}; such a file ends in .{ending}"
-            );
+            log::warn!("{name} will hold {content}; such a file ends in .{ending}");
         }
     }
     Ok(())

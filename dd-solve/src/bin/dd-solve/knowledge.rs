@@ -165,7 +165,7 @@ fn rigid_body_modes<T: Scalar>(
     let read = |width: usize| match shares.of_nodes(width).read::<f64>(path) {
         Ok(coordinates) => Ok((width, coordinates)),
         Err(fault) => Err(format!(
-            "as coordinates of nodes with {width} unknowns each: {fault}"
+            "as coordinates, a row for each of the nodes with {width} unknowns each: {fault}"
         )),
     };
     let tries = widths

@@ -14,12 +14,14 @@ mod output;
 mod placement;
 mod progress;
 mod ranks;
+mod resources;
 mod run;
 mod shares;
 mod traffic;
 mod usage;
 
 use arguments::{Arguments, Command};
+use dd_kernels::exhaustion::{self, WatchedAllocator};
 use dd_solve::algebraic::Communicator;
 use std::io::Write;
 use std::process::ExitCode;
@@ -27,12 +29,13 @@ use std::process::ExitCode;
 /// A set-up frees and takes many large arrays. This allocator reuses them, on huge pages, where the
 /// system's would have each one cleared again.
 #[global_allocator]
-static ALLOCATOR: dd_kernels::memory::Allocator = dd_kernels::memory::Allocator;
+static ALLOCATOR: WatchedAllocator = WatchedAllocator;
 
 /// Any fault in the user's input.
 type Fault = Box<dyn std::error::Error>;
 
 const BAD_INPUT: u8 = 2;
+const OUT_OF_MEMORY: &str = "error: out of memory; solve a smaller system, allow more memory, or share the system among machines\n";
 
 fn main() -> ExitCode {
     dd_kernels::memory::keep_freed_arrays();
@@ -54,6 +57,7 @@ fn main() -> ExitCode {
 }
 
 fn refuse(fault: Fault) -> ExitCode {
+    progress::finish();
     // With standard error closed, the exit status is all that can be said.
     _ = writeln!(std::io::stderr(), "error: {fault}");
     BAD_INPUT.into()
@@ -62,15 +66,10 @@ fn refuse(fault: Fault) -> ExitCode {
 /// Returns whether every solve converged.
 fn run(comm: &dyn Communicator, usual_threads: usize, command: &Command) -> Result<bool, Fault> {
     let options = command.options();
-    // As one of the pool's threads, this one works on its parallel loops and does not wait for them.
-    let threads = options.threads.map_or(usual_threads, usize::from);
-    ranks::agree(
-        comm,
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .use_current_thread()
-            .build_global(),
-    )?;
+    // An MPI library has set its own handlers by now.
+    exhaustion::exit_with(OUT_OF_MEMORY, BAD_INPUT);
+    progress::start(comm, options.verbose);
+    ranks::agree(comm, resources::start(options, usual_threads))?;
     ranks::agree(
         comm,
         if comm.rank() == 0 {

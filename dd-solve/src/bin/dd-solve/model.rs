@@ -89,24 +89,13 @@ pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool
     )
 }
 
-/// Refuses a size at which the system would kill the process. Only Linux tells its memory this way.
+/// Refuses a size at which the system would kill the process.
 fn check_memory(rows: usize, dimension: u32) -> Result<(), String> {
     // The matrix is held twice for a while, with 64-bit and with 32-bit indices.
-    const BYTES_PER_ENTRY: f64 = 28.0;
-    let facts = std::fs::read_to_string("/proc/meminfo").unwrap_or_default();
-    let gigabytes = |name: &str| {
-        let kibibytes = facts
-            .lines()
-            .find_map(|line| line.strip_prefix(name)?.strip_suffix("kB"))?;
-        Some(kibibytes.trim().parse::<f64>().ok()? * 1024e-9)
-    };
-    let needed = rows as f64 * f64::from(2 * dimension + 1) * BYTES_PER_ENTRY * 1e-9;
-    match gigabytes("MemTotal:").map(|memory| memory + gigabytes("SwapTotal:").unwrap_or(0.0)) {
-        Some(present) if needed > present => Err(format!(
-            "the matrix alone needs {needed:.0} GB, but this machine has {present:.0} GB; choose a smaller --size"
-        )),
-        _ => Ok(()),
-    }
+    const BYTES_PER_ENTRY: usize = 28;
+    let needed = rows * (2 * dimension as usize + 1) * BYTES_PER_ENTRY;
+    dd_kernels::footprint::check("the matrix alone", needed, None)
+        .map_err(|error| format!("{error}; choose a smaller --size"))
 }
 
 /// The box that holds the point `row`, if the grid's longest side is cut again and again into `boxes`.

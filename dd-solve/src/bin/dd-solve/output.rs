@@ -3,11 +3,12 @@
 use crate::arguments::{Options, STANDARD_OUTPUT};
 use crate::ranks::agree;
 use crate::run::Solved;
-use crate::{Fault, interrupt};
+use crate::{Fault, interrupt, progress};
 use dd_solve::formats::write_vectors_on;
 use dd_solve::plot::Figure;
 use dd_solve::{Level, Report, Scalar};
 use serde_json::{Value, json};
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -31,10 +32,9 @@ pub fn finish<T: Scalar>(
     solved: &Solved<T>,
     write_solution: impl FnOnce(&Path) -> Result<(), Fault>,
 ) -> Result<bool, Fault> {
-    let (comm, report) = (
-        solved.moves.comm,
-        summary(&solved.reports).ok_or("there is no right-hand side")?,
-    );
+    progress::finish();
+    let comm = solved.moves.comm;
+    let report = summary(&solved.reports).ok_or("there is no right-hand side")?;
     let output = options
         .output
         .as_deref()
@@ -60,7 +60,8 @@ fn tell<T: Scalar>(
     report: &Report,
     output: Option<&Path>,
 ) -> Result<(), Fault> {
-    let (reports, ranks) = (&solved.reports, solved.moves.comm.size());
+    let reports = &solved.reports;
+    let ranks = solved.moves.comm.size();
     options
         .plot
         .as_ref()
@@ -93,37 +94,88 @@ fn tell<T: Scalar>(
         _ => {}
     }
     if !report.convergence.converged() {
-        let kept = output
-            .map(|path| format!(" {} holds the last iterate.", path.display()))
-            .unwrap_or_default();
-        let (reason, advice) = (
-            report.convergence.reason,
-            report.advice().unwrap_or_default(),
+        _ = writeln!(
+            io::stderr(),
+            "{}",
+            failure(options, reports, report, output)
         );
-        _ = writeln!(io::stderr(), "not converged: {reason}; {advice}.{kept}");
     }
     Ok(())
 }
 
-/// The last method, with the outcome of the worst right-hand side and the time of all.
+/// What failed and why, what to try, and what the output file holds.
+fn failure(
+    options: &Options,
+    reports: &[Report],
+    worst: &Report,
+    written: Option<&Path>,
+) -> String {
+    let numbers: Vec<String> = failed_columns(reports)
+        .iter()
+        .map(usize::to_string)
+        .collect();
+    let columns = match (reports.len(), numbers.len()) {
+        (1, _) => String::new(),
+        (all, 1) => format!(" in column {} of {all}", numbers[0]),
+        (all, _) => format!(" in columns {} of {all}", numbers.join(", ")),
+    };
+    let file = match (written, &options.output) {
+        (Some(path), _) => format!(" {} holds the best iterate.", path.display()),
+        (None, Some(path)) => format!(
+            " {} was not written, since no iterate is finite.",
+            path.display()
+        ),
+        (None, None) => String::new(),
+    };
+    let advice = worst.advice().unwrap_or_default();
+    format!(
+        "not converged{columns}: {}; {advice}.{file}",
+        worst.convergence.reason
+    )
+}
+
+/// They count from 1, as in a file.
+fn failed_columns(reports: &[Report]) -> Vec<usize> {
+    (1..=reports.len())
+        .filter(|column| !reports[column - 1].convergence.converged())
+        .collect()
+}
+
+/// The last method, with the outcome of the worst right-hand side, and the notes and the time of all.
 fn summary(reports: &[Report]) -> Option<Report> {
-    let badness = |report: &Report| {
+    let badness = |report: &&Report| {
         (
             !report.convergence.converged(),
             report.convergence.relative_residual.to_bits(),
         )
     };
-    let mut summary = reports.last()?.clone();
-    summary.convergence = reports
+    let mut summary = reports.iter().max_by_key(badness)?.clone();
+    let longest = reports
         .iter()
-        .max_by_key(|report| badness(report))?
-        .convergence
-        .clone();
-    summary.convergence.iterations = reports
+        .max_by_key(|report| report.convergence.iterations)?;
+    summary.convergence.iterations = longest.convergence.iterations;
+    summary.abandoned_iterations = longest.abandoned_iterations;
+    let errors = reports
         .iter()
-        .map(|report| report.convergence.iterations)
-        .max()?;
+        .filter_map(|report| report.convergence.error_estimate);
+    summary.convergence.error_estimate = errors
+        .reduce(f64::max)
+        .filter(|_| summary.convergence.converged());
+    let last = reports.last()?.clone();
+    summary.method = last.method;
+    summary.levels = last.levels;
+    summary.fallbacks = last.fallbacks;
+    summary.setup_seconds = last.setup_seconds;
+    summary.phases = last.phases;
+    summary.peak_bytes = last.peak_bytes;
     summary.solve_seconds = reports.iter().map(|report| report.solve_seconds).sum();
+    let mut seen = HashSet::new();
+    summary.notes = reports
+        .iter()
+        .flat_map(|report| &report.notes)
+        .filter(|&note| seen.insert(note))
+        .cloned()
+        .collect();
     Some(summary)
 }
 
@@ -156,11 +208,14 @@ fn to_json<T: Scalar>(report: &Report, solved: &Solved<T>) -> Value {
         "converged": outcome.converged(),
         "reason": outcome.reason.name(),
         "iterations": outcome.iterations,
+        "abandoned_iterations": report.abandoned_iterations,
         "relative_residual": outcome.relative_residual,
         "backward_error": outcome.backward_error,
         "condition_estimate": outcome.condition_estimate,
+        "error_estimate": outcome.error_estimate,
         "unknowns": report.levels[0].unknowns,
         "right_hand_sides": solved.reports.len(),
+        "failed_columns": failed_columns(&solved.reports),
         "method": report.method,
         "krylov": report.krylov.to_string(),
         "subdomains": report.levels[0].subdomains,
@@ -168,6 +223,7 @@ fn to_json<T: Scalar>(report: &Report, solved: &Solved<T>) -> Value {
         "setup_seconds": report.setup_seconds,
         "setup_phases": report.phases.iter().map(|(phase, seconds)| (phase.to_string().replace(' ', "_"), *seconds)).collect::<Value>(),
         "solve_seconds": report.solve_seconds,
+        "peak_bytes": report.peak_bytes,
         "threads": rayon::current_num_threads(),
         "ranks": solved.moves.comm.size(),
         "redistributed": solved.moves.are_needed(),

@@ -1,14 +1,13 @@
 //! From the options to a solver, and through all right-hand sides.
 
-use crate::Fault;
 use crate::arguments::Options;
 use crate::engine::Engine;
 use crate::knowledge::Knowledge;
 use crate::placement::{Moves, Placement};
-use crate::progress::ProgressBar;
 use crate::ranks::largest;
 use crate::shares::Shares;
 use crate::traffic::Meter;
+use crate::{Fault, progress, resources};
 use dd_solve::algebraic::{Counting, DistributedMatrix, Progress};
 use dd_solve::discretizations::AxisFactor;
 use dd_solve::nalgebra::DMatrix;
@@ -37,8 +36,12 @@ pub fn builder<T: Scalar>(options: &Options) -> SolverBuilder<T> {
         overlap,
         coarse,
         robin_parameter,
-        restart
+        restart,
+        max_memory
     );
+    if let Some(deadline) = resources::deadline(options) {
+        builder = builder.deadline(deadline);
+    }
     builder
 }
 
@@ -76,34 +79,17 @@ pub fn solve<'a, T: Scalar>(
     System {
         shares,
         rows,
-        sides,
+        sides: rhs,
         placement,
         factors,
     }: System<'a, T>,
 ) -> Result<Solved<'a, T>, Fault> {
-    let (comm, columns, mut knowledge) = (
-        shares.comm,
-        sides.ncols(),
-        Knowledge::read(shares, options)?,
-    );
-    let starts = options
-        .initial_guess
-        .as_ref()
-        .map(|path| shares.read::<T>(path))
-        .transpose()?;
-    if let Some((path, starts)) = options.initial_guess.as_ref().zip(starts.as_ref())
-        && starts.ncols() != columns
-    {
-        let (path, found) = (path.display(), starts.ncols());
-        return Err(format!(
-            "{path}: it has {found} columns, but the right-hand side has {columns}"
-        )
-        .into());
-    }
-    let (bar, started) = (
-        (comm.rank() == 0).then(|| ProgressBar::new(options.rtol, columns)),
-        Instant::now(),
-    );
+    let comm = shares.comm;
+    let columns = rhs.ncols();
+    let mut knowledge = Knowledge::read(shares, options)?;
+    let starts = initial_guess::<T>(shares, options, columns)?;
+
+    let started = Instant::now();
     let matrix = DistributedMatrix::from_owned_rows(comm, rows)?
         .with_block_size(comm, knowledge.block_size.unwrap_or(1))?;
     let of_parts = knowledge
@@ -111,44 +97,34 @@ pub fn solve<'a, T: Scalar>(
         .as_mut()
         .map(|parts| Placement::Given(std::mem::take(&mut parts.ranks)));
     let (moves, matrix) = of_parts.unwrap_or(placement).apply(comm, matrix)?;
-    let (sides, starts) = (
-        moves.columns(sides)?,
-        starts.map(|starts| moves.columns(starts)).transpose()?,
-    );
-    let (builder, placing_seconds) = (
-        knowledge.tell(builder, &moves)?,
-        started.elapsed().as_secs_f64(),
-    );
-    let (mut solver, counting) = (
-        Engine::new(comm, builder, matrix, factors)?,
-        Counting::new(comm),
-    );
-    let (mut solutions, mut reports, mut traffic) =
-        (Vec::new(), Vec::new(), serde_json::Value::Null);
+    let rhs = moves.columns(rhs)?;
+    let starts = starts.map(|starts| moves.columns(starts)).transpose()?;
+    let builder = knowledge.tell(builder, &moves)?;
+    let placing_seconds = started.elapsed().as_secs_f64();
+    let mut solver = Engine::new(comm, builder, matrix, factors)?;
+
     let mut together = Vec::new().into_iter();
     if columns > 1 && comm.size() == 1 && starts.is_none() {
-        bar.iter()
-            .for_each(|bar| bar.say(format!("solving for {columns} right-hand sides")));
-        together = solver.solve_together(&sides).into_iter();
+        together = solver.solve_together(&rhs).into_iter();
     }
+    let counting = Counting::new(comm);
+    let mut solutions = Vec::new();
+    let mut reports = Vec::new();
+    let mut traffic = serde_json::Value::Null;
     for column in 0..columns {
-        let (range, mut meter) = (
-            column * sides.nrows()..(column + 1) * sides.nrows(),
-            Meter::new(&counting),
-        );
-        let (b, start) = (
-            &sides.as_slice()[range.clone()],
-            starts.as_ref().map(|starts| &starts.as_slice()[range]),
-        );
+        let entries = column * rhs.nrows()..(column + 1) * rhs.nrows();
+        let b = &rhs.as_slice()[entries.clone()];
+        let start = starts.as_ref().map(|starts| &starts.as_slice()[entries]);
+        let mut meter = Meter::new(&counting);
         let mut monitor = |progress: Progress| {
             meter.tick(progress.iteration);
-            bar.iter().for_each(|bar| bar.show(column, progress));
+            progress::show(progress, options.rtol, column, columns);
             ControlFlow::Continue(())
         };
-        let (x, mut report) = match together
+        let solved = together
             .next()
-            .unwrap_or_else(|| solver.solve_monitored(&counting, b, start, &mut monitor))
-        {
+            .unwrap_or_else(|| solver.solve_monitored(&counting, b, start, &mut monitor));
+        let (x, mut report) = match solved {
             Ok(solved) => solved,
             Err(SolveError::NotConverged { x, report }) => (x, *report),
             Err(other) => return Err(other.to_string().into()),
@@ -166,4 +142,25 @@ pub fn solve<'a, T: Scalar>(
         reports,
         traffic,
     })
+}
+
+/// This rank's share of `--initial-guess`, which must have so many `columns`.
+fn initial_guess<T: Scalar>(
+    shares: Shares,
+    options: &Options,
+    columns: usize,
+) -> Result<Option<DMatrix<T>>, Fault> {
+    let Some(path) = &options.initial_guess else {
+        return Ok(None);
+    };
+    let starts = shares.read::<T>(path)?;
+    let found = starts.ncols();
+    if found != columns {
+        return Err(format!(
+            "{}: it has {found} columns, but the right-hand side has {columns}",
+            path.display()
+        )
+        .into());
+    }
+    Ok(Some(starts))
 }

@@ -34,6 +34,24 @@ fn path_or(stream: &'static str) -> impl TypedValueParser<Value = PathBuf> {
     })
 }
 
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds >= 0.0);
+    seconds.ok_or("give a number of seconds, from 0 up")
+}
+
+fn bytes(text: &str) -> Result<usize, &'static str> {
+    const UNFIT: &str = "give a size with its unit, such as 800M or 4GiB";
+    match text.parse::<f64>() {
+        // So large a number was surely meant as bytes.
+        Ok(megabytes) if !(0.0..1e7).contains(&megabytes) => Err(UNFIT),
+        Ok(megabytes) => Ok((megabytes * 1e6) as usize),
+        Err(_) => text
+            .parse()
+            .map(|size: bytesize::ByteSize| size.as_u64() as usize)
+            .map_err(|_| UNFIT),
+    }
+}
+
 /// Solves sparse linear systems by Schwarz methods. With no option, it picks a good method itself.
 #[derive(Parser)]
 #[command(name = "dd-solve", version, after_help = EXAMPLES)]
@@ -117,6 +135,9 @@ pub struct Options {
     /// The threads of each process [default: one for each of its cores]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     pub threads: Option<u16>,
+    /// Print a line for each phase and iteration on standard error, as it happens
+    #[arg(long, short)]
+    pub verbose: bool,
 
     /// The Schwarz method on the finest level [default: ms]
     #[arg(long, help_heading = "Method", value_parser = one_of(METHODS))]
@@ -165,6 +186,12 @@ pub struct Options {
     /// The iterations after which GMRES restarts, or 0 for never [default: 30 to 300, by size]
     #[arg(long, value_name = "N", help_heading = "Iteration")]
     pub restart: Option<usize>,
+    /// The limit on the run's time; it then ends with status 1 and its best iterate
+    #[arg(long, value_name = "SECONDS", help_heading = "Iteration", value_parser = seconds)]
+    pub max_seconds: Option<f64>,
+    /// The limit on each process's memory, such as 800M or 4GiB, or a number of megabytes; a method that would pass it is left out
+    #[arg(long, value_name = "SIZE", help_heading = "Iteration", value_parser = bytes)]
+    pub max_memory: Option<usize>,
     /// The start, with a column for each right-hand side [default: zero]
     #[arg(long, value_name = "FILE", help_heading = "Iteration")]
     pub initial_guess: Option<PathBuf>,

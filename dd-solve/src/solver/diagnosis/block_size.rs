@@ -10,7 +10,7 @@ const SAMPLED_ROWS: usize = 1000;
 const MOST_COMPONENTS: usize = 6;
 
 /// The largest usual block size for which each component's constant is a near-null vector, or 1.
-pub(super) fn detect_block_size<T: Scalar>(
+pub fn detect_block_size<T: Scalar>(
     comm: &dyn Communicator,
     matrix: &DistributedMatrix<T>,
 ) -> usize {
@@ -23,7 +23,7 @@ pub(super) fn detect_block_size<T: Scalar>(
 }
 
 /// Whether, in most rows, the entries of each of `width` components sum to nearly zero.
-pub(super) fn constants_cancel<T: Scalar>(
+pub fn constants_cancel<T: Scalar>(
     comm: &dyn Communicator,
     matrix: &DistributedMatrix<T>,
     width: usize,
@@ -37,7 +37,7 @@ pub(super) fn constants_cancel<T: Scalar>(
 
 /// If each process lists two or three coupled components one after the other, the order that brings
 /// each node's together.
-pub(super) fn interleaving<T: Scalar>(
+pub fn interleaving<T: Scalar>(
     comm: &dyn Communicator,
     matrix: &DistributedMatrix<T>,
 ) -> Option<Vec<u32>> {
@@ -91,10 +91,8 @@ fn components_cancel<T: Scalar>(entries: impl Iterator<Item = (usize, T)>) -> bo
         sizes[component] += value.magnitude();
     }
     let rounding = T::EPSILON.powf(0.75) * sizes.iter().sum::<f64>();
-    let (left, total) = (
-        sums.map(T::magnitude),
-        sums.into_iter().sum::<T>().magnitude(),
-    );
+    let left = sums.map(T::magnitude);
+    let total = sums.into_iter().sum::<T>().magnitude();
     left.iter()
         .zip(sizes)
         .all(|(&left, size)| left < CANCELLED * size + rounding)
@@ -107,7 +105,8 @@ fn in_most_rows<T: Scalar>(
     matrix: &DistributedMatrix<T>,
     test: impl Fn(usize) -> Option<bool>,
 ) -> bool {
-    let (stride, own) = (matrix.total_rows() / SAMPLED_ROWS + 1, matrix.own_rows());
+    let stride = matrix.total_rows() / SAMPLED_ROWS + 1;
+    let own = matrix.own_rows();
     // An even stride could fall in step with a grid.
     let jitter = |k: usize| (dd_kernels::scrambled(k, 6).to_bits() >> 8) as usize % stride;
     let sampled = (own.start / stride..own.end.div_ceil(stride)).map(|k| k * stride + jitter(k));

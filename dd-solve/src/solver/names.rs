@@ -1,6 +1,7 @@
-//! The named parts that a user may choose.
+//! The named parts that a user may choose, and the phases of a set-up.
 
-use dd_algebraic::{Correction, Sweep};
+use dd_algebraic::Sweep;
+use std::fmt;
 
 /// A named one-level method: a sweep, with the Dirichlet or the algebraic Robin condition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,11 +99,33 @@ pub enum Partitioner {
     Metis,
 }
 
-/// The correction that suits a sweep: CG needs a symmetric one, and else the cheapest is best.
-pub(super) fn usual_correction(sweep: Sweep, for_cg: bool) -> Correction {
-    match sweep.order {
-        _ if !for_cg => Correction::CoarseFirst,
-        dd_algebraic::Order::Parallel => Correction::Balanced,
-        _ => Correction::Symmetric,
+/// A part of the set-up, over all levels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Checking, examining and renumbering the matrix.
+    Matrix,
+    /// Cutting its graph.
+    Partition,
+    /// The overlap, and how the subdomains touch.
+    Subdomains,
+    /// Making and factoring the local problems.
+    Factors,
+    /// The coarse spaces.
+    CoarseBases,
+    /// The products Qᴴ A P.
+    CoarseMatrices,
+}
+
+impl fmt::Display for Phase {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Matrix => "matrix",
+            Self::Partition => "partition",
+            Self::Subdomains => "subdomains",
+            Self::Factors => "factors",
+            Self::CoarseBases => "coarse bases",
+            Self::CoarseMatrices => "coarse matrices",
+        })
     }
 }

@@ -5,24 +5,25 @@
 use super::block_size::constants_cancel;
 use dd_algebraic::*;
 use dd_kernels::{memory, vector};
+use std::ops::DerefMut;
+use std::sync::Arc;
 
 /// A vector is near-null if A v is below this share of its diagonal terms in the mean.
 const NEAR_NULL: f64 = 0.03;
 const SMOOTHING_STEPS: usize = 12;
 
 /// Positive diagonals U and V such that the rows and the columns of U A V sum to nearly zero.
-pub(super) struct Balance {
-    left: Vec<f64>,
-    right: Vec<f64>,
+#[derive(Clone)]
+pub struct Balance {
+    left: Arc<[f64]>,
+    right: Arc<[f64]>,
 }
 
 impl Balance {
     /// `None` if the constant serves already, or no better vector is found.
     pub fn find<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Option<Self> {
-        let (rows_cancel, general) = (
-            constants_cancel(comm, matrix, 1),
-            matrix.symmetry(comm) == Symmetry::General,
-        );
+        let rows_cancel = constants_cancel(comm, matrix, 1);
+        let general = matrix.symmetry(comm) == Symmetry::General;
         if rows_cancel && !(general && matrix.row_weights().is_some()) {
             return None;
         }
@@ -38,8 +39,8 @@ impl Balance {
         };
         let ones = || vec![1.0; matrix.owned_rows()];
         (left.is_some() || right.is_some()).then(|| Self {
-            left: left.unwrap_or_else(ones),
-            right: right.unwrap_or_else(ones),
+            left: left.unwrap_or_else(ones).into(),
+            right: right.unwrap_or_else(ones).into(),
         })
     }
 
@@ -58,12 +59,12 @@ impl Balance {
     }
 
     /// V M⁻¹ U, for a method that was built on U A V.
-    pub fn around<'a, T: Scalar>(
-        &'a self,
-        method: &'a mut dyn Preconditioner<T>,
-    ) -> impl Preconditioner<T> + 'a {
+    pub fn around<T: Scalar, M>(&self, method: M) -> impl Preconditioner<T> + use<T, M>
+    where
+        M: DerefMut<Target: Preconditioner<T>> + Send,
+    {
         Unbalanced {
-            balance: self,
+            balance: self.clone(),
             method,
             input: memory::zeros(self.left.len()),
         }
@@ -98,10 +99,8 @@ fn near_null_vector<T: Scalar>(
             .collect();
         (defect(&v, &mut shares), v)
     });
-    let (of_constant, (_, mut v)) = (
-        starts[0].0,
-        starts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?,
-    );
+    let of_constant = starts[0].0;
+    let (_, mut v) = starts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
     for _ in 0..SMOOTHING_STEPS {
         defect(&v, &mut shares);
         vector::update_with(&mut v, &shares, |v, share| {
@@ -113,13 +112,19 @@ fn near_null_vector<T: Scalar>(
         .then(|| v.into_iter().map(T::re).collect())
 }
 
-struct Unbalanced<'a, T> {
-    balance: &'a Balance,
-    method: &'a mut dyn Preconditioner<T>,
+struct Unbalanced<T, M> {
+    balance: Balance,
+    method: M,
     input: Vec<T>,
 }
 
-impl<T: Scalar> Preconditioner<T> for Unbalanced<'_, T> {
+impl<T: Scalar, M: DerefMut<Target: Preconditioner<T>> + Send> Preconditioner<T>
+    for Unbalanced<T, M>
+{
+    fn fixed_rows(&self) -> Option<usize> {
+        Some(self.input.len())
+    }
+
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
         vector::update(&mut self.input, |i, input| {
             *input = r[i].times(self.balance.left[i])

@@ -1,0 +1,33 @@
+//! The threads, time and memory that a run may take.
+
+use crate::arguments::Options;
+use std::num::NonZero;
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
+
+/// Idle threads look for work at each other's, so far more of them than cores all but stop a run.
+const THREADS_FOR_EACH_CORE: usize = 8;
+
+static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
+
+/// Starts the clock, and the threads: those of the options, or else the `usual` number.
+pub fn start(options: &Options, usual: usize) -> Result<(), rayon::ThreadPoolBuildError> {
+    LazyLock::force(&STARTED);
+    let asked = options.threads.map_or(usual, usize::from);
+    let most = THREADS_FOR_EACH_CORE * std::thread::available_parallelism().map_or(1, NonZero::get);
+    if asked > most {
+        log::warn!(
+            "--threads {asked} is cut down to {most}, which is {THREADS_FOR_EACH_CORE} for each core"
+        );
+    }
+    // As one of the pool's threads, this one works on its parallel loops and does not wait for them.
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(asked.min(most))
+        .use_current_thread()
+        .build_global()
+}
+
+/// When `--max-seconds` are over.
+pub fn deadline(options: &Options) -> Option<Instant> {
+    STARTED.checked_add(Duration::try_from_secs_f64(options.max_seconds?).ok()?)
+}

@@ -1,0 +1,78 @@
+//! The solver as a part of another method.
+
+use super::builder::SolverBuilder;
+use super::report::SolveError;
+use super::setup::Solver;
+use dd_algebraic::*;
+
+impl<T: Scalar> SolverBuilder<T> {
+    /// One step z = M⁻¹ r of the method that these options give, with no iteration around it.
+    ///
+    /// It is Hermitian if the [`krylov`](Self::krylov) method is CG. With flexible GMRES, the default, its
+    /// factors are rounded, and the iteration around it should be flexible too.
+    ///
+    /// # Errors
+    /// As for [`build_on`](Self::build_on), if a limit is reached, and for the methods that iterate on a
+    /// splitting and not on x. Their [`Solver`] is a preconditioner.
+    pub fn build_preconditioner(
+        self,
+        comm: &dyn Communicator,
+        matrix: DistributedMatrix<T>,
+    ) -> Result<Box<dyn Preconditioner<T>>, Error> {
+        let mut solver = self.build_on(comm, matrix)?;
+        if solver.method.is_none()
+            && let Some(reason) = solver.build_any(comm, None)?
+        {
+            return Err(Error::Stopped { reason });
+        }
+        let problem = "it iterates on a splitting, so it has no step for x; use its solver as the preconditioner";
+        let method = solver
+            .method
+            .and_then(|method| method.into_preconditioner());
+        let mut method = method.ok_or_else(|| Error::invalid("method", problem))?;
+        if let Some(balance) = &solver.system.balance {
+            method = Box::new(balance.around(method));
+        }
+        Ok(solver.system.ordering.around(method))
+    }
+}
+
+/// An inner solve, to the solver's tolerance or its limit on iterations. One that stops short gives its best
+/// iterate. It is not linear, so the outer iteration must be flexible GMRES.
+impl<T: Scalar> Preconditioner<T> for Solver<T> {
+    fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
+        match self.solve_on(comm, r) {
+            Ok((x, _)) | Err(SolveError::NotConverged { x, .. }) => z.copy_from_slice(&x),
+            Err(SolveError::Input(error)) => {
+                // The outer iteration then ends as diverged.
+                log::warn!("an inner solve has failed: {error}");
+                z.fill(T::of(f64::NAN));
+            }
+        }
+    }
+
+    fn fixed_rows(&self) -> Option<usize> {
+        Some(self.system.rows())
+    }
+}
+
+/// A solver with these options on each subdomain. [`OneByOne`] makes it a local solver.
+impl<T: Scalar> SubdomainSolver<T, CsrMatrix<T>> for SolverBuilder<T> {
+    type Factor = Solver<T>;
+
+    fn factor(&self, operator: &CsrMatrix<T>) -> Result<Solver<T>, Error> {
+        self.clone().build(operator)
+    }
+
+    fn solve(&self, solver: &mut Solver<T>, f: &[T], u: &mut [T]) {
+        solver.apply(&Serial, f, u);
+    }
+
+    fn is_exact(&self) -> bool {
+        false
+    }
+
+    fn name(&self) -> String {
+        "an inner solver".into()
+    }
+}

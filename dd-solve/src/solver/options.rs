@@ -1,0 +1,253 @@
+//! What the user has chosen, and which of it was used.
+
+use super::limits::{Limits, SparseSolver};
+use super::names::{Coarse, Method, Partitioner};
+use dd_algebraic::nalgebra::DMatrix;
+use dd_algebraic::*;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub(super) type SparseCondition<T> = Arc<dyn TransmissionCondition<T, Operator = CsrMatrix<T>>>;
+/// A user's code that makes something of its input.
+pub(super) type Factory<Input, Output> =
+    Arc<dyn Fn(&dyn Communicator, &Input) -> Result<Output, Error> + Send + Sync>;
+pub(super) type MethodFactory<T> = Factory<Arc<DistributedMatrix<T>>, Box<dyn Preconditioner<T>>>;
+
+/// An option that remembers whether it has been used, so that none is ignored in silence.
+pub(super) struct Given<V> {
+    value: Option<V>,
+    is_used: AtomicBool,
+}
+
+impl<V> Given<V> {
+    pub fn set(&mut self, value: V) {
+        self.value = Some(value);
+    }
+
+    pub fn clear(&mut self) {
+        self.value = None;
+    }
+
+    /// The value, for something that obeys it.
+    pub fn used(&self) -> Option<&V> {
+        self.is_used.store(true, Ordering::Relaxed);
+        self.peek()
+    }
+
+    /// The value, for a decision that may come to nothing.
+    pub fn peek(&self) -> Option<&V> {
+        self.value.as_ref()
+    }
+
+    pub fn is_given(&self) -> bool {
+        self.value.is_some()
+    }
+
+    fn is_unused(&self) -> bool {
+        self.is_given() && !self.is_used.load(Ordering::Relaxed)
+    }
+}
+
+impl<V> Default for Given<V> {
+    fn default() -> Self {
+        Self {
+            value: None,
+            is_used: AtomicBool::new(false),
+        }
+    }
+}
+
+impl<V: Clone> Clone for Given<V> {
+    fn clone(&self) -> Self {
+        Self {
+            value: self.value.clone(),
+            ..Self::default()
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Cut {
+    Parts(usize),
+    Partition(Partition),
+    Restriction(Arc<dyn Restriction + Send>),
+}
+
+/// A coarse space other than the automatic one.
+#[derive(Clone)]
+pub(super) enum Space<T: Scalar> {
+    Named(Coarse),
+    Own(Arc<dyn CoarseSpace<T, Subdomains<T>>>),
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Options<T: Scalar> {
+    pub method: Given<Method>,
+    pub sweep: Given<Sweep>,
+    pub cut: Given<Cut>,
+    pub partitioner: Given<Partitioner>,
+    pub overlap: Given<usize>,
+    pub transmission: Given<SparseCondition<T>>,
+    pub local_solver: Given<SparseSolver<T>>,
+    pub local_problem: Given<LocalProblem<T>>,
+    pub splitting: Given<Factory<Subdomains<T>, AugmentedSystem<T>>>,
+    pub robin_parameter: Given<f64>,
+    pub precision: Given<Precision>,
+    pub space: Given<Space<T>>,
+    pub correction: Given<Correction>,
+    pub coarse_solver: Given<MethodFactory<T>>,
+    pub preconditioner: Given<MethodFactory<T>>,
+    pub modes: Given<Arc<NearNullSpace<T>>>,
+    pub neumann: Given<Arc<NeumannMatrices<T>>>,
+    pub block_size: Given<usize>,
+    pub restart: Given<usize>,
+    pub null_space: Option<DMatrix<T>>,
+    /// The iteration and its tolerances.
+    pub krylov: Krylov<T>,
+    pub limits: Limits,
+}
+
+impl<T: Scalar> Options<T> {
+    /// The finest level's method.
+    pub fn method(&self) -> Method {
+        let usual = if self.splitting.is_given() {
+            Method::Oas
+        } else {
+            Method::Ms
+        };
+        self.method.peek().copied().unwrap_or(usual)
+    }
+
+    pub fn uses_cg(&self) -> bool {
+        self.krylov.method() == KrylovMethod::Cg
+    }
+
+    pub fn is_flexible(&self) -> bool {
+        self.krylov.method() == KrylovMethod::Gmres(GmresVariant::Flexible)
+    }
+
+    pub fn has_restriction(&self) -> bool {
+        matches!(self.cut.peek(), Some(Cut::Restriction(_)))
+    }
+
+    /// Whether the local operators are the user's.
+    pub fn has_own_condition(&self) -> bool {
+        self.transmission.is_given() || self.local_problem.is_given()
+    }
+
+    /// Whether the transmission condition is the built-in Robin one.
+    pub fn is_robin(&self) -> bool {
+        self.method().is_optimized() && !self.has_own_condition()
+    }
+
+    /// Whether the user has left the sweep, the local problems and the coarse space to us.
+    pub fn is_automatic(&self) -> bool {
+        !(self.space.is_given()
+            || self.method.is_given()
+            || self.sweep.is_given()
+            || self.has_own_condition()
+            || self.local_solver.is_given()
+            || self.splitting.is_given()
+            || self.preconditioner.is_given())
+    }
+
+    /// The iteration of a solve.
+    pub fn iteration(&self) -> Krylov<T> {
+        let krylov = self.krylov.clone().keep_best(true);
+        let is_gmres = matches!(krylov.method(), KrylovMethod::Gmres(_));
+        match is_gmres.then(|| self.restart.used()).flatten() {
+            Some(&iterations) => krylov.restart(iterations),
+            None => krylov,
+        }
+    }
+
+    /// A note on each option that nothing has used, with what would use it.
+    pub fn unused(&self) -> Vec<String> {
+        const SUBDOMAINS: &str = "a method with subdomains";
+        const COARSE: &str = "a method with a coarse level";
+        let all = [
+            (
+                self.method.is_unused(),
+                "the method",
+                "more than one subdomain of the solver's own",
+            ),
+            (
+                self.sweep.is_unused(),
+                "the sweep",
+                "subdomains, and a method other than 2lm or aitken",
+            ),
+            (self.cut.is_unused(), "the choice of subdomains", SUBDOMAINS),
+            (
+                self.partitioner.is_unused(),
+                "the partitioner",
+                "a number of parts",
+            ),
+            (
+                self.overlap.is_unused(),
+                "the overlap",
+                "subdomains that grow from parts",
+            ),
+            (
+                self.transmission.is_unused(),
+                "the transmission condition",
+                SUBDOMAINS,
+            ),
+            (
+                self.local_solver.is_unused(),
+                "the local solver",
+                SUBDOMAINS,
+            ),
+            (
+                self.local_problem.is_unused(),
+                "the local problem",
+                SUBDOMAINS,
+            ),
+            (
+                self.splitting.is_unused(),
+                "the splitting",
+                "oas, 2lm or aitken",
+            ),
+            (
+                self.robin_parameter.is_unused(),
+                "the Robin parameter",
+                "an optimized method with subdomains",
+            ),
+            (
+                self.precision.is_unused(),
+                "the precision",
+                "a built-in sweep under flexible GMRES",
+            ),
+            (
+                self.space.is_unused(),
+                "the coarse space",
+                "more than one subdomain",
+            ),
+            (
+                self.correction.is_unused(),
+                "the kind of coarse correction",
+                COARSE,
+            ),
+            (self.coarse_solver.is_unused(), "the coarse solver", COARSE),
+            (
+                self.modes.is_unused(),
+                "the near-null space",
+                "a coarse space other than geneo or spectral",
+            ),
+            (
+                self.neumann.is_unused(),
+                "the Neumann matrices",
+                "geneo, or oas or 2lm on subdomains that only touch",
+            ),
+            (
+                self.block_size.is_unused(),
+                "the block size",
+                "a method that reads nodes off a matrix",
+            ),
+            (self.restart.is_unused(), "the restart", "GMRES"),
+        ];
+        let unused = all.into_iter().filter(|option| option.0);
+        unused
+            .map(|(_, name, user)| format!("not used: {name}, which only serves {user}"))
+            .collect()
+    }
+}

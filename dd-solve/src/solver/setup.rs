@@ -1,0 +1,405 @@
+//! Building a solver's method, and building it again for new values or as a fallback.
+
+use super::choice::{self, EARLY_RESTART};
+use super::diagnosis::has_saddle;
+use super::journal::Journal;
+use super::learning::slow_modes;
+use super::limits::Guard;
+use super::names::{Method, Phase};
+use super::options::Options;
+use super::recipes::{self, Built, Context, Learning, Plan, Recipe, Reusable};
+use super::report::{Description, Level};
+use super::system::System;
+use dd_algebraic::*;
+use dd_kernels::footprint;
+use std::sync::Arc;
+use std::time::Instant;
+
+/// Under a limit on memory, GMRES still gets cycles of this many iterations.
+const SHORTEST_CYCLE: usize = 4;
+
+/// A Schwarz method that is set up for one matrix, and solves any number of right-hand sides.
+///
+/// The default is multilevel multiplicative Schwarz on small subdomains, with smoothed aggregates as
+/// the coarse space, under flexible GMRES. If that stalls, the solver moves on to a sturdier method
+/// within the user's options, keeps it, and says so in the [`Report`](crate::Report).
+///
+/// It runs on the caller's `rayon` pool, and gives the same bits on any number of threads. It tells what it
+/// does through `log`: a fallback as a warning, a phase as information, and an iteration for debugging.
+pub struct Solver<T: Scalar> {
+    pub(super) options: Options<T>,
+    pub(super) system: System<T>,
+    pub(super) krylov: Krylov<T>,
+    /// The present plan, and then those that may follow it.
+    pub(super) plans: Vec<Plan>,
+    /// `None` while the present plan is not built.
+    pub(super) method: Option<Built<T>>,
+    /// That of the last method that was built.
+    pub(super) description: Description,
+    /// What holds whatever the method is.
+    pub(super) notes: Vec<String>,
+    pub(super) fallbacks: Vec<String>,
+    pub(super) journal: Journal,
+    pub(super) guard: Guard,
+    /// The time of the last build or update, which the next solve's limit includes.
+    pub(super) uncounted_seconds: f64,
+}
+
+impl<T: Scalar> Solver<T> {
+    /// The solver of `matrix`, or of the `operator` for which it may stand in.
+    pub(super) fn new(
+        comm: &dyn Communicator,
+        mut options: Options<T>,
+        matrix: Option<DistributedMatrix<T>>,
+        operator: Option<Arc<dyn LinearOperator<T>>>,
+        started: Instant,
+    ) -> Result<Self, Error> {
+        options.krylov.check()?;
+        let guard = Guard::new(options.limits, started)?;
+        let mut journal = Journal::new(comm, started);
+        if options.method() == Method::Aitken {
+            // The learnt basis takes the place of a Krylov method, and the report must say so.
+            options.krylov = options.krylov.with_method(KrylovMethod::Richardson);
+        }
+        if let Some(operator) = &operator {
+            operator.check_communicator(comm)?;
+            let rows = matrix
+                .as_ref()
+                .map_or(operator.owned_rows(), DistributedMatrix::owned_rows);
+            comm.agree(Error::check_length(
+                "the stand-in's rows",
+                operator.owned_rows(),
+                rows,
+            ))?;
+        }
+        let system = match (matrix, operator) {
+            (None, Some(operator)) => System::of_operator(&options, operator),
+            (None, None) => {
+                return Err(Error::invalid(
+                    "system",
+                    "it has neither a matrix nor an operator",
+                ));
+            }
+            (Some(matrix), operator) => {
+                check_matrix(comm, &options, &matrix, options.null_space.is_some())?;
+                System::of_matrix(comm, &options, matrix, operator, &mut journal)?
+            }
+        };
+        let mut krylov = options.iteration();
+        let mut notes = Vec::new();
+        if let Some(vectors) = options.null_space.take() {
+            let space = null_space(comm, &options, &system, &vectors)?;
+            notes.extend(space.defect().map(|defect| {
+                format!(
+                    "the matrix maps the null space only to {defect:.0e} of its terms, as if it was rounded; \
+                     x keeps a part along that space if the tolerance needs it"
+                )
+            }));
+            krylov = krylov.null_space(space);
+        }
+        let whole = Level::undecomposed(comm, &*system.operator, system.matrix().ok());
+        let mut solver = Self {
+            plans: choice::ladder(comm, &options, &system),
+            options,
+            system,
+            krylov,
+            method: None,
+            description: Description {
+                method: "none",
+                levels: vec![whole],
+                ..Description::default()
+            },
+            notes,
+            fallbacks: Vec::new(),
+            journal,
+            guard,
+            uncounted_seconds: 0.0,
+        };
+        solver.build_within_limits(comm, Reusable::default())?;
+        Ok(solver)
+    }
+
+    /// Takes new values on the same pattern. The partition, the subdomains, their analysis and the finest
+    /// level's smoothed aggregates are kept; all factors and coarse matrices are made again. If the
+    /// coefficients have changed so much that the iterations rise, build a new solver.
+    ///
+    /// # Errors
+    /// As for [`build`](crate::SolverBuilder::build), if the pattern differs, and if the method uses a splitting
+    /// or [Neumann matrices](Self::update_with_neumann_matrices) of the old values. The old matrix then stays.
+    pub fn update(&mut self, matrix: &CsrMatrix<T>) -> Result<(), Error> {
+        let started = Instant::now();
+        self.system.operator.check_communicator(&Serial)?;
+        rayon::scope(|_| {
+            self.take_values(
+                &Serial,
+                DistributedMatrix::from_rows(&Serial, matrix)?,
+                started,
+            )
+        })
+    }
+
+    /// As [`update`](Self::update), on several processes.
+    ///
+    /// # Errors
+    /// As for [`update`](Self::update).
+    pub fn update_on(
+        &mut self,
+        comm: &dyn Communicator,
+        matrix: DistributedMatrix<T>,
+    ) -> Result<(), Error> {
+        self.system.operator.check_communicator(comm)?;
+        self.take_values(comm, matrix, Instant::now())
+    }
+
+    /// As [`update_on`](Self::update_on), with the [Neumann matrices](crate::SolverBuilder::neumann_matrices)
+    /// of the new values.
+    ///
+    /// # Errors
+    /// As for [`update`](Self::update), and if they are not parts of `matrix`. The old ones then stay too.
+    pub fn update_with_neumann_matrices(
+        &mut self,
+        comm: &dyn Communicator,
+        matrix: DistributedMatrix<T>,
+        neumann: Vec<CsrMatrix<T>>,
+    ) -> Result<(), Error> {
+        let old = std::mem::take(&mut self.options.neumann);
+        self.options
+            .neumann
+            .set(Arc::new(NeumannMatrices::without_masses(neumann)));
+        self.update_on(comm, matrix)
+            .inspect_err(|_| self.options.neumann = old)
+    }
+
+    fn take_values(
+        &mut self,
+        comm: &dyn Communicator,
+        matrix: DistributedMatrix<T>,
+        started: Instant,
+    ) -> Result<(), Error> {
+        check_matrix(comm, &self.options, &matrix, self.system.is_singular)?;
+        let new = self.system.adopt(comm, matrix)?;
+        let old = self.system.replace(new);
+        self.journal = Journal::new(comm, started);
+        self.guard.start(started.elapsed().as_secs_f64());
+        let reusable = self
+            .method
+            .take()
+            .map(Built::into_reusable)
+            .unwrap_or_default();
+        // After a failure, the next solve builds the method of the old values again.
+        self.build_within_limits(comm, reusable)
+            .inspect_err(|_| _ = old.map(|old| self.system.replace(old)))
+    }
+
+    /// The number of the subdomain that owns each of this process's unknowns.
+    pub fn owners(&self) -> Vec<usize> {
+        let subdomains = self.method.as_ref().and_then(Built::subdomains);
+        let owner = |row| subdomains.map_or(0, |all| all.owner_of(row)) as f64;
+        let owners = self
+            .system
+            .ordering
+            .outward((0..self.system.rows()).map(owner).collect());
+        owners.into_iter().map(|owner| owner as usize).collect()
+    }
+
+    /// A limit that ends this set-up is no fault of the input. The next solve meets it again, and reports it.
+    fn build_within_limits(
+        &mut self,
+        comm: &dyn Communicator,
+        reusable: Reusable<T>,
+    ) -> Result<(), Error> {
+        let built = self.build(comm, reusable);
+        self.uncounted_seconds = self.journal.seconds();
+        built.or_else(|error| self.guard.take_reached(comm).map(|_| ()).ok_or(error))
+    }
+
+    /// Builds the present plan.
+    pub(super) fn build(
+        &mut self,
+        comm: &dyn Communicator,
+        reusable: Reusable<T>,
+    ) -> Result<(), Error> {
+        let plan = self.plans[0];
+        let mut context = Context {
+            comm,
+            options: &self.options,
+            system: &self.system,
+            plan,
+            guard: &self.guard,
+            journal: &mut self.journal,
+            description: Description::default(),
+        };
+        let built = recipes::build(&mut context, reusable);
+        let description = context.description;
+        self.journal.pause();
+        self.method = Some(built?);
+        self.description = description;
+        self.description
+            .notes
+            .extend(self.notes.iter().cloned().chain(self.options.unused()));
+        if self.journal.speaks {
+            self.description
+                .notes
+                .iter()
+                .for_each(|note| log::info!("note: {note}"));
+        }
+        if plan.recipe == Recipe::Direct {
+            self.plans.truncate(1);
+        }
+        self.fit_restart(comm);
+        Ok(())
+    }
+
+    /// Sets the cycles of GMRES for the present plan, unless the user has.
+    fn fit_restart(&mut self, comm: &dyn Communicator) {
+        if self.options.restart.is_given() {
+            return;
+        }
+        let is_rich = self.plans[0].with_coarse && self.options.is_automatic();
+        let mut krylov = std::mem::take(&mut self.krylov).early_restart(if is_rich {
+            EARLY_RESTART
+        } else {
+            0.0
+        });
+        if self.guard.max_memory().is_some() {
+            // An iteration adds two vectors, and half of what is left is for all else.
+            let iteration_bytes = 2 * self.system.rows().max(1) * size_of::<T>();
+            let affordable = footprint::left(self.guard.max_memory()) / 2 / iteration_bytes;
+            let usual = self
+                .options
+                .krylov
+                .cycle_length(self.description.levels[0].unknowns);
+            let length = comm
+                .gather(affordable.clamp(SHORTEST_CYCLE, usual) as f64)
+                .into_iter()
+                .fold(f64::MAX, f64::min);
+            krylov = krylov.restart(length as usize);
+        }
+        self.krylov = krylov;
+    }
+
+    /// Drops the present plan after this `outcome`, and gives it.
+    pub(super) fn give_up(&mut self, comm: &dyn Communicator, outcome: &Convergence) -> Plan {
+        let given_up = self.plans.remove(0);
+        let matrix = self.system.matrix().ok().cloned();
+        let mut method = self.method.take();
+        // With a saddle the local problems are at fault, not the coarse space.
+        let teacher = match (&mut method, &matrix) {
+            (Some(Built::Multilevel(method)), Some(matrix))
+                if given_up.learning == Learning::OnFailure && !has_saddle(comm, matrix) =>
+            {
+                Some((method, matrix))
+            }
+            _ => None,
+        };
+        let Convergence {
+            relative_residual,
+            iterations,
+            ..
+        } = outcome;
+        let why = format!(
+            "{given_up} left a residual of {relative_residual:.1e} after {iterations} iterations"
+        );
+        let mut next = self.plans[0];
+        if teacher.is_some() {
+            next = choice::with_learnt_vectors(given_up, self.system.block_size());
+        }
+        self.announce(format!("{why}; went on with {next}"));
+        if let Some((method, matrix)) = teacher {
+            self.journal.begin(Phase::CoarseBases);
+            match slow_modes(comm, matrix, &mut **method) {
+                Ok(modes) => {
+                    self.system.modes = Some(Arc::new(modes));
+                    self.plans.insert(0, given_up);
+                    let block_size = self.system.block_size();
+                    self.plans
+                        .iter_mut()
+                        .for_each(|plan| *plan = choice::with_learnt_vectors(*plan, block_size));
+                }
+                Err(error) => self.announce(format!(
+                    "no vectors could be learnt ({error}); went on with {}",
+                    self.plans[0]
+                )),
+            }
+        }
+        given_up
+    }
+
+    /// Builds the first plan that can be built. If none of them can, it goes back to the one that was `given_up`.
+    ///
+    /// It returns the limit that ends the solve, if one does.
+    pub(super) fn build_any(
+        &mut self,
+        comm: &dyn Communicator,
+        mut given_up: Option<Plan>,
+    ) -> Result<Option<StopReason>, Error> {
+        while let Err(error) = self.build(comm, Reusable::default()) {
+            let limit = self.guard.take_reached(comm);
+            if self.plans.len() == 1 {
+                self.plans.extend(given_up.take().map(|plan| Plan {
+                    learning: Learning::Never,
+                    ..plan
+                }));
+            }
+            if limit == Some(StopReason::TimeLimit) || self.plans.len() == 1 {
+                return limit.map(Some).ok_or(error);
+            }
+            let failed = self.plans.remove(0);
+            self.announce(format!(
+                "{failed} could not be set up ({error}); went on with {}",
+                self.plans[0]
+            ));
+        }
+        Ok(None)
+    }
+
+    fn announce(&mut self, fallback: String) {
+        if self.journal.speaks {
+            log::warn!("fallback: {fallback}");
+        }
+        self.fallbacks.push(fallback);
+    }
+}
+
+fn check_matrix<T: Scalar>(
+    comm: &dyn Communicator,
+    options: &Options<T>,
+    matrix: &DistributedMatrix<T>,
+    is_singular: bool,
+) -> Result<(), Error> {
+    matrix.check_communicator(comm)?;
+    if options.uses_cg() && matrix.symmetry(comm) != Symmetry::Hermitian {
+        return Err(Error::invalid(
+            "Krylov method",
+            "CG needs a symmetric or Hermitian matrix; use GMRES",
+        ));
+    }
+    if is_singular {
+        Ok(())
+    } else {
+        matrix.check_columns(comm)
+    }
+}
+
+/// A matrix-free operator counts as Hermitian only if it is given to CG.
+fn null_space<T: Scalar>(
+    comm: &dyn Communicator,
+    options: &Options<T>,
+    system: &System<T>,
+    vectors: &nalgebra::DMatrix<T>,
+) -> Result<NullSpace<T>, Error> {
+    comm.agree(Error::check_length(
+        "a null vector",
+        system.rows(),
+        vectors.nrows(),
+    ))?;
+    let symmetry = match &system.entries {
+        _ if options.uses_cg() => Symmetry::Hermitian,
+        Some(entries) if !system.is_matrix_free => entries.given.symmetry(comm),
+        _ => Symmetry::General,
+    };
+    let columns = vectors
+        .column_iter()
+        .map(|column| system.ordering.inward(column.as_slice()).into_owned());
+    NullSpace::of_operator(comm, &*system.operator, symmetry, columns)
+}

@@ -1,0 +1,213 @@
+//! A solve, through all fallbacks.
+
+use super::choice::{is_hopeless, should_fall_back};
+use super::diagnosis::{has_extreme_diagonal, has_saddle};
+use super::report::{Report, Solved};
+use super::setup::Solver;
+use dd_algebraic::*;
+use dd_kernels::{memory, vector};
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+type Monitor<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
+
+impl<T: Scalar> Solver<T> {
+    /// Solves A x = `b` from a zero start.
+    ///
+    /// # Errors
+    /// If `b` has the wrong length or is not finite, or the tolerance is not met.
+    pub fn solve(&mut self, b: &[T]) -> Solved<T> {
+        rayon::scope(|_| self.solve_on(&Serial, b))
+    }
+
+    /// Solves A x = `b` from the guess `start`.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve).
+    pub fn solve_from(&mut self, b: &[T], start: &[T]) -> Solved<T> {
+        rayon::scope(|_| {
+            self.solve_monitored(&Serial, b, Some(start), &mut |_| ControlFlow::Continue(()))
+        })
+    }
+
+    /// As [`solve`](Self::solve), on the processes of `comm`.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve), and then on all of them.
+    pub fn solve_on(&mut self, comm: &dyn Communicator, b: &[T]) -> Solved<T> {
+        self.solve_monitored(comm, b, None, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// The general form: on the processes of `comm`, or on [`Serial`], with a
+    /// [monitor](Krylov::solve_monitored) that may stop the iteration.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve).
+    pub fn solve_monitored(
+        &mut self,
+        comm: &dyn Communicator,
+        b: &[T],
+        start: Option<&[T]>,
+        monitor: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Solved<T> {
+        self.start_clock();
+        self.solve_within_limits(comm, b, start, monitor)
+    }
+
+    pub(super) fn start_clock(&mut self) {
+        self.guard
+            .start(std::mem::take(&mut self.uncounted_seconds));
+    }
+
+    pub(super) fn solve_within_limits(
+        &mut self,
+        comm: &dyn Communicator,
+        b: &[T],
+        start: Option<&[T]>,
+        monitor: Monitor,
+    ) -> Solved<T> {
+        let started = Instant::now();
+        let earlier_setup = self.journal.seconds();
+        self.system.operator.check_communicator(comm)?;
+        let check = |what, vector| Error::check_vector(what, self.system.rows(), vector);
+        comm.agree(
+            check("the right-hand side", b)
+                .and(start.map_or(Ok(()), |start| check("the initial guess", start))),
+        )?;
+        let b = self.system.ordering.inward(b);
+        // The solution of A x = 0 is 0, which no iteration would reach exactly.
+        let start = start.filter(|_| comm.any(b.iter().any(|&value| value != T::ZERO)));
+        let start = start.map(|start| self.system.ordering.inward(start));
+        let (x, mut convergence, abandoned) =
+            self.try_plans(comm, &b, start.as_deref(), monitor)?;
+        if let Some(amplification) = self
+            .description
+            .amplification
+            .filter(|_| convergence.converged())
+        {
+            let mut squares = [&b[..], &x].map(vector::norm_squared);
+            comm.sum(&mut squares);
+            let error =
+                amplification * convergence.relative_residual * (squares[0] / squares[1]).sqrt();
+            convergence.error_estimate = error.is_finite().then_some(error);
+        }
+        let x = self.system.ordering.outward(x);
+        let seconds = started.elapsed().as_secs_f64() - (self.journal.seconds() - earlier_setup);
+        let mut report = self.report(comm, convergence, seconds);
+        report.abandoned_iterations = abandoned;
+        report.with_iterate(x)
+    }
+
+    /// The best iterate, how the solve ended, and the iterations of the plans that were given up.
+    fn try_plans(
+        &mut self,
+        comm: &dyn Communicator,
+        b: &[T],
+        start: Option<&[T]>,
+        monitor: Monitor,
+    ) -> Result<(Vec<T>, Convergence, usize), Error> {
+        let mut best: Option<(Vec<T>, Convergence)> = None;
+        let mut history: Vec<f64> = Vec::new();
+        let mut given_up = None;
+        loop {
+            let limit = if self.method.is_none() {
+                self.build_any(comm, given_up)?
+            } else {
+                None
+            };
+            let done = history.len().saturating_sub(1);
+            let mut x = memory::from_fn(b.len(), |row| start.map_or(T::ZERO, |start| start[row]));
+            let mut outcome = self.iterate(comm, b, &mut x, done, monitor)?;
+            if !outcome.converged() {
+                outcome.reason = limit.unwrap_or(outcome.reason);
+            }
+            history.extend(&outcome.history[usize::from(!history.is_empty())..]);
+            let goes_on = self.plans.len() > 1 && should_fall_back(&self.options, &outcome);
+            if goes_on {
+                given_up = Some(self.give_up(comm, &outcome));
+            }
+            if let Some((earlier_x, earlier)) = best.take()
+                && !outcome.converged()
+                && earlier.relative_residual < outcome.relative_residual
+            {
+                x = earlier_x;
+                outcome.relative_residual = earlier.relative_residual;
+                outcome.backward_error = earlier.backward_error;
+            }
+            if !goes_on {
+                outcome.iterations = history.len() - 1;
+                outcome.history = history;
+                return Ok((x, outcome, if limit.is_some() { 0 } else { done }));
+            }
+            best = Some((x, outcome));
+        }
+    }
+
+    /// Runs the present plan after `done` iterations of others. If it is not built, `x` is only measured.
+    fn iterate(
+        &mut self,
+        comm: &dyn Communicator,
+        b: &[T],
+        x: &mut [T],
+        done: usize,
+        monitor: Monitor,
+    ) -> Result<Convergence, Error> {
+        let Some(method) = &mut self.method else {
+            let mut measure = self.krylov.clone().max_iterations(0);
+            return measure.solve(comm, &*self.system.operator, &mut Identity, b, x);
+        };
+        let most = self.krylov.iteration_limit();
+        let rtol = self.krylov.relative_tolerance().max(T::EPSILON);
+        let may_give_up = self.plans.len() > 1 && self.options.is_flexible();
+        let mut seen = Vec::with_capacity(most.min(1000));
+        let mut stop = None;
+        let mut watch = |Progress {
+                             iteration,
+                             relative_residual,
+                             ..
+                         }| {
+            let iteration = done + iteration;
+            seen.push(relative_residual);
+            if self.journal.speaks {
+                log::debug!("iteration {iteration}, residual {relative_residual:.2e}");
+            }
+            monitor(Progress::new(iteration, relative_residual))?;
+            stop = self.guard.passed(comm);
+            if iteration >= most {
+                stop = Some(StopReason::IterationLimit);
+            } else if may_give_up && is_hopeless(&seen, rtol) {
+                stop = stop.or(Some(StopReason::Stagnated));
+            }
+            stop.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+        };
+        let mut outcome = method.solve(comm, &mut self.krylov, &self.system, b, x, &mut watch)?;
+        if outcome.reason == StopReason::StoppedByMonitor {
+            outcome.reason = stop.unwrap_or(outcome.reason);
+        }
+        Ok(outcome)
+    }
+
+    pub(super) fn report(
+        &self,
+        comm: &dyn Communicator,
+        convergence: Convergence,
+        solve_seconds: f64,
+    ) -> Report {
+        let mut report = Report::new(comm, &self.description, &self.krylov, convergence);
+        report.fallbacks = self.fallbacks.clone();
+        report.setup_seconds = self.journal.seconds();
+        report.phases = self.journal.phases().to_vec();
+        report.solve_seconds = solve_seconds;
+        report.circumstances.has_null_space = self.system.is_singular;
+        if let Some(entries) = self
+            .system
+            .entries
+            .as_ref()
+            .filter(|_| !report.convergence.converged())
+        {
+            report.circumstances.has_saddle = has_saddle(comm, &entries.given);
+            report.circumstances.has_extreme_entries = has_extreme_diagonal(comm, &entries.given);
+        }
+        report
+    }
+}
