@@ -2,6 +2,10 @@
 
 use crate::{Point, Shape};
 
+/// Why a mesh may have no element in any group.
+pub(crate) const GROUPS_LOST_IN_SAVING: &str = "Gmsh's format 2.2 loses the groups if Mesh.SaveAll is set; \
+    save without that option, or in format 4.1";
+
 /// A fault in a user's geometry or coefficients. Nodes and cells count from 0.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -115,6 +119,21 @@ pub enum Error {
     OutOfMemory {
         /// The array's length.
         entries: usize,
+    },
+
+    /// The midpoints of a second-order cell bend it so far that it folds over itself.
+    #[error(
+        "cell {cell} (counting from 0), the curved {shape} around {centre:?}, is inverted: its Jacobian \
+         changes sign; refine the mesh there, or let Gmsh mend it with Mesh.HighOrderOptimize = 2"
+    )]
+    #[non_exhaustive]
+    InvertedCell {
+        /// Its position in [`Mesh::cells`](crate::Mesh::cells).
+        cell: usize,
+        /// Its shape.
+        shape: Shape,
+        /// The mean of its corners.
+        centre: Point,
     },
 }
 

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod coarse;
+mod connected;
 mod differences;
 mod elements;
 mod error;

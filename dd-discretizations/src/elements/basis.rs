@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 /// The most nodes of an element: those of a quadratic hexahedron.
 pub(super) const MAX_NODES: usize = 27;
 
-/// The polynomial degree of the elements. Cells keep their straight edges.
+/// The polynomial degree of the elements. It is quadratic on a second-order mesh.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Degree {
@@ -16,6 +16,7 @@ pub enum Degree {
     #[default]
     Linear,
     /// P2 and Q2, whose nodes are those of [`Mesh::refined`](crate::Mesh::refined). The error is O(h³).
+    /// On a second-order mesh they are isoparametric: the same functions give a cell its curved shape.
     Quadratic,
 }
 
@@ -29,7 +30,7 @@ pub(super) struct Functions {
 pub(super) struct Sample {
     pub weight: f64,
     pub basis: Functions,
-    /// The linear basis, which maps the reference element onto a cell.
+    /// The linear basis, which maps the reference element onto a straight cell.
     pub map: Functions,
 }
 
@@ -39,6 +40,8 @@ pub(super) struct Reference {
     pub stiffness_rule: Vec<Sample>,
     /// Exact for products of values there.
     pub mass_rule: Vec<Sample>,
+    /// The element's nodes, as points without weight.
+    pub at_nodes: Vec<Sample>,
     /// For each facet, which of the element's nodes are its own, in its order.
     pub facet_nodes: Vec<Vec<usize>>,
 }
@@ -68,7 +71,14 @@ impl Reference {
                 .map(|[first, second]| positions[corners[first]][corners[second]])
                 .collect()
         };
+        let midway = |pair: [usize; 2]| {
+            let [first, second] = pair.map(|corner| shape.corners()[corner]);
+            [0, 1, 2].map(|axis| ((first >> axis & 1) + (second >> axis & 1)) as f64 / 2.0)
+        };
         Self {
+            at_nodes: nodes(shape, degree)
+                .map(|pair| sample((midway(pair), 0.0)))
+                .collect(),
             stiffness_rule: tabulate(if shape.is_simplex() {
                 of_values - 2
             } else {

@@ -52,7 +52,7 @@ impl<'s, 'a> Boundary<'s, 'a> {
         for (index, (region, value)) in settings.into_iter().enumerate() {
             let facets = match region.group(mesh, &[mesh.dimension() - 1], "boundary group")? {
                 Some(group) => &self.facets_of(group)?,
-                None => self.whole(),
+                None => self.whole()?,
             };
             choices.extend(facets.iter().map(|&facet| (facet, index)));
             values.push(value);
@@ -90,7 +90,7 @@ impl<'s, 'a> Boundary<'s, 'a> {
         for (region, field) in settings.iter().rev() {
             let nodes: Vec<usize> = match region.group(space.mesh, &dimensions, "boundary group")? {
                 None => self
-                    .whole()
+                    .whole()?
                     .iter()
                     .flat_map(|&facet| space.facet_nodes(facet))
                     .collect(),
@@ -119,8 +119,14 @@ impl<'s, 'a> Boundary<'s, 'a> {
         Ok(values)
     }
 
-    fn whole(&self) -> &Vec<Facet> {
-        self.whole.get_or_init(|| self.space.topology().boundary())
+    fn whole(&self) -> Result<&Vec<Facet>, Error> {
+        let facets = self.whole.get_or_init(|| self.space.topology().boundary());
+        if facets.is_empty() && self.space.periodic_nodes().next().is_some() {
+            let problem = "it is set on the whole boundary, but every side of the mesh is periodic; \
+                leave it out, or name a group";
+            return Err(Error::invalid("boundary condition", problem));
+        }
+        Ok(facets)
     }
 
     fn facets_of(&self, group: &Group) -> Result<Vec<Facet>, Error> {

@@ -32,10 +32,12 @@ impl<T: Scalar> Discretization<'_, T> {
 
     /// The matrix A and the right-hand side b, into which the Dirichlet values are eliminated.
     ///
-    /// A equals its transpose exactly, unless a diffusion tensor does not.
+    /// A equals its transpose exactly, unless a diffusion tensor does not, or a period is only one
+    /// cell long.
     ///
     /// # Errors
-    /// [`Error::DegenerateCell`] or [`Error::NotFinite`], for the first cell at fault.
+    /// [`Error::DegenerateCell`], [`Error::InvertedCell`] or [`Error::NotFinite`], for the first cell
+    /// at fault.
     pub fn system(&self) -> Result<(CsrMatrix<T>, Vec<T>), Error> {
         self.system_with(None)
     }

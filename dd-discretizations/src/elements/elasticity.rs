@@ -32,7 +32,7 @@ pub struct Elasticity<'a, T> {
 }
 
 impl<'a, T: Scalar> Elasticity<'a, T> {
-    /// An unloaded, free body on `mesh`, with linear elements.
+    /// An unloaded, free body on `mesh`, with elements of the mesh's order.
     pub fn new(mesh: &'a Mesh) -> Self {
         let material = Material::Elastic(Field::constants("Lamé parameter", [T::ONE; 2]));
         Self {
@@ -116,9 +116,21 @@ impl<'a, T: Scalar> Elasticity<'a, T> {
     ///
     /// # Errors
     /// As for [`FiniteElements::discretize`](crate::FiniteElements::discretize), and if a
-    /// [`material`](Self::material) is out of range.
+    /// [`material`](Self::material) is out of range, or a periodic side is a turned copy.
     pub fn discretize(self) -> Result<Discretization<'a, T>, Error> {
         self.fault.map_or(Ok(()), Err)?;
-        self.problem.discretize()
+        let discretization = self.problem.discretize()?;
+        let space = &discretization.space;
+        let is_periodic = space.periodic_nodes().next().is_some();
+        // Tied nodes share each component, though the displacement would have to turn with the side.
+        if is_periodic && let Some(node) = space.topology().turned_node() {
+            let problem = format!(
+                "the side with the node at {:?} is a turned copy of another, but elasticity takes only \
+                 shifted ones; mesh the whole body",
+                space.points()[node]
+            );
+            return Err(Error::invalid("periodic sides", problem));
+        }
+        Ok(discretization)
     }
 }

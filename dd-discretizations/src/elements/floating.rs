@@ -4,13 +4,14 @@ use super::Discretization;
 use super::basis::MAX_NODES;
 use super::summation::{Local, NOT_FREE};
 use crate::Error;
+use crate::connected::lowest_connected;
 use dd_traits::Scalar;
 
 impl<T: Scalar> Discretization<'_, T> {
     /// The unknowns of each connected piece of the mesh that has no Dirichlet node, and whose
     /// reaction and Robin coefficient vanish: the pure Neumann case.
     ///
-    /// The constant on such a piece, or each rigid motion of it, is a null vector of A, and a
+    /// The constant on such a piece, or each rigid motion that its periodic sides allow, is a null vector of A, and a
     /// solution exists only if b is orthogonal to it. An elastic piece that is held at single points
     /// is not listed, though it may turn around them.
     ///
@@ -58,24 +59,14 @@ impl<T: Scalar> Discretization<'_, T> {
         })
     }
 
-    /// For each node, the lowest one that cells connect it to.
+    /// For each node, the lowest one that cells and periodic sides connect it to.
     fn lowest_connected_nodes(&self) -> Vec<usize> {
-        let mut parents: Vec<usize> = (0..self.nodes().len()).collect();
-        let root = |parents: &mut [usize], mut node: usize| {
-            while parents[node] != node {
-                parents[node] = parents[parents[node]];
-                node = parents[node];
-            }
-            node
-        };
-        for pair in (0..self.space.mesh.cell_count())
+        let in_cells = (0..self.space.mesh.cell_count())
             .flat_map(|cell| self.space.cell_nodes(cell).windows(2))
-        {
-            let (first, second) = (root(&mut parents, pair[0]), root(&mut parents, pair[1]));
-            parents[first.max(second)] = first.min(second);
-        }
-        // A parent is never above its child, so one ascending pass reaches every root.
-        (0..parents.len()).for_each(|node| parents[node] = parents[parents[node]]);
-        parents
+            .map(|pair| [pair[0], pair[1]]);
+        lowest_connected(
+            self.nodes().len(),
+            in_cells.chain(self.space.periodic_nodes()),
+        )
     }
 }

@@ -1,10 +1,14 @@
 //! The map from a reference element onto a cell or a facet.
 
-use super::basis::{Degree, Functions, MAX_NODES, Reference};
+use super::basis::{Degree, MAX_NODES, Reference, Sample};
 use crate::{Error, Point, Shape};
 
 /// A cell is flat if its volume is below this share of a right-angled one's with the same edges.
 const FLATNESS: f64 = 1e-12;
+/// A midpoint within this share of an edge's length from its straight position is only rounded.
+const STRAIGHTNESS: f64 = 1e-10;
+/// The Jacobian may vanish at a node, as at the tip of a crack, up to this share of its size inside.
+const NODAL_SLACK: f64 = 1e-8;
 
 pub(super) type Vector = [f64; 3];
 
@@ -31,17 +35,19 @@ fn plus_multiple(sum: Vector, factor: f64, v: Vector) -> Vector {
     ]
 }
 
-/// An element at its place in the mesh.
+/// An element at its place in the mesh: x(ξ) = Σ corners λ_k(ξ) x_k + Σ midpoints φ_k(ξ) bulge_k.
 pub(super) struct Placed {
     shape: Shape,
     reference: &'static Reference,
     origin: Point,
     /// The corners as seen from the first, so that a small cell far from 0 loses no digits.
     offsets: [Vector; 8],
+    /// How far each midpoint lies from that of the straight element. Empty if it is straight.
+    bulges: Vec<Vector>,
 }
 
 impl Placed {
-    /// The element whose corners are the first of `nodes`.
+    /// The straight element whose corners are the first of `nodes`.
     #[inline]
     pub fn new(shape: Shape, degree: Degree, nodes: &[usize], points: &[Point]) -> Self {
         let (origin, mut offsets) = (points[nodes[0]], [[0.0; 3]; 8]);
@@ -53,7 +59,39 @@ impl Placed {
             reference: Reference::of(shape, degree),
             origin,
             offsets,
+            bulges: Vec::new(),
         }
+    }
+
+    /// The quadratic element that passes through all its `nodes`.
+    pub fn curved(shape: Shape, nodes: &[usize], points: &[Point]) -> Self {
+        let straight = Self::new(shape, Degree::Quadratic, nodes, points);
+        let bulge = |(&node, sample): (&usize, &Sample)| {
+            let offset = plus_multiple(points[node], -1.0, straight.origin);
+            let terms = sample.map.values.iter().zip(&straight.offsets);
+            terms.fold(offset, |rest, (&value, &corner)| {
+                plus_multiple(rest, -value, corner)
+            })
+        };
+        let midpoints = nodes
+            .iter()
+            .zip(&straight.reference.at_nodes)
+            .skip(shape.node_count());
+        let bulges = midpoints.map(bulge);
+        let edge = straight.offsets[1];
+        let limit = STRAIGHTNESS * STRAIGHTNESS * dot(edge, edge);
+        if bulges.clone().all(|bulge| dot(bulge, bulge) <= limit) {
+            return straight;
+        }
+        Self {
+            bulges: bulges.collect(),
+            ..straight
+        }
+    }
+
+    #[inline(always)]
+    fn is_curved(&self) -> bool {
+        !self.bulges.is_empty()
     }
 
     /// Visits each quadrature point with its position, its weight and the basis functions' values.
@@ -64,8 +102,8 @@ impl Placed {
     ) -> Result<(), Error> {
         let mut measure = 0.0;
         for (index, sample) in self.reference.mass_rule.iter().enumerate() {
-            if index == 0 || !self.shape.is_simplex() {
-                let [u, v, w] = self.tangents(&sample.map);
+            if index == 0 || !self.shape.is_simplex() || self.is_curved() {
+                let [u, v, w] = self.tangents(sample);
                 measure = match self.shape.dimension() {
                     1 => dot(u, u).sqrt(),
                     2 => dot(cross(u, v), cross(u, v)).sqrt(),
@@ -73,7 +111,7 @@ impl Placed {
                 };
             }
             visit(
-                self.position(&sample.map),
+                self.position(sample),
                 sample.weight * measure,
                 &sample.basis.values,
             )?;
@@ -88,12 +126,17 @@ impl Placed {
         cell: usize,
         mut visit: impl FnMut(Point, f64, &[Vector]) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (mut gradients, mut orientation) = ([[0.0; 3]; MAX_NODES], None);
-        for sample in &self.reference.stiffness_rule {
-            let [mut u, mut v, mut w] = self.tangents(&sample.map);
-            if self.shape.dimension() == 2 {
-                (u[2], v[2], w) = (0.0, 0.0, [0.0, 0.0, 1.0]);
-            }
+        let rule = if self.is_curved() {
+            self.check_not_inverted(cell)?;
+            // The finer rule keeps linear solutions exact.
+            &self.reference.mass_rule
+        } else {
+            &self.reference.stiffness_rule
+        };
+        let mut gradients = [[0.0; 3]; MAX_NODES];
+        let mut orientation = None;
+        for sample in rule {
+            let [u, v, w] = self.jacobian(sample);
             let normals = [cross(v, w), cross(w, u), cross(u, v)];
             let determinant = dot(u, normals[0]);
             let signed = determinant * *orientation.get_or_insert(determinant.signum());
@@ -112,7 +155,7 @@ impl Placed {
                 });
             }
             visit(
-                self.position(&sample.map),
+                self.position(sample),
                 sample.weight * signed,
                 &gradients[..sample.basis.gradients.len()],
             )?;
@@ -120,27 +163,71 @@ impl Placed {
         Ok(())
     }
 
-    #[inline(always)]
-    fn position(&self, map: &Functions) -> Point {
-        let terms = map.values.iter().zip(&self.offsets);
-        terms.fold(self.origin, |sum, (&value, &offset)| {
-            plus_multiple(sum, value, offset)
+    /// Quadrature points alone would miss most folds, which start at a corner or an edge.
+    fn check_not_inverted(&self, cell: usize) -> Result<(), Error> {
+        let determinant = |sample| {
+            let [u, v, w] = self.jacobian(sample);
+            dot(u, cross(v, w))
+        };
+        let Reference {
+            mass_rule,
+            at_nodes,
+            ..
+        } = self.reference;
+        let inside = determinant(&mass_rule[0]);
+        let mut samples = mass_rule.iter().chain(at_nodes);
+        if samples.all(|sample| determinant(sample) / inside >= -NODAL_SLACK) {
+            return Ok(());
+        }
+        Err(Error::InvertedCell {
+            cell,
+            shape: self.shape,
+            centre: self.centre(),
         })
     }
 
-    /// The columns of the Jacobian.
     #[inline(always)]
-    fn tangents(&self, map: &Functions) -> [Vector; 3] {
-        if self.shape.is_simplex() {
-            return [self.offsets[1], self.offsets[2], self.offsets[3]];
+    fn position(&self, sample: &Sample) -> Point {
+        let add = |sum, (&value, &offset)| plus_multiple(sum, value, offset);
+        let straight = sample
+            .map
+            .values
+            .iter()
+            .zip(&self.offsets)
+            .fold(self.origin, add);
+        let of_midpoints = &sample.basis.values[sample.map.values.len()..];
+        of_midpoints.iter().zip(&self.bulges).fold(straight, add)
+    }
+
+    /// The derivatives of the position along the reference axes.
+    #[inline(always)]
+    fn tangents(&self, sample: &Sample) -> [Vector; 3] {
+        let add = |[u, v, w]: [Vector; 3], (slopes, &offset): (&Vector, &Vector)| {
+            let along = |sum, axis: usize| plus_multiple(sum, slopes[axis], offset);
+            [along(u, 0), along(v, 1), along(w, 2)]
+        };
+        let straight = if self.shape.is_simplex() {
+            [self.offsets[1], self.offsets[2], self.offsets[3]]
+        } else {
+            sample
+                .map
+                .gradients
+                .iter()
+                .zip(&self.offsets)
+                .fold([[0.0; 3]; 3], add)
+        };
+        let of_midpoints = &sample.basis.gradients[sample.map.gradients.len()..];
+        of_midpoints.iter().zip(&self.bulges).fold(straight, add)
+    }
+
+    /// The columns of a cell's Jacobian. In 2D the third is the unit vector along z.
+    #[inline(always)]
+    fn jacobian(&self, sample: &Sample) -> [Vector; 3] {
+        let [u, v, w] = self.tangents(sample);
+        match self.shape.dimension() {
+            2 => [[u[0], u[1], 0.0], [v[0], v[1], 0.0], [0.0, 0.0, 1.0]],
+            _ => [u, v, w],
         }
-        map.gradients.iter().zip(&self.offsets).fold(
-            [[0.0; 3]; 3],
-            |[u, v, w], (slopes, &offset)| {
-                let along = |sum, axis: usize| plus_multiple(sum, slopes[axis], offset);
-                [along(u, 0), along(v, 1), along(w, 2)]
-            },
-        )
     }
 
     fn centre(&self) -> Point {

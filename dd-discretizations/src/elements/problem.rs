@@ -27,7 +27,11 @@ impl<'a, T: Scalar> Problem<'a, T> {
     pub fn new(mesh: &'a Mesh, block_size: usize, material: Material<'a, T>) -> Self {
         Self {
             mesh,
-            degree: Degree::default(),
+            degree: if mesh.is_second_order() {
+                Degree::Quadratic
+            } else {
+                Degree::Linear
+            },
             block_size,
             material: vec![(Region::All, material)],
             reaction: Vec::new(),
@@ -39,7 +43,13 @@ impl<'a, T: Scalar> Problem<'a, T> {
     }
 
     pub fn discretize(self) -> Result<Discretization<'a, T>, Error> {
-        let (mesh, space) = (self.mesh, Space::new(self.mesh, self.degree));
+        let mesh = self.mesh;
+        if mesh.is_second_order() && self.degree != Degree::Quadratic {
+            let problem = "a second-order mesh takes quadratic elements; for linear ones on the same \
+                nodes, use Mesh::refined";
+            return Err(Error::invalid("degree", problem));
+        }
+        let space = Space::new(mesh, self.degree);
         let boundary = Boundary::new(&space);
         let terms = Terms {
             material: ByCell::new(mesh, self.material)?,
@@ -48,12 +58,13 @@ impl<'a, T: Scalar> Problem<'a, T> {
             robin: boundary.on_facets(self.robin)?,
             flux: boundary.on_facets(self.flux)?,
         };
-        let mut is_free = vec![false; space.points().len()];
+        let mut is_used = vec![false; space.points().len()];
         (0..mesh.cell_count())
             .flat_map(|cell| space.cell_nodes(cell))
-            .for_each(|&node| is_free[node] = true);
+            .for_each(|&node| is_used[node] = true);
+        let mut is_free = is_used.clone();
         let fixed_values = boundary.fix_nodes(&self.dirichlet, self.block_size, &mut is_free)?;
-        let unknowns = Unknowns::new(space.points(), &is_free, self.block_size, fixed_values);
+        let unknowns = Unknowns::new(&space, &is_used, &is_free, self.block_size, fixed_values);
         Ok(Discretization {
             space,
             terms,

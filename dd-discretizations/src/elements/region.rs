@@ -1,5 +1,6 @@
 //! Where a coefficient or a condition holds.
 
+use crate::error::GROUPS_LOST_IN_SAVING;
 use crate::{Error, Group, Mesh};
 
 /// A part of a mesh. A string converts into [`Region::Group`].
@@ -7,6 +8,7 @@ use crate::{Error, Group, Mesh};
 #[non_exhaustive]
 pub enum Region {
     /// All cells for a coefficient, and the whole boundary for a condition. It needs no group.
+    /// Periodic sides are not part of that boundary.
     All,
     /// The group with this name, or else with this number.
     Group(String),
@@ -30,6 +32,14 @@ impl Region {
             return Ok(None);
         };
         let group = mesh.find_group(dimensions, key, kind)?;
+        if mesh
+            .groups()
+            .iter()
+            .all(|group| group.elements().is_empty())
+        {
+            let problem = format!("has no element, nor has any other: {GROUPS_LOST_IN_SAVING}");
+            return Err(unusable(group, problem));
+        }
         if group.elements().is_empty() {
             return Err(unusable(
                 group,

@@ -30,7 +30,7 @@ use dd_traits::Scalar;
 pub struct FiniteElements<'a, T>(Problem<'a, T>);
 
 impl<'a, T: Scalar> FiniteElements<'a, T> {
-    /// −Δu = 0 on `mesh`, with linear elements and no flux through the boundary.
+    /// −Δu = 0 on `mesh`, with elements of the mesh's order and no flux through the boundary.
     pub fn new(mesh: &'a Mesh) -> Self {
         Self(Problem::new(
             mesh,
@@ -99,7 +99,8 @@ impl<'a, T: Scalar> FiniteElements<'a, T> {
     }
 
     /// u = g at the nodes of a group of facets, or else of lines or points. At those nodes it
-    /// overrides any Neumann or Robin condition.
+    /// overrides any Neumann or Robin condition. Their periodic copies take the same values, unless
+    /// they have Dirichlet values of their own.
     pub fn dirichlet(
         mut self,
         boundary: impl Into<Region>,
@@ -111,8 +112,8 @@ impl<'a, T: Scalar> FiniteElements<'a, T> {
         self
     }
 
-    /// The g of a ∂u/∂n + α u = g on facets, with n pointing outwards. Inside the mesh, g is a
-    /// source on the facets.
+    /// The g of a ∂u/∂n + α u = g on facets, with n pointing outwards. Inside the mesh and on
+    /// periodic sides, g is a source on the facets.
     pub fn neumann(
         mut self,
         facets: impl Into<Region>,
@@ -140,7 +141,8 @@ impl<'a, T: Scalar> FiniteElements<'a, T> {
     /// Finds the groups and numbers the unknowns.
     ///
     /// # Errors
-    /// If a group is unknown, empty or detached from the cells, or a Dirichlet value is not finite.
+    /// If a group is unknown, empty or detached from the cells, a Dirichlet value is not finite, or
+    /// linear elements are asked for on a second-order mesh.
     pub fn discretize(self) -> Result<Discretization<'a, T>, Error> {
         self.0.discretize()
     }

@@ -1,17 +1,16 @@
 //! The nodes of the elements of one degree on a mesh.
 
-use super::basis::{Degree, Reference};
+use super::basis::{Degree, MAX_NODES, Reference};
 use super::geometry::Placed;
-use crate::jagged::Jagged;
-use crate::mesh::{Facet, Midpoints, Topology};
-use crate::{Mesh, Point};
+use crate::mesh::{Adjacency, Facet, Midpoints, Topology};
+use crate::{Mesh, Point, Shape};
 use std::sync::OnceLock;
 
 pub(super) struct Space<'a> {
     pub mesh: &'a Mesh,
     pub degree: Degree,
     midpoints: Option<Midpoints>,
-    cells_of_nodes: OnceLock<Jagged>,
+    adjacency: OnceLock<Adjacency>,
 }
 
 impl<'a> Space<'a> {
@@ -21,17 +20,21 @@ impl<'a> Space<'a> {
             mesh,
             degree,
             midpoints,
-            cells_of_nodes: OnceLock::new(),
+            adjacency: OnceLock::new(),
         }
     }
 
     pub fn topology(&self) -> Topology<'_> {
-        Topology {
-            mesh: self.mesh,
-            cells_of_nodes: self
-                .cells_of_nodes
-                .get_or_init(|| self.mesh.cells_of_nodes()),
-        }
+        self.adjacency
+            .get_or_init(|| Adjacency::new(self.mesh))
+            .on(self.mesh)
+    }
+
+    /// The pairs of nodes that periodic sides tie together, midpoints too.
+    pub fn periodic_nodes(&self) -> impl Iterator<Item = [usize; 2]> {
+        let links = self.midpoints.iter().flat_map(|midpoints| &midpoints.links);
+        let with_midpoints = links.flat_map(|link| link.pairs()).copied();
+        self.mesh.periodic_nodes().chain(with_midpoints)
     }
 
     #[inline]
@@ -67,21 +70,24 @@ impl<'a> Space<'a> {
 
     #[inline]
     pub fn place_cell(&self, cell: usize) -> Placed {
-        let cell = self.mesh.cell(cell);
-        Placed::new(cell.shape, self.degree, cell.nodes, self.mesh.nodes())
+        self.place(self.mesh.cell(cell).shape, self.cell_nodes(cell))
     }
 
     pub fn place_facet(&self, facet: Facet) -> Placed {
-        let mut corners = [0; 4];
-        corners
-            .iter_mut()
-            .zip(self.facet_nodes(facet))
-            .for_each(|(corner, node)| *corner = node);
-        Placed::new(
-            self.mesh.cell(facet.cell).shape.facets().0,
-            self.degree,
-            &corners,
-            self.mesh.nodes(),
-        )
+        let mut nodes = [0; MAX_NODES];
+        for (slot, node) in nodes.iter_mut().zip(self.facet_nodes(facet)) {
+            *slot = node;
+        }
+        let shape = self.mesh.cell(facet.cell).shape.facets().0;
+        self.place(shape, &nodes[..self.facet_places(facet).len()])
+    }
+
+    #[inline]
+    fn place(&self, shape: Shape, nodes: &[usize]) -> Placed {
+        if self.degree == Degree::Quadratic && self.mesh.is_second_order() {
+            Placed::curved(shape, nodes, self.mesh.nodes())
+        } else {
+            Placed::new(shape, self.degree, nodes, self.mesh.nodes())
+        }
     }
 }

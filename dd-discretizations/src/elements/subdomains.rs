@@ -49,11 +49,15 @@ impl<T: Scalar> Discretization<'_, T> {
             uses: vec![0; self.nodes().len()],
             numbers: vec![0; self.nodes().len()],
         };
+        let mut is_periodic = vec![false; self.nodes().len()];
+        for node in self.space.mesh.periodic_nodes().flatten() {
+            is_periodic[node] = true;
+        }
         // Collected before it is judged, so that the fault reported is always the first.
         let results: Vec<_> = lists
             .par_iter()
             .map_init(tables, |tables, cells| {
-                self.subdomain(cells, inertia, tables)
+                self.subdomain(cells, inertia, &is_periodic, tables)
             })
             .collect();
         results.into_iter().collect()
@@ -63,6 +67,7 @@ impl<T: Scalar> Discretization<'_, T> {
         &self,
         cells: &[usize],
         inertia: Option<Inertia<'_, T>>,
+        is_periodic: &[bool],
         tables: &mut NodeTables,
     ) -> Result<NeumannSubdomain<T>, Error> {
         let mut nodes = Vec::new();
@@ -72,18 +77,21 @@ impl<T: Scalar> Discretization<'_, T> {
             }
             tables.uses[node] += 1;
         }
-        let interface = self.interface(cells, &tables.uses);
-        nodes.sort_unstable();
+        let interface = self.interface(cells, &tables.uses, is_periodic);
+        nodes.sort_unstable_by_key(|&node| self.unknowns.numbers[node]);
         let mut free = Vec::with_capacity(nodes.len());
         for node in nodes {
             let global = self.unknowns.numbers[node];
             tables.uses[node] = 0;
-            tables.numbers[node] = if global == NOT_FREE {
-                NOT_FREE
-            } else {
-                free.len()
-            };
-            free.extend((global != NOT_FREE).then_some(global));
+            if global == NOT_FREE {
+                tables.numbers[node] = NOT_FREE;
+                continue;
+            }
+            // Periodic copies have the same number.
+            if free.last() != Some(&global) {
+                free.push(global);
+            }
+            tables.numbers[node] = free.len() - 1;
         }
 
         let (mut volume, mut surface) = (Jagged::empty(0), Jagged::empty(0));
@@ -121,15 +129,16 @@ impl<T: Scalar> Discretization<'_, T> {
     }
 
     /// The facets between `cells` and the other cells.
-    fn interface(&self, cells: &[usize], uses: &[usize]) -> Vec<Facet> {
+    fn interface(&self, cells: &[usize], uses: &[usize], is_periodic: &[bool]) -> Vec<Facet> {
         let (topology, dimension) = (self.space.topology(), self.space.mesh.dimension());
-        let is_shared = |node: &usize| uses[*node] < topology.cells_at(*node).len();
+        let may_be_shared =
+            |node: &usize| is_periodic[*node] || uses[*node] < topology.cells_at(*node).len();
         let near = cells
             .iter()
-            .filter(|&&cell| self.space.mesh.cell(cell).nodes.iter().any(is_shared));
+            .filter(|&&cell| self.space.mesh.cell(cell).nodes.iter().any(may_be_shared));
         let facets = near.flat_map(|&cell| topology.facets_of(cell));
         facets
-            .filter(|&facet| topology.corners_of(facet).filter(is_shared).count() >= dimension)
+            .filter(|&facet| topology.corners_of(facet).filter(may_be_shared).count() >= dimension)
             .filter(|&facet| {
                 topology
                     .across(facet)

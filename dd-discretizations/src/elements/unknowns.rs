@@ -1,11 +1,14 @@
 //! The map between nodes and unknowns.
 
+use super::space::Space;
 use super::summation::NOT_FREE;
+use crate::connected::lowest_connected;
 use crate::{Error, Point};
 use dd_traits::Scalar;
 
 /// The unknowns of a finite element problem: the values at its free nodes, which are those that a
-/// cell uses and no Dirichlet condition fixes.
+/// cell uses and no Dirichlet condition fixes. Of the nodes that periodic sides tie together, only the
+/// lowest is free, and the others share its unknowns.
 ///
 /// With the block size B, unknown B k + c is component c at the k-th free node. A *nodal* vector
 /// has the same layout over all nodes: first the mesh's, then those that quadratic elements add.
@@ -14,25 +17,43 @@ pub struct Unknowns<T> {
     block_size: usize,
     free_nodes: Vec<usize>,
     coordinates: Vec<Point>,
-    /// For each node, its position among the free ones, or [`NOT_FREE`].
+    /// For each node, its position or its periodic copy's among the free ones, or [`NOT_FREE`].
     pub(super) numbers: Vec<usize>,
     /// The nodal vector of the Dirichlet values, with 0 elsewhere.
     pub(super) fixed_values: Vec<T>,
 }
 
 impl<T: Scalar> Unknowns<T> {
+    /// `is_free` marks the used nodes with no Dirichlet value of their own.
     pub(super) fn new(
-        points: &[Point],
+        space: &Space<'_>,
+        is_used: &[bool],
         is_free: &[bool],
         block_size: usize,
-        fixed_values: Vec<T>,
+        mut fixed_values: Vec<T>,
     ) -> Self {
-        let free_nodes: Vec<usize> = (0..points.len()).filter(|&node| is_free[node]).collect();
+        let points = space.points();
+        let classes = lowest_connected(points.len(), space.periodic_nodes());
+        // Tied nodes follow the first of them that is fixed, or else the first.
+        let mut leaders = vec![None; points.len()];
+        let fixed = (0..points.len()).filter(|&node| is_used[node] && !is_free[node]);
+        let free = (0..points.len()).filter(|&node| is_free[node]);
+        for node in fixed {
+            leaders[classes[node]].get_or_insert(node);
+        }
+        let mut free_nodes = Vec::new();
         let mut numbers = vec![NOT_FREE; points.len()];
-        free_nodes
-            .iter()
-            .enumerate()
-            .for_each(|(number, &node)| numbers[node] = number);
+        for node in free {
+            let leader = *leaders[classes[node]].get_or_insert(node);
+            if leader == node {
+                numbers[node] = free_nodes.len();
+                free_nodes.push(node);
+            } else {
+                numbers[node] = numbers[leader];
+                let values = leader * block_size..(leader + 1) * block_size;
+                fixed_values.copy_within(values, node * block_size);
+            }
+        }
         let coordinates = free_nodes.iter().map(|&node| points[node]).collect();
         Self {
             block_size,
@@ -58,6 +79,14 @@ impl<T: Scalar> Unknowns<T> {
         &self.free_nodes
     }
 
+    /// The k for which a node has the unknowns of the k-th free node. `None` if it has no unknowns.
+    pub fn number_of(&self, node: usize) -> Option<usize> {
+        self.numbers
+            .get(node)
+            .copied()
+            .filter(|&number| number != NOT_FREE)
+    }
+
     /// The position of each free node.
     pub fn coordinates(&self) -> &[Point] {
         &self.coordinates
@@ -70,9 +99,11 @@ impl<T: Scalar> Unknowns<T> {
     pub fn extend(&self, solution: &[T]) -> Result<Vec<T>, Error> {
         dd_traits::Error::check_length("the solution", self.count(), solution.len())?;
         let mut nodal = self.fixed_values.clone();
-        self.components(&self.free_nodes)
-            .zip(solution)
-            .for_each(|(place, &value)| nodal[place] = value);
+        for (node, values) in nodal.chunks_exact_mut(self.block_size).enumerate() {
+            if let Some(number) = self.number_of(node) {
+                values.copy_from_slice(&solution[number * self.block_size..][..self.block_size]);
+            }
+        }
         Ok(nodal)
     }
 
@@ -84,11 +115,11 @@ impl<T: Scalar> Unknowns<T> {
         dd_traits::Error::check_length("the nodal vector", self.fixed_values.len(), nodal.len())?;
         Ok(self
             .components(&self.free_nodes)
-            .map(|place| nodal[place])
+            .map(|index| nodal[index])
             .collect())
     }
 
-    /// The places of these nodes' components, in a vector that is numbered like the nodes.
+    /// The indices of these nodes' components, in a vector that is numbered like the nodes.
     pub(super) fn components(&self, nodes: &[usize]) -> impl Iterator<Item = usize> {
         nodes
             .iter()

@@ -35,7 +35,9 @@ impl MeshBuilder {
 
     /// Adds an element, as a member of the groups of its dimension with these numbers.
     ///
-    /// Elements of one shape on the same nodes become one, in all their groups: Gmsh's format 2.2
+    /// The `nodes` are its corners, and for second order then its [midpoints](Shape::midpoints).
+    ///
+    /// Elements of one shape on the same corners become one, in all their groups: Gmsh's format 2.2
     /// repeats an element for each of its groups.
     ///
     /// # Errors
@@ -53,8 +55,12 @@ impl MeshBuilder {
                 problem,
             })
         };
-        if nodes.len() != shape.node_count() {
-            return invalid(format!("must have {} nodes", shape.node_count()));
+        let corners = shape.node_count();
+        let with_midpoints = corners + shape.midpoints().len();
+        if nodes.len() != corners && nodes.len() != with_midpoints {
+            return invalid(format!(
+                "must have {corners} nodes, or {with_midpoints} for second order"
+            ));
         }
         if (1..nodes.len()).any(|count| nodes[..count].contains(&nodes[count])) {
             return invalid("repeats a node, so it is degenerate; remesh there".into());
@@ -92,24 +98,13 @@ impl MeshBuilder {
     ///
     /// # Errors
     /// If there is no cell, an element names a node that does not exist, a coordinate is not
-    /// finite, or a mesh without solids leaves the plane.
+    /// finite, elements of first and second order are mixed, or a mesh without solids leaves the plane.
     pub fn build(mut self) -> Result<Mesh, Error> {
         let dimension = (2..=3)
             .rfind(|&dimension| self.elements[dimension].len() > 0)
             .ok_or(Error::NoCells)?;
-        let node_count = self.nodes.len();
-        let mut elements = self.elements.iter().flat_map(|list| list.iter());
-        if let Some(element) =
-            elements.find(|element| element.nodes.iter().any(|&node| node >= node_count))
-        {
-            let problem = format!("names a node that does not exist: the mesh has {node_count}");
-            return Err(Error::InvalidElement {
-                shape: element.shape,
-                nodes: element.nodes.to_vec(),
-                problem,
-            });
-        }
-        drop(elements);
+        let first_cell = self.elements[dimension].get(0);
+        self.check_elements(!first_cell.midpoints.is_empty())?;
         let new_indices = self.elements.each_mut().map(merge_repeats);
         let mut groups: Vec<Group> = self.groups.into_values().collect();
         for group in &mut groups {
@@ -125,8 +120,30 @@ impl MeshBuilder {
             nodes: self.nodes,
             elements: self.elements,
             groups,
+            links: Vec::new(),
         }
         .with_checked_nodes()
+    }
+
+    fn check_elements(&self, is_second_order: bool) -> Result<(), Error> {
+        let node_count = self.nodes.len();
+        for element in self.elements.iter().flat_map(ElementList::iter) {
+            let has_other_order =
+                element.shape != Shape::Vertex && element.midpoints.is_empty() == is_second_order;
+            let problem = if element.all_nodes().any(|node| node >= node_count) {
+                format!("names a node that does not exist: the mesh has {node_count}")
+            } else if has_other_order {
+                "is of another order than the first cell; give all elements the same order".into()
+            } else {
+                continue;
+            };
+            return Err(Error::InvalidElement {
+                shape: element.shape,
+                nodes: element.all_nodes().collect(),
+                problem,
+            });
+        }
+        Ok(())
     }
 
     fn group(&mut self, dimension: usize, number: i32) -> &mut Group {
@@ -165,7 +182,7 @@ fn merge_repeats(list: &mut ElementList) -> Vec<usize> {
     for (index, element) in list.iter().enumerate() {
         if new_index[index] == index {
             new_index[index] = merged.len();
-            merged.push(element.shape, element.nodes.iter().copied());
+            merged.push(element.shape, element.all_nodes());
         } else {
             new_index[index] = new_index[new_index[index]];
         }

@@ -10,8 +10,30 @@ use crate::error::reserve;
 pub struct Element<'a> {
     /// Its shape.
     pub shape: Shape,
-    /// Its nodes, as positions in [`Mesh::nodes`](super::Mesh::nodes).
+    /// Its corners, as positions in [`Mesh::nodes`](super::Mesh::nodes).
     pub nodes: &'a [usize],
+    /// Its further nodes in a second-order mesh, in the order of [`Shape::midpoints`]. Else empty.
+    pub midpoints: &'a [usize],
+}
+
+impl Element<'_> {
+    /// Its corners and then its midpoints, which is VTK's order.
+    pub fn all_nodes(self) -> impl Iterator<Item = usize> + Clone {
+        self.nodes.iter().chain(self.midpoints).copied()
+    }
+
+    /// Its cell type in a VTK file.
+    pub fn vtk_type(self) -> u8 {
+        match self.shape {
+            shape if self.midpoints.is_empty() => shape.vtk_type(),
+            Shape::Vertex => 1,
+            Shape::Line => 21,
+            Shape::Triangle => 22,
+            Shape::Quadrilateral => 28,
+            Shape::Tetrahedron => 24,
+            Shape::Hexahedron => 29,
+        }
+    }
 }
 
 /// A set of nodes in a form that does not depend on their order.
@@ -54,9 +76,15 @@ impl ElementList {
     #[inline]
     pub fn get(&self, index: usize) -> Element<'_> {
         let shape = self.shapes[index];
+        let end = self
+            .starts
+            .get(index + 1)
+            .map_or(self.nodes.len(), |&next| next);
+        let (nodes, midpoints) = self.nodes[self.starts[index]..end].split_at(shape.node_count());
         Element {
             shape,
-            nodes: &self.nodes[self.starts[index]..][..shape.node_count()],
+            nodes,
+            midpoints,
         }
     }
 

@@ -35,7 +35,7 @@ impl Mesh {
         if grid.axes().iter().any(Axis::is_periodic) {
             return Err(Error::invalid(
                 "grid",
-                "a mesh cannot be periodic; use finite differences",
+                "a mesh cannot be periodic by its grid; use plain axes, and then Mesh::with_periodic_nodes",
             ));
         }
         let lattice = Lattice::new(grid.clone(), &[]);
@@ -79,6 +79,7 @@ impl Mesh {
             nodes,
             elements,
             groups,
+            links: Vec::new(),
         })
     }
 }

@@ -1,6 +1,7 @@
 //! The centres of edges, quadrilaterals and hexahedra: the nodes that refinement and quadratic
 //! elements add.
 
+use super::link::Link;
 use super::{Mesh, Shape};
 use crate::Point;
 use crate::jagged::Jagged;
@@ -60,24 +61,53 @@ impl Span {
     }
 }
 
-/// A mesh's nodes and then the centres of its spans, with each element's in the order of [`Span::all`].
+/// A mesh's nodes with the centres of its spans, which a second-order mesh already has.
 pub(crate) struct Midpoints {
     pub nodes: Vec<Point>,
+    /// Each element's nodes, in the order of [`Span::all`].
     pub elements: [Jagged; 4],
+    pub links: Vec<Link>,
 }
 
 impl Midpoints {
     pub fn new(mesh: &Mesh) -> Self {
+        let mut midpoints = Self {
+            nodes: mesh.nodes.clone(),
+            elements: [0; 4].map(Jagged::empty),
+            links: Vec::new(),
+        };
+        if mesh.is_second_order() {
+            midpoints.copy_centres(mesh);
+        } else {
+            midpoints.create_centres(mesh);
+        }
+        midpoints.links = mesh.links_with_midpoints(&midpoints.elements[mesh.dimension]);
+        midpoints
+    }
+
+    fn copy_centres(&mut self, mesh: &Mesh) {
+        let positions = Shape::ALL.map(Span::positions);
+        let mut nodes = Vec::new();
+        for (dimension, elements) in self.elements.iter_mut().enumerate() {
+            for element in mesh.elements(dimension) {
+                nodes.clear();
+                nodes.extend(element.all_nodes());
+                let given = element.shape.midpoints().iter().zip(element.midpoints);
+                for (&[first, second], &node) in given {
+                    nodes[positions[element.shape as usize][first][second]] = node;
+                }
+                elements.push(nodes.iter().copied());
+            }
+        }
+    }
+
+    fn create_centres(&mut self, mesh: &Mesh) {
         let diagonals = Shape::ALL.map(|shape| {
             let spans = Span::all(shape).into_iter().skip(shape.node_count());
             spans
                 .map(|(span, _)| span.diagonals(shape).collect::<Vec<_>>())
                 .collect::<Vec<_>>()
         });
-        let mut midpoints = Self {
-            nodes: mesh.nodes.clone(),
-            elements: [0; 4].map(Jagged::empty),
-        };
         // Every element names a shared span alike: by its lowest node, and the node opposite.
         let mut known: Vec<Vec<(usize, usize)>> = vec![Vec::new(); mesh.nodes.len()];
         let mut members = Vec::new();
@@ -95,13 +125,12 @@ impl Midpoints {
                     }
                     members.clear();
                     members.extend(ends.map(|[node, _]| node));
-                    known[lowest].push((opposite, midpoints.nodes.len()));
-                    midpoints.nodes.push(mesh.mean_of(&members));
-                    midpoints.nodes.len() - 1
+                    known[lowest].push((opposite, self.nodes.len()));
+                    self.nodes.push(mesh.mean_of(&members));
+                    self.nodes.len() - 1
                 });
-                midpoints.elements[dimension].push(element.nodes.iter().copied().chain(centres));
+                self.elements[dimension].push(element.nodes.iter().copied().chain(centres));
             }
         }
-        midpoints
     }
 }

@@ -4,8 +4,10 @@ mod builder;
 mod element;
 mod generation;
 mod group;
+mod link;
 mod midpoints;
 mod partition;
+mod periodic;
 mod refinement;
 mod shape;
 mod topology;
@@ -16,22 +18,28 @@ pub use group::Group;
 pub(crate) use midpoints::{Midpoints, Span};
 pub(crate) use partition::majority;
 pub use shape::Shape;
-pub(crate) use topology::{Facet, Topology};
+pub(crate) use topology::{Adjacency, Facet, Topology};
 
+use crate::error::GROUPS_LOST_IN_SAVING;
 use crate::{Error, Point};
 use element::ElementList;
+use link::Link;
 
 /// How far a planar mesh's z may vary, relative to the size of its coordinates.
 const PLANE_TOLERANCE: f64 = 1e-9;
 
 /// A conforming mesh of triangles and quadrilaterals in a plane of constant z, or of tetrahedra
 /// and hexahedra, with elements of lower dimensions that mark its boundary.
+///
+/// It may be of [second order](Self::second_order), with curved cells, and may have
+/// [periodic sides](Self::with_periodic_nodes).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mesh {
     dimension: usize,
     nodes: Vec<Point>,
     elements: [ElementList; 4],
     groups: Vec<Group>,
+    links: Vec<Link>,
 }
 
 impl Mesh {
@@ -43,6 +51,11 @@ impl Mesh {
     /// The dimension of the cells: 2 or 3.
     pub fn dimension(&self) -> usize {
         self.dimension
+    }
+
+    /// Whether the elements have [midpoints](Element::midpoints).
+    pub fn is_second_order(&self) -> bool {
+        !self.cell(0).midpoints.is_empty()
     }
 
     /// The positions of all nodes, used or not.
@@ -66,7 +79,7 @@ impl Mesh {
         (0..count).map(move |index| self.elements[dimension].get(index))
     }
 
-    /// The mean of each cell's nodes.
+    /// The mean of each cell's corners.
     pub fn cell_centres(&self) -> Vec<Point> {
         self.cells().map(|cell| self.mean_of(cell.nodes)).collect()
     }
@@ -118,7 +131,7 @@ impl Mesh {
             .ok_or_else(|| {
                 let existing: Vec<String> = self.groups.iter().map(Group::to_string).collect();
                 let existing = if existing.is_empty() {
-                    "none".into()
+                    format!("none ({GROUPS_LOST_IN_SAVING})")
                 } else {
                     existing.join(", ")
                 };
@@ -164,8 +177,8 @@ impl Mesh {
         if self.dimension == 2 {
             let used = || {
                 self.cells()
-                    .flat_map(|cell| cell.nodes)
-                    .map(|&node| self.nodes[node])
+                    .flat_map(Element::all_nodes)
+                    .map(|node| self.nodes[node])
             };
             let size = used()
                 .flatten()

@@ -1,14 +1,16 @@
 //! Partitions of the cells, and their overlap.
 
-use super::{Mesh, Topology};
+use super::Mesh;
 use crate::Error;
+use crate::connected::lowest_connected;
+use crate::jagged::Jagged;
 use rayon::prelude::*;
 
 /// Part numbers below this are accepted on any mesh, however small.
 const ALWAYS_ACCEPTED_PARTS: usize = 1 << 16;
 
 impl Mesh {
-    /// A part for each cell, from a part for each node: the part that most of its nodes have, and
+    /// A part for each cell, from a part for each node: the part that most of its corners have, and
     /// the lowest in a tie. A part may end up with no cell.
     ///
     /// # Errors
@@ -25,7 +27,7 @@ impl Mesh {
     }
 
     /// For each part up to the highest, its cells after it has grown by `layers` layers, ascending.
-    /// A layer is all cells that share a node with the subdomain.
+    /// A layer is all cells that share a node with the subdomain, also across periodic sides.
     ///
     /// # Errors
     /// Unless there is one entry for each cell, or if the parts far outnumber the cells.
@@ -41,10 +43,7 @@ impl Mesh {
             .enumerate()
             .for_each(|(cell, &part)| subdomains[part].push(cell));
         if layers > 0 {
-            let topology = Topology {
-                mesh: self,
-                cells_of_nodes: &self.cells_of_nodes(),
-            };
+            let stars = Stars::new(self);
             let marks = || Marks {
                 nodes: vec![0; self.nodes.len()],
                 cells: vec![0; self.cell_count()],
@@ -53,7 +52,7 @@ impl Mesh {
                 .par_iter_mut()
                 .enumerate()
                 .for_each_init(marks, |marks, (part, cells)| {
-                    self.grow(topology, cells, layers, marks, part + 1);
+                    self.grow(&stars, cells, layers, marks, part + 1);
                 });
         }
         Ok(subdomains)
@@ -80,7 +79,7 @@ impl Mesh {
 
     fn grow(
         &self,
-        topology: Topology<'_>,
+        stars: &Stars,
         cells: &mut Vec<usize>,
         layers: usize,
         marks: &mut Marks,
@@ -93,13 +92,12 @@ impl Mesh {
             if front.is_empty() {
                 break;
             }
-            for place in front.clone() {
-                for &node in self.cell(cells[place]).nodes {
+            for index in front.clone() {
+                for &node in self.cell(cells[index]).nodes {
                     if is_new(&mut marks.nodes[node]) {
                         cells.extend(
-                            topology
-                                .cells_at(node)
-                                .iter()
+                            stars
+                                .cells_around(node)
                                 .filter(|&&cell| is_new(&mut marks.cells[cell])),
                         );
                     }
@@ -108,6 +106,31 @@ impl Mesh {
             front = front.end..cells.len();
         }
         cells.sort_unstable();
+    }
+}
+
+/// The cells around each node and its periodic copies.
+struct Stars {
+    /// For each node, the lowest one that it is tied to.
+    lowest: Vec<usize>,
+    /// For each such lowest node, all that are tied to it.
+    tied: Jagged,
+    cells_of_nodes: Jagged,
+}
+
+impl Stars {
+    fn new(mesh: &Mesh) -> Self {
+        let lowest = lowest_connected(mesh.nodes.len(), mesh.periodic_nodes());
+        Self {
+            tied: Jagged::holders(lowest.chunks(1), lowest.len()),
+            lowest,
+            cells_of_nodes: mesh.cells_of_nodes(),
+        }
+    }
+
+    fn cells_around(&self, node: usize) -> impl Iterator<Item = &usize> {
+        let tied = self.tied.get(self.lowest[node]);
+        tied.iter().flat_map(|&node| self.cells_of_nodes.get(node))
     }
 }
 

@@ -1,10 +1,36 @@
-//! Uniform refinement.
+//! Uniform refinement, of the cells or of their order.
 
 use super::element::ElementList;
 use super::{Mesh, Midpoints, Shape, Span};
 
 impl Mesh {
-    /// The mesh with every edge halved. The old nodes keep their numbers.
+    /// The same cells as second-order elements, on the nodes of [`refined`](Self::refined).
+    /// [`map_nodes`](Self::map_nodes) can then curve them. A second-order mesh stays as it is.
+    pub fn second_order(&self) -> Self {
+        let midpoints = Midpoints::new(self);
+        let positions = Shape::ALL.map(Span::positions);
+        let mut elements: [ElementList; 4] = Default::default();
+        for (dimension, list) in elements.iter_mut().enumerate() {
+            let with_centres = midpoints.elements[dimension].iter();
+            for (element, nodes) in self.elements(dimension).zip(with_centres) {
+                let shape = element.shape;
+                let between =
+                    |&[first, second]: &[usize; 2]| nodes[positions[shape as usize][first][second]];
+                let centres = shape.midpoints().iter().map(between);
+                list.push(shape, element.nodes.iter().copied().chain(centres));
+            }
+        }
+        Self {
+            dimension: self.dimension,
+            nodes: midpoints.nodes,
+            elements,
+            groups: self.groups.clone(),
+            links: midpoints.links,
+        }
+    }
+
+    /// The mesh with every edge halved. The old nodes keep their numbers, and periodic sides stay
+    /// periodic. A second-order mesh is cut at its midpoints, and gives a first-order one.
     ///
     /// Element k of dimension d becomes the 2ᵈ elements from 2ᵈ k on, which inherit its groups and
     /// its orientation. So a partition of the cells carries over by repeating each entry 2ᵈ times.
@@ -47,6 +73,7 @@ impl Mesh {
             nodes: midpoints.nodes,
             elements,
             groups,
+            links: midpoints.links,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// The shape of a first-order element. Nodes are in the order that Gmsh and VTK share.
+/// The shape of an element. Its corners are in the order that Gmsh and VTK share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Shape {
@@ -31,7 +31,7 @@ impl Shape {
         }
     }
 
-    /// The number of its nodes.
+    /// The number of its corners, which are all the nodes of a first-order element.
     pub fn node_count(self) -> usize {
         match self {
             Self::Quadrilateral | Self::Hexahedron => 1 << self.dimension(),
@@ -39,7 +39,27 @@ impl Shape {
         }
     }
 
-    /// Its cell type in a VTK file.
+    /// The further nodes of a second-order element, in VTK's order. Each is given as two opposite
+    /// corners of the edge, quadrilateral or hexahedron in whose middle it lies.
+    pub fn midpoints(self) -> &'static [[usize; 2]] {
+        match self {
+            Self::Vertex => &[],
+            Self::Line => &[[0, 1]],
+            Self::Triangle => &[[0, 1], [1, 2], [2, 0]],
+            Self::Quadrilateral => &[[0, 1], [1, 2], [2, 3], [3, 0], [0, 2]],
+            Self::Tetrahedron => &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]],
+            #[rustfmt::skip]
+            Self::Hexahedron => &[
+                [0, 1], [1, 2], [2, 3], [3, 0],
+                [4, 5], [5, 6], [6, 7], [7, 4],
+                [0, 4], [1, 5], [2, 6], [3, 7],
+                [0, 7], [1, 6], [0, 5], [3, 6], [0, 2], [4, 6],
+                [0, 6],
+            ],
+        }
+    }
+
+    /// The cell type of its first-order element in a VTK file.
     pub fn vtk_type(self) -> u8 {
         match self {
             Self::Vertex => 1,

@@ -13,17 +13,41 @@ pub(crate) struct Facet {
     pub number: usize,
 }
 
+/// The tables behind a [`Topology`].
+pub(crate) struct Adjacency {
+    cells_of_nodes: Jagged,
+    /// What [`Topology::find_twins`] returns.
+    twins: Vec<[Facet; 2]>,
+}
+
+impl Adjacency {
+    pub fn new(mesh: &Mesh) -> Self {
+        let mut adjacency = Self {
+            cells_of_nodes: mesh.cells_of_nodes(),
+            twins: Vec::new(),
+        };
+        adjacency.twins = adjacency.on(mesh).find_twins();
+        adjacency
+    }
+
+    pub fn on<'a>(&'a self, mesh: &'a Mesh) -> Topology<'a> {
+        Topology {
+            mesh,
+            adjacency: self,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Topology<'a> {
     pub mesh: &'a Mesh,
-    /// What [`Mesh::cells_of_nodes`] returns.
-    pub cells_of_nodes: &'a Jagged,
+    adjacency: &'a Adjacency,
 }
 
 impl<'a> Topology<'a> {
-    /// The cells at a node, ascending.
+    /// The cells with this very node as a corner, ascending.
     pub fn cells_at(self, node: usize) -> &'a [usize] {
-        self.cells_of_nodes.get(node)
+        self.adjacency.cells_of_nodes.get(node)
     }
 
     pub fn facets_of(self, cell: usize) -> impl Iterator<Item = Facet> {
@@ -37,21 +61,34 @@ impl<'a> Topology<'a> {
             .map(move |&corner| cell.nodes[corner])
     }
 
+    /// The facets with this corner, once for each of their cells.
+    pub fn facets_at(self, node: usize) -> impl Iterator<Item = Facet> {
+        self.cells_at(node)
+            .iter()
+            .flat_map(move |&cell| self.facets_of(cell))
+            .filter(move |&facet| self.corners_of(facet).any(|corner| corner == node))
+    }
+
     /// The facet with these nodes, as the first cell that has it sees it.
     pub fn find_facet(self, nodes: &[usize]) -> Option<Facet> {
-        let mut candidates = self
-            .cells_at(nodes[0])
-            .iter()
-            .flat_map(|&cell| self.facets_of(cell));
-        candidates.find(|&facet| {
+        self.facets_at(nodes[0]).find(|&facet| {
             let mut corners = self.corners_of(facet);
             corners.len() == nodes.len() && corners.all(|node| nodes.contains(&node))
         })
     }
 
-    /// The other cells at a facet, perhaps repeated. Two tetrahedra may cover the face of a hexahedron, so it is
-    /// enough to share one of its triangles.
+    /// The cells beyond a facet, perhaps repeated. Beyond a periodic side may lie the facet's own cell.
     pub fn across(self, facet: Facet) -> impl Iterator<Item = usize> {
+        let twins = &self.adjacency.twins;
+        let glued = twins[twins.partition_point(|pair| pair[0] < facet)..]
+            .iter()
+            .take_while(move |pair| pair[0] == facet);
+        self.sharing(facet).chain(glued.map(|pair| pair[1].cell))
+    }
+
+    /// The other cells with a facet's nodes. Two tetrahedra may cover the face of a hexahedron, so it is
+    /// enough to share one of its triangles.
+    fn sharing(self, facet: Facet) -> impl Iterator<Item = usize> {
         let (mut corners, count) = ([0; 4], self.corners_of(facet).len());
         corners
             .iter_mut()
@@ -76,7 +113,7 @@ impl<'a> Topology<'a> {
         })
     }
 
-    /// The facets that only one cell has, ascending.
+    /// The facets with no cell beyond them, ascending.
     pub fn boundary(self) -> Vec<Facet> {
         let outer = |cell| {
             self.facets_of(cell)
@@ -106,20 +143,17 @@ fn common(first: &[usize], second: &[usize]) -> impl Iterator<Item = usize> {
 
 impl Mesh {
     /// The graph whose vertices are the cells, and whose edges join cells that share a facet: an
-    /// edge in 2D, a face in 3D. Its offsets and indices are what a graph partitioner takes.
+    /// edge in 2D, a face in 3D, also across periodic sides. Its offsets and indices are what a graph partitioner takes.
     pub fn cell_graph(&self) -> SparsityPattern {
-        let (topology, count) = (
-            Topology {
-                mesh: self,
-                cells_of_nodes: &self.cells_of_nodes(),
-            },
-            self.cell_count(),
-        );
+        let adjacency = Adjacency::new(self);
+        let topology = adjacency.on(self);
+        let count = self.cell_count();
         let graph = Jagged::build(count, Vec::new, |found, cell, neighbours| {
             found.extend(
                 topology
                     .facets_of(cell)
-                    .flat_map(|facet| topology.across(facet)),
+                    .flat_map(|facet| topology.across(facet))
+                    .filter(|&other| other != cell),
             );
             found.sort_unstable();
             found.dedup();

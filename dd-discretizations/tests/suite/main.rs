@@ -2,6 +2,7 @@
 
 mod cell_subdomains;
 mod coarse_spaces;
+mod curved;
 mod dense;
 mod differences;
 mod elasticity;
@@ -10,6 +11,7 @@ mod elements;
 mod grids;
 mod manufactured;
 mod meshes;
+mod periodic;
 mod refinement;
 mod sample_meshes;
 mod time_steps;
