@@ -39,7 +39,7 @@ pub(crate) mod xml;
 
 pub use error::{FileError, Place};
 pub use formula::{Formula, FormulaError};
-pub use gmsh::read_mesh;
+pub use gmsh::{read_mesh, read_mesh_with_notes};
 pub use matrix_market::{write_matrix, write_vectors, write_vectors_on};
 pub use options::{ReadOptions, ScalarType};
 pub use output::{abandon_outputs, check_writable, write_whole};

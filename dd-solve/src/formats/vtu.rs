@@ -3,7 +3,7 @@
 use super::{FileError, write_whole, xml};
 use base64::prelude::BASE64_STANDARD;
 use base64::write::EncoderWriter;
-use dd_discretizations::Mesh;
+use dd_discretizations::{Element, Mesh};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
 
@@ -30,6 +30,7 @@ impl FieldValues<'_> {
 }
 
 /// Writes the nodes and cells of `mesh` with named fields on them as a `.vtu` file, at full precision.
+/// A second-order mesh gives quadratic cells.
 ///
 /// ```
 /// use dd_solve::discretizations::{Mesh, Shape};
@@ -142,21 +143,21 @@ fn write_field(out: &mut dyn Write, name: &str, values: FieldValues<'_>) -> io::
 
 fn write_cells(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
     let ends = mesh.cells().scan(0, |end, cell| {
-        *end += cell.nodes.len();
+        *end += cell.nodes.len() + cell.midpoints.len();
         Some(*end)
     });
     writeln!(out, "<Cells>")?;
     write_integers(
         out,
         "connectivity",
-        mesh.cells().flat_map(|cell| cell.nodes).copied(),
+        mesh.cells().flat_map(Element::all_nodes),
     )?;
     write_integers(out, "offsets", ends)?;
     write_array(
         out,
         "types",
         r#"type="UInt8""#,
-        mesh.cells().map(|cell| [cell.shape.vtk_type()]),
+        mesh.cells().map(|cell| [cell.vtk_type()]),
     )?;
     writeln!(out, "</Cells>")
 }

@@ -1,6 +1,8 @@
 //! The `dd-solve` command, as a user runs it.
 
 mod inputs;
+mod mesh_file;
+mod meshes;
 mod outputs;
 #[cfg(all(target_os = "linux", feature = "metis"))]
 mod signals;

@@ -2,8 +2,8 @@ use crate::gmsh_files::{flavours, samples};
 use crate::properties::{damage, damaged};
 use crate::samples::{assert_refused, file, gzip, seeded};
 use crate::soundness::check_mesh;
-use dd_discretizations::Mesh;
-use dd_solve::formats::{FileError, read_mesh};
+use dd_discretizations::{FiniteElements, Mesh};
+use dd_solve::formats::{FileError, read_mesh, read_mesh_with_notes};
 use proptest::prelude::*;
 use proptest::sample::Index;
 
@@ -105,6 +105,50 @@ fn a_cut_between_partitions_joins_no_group() {
 }
 
 #[test]
+fn what_the_mesh_does_not_hold_is_noted() {
+    for (section, pairs, words) in [
+        ("$Comments\n$EndComments", 0, None),
+        (
+            "$NodeData\n1\n$EndNodeData",
+            0,
+            Some("not used: `$NodeData`"),
+        ),
+        (
+            "$Periodic\n1\n1 2 4\n3\n20 10\n-1 5\n99 5\n$EndPeriodic",
+            1,
+            Some("there are 2"),
+        ),
+        (
+            "$Periodic\n2\n1 2 4\n1\n20 10\n2 2 1\n2\n20 10\n30 5\n$EndPeriodic",
+            0,
+            Some("whole cells"),
+        ),
+    ] {
+        let (square, notes) = read_mesh_with_notes(file([SQUARE_2, section].concat())).unwrap();
+        assert_eq!(square.periodic_nodes().count(), pairs);
+        assert_eq!(notes.len(), words.iter().len(), "{notes:?}");
+        assert!(
+            words.is_none_or(|words| notes[0].contains(words)),
+            "{notes:?}"
+        );
+    }
+}
+
+#[test]
+fn groups_that_were_lost_in_saving_are_explained() {
+    let saved_all = SQUARE_2
+        .replace(" 2 7 1 ", " 2 0 1 ")
+        .replace(" 2 3 1 ", " 2 0 1 ");
+    for content in [saved_all.replace("PhysicalNames", "Comments"), saved_all] {
+        let square = mesh(content).unwrap();
+        let problem = FiniteElements::new(&square)
+            .dirichlet("7", |_| 1.0)
+            .discretize();
+        assert!(problem.err().unwrap().to_string().contains("Mesh.SaveAll"));
+    }
+}
+
+#[test]
 fn bad_meshes_are_refused_with_the_cause_and_the_place() {
     for (plain, old, new, words) in [
         (
@@ -163,10 +207,23 @@ fn bad_meshes_are_refused_with_the_cause_and_the_place() {
         (
             SQUARE_2,
             "3 2 2 7",
-            "3 9 2 7",
-            "line 20: the mesh has elements of second order",
+            "3 21 2 7",
+            "line 20: the mesh has elements of higher order",
         ),
         (SQUARE_2, "3 2 2 7", "3 6 2 7", "prisms"),
+        (SQUARE_2, "3 2 2 7", "3 16 2 7", "SecondOrderIncomplete"),
+        (
+            SQUARE_2,
+            "2 1 2 3 1 10 20",
+            "2 8 2 3 1 10 20 5",
+            "the same order",
+        ),
+        (
+            SQUARE_2,
+            "$EndElements",
+            "$EndElements\n$Periodic\n1\n1 2 4\n1\n20",
+            "line 27: expected two periodic nodes",
+        ),
         (SQUARE_2, "Elements", "Remarks", "physical group"),
         (
             SQUARE_2,
@@ -209,7 +266,10 @@ proptest! {
     #[test]
     fn a_truncated_mesh_is_refused(sample in samples(), flavour in flavours(), cut: Index) {
         let content = sample.file(flavour);
-        prop_assert!(mesh(&content[..cut.index(content.len() - 1)]).is_err());
+        let kept = &content[..cut.index(content.len() - 1)];
+        // Nothing tells that a further section should have followed.
+        prop_assume!(!kept.trim_ascii_end().ends_with(b"$EndElements"));
+        prop_assert!(mesh(kept).is_err());
     }
 }
 

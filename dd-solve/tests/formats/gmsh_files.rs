@@ -29,6 +29,8 @@ pub struct Sample {
     tags: Vec<u64>,
     points: Vec<Point>,
     elements: Vec<Element>,
+    /// The pairs of nodes of each periodic link.
+    links: Vec<Vec<[usize; 2]>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -83,8 +85,14 @@ pub fn samples() -> impl Strategy<Value = Sample> {
         tags.prop_shuffle(),
         vec([-9.0..9.0, -9.0..9.0, -9.0..9.0], NODES),
     );
-    (parts, vec(elements(&TYPES), 0..5), elements(&TYPES[2..])).prop_map(
-        |((tags, mut points), mut elements, cell)| {
+    let links = vec(vec([0..NODES, 0..NODES], 0..3), 0..3);
+    (
+        parts,
+        vec(elements(&TYPES), 0..5),
+        elements(&TYPES[2..]),
+        links,
+    )
+        .prop_map(|((tags, mut points), mut elements, cell, links)| {
             elements.push(cell);
             if elements.iter().all(|element| element.shape.dimension() < 3) {
                 points.iter_mut().for_each(|point| point[2] = 0.0);
@@ -93,9 +101,9 @@ pub fn samples() -> impl Strategy<Value = Sample> {
                 tags,
                 points,
                 elements,
+                links,
             }
-        },
-    )
+        })
 }
 
 impl Sample {
@@ -110,7 +118,8 @@ impl Sample {
                 .unwrap();
         }
         builder.name_group(1, 7, "outer wall").unwrap();
-        builder.build().unwrap()
+        let tie = |mesh: Mesh, pairs: &Vec<_>| mesh.with_periodic_nodes(pairs.clone()).unwrap();
+        self.links.iter().fold(builder.build().unwrap(), tie)
     }
 
     pub fn file(&self, flavour: Flavour) -> Vec<u8> {
@@ -137,7 +146,28 @@ impl Sample {
         } else {
             self.write_version_2(&mut out)
         }
+        out.section("Periodic", |out| self.write_links(out));
         out.bytes
+    }
+
+    /// Every other link has an affine map. Version 2 writes text even in a binary file.
+    fn write_links(&self, out: &mut Writer) {
+        let is_version_4 = out.flavour.is_version_4;
+        out.flavour.is_binary &= is_version_4;
+        out.sizes(&[self.links.len() as u64]).end();
+        for (index, pairs) in self.links.iter().enumerate() {
+            out.integers(&[1, 2, 4]).end();
+            let affine = &[1.0; 16][..index % 2 * 16];
+            if is_version_4 {
+                out.sizes(&[affine.len() as u64]).reals(affine).end();
+            } else if !affine.is_empty() {
+                out.line(&format!("Affine{}", " 1".repeat(16)));
+            }
+            out.sizes(&[pairs.len() as u64]).end();
+            for pair in pairs {
+                out.sizes(&pair.map(|node| self.tags[node])).end();
+            }
+        }
     }
 
     fn node_tags(&self, element: &Element) -> Vec<u64> {

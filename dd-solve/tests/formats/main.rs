@@ -3,6 +3,7 @@
 mod formulas;
 mod gmsh;
 mod gmsh_files;
+mod gmsh_second_order;
 mod harwell_boeing;
 mod matrix_market;
 mod output;

@@ -84,8 +84,9 @@ pub fn check_mesh(path: &Path) {
     assert!(mesh.cell_count() > 0 && mesh.nodes().iter().flatten().all(|x| x.is_finite()));
     assert!(
         mesh.cells()
-            .flat_map(|cell| cell.nodes)
-            .all(|&node| node < mesh.nodes().len())
+            .flat_map(|cell| cell.all_nodes())
+            .chain(mesh.periodic_nodes().flatten())
+            .all(|node| node < mesh.nodes().len())
     );
     for group in mesh.groups() {
         assert!(

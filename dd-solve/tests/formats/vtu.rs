@@ -20,7 +20,7 @@ fn house() -> Mesh {
     builder.build().unwrap()
 }
 
-fn array(document: &Document<'_>, parent: &str, name: &str) -> Vec<f64> {
+pub fn array(document: &Document<'_>, parent: &str, name: &str) -> Vec<f64> {
     let parent = document
         .descendants()
         .find(|node| node.has_tag_name(parent))

@@ -2,6 +2,8 @@
 
 mod faults;
 mod folder;
+#[path = "../command/mesh_file.rs"]
+mod mesh_file;
 mod solutions;
 #[path = "../ranks/systems.rs"]
 mod systems;

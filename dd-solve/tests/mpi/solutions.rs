@@ -1,6 +1,7 @@
 //! What the ranks solve together.
 
 use crate::folder::{Folder, count};
+use crate::mesh_file::{WAVE, periodic_square, quarters, wave_error};
 use crate::systems::{plate, poisson, shuffle, shuffled};
 use base64::Engine;
 use dd_solve::Complex;
@@ -144,6 +145,36 @@ fn a_model_is_the_same_in_slabs_and_in_boxes() {
     );
 }
 
+fn point_field(folder: &Folder) -> Vec<f64> {
+    let vtu = std::fs::read_to_string(folder.path("u.vtu")).unwrap();
+    let document = roxmltree::Document::parse(&vtu).unwrap();
+    let array = document
+        .descendants()
+        .find(|node| node.attribute("Name") == Some("u"))
+        .unwrap();
+    let bytes = base64::engine::general_purpose::STANDARD
+        .decode(array.text().unwrap().trim())
+        .unwrap();
+    let words = bytes[8..].as_chunks().0.iter();
+    words.map(|&bytes| f64::from_le_bytes(bytes)).collect()
+}
+
+#[test]
+fn a_periodic_second_order_mesh_gives_its_wave() {
+    let folder = Folder::with(&poisson(1, 3));
+    let (mesh, text) = periodic_square();
+    std::fs::write(folder.path("ring.msh"), text).unwrap();
+    std::fs::write(folder.path("nodes.part"), quarters(&mesh)).unwrap();
+    for method in [
+        "ms",
+        "2lm --parts 7",
+        "ras --coarse geneo --partition nodes.part",
+    ] {
+        folder.report(3, &format!("mesh ring.msh {WAVE} --method {method}"));
+        assert!(wave_error(&mesh, &point_field(&folder)) < 2e-4, "{method}");
+    }
+}
+
 #[test]
 fn a_mesh_with_shuffled_nodes_gives_its_exact_nodal_values() {
     let (folder, n, places) = (Folder::with(&poisson(1, 3)), 30, shuffle(31 * 31));
@@ -189,20 +220,7 @@ fn a_mesh_with_shuffled_nodes_gives_its_exact_nodal_values() {
             3,
             &format!("mesh square.msh --source 2 --dirichlet 1=1 -o u.vtu --method {method}"),
         );
-        let vtu = std::fs::read_to_string(folder.path("u.vtu")).unwrap();
-        let document = roxmltree::Document::parse(&vtu).unwrap();
-        let array = document
-            .descendants()
-            .find(|node| node.attribute("Name") == Some("u"))
-            .unwrap();
-        let bytes = base64::engine::general_purpose::STANDARD
-            .decode(array.text().unwrap().trim())
-            .unwrap();
-        let u = bytes[8..]
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&bytes| f64::from_le_bytes(bytes));
+        let u = point_field(&folder).into_iter();
         assert!(
             u.len() == 961
                 && u.zip(&points)

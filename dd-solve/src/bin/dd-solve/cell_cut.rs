@@ -3,20 +3,21 @@
 use crate::arguments::Options;
 use crate::knowledge::ranks_of_parts;
 use crate::placement::Placement;
-use crate::ranks::agree;
+use crate::ranks::{agree, check_same};
 use crate::shares::Shares;
 use crate::{Fault, run};
 use dd_solve::algebraic::{CouplingGraph, Decomposition, MergeTree};
 use dd_solve::discretizations::{Discretization, Mesh};
-use dd_solve::{Coarse, Method, Partition, Partitioner, SolverBuilder};
+use dd_solve::formats::read_partition;
+use dd_solve::{Coarse, Method, Partition, SolverBuilder};
+use std::path::Path;
+
+/// The size of a part, unless the options give their number.
+const UNKNOWNS_PER_PART: usize = 1024;
 
 /// Whether the options call for such a cut.
 pub fn is_wanted(options: &Options) -> bool {
-    (only_touch(options) || options.coarse == Some(Coarse::Geneo))
-        && options.partition.is_none()
-        && options
-            .partitioner
-            .is_none_or(|given| given == Partitioner::BuiltIn)
+    only_touch(options) || options.coarse == Some(Coarse::Geneo)
 }
 
 fn layers(options: &Options) -> usize {
@@ -29,37 +30,48 @@ fn only_touch(options: &Options) -> bool {
     layers(options) == 0 && matches!(options.method, Some(Method::TwoLagrange | Method::Oas))
 }
 
+/// A solver on parts of the cells.
+pub struct CellCut {
+    /// Those that the cut has not used up.
+    pub options: Options,
+    pub builder: SolverBuilder<f64>,
+    pub placement: Placement,
+}
+
 /// Every rank makes the same cut, and assembles its own parts. Rows go to the rank of their owner.
 pub fn with_neumann_matrices(
     shares: Shares,
     options: &Options,
     mesh: &Mesh,
     problem: &Discretization<f64>,
-) -> Result<(SolverBuilder<f64>, Placement), Fault> {
-    let (comm, cells) = (shares.comm, mesh.cell_graph());
-    let graph = CouplingGraph::from_neighbours(
-        (0..cells.major_dim()).map(|cell| cells.lane(cell).iter().copied()),
-    )?;
-    let parts = options.parts.unwrap_or(shares.total.div_ceil(1024).max(1));
-    let partition = Partition::balanced(&graph, &MergeTree::new(&graph), parts)?;
-    let cell_parts: Vec<usize> = (0..graph.nodes())
+    notes: &mut Vec<String>,
+) -> Result<CellCut, Fault> {
+    let comm = shares.comm;
+    let partition = match &options.partition {
+        Some(path) => {
+            let partition = agree(comm, follow_file(path, mesh, problem, notes))?;
+            check_same(comm, path.display(), &[partition.parts()])?;
+            partition
+        }
+        None => cut_graph(options, mesh, shares.total)?,
+    };
+    let cell_parts: Vec<usize> = (0..mesh.cell_count())
         .map(|cell| partition.part_of(cell))
         .collect();
-    let (lists, owners) = (
-        mesh.subdomain_cells(&cell_parts, layers(options))?,
-        problem.unknown_parts(&cell_parts)?,
-    );
+    let lists = mesh.subdomain_cells(&cell_parts, layers(options))?;
+    let owners = problem.unknown_parts(&cell_parts)?;
     let ranks = ranks_of_parts(lists.iter().map(Vec::len), comm.size());
-    let [first, end] =
-        [0, 1].map(|after| ranks.partition_point(|&rank| rank < comm.rank() + after));
+    let first = ranks.partition_point(|&rank| rank < comm.rank());
+    let end = ranks.partition_point(|&rank| rank <= comm.rank());
     let pieces = agree(comm, problem.neumann_subdomains(&lists[first..end]))?;
 
-    let (mut moved, mut indices) = ((0..shares.total).collect::<Vec<_>>(), vec![0; shares.total]);
+    // The unknown in each row after the move, and the row of each unknown.
+    let mut moved: Vec<usize> = (0..shares.total).collect();
     moved.sort_by_key(|&unknown| ranks[owners[unknown]]);
-    moved
-        .iter()
-        .enumerate()
-        .for_each(|(index, &unknown)| indices[unknown] = index);
+    let mut indices = vec![0; shares.total];
+    for (index, &unknown) in moved.iter().enumerate() {
+        indices[unknown] = index;
+    }
     let sets = pieces
         .iter()
         .map(|piece| piece.unknowns.iter().map(|&unknown| indices[unknown]));
@@ -74,9 +86,65 @@ pub fn with_neumann_matrices(
     } else {
         sets
     };
-    let builder = run::builder(options).restriction(sets);
-    Ok((
-        builder.neumann_matrices(pieces.into_iter().map(|piece| piece.matrix).collect()),
-        Placement::Given(shares.own().map(|unknown| ranks[owners[unknown]]).collect()),
-    ))
+
+    let options = Options {
+        parts: None,
+        partitioner: None,
+        partition: None,
+        ..options.clone()
+    };
+    let matrices = pieces.into_iter().map(|piece| piece.matrix).collect();
+    Ok(CellCut {
+        builder: run::builder(&options)
+            .restriction(sets)
+            .neumann_matrices(matrices),
+        placement: Placement::Given(shares.own().map(|unknown| ranks[owners[unknown]]).collect()),
+        options,
+    })
+}
+
+fn cut_graph(options: &Options, mesh: &Mesh, unknowns: usize) -> Result<Partition, Fault> {
+    let cells = mesh.cell_graph();
+    let neighbours = (0..cells.major_dim()).map(|cell| cells.lane(cell).iter().copied());
+    let graph = CouplingGraph::from_neighbours(neighbours)?;
+    let parts = options
+        .parts
+        .unwrap_or(unknowns.div_ceil(UNKNOWNS_PER_PART).max(1));
+    Ok(match options.partitioner {
+        #[cfg(feature = "metis")]
+        Some(dd_solve::Partitioner::Metis) => Partition::metis(&graph, parts)?,
+        _ => Partition::balanced(&graph, &MergeTree::new(&graph), parts)?,
+    })
+}
+
+/// Each cell goes where the file puts most of its nodes.
+fn follow_file(
+    path: &Path,
+    mesh: &Mesh,
+    problem: &Discretization<f64>,
+    notes: &mut Vec<String>,
+) -> Result<Partition, Fault> {
+    let labels = read_partition(path)?;
+    let nodes = mesh.nodes().len();
+    let cell_parts = match labels.len() {
+        found if found == problem.unknowns().count() => problem.cell_parts(&labels)?,
+        found if found == nodes => mesh.cell_parts(&labels)?,
+        found => {
+            let path = path.display();
+            let remedy = "give one for each node, not for each cell";
+            return Err(format!(
+                "{path}: it has {found} part numbers, but the mesh has {nodes} nodes; {remedy}"
+            )
+            .into());
+        }
+    };
+    let partition = Partition::new(&cell_parts);
+    let given = Partition::new(&labels).parts();
+    if partition.parts() < given {
+        notes.push(format!(
+            "each cell takes the part of most of its nodes, which leaves {} of the file's {given} parts",
+            partition.parts()
+        ));
+    }
+    Ok(partition)
 }

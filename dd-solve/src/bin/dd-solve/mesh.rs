@@ -1,6 +1,7 @@
 //! `dd-solve mesh`. Every rank reads the whole mesh, and assembles its share of the rows.
 
 use crate::arguments::{MeshArguments, Setting};
+use crate::cell_cut::CellCut;
 use crate::placement::Placement;
 use crate::ranks::{agree, check_same, on_first};
 use crate::shares::{MeshNodes, Shares};
@@ -8,15 +9,22 @@ use crate::{Fault, cell_cut, output, progress, run};
 use dd_solve::CsrMatrix;
 use dd_solve::algebraic::Communicator;
 use dd_solve::discretizations::{Discretization, FiniteElements, Mesh};
-use dd_solve::formats::{FieldValues, read_mesh, write_vtu};
+use dd_solve::formats::{FieldValues, read_mesh_with_notes, write_vtu};
 use dd_solve::nalgebra::DMatrix;
 use std::ops::Range;
 
+/// Dirichlet values at periodic nodes that differ by less than this share of the largest are the same.
+const SAME_VALUE: f64 = 1e-8;
+
 pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool, Fault> {
-    let mesh = agree(
-        comm,
-        progress::during(comm, "reading the mesh", || read_mesh(&arguments.file)),
-    )?;
+    let read = || read_mesh_with_notes(&arguments.file);
+    let (mut mesh, mut notes) = agree(comm, progress::during(comm, "reading the mesh", read))?;
+    if arguments.ignore_periodic {
+        if mesh.periodic_nodes().next().is_none() {
+            notes.push("--ignore-periodic is not used, since the mesh has no periodic side".into());
+        }
+        mesh = mesh.without_periodic_nodes();
+    }
     let options = &arguments.options;
     let mut elements = FiniteElements::<f64>::new(&mesh);
     macro_rules! set_each {
@@ -33,6 +41,7 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
         arguments.file.display(),
         &[mesh.cell_count(), problem.unknowns().count()],
     )?;
+    notes.extend(periodic_notes(&mesh, &problem)?);
     if options.null_space.is_none() {
         agree(comm, problem.check_not_floating())?;
     }
@@ -41,22 +50,28 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
         count: mesh.nodes().len(),
         of_rows: problem.unknowns().free_nodes(),
     });
-    let (rows, side) = agree(
+    let (rows, rhs) = agree(
         comm,
         progress::during(comm, "assembling", || {
             own_rows(&mesh, &problem, shares.own())
         }),
     )?;
-    let (builder, placement) = match cell_cut::is_wanted(options) {
-        true => cell_cut::with_neumann_matrices(shares, options, &mesh, &problem)?,
-        false => (
-            run::builder(options),
-            Placement::by_graph(comm, options.parts),
-        ),
+    let CellCut {
+        options: remaining,
+        builder,
+        placement,
+    } = if cell_cut::is_wanted(options) {
+        cell_cut::with_neumann_matrices(shares, options, &mesh, &problem, &mut notes)?
+    } else {
+        CellCut {
+            options: options.clone(),
+            builder: run::builder(options),
+            placement: Placement::by_graph(comm, options.parts),
+        }
     };
-    let sides = DMatrix::from_vec(side.len(), 1, side);
-    let solved = run::solve(
-        options,
+    let sides = DMatrix::from_vec(rhs.len(), 1, rhs);
+    let mut solved = run::solve(
+        &remaining,
         builder,
         run::System {
             shares,
@@ -66,13 +81,13 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
             factors: None,
         },
     )?;
+    solved.reports[0].notes.extend(notes);
     output::finish(options, &solved, |path| {
-        let (x, owners) = (
-            on_first(comm, solved.solutions.as_slice()),
-            on_first(comm, &solved.owners()?),
-        );
+        let x = on_first(comm, solved.solutions.as_slice());
+        let owners = on_first(comm, &solved.owners()?);
         if comm.rank() == 0 {
-            let (u, parts) = (problem.unknowns().extend(&x)?, problem.cell_parts(&owners)?);
+            let u = problem.unknowns().extend(&x)?;
+            let parts = problem.cell_parts(&owners)?;
             write_vtu(
                 path,
                 &mesh,
@@ -82,6 +97,32 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
         }
         Ok(())
     })
+}
+
+/// Says that the mesh is periodic, and where Dirichlet values overrule that.
+fn periodic_notes(mesh: &Mesh, problem: &Discretization<f64>) -> Result<Vec<String>, Fault> {
+    if mesh.periodic_nodes().next().is_none() {
+        return Ok(Vec::new());
+    }
+    let mut notes = vec![
+        "u is periodic, as the mesh file says; --ignore-periodic makes those sides ordinary boundaries".into(),
+    ];
+    let unknowns = problem.unknowns();
+    let fixed = unknowns.extend(&vec![0.0; unknowns.count()])?;
+    let largest = fixed
+        .iter()
+        .fold(0.0, |largest, value| value.abs().max(largest));
+    let differ = |&[copy, original]: &[usize; 2]| {
+        (fixed[copy] - fixed[original]).abs() > SAME_VALUE * largest
+    };
+    if let Some(pair) = mesh.periodic_nodes().find(differ) {
+        let [copy, original] = pair.map(|node| mesh.nodes()[node]);
+        notes.push(format!(
+            "the periodic nodes at {copy:?} and {original:?} have different Dirichlet values; each keeps \
+             its own, so u is not periodic there"
+        ));
+    }
+    Ok(notes)
 }
 
 /// The rows `own` of the matrix and the right-hand side, from just the cells at their nodes.
@@ -94,14 +135,16 @@ fn own_rows(
     if own.len() == total {
         return Ok(problem.system()?);
     }
-    let mut is_own = vec![false; problem.nodes().len()];
-    problem.unknowns().free_nodes()[own.clone()]
-        .iter()
-        .for_each(|&node| is_own[node] = true);
+    let is_own = |node| {
+        problem
+            .unknowns()
+            .number_of(node)
+            .is_some_and(|row| own.contains(&row))
+    };
     let cells = mesh
         .cells()
         .enumerate()
-        .filter(|(_, cell)| cell.nodes.iter().any(|&node| is_own[node]));
+        .filter(|(_, cell)| cell.all_nodes().any(is_own));
     let piece = problem
         .neumann_subdomains(&[cells.map(|(index, _)| index).collect()])?
         .remove(0);

@@ -1,9 +1,11 @@
-//! The mesh while it is read: turns Gmsh's tags and element types into numbers and shapes.
+//! The mesh while it is read: turns Gmsh's tags into numbers.
 
+use super::element_type::{ElementType, MAX_NODES};
 use super::fields::Fields;
+use super::periodic::{Link, remove_copied_cells};
 use crate::formats::error::{EXPORT_AGAIN, Fault};
-use dd_discretizations::{Error, Mesh, MeshBuilder, Point, Shape};
-use std::collections::HashMap;
+use dd_discretizations::{Error, Mesh, MeshBuilder, Point};
+use std::collections::{BTreeSet, HashMap};
 
 const ABSENT: usize = usize::MAX;
 
@@ -13,31 +15,10 @@ pub(super) struct Draft {
     /// The number of the node with each tag. It grows only in step with the nodes that are really there.
     by_small_tag: Vec<usize>,
     by_large_tag: HashMap<u64, usize>,
-}
-
-pub(super) fn shape(element_type: i32) -> Result<Shape, Fault> {
-    const FIRST_ORDER: &str = "mesh with `-order 1`";
-    const ONE_KIND: &str = "mesh with tetrahedra or hexahedra alone";
-    let (kind, remedy) = match element_type {
-        15 => return Ok(Shape::Vertex),
-        1 => return Ok(Shape::Line),
-        2 => return Ok(Shape::Triangle),
-        3 => return Ok(Shape::Quadrilateral),
-        4 => return Ok(Shape::Tetrahedron),
-        5 => return Ok(Shape::Hexahedron),
-        6 => ("prisms", ONE_KIND),
-        7 => ("pyramids", ONE_KIND),
-        8..=14 | 16..=19 => ("elements of second order", FIRST_ORDER),
-        20..=33 | 36..=66 | 92 | 93 => ("elements of higher order", FIRST_ORDER),
-        _ => (
-            "elements of an unknown kind",
-            "use first-order triangles, quadrilaterals, tetrahedra or hexahedra",
-        ),
-    };
-    Err(Fault::new(
-        format!("the mesh has {kind} (Gmsh's type {element_type}), which are not supported"),
-        remedy,
-    ))
+    pub links: Vec<Link>,
+    pub is_partitioned: bool,
+    /// The quoted names of the sections that were not read.
+    pub skipped: BTreeSet<String>,
 }
 
 /// Gmsh gives an entity's physical tag a minus sign to reverse its orientation. 0 means no group.
@@ -80,11 +61,12 @@ impl Draft {
         &mut self,
         fields: &mut Fields<'_>,
         element: u64,
-        shape: Shape,
+        kind: ElementType,
         groups: &[i32],
     ) -> Result<(), Fault> {
-        let nodes = &mut [ABSENT; 8][..shape.node_count()];
-        for known in 0..nodes.len() {
+        let shape = kind.shape;
+        let nodes = &mut [ABSENT; MAX_NODES][..kind.node_count()];
+        for index in 0..nodes.len() {
             let tag = fields.size()?;
             let fault = |problem, remedy| {
                 Err(Fault::new(
@@ -92,7 +74,7 @@ impl Draft {
                     remedy,
                 ))
             };
-            nodes[known] = match self.node(tag) {
+            nodes[kind.position(index)] = match self.node(tag) {
                 None => return fault(", which no earlier $Nodes section has", EXPORT_AGAIN),
                 Some(node) if nodes.contains(&node) => {
                     return fault(" twice", "it is degenerate, so remesh there");
@@ -120,8 +102,37 @@ impl Draft {
         }
     }
 
-    pub fn finish(self) -> Result<Mesh, Fault> {
-        self.builder.build().map_err(fault_of)
+    /// The mesh, and notes on what it leaves out.
+    pub fn finish(mut self) -> Result<(Mesh, Vec<String>), Fault> {
+        let mut mesh = std::mem::take(&mut self.builder)
+            .build()
+            .map_err(fault_of)?;
+        let mut notes = Vec::new();
+        if remove_copied_cells(&mut self.links, mesh.dimension()) {
+            notes.push("the $Periodic links that copy whole cells are not used; only sides can be periodic".into());
+        }
+        // Gmsh also lists the nodes of entities that it does not save.
+        let mut unsaved = 0;
+        for link in &self.links {
+            let nodes =
+                |&[copy, original]: &[u64; 2]| Some([self.node(copy)?, self.node(original)?]);
+            let pairs: Vec<_> = link.pairs.iter().filter_map(nodes).collect();
+            unsaved += link.pairs.len() - pairs.len();
+            mesh = mesh.with_periodic_nodes(pairs).map_err(fault_of)?;
+        }
+        if unsaved > 0 {
+            notes.push(format!("pairs in $Periodic with a node that the file lacks are not used: there are {unsaved}"));
+        }
+        if self.is_partitioned {
+            notes.push("the partition in the mesh file is not used".into());
+        }
+        if !self.skipped.is_empty() {
+            let names = Vec::from_iter(self.skipped).join(", ");
+            notes.push(format!(
+                "these sections of the mesh file are not used: {names}"
+            ));
+        }
+        Ok((mesh, notes))
     }
 }
 

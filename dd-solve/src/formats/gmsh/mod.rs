@@ -1,7 +1,9 @@
 //! Gmsh's MSH formats 2.2 and 4.1: sections from `$Name` to `$EndName`, of text or binary numbers.
 
 mod draft;
+mod element_type;
 mod fields;
+mod periodic;
 mod version2;
 mod version4;
 
@@ -23,15 +25,24 @@ enum Version {
     Four,
 }
 
-/// Reads a first-order mesh in Gmsh's format 2.2 or 4.1, as text or binary, with its physical groups.
+/// Reads a mesh of first or second order in Gmsh's format 2.2 or 4.1, as text or binary, with its physical
+/// groups and periodic sides.
 ///
 /// Nodes and cells keep the order of the file, and are numbered from 0 whatever their tags. Nodes that no
 /// element uses are kept.
 ///
 /// # Errors
 /// If the file is unreadable or damaged, has no cells, is a surface outside a plane of constant z, or holds
-/// prisms, pyramids or elements of higher order.
+/// prisms, pyramids or elements above the second order.
 pub fn read_mesh(path: impl AsRef<Path>) -> Result<Mesh, FileError> {
+    Ok(read_mesh_with_notes(path)?.0)
+}
+
+/// [`read_mesh`], with a sentence for each part of the file that the mesh does not hold.
+///
+/// # Errors
+/// As for [`read_mesh`].
+pub fn read_mesh_with_notes(path: impl AsRef<Path>) -> Result<(Mesh, Vec<String>), FileError> {
     read_file(path.as_ref(), |source| {
         let mut fields = Fields::new(source);
         let draft = read_sections(&mut fields).map_err(|fault| fault.at(fields.place()))?;
@@ -40,7 +51,9 @@ pub fn read_mesh(path: impl AsRef<Path>) -> Result<Mesh, FileError> {
 }
 
 fn read_sections(fields: &mut Fields<'_>) -> Result<Draft, Fault> {
-    let (mut draft, mut entities, mut version) = (Draft::default(), Entities::default(), None);
+    let mut draft = Draft::default();
+    let mut entities = Entities::default();
+    let mut version = None;
     while let Some(line) = fields.next_line()? {
         let name = match first_word(line).0 {
             [b'$', name @ ..]
@@ -71,10 +84,20 @@ fn read_sections(fields: &mut Fields<'_>) -> Result<Draft, Fault> {
             }
             (b"Elements", Some(Version::Two)) => version2::read_elements(fields, &mut draft)?,
             (b"Entities", Some(Version::Four)) => entities.read(fields, false)?,
-            (b"PartitionedEntities", Some(Version::Four)) => entities.read(fields, true)?,
+            (b"PartitionedEntities", Some(Version::Four)) => {
+                draft.is_partitioned = true;
+                entities.read(fields, true)?
+            }
             (b"Nodes", Some(Version::Four)) => version4::read_nodes(fields, &mut draft)?,
             (b"Elements", Some(Version::Four)) => entities.read_elements(fields, &mut draft)?,
+            (b"Periodic", Some(Version::Two)) => periodic::read_version2(fields, &mut draft.links)?,
+            (b"Periodic", Some(Version::Four)) => {
+                periodic::read_version4(fields, &mut draft.links)?
+            }
             _ => {
+                if name != b"Comments" {
+                    draft.skipped.insert(quoted(&[b"$", &name[..]].concat()));
+                }
                 fields.skip_section()?;
                 continue;
             }

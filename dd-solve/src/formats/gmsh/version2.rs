@@ -1,10 +1,10 @@
 //! Format 2.2: plain lists of nodes and elements. An element's first tag is its physical group.
 
 use super::check_total;
-use super::draft::{Draft, group_number, shape};
+use super::draft::{Draft, group_number};
+use super::element_type::ElementType;
 use super::fields::Fields;
 use crate::formats::error::Fault;
-use dd_discretizations::Shape;
 
 pub(super) fn read_nodes(
     fields: &mut Fields<'_>,
@@ -31,18 +31,20 @@ pub(super) fn read_elements(fields: &mut Fields<'_>, draft: &mut Draft) -> Resul
     while found < declared {
         if fields.is_binary() {
             // Elements of one type share a header.
-            let (shape, count, tag_count) =
-                (shape(fields.integer()?)?, fields.size()?, fields.size()?);
+            let kind = ElementType::new(fields.integer()?)?;
+            let count = fields.size()?;
+            let tag_count = fields.size()?;
             for _ in 0..count {
                 let element = fields.size()?;
-                read_tags_and_nodes(fields, draft, element, shape, tag_count)?;
+                read_tags_and_nodes(fields, draft, element, kind, tag_count)?;
             }
             found += count;
         } else {
             fields.record(|fields| {
-                let (element, shape, tag_count) =
-                    (fields.size()?, shape(fields.integer()?)?, fields.size()?);
-                read_tags_and_nodes(fields, draft, element, shape, tag_count)
+                let element = fields.size()?;
+                let kind = ElementType::new(fields.integer()?)?;
+                let tag_count = fields.size()?;
+                read_tags_and_nodes(fields, draft, element, kind, tag_count)
             })?;
             found += 1;
         }
@@ -54,7 +56,7 @@ fn read_tags_and_nodes(
     fields: &mut Fields<'_>,
     draft: &mut Draft,
     element: u64,
-    shape: Shape,
+    kind: ElementType,
     tag_count: u64,
 ) -> Result<(), Fault> {
     let group = if tag_count > 0 {
@@ -63,5 +65,7 @@ fn read_tags_and_nodes(
         None
     };
     fields.skip_integers(tag_count.saturating_sub(1))?;
-    draft.read_element(fields, element, shape, group.as_slice())
+    // After the group and the entity come the number of partitions, and then those.
+    draft.is_partitioned |= tag_count > 3;
+    draft.read_element(fields, element, kind, group.as_slice())
 }

@@ -1,7 +1,8 @@
 //! Format 4.1: nodes and elements in blocks, one for each geometric entity. The entity has the groups.
 
 use super::check_total;
-use super::draft::{Draft, group_number, shape};
+use super::draft::{Draft, group_number};
+use super::element_type::ElementType;
 use super::fields::Fields;
 use crate::formats::error::{EXPORT_AGAIN, Fault};
 use std::collections::HashMap;
@@ -85,7 +86,9 @@ impl Entities {
         self.has_elements = true;
         read_blocks(fields, "elements", |fields| {
             let (dimension, entity) = (fields.dimension()?, fields.integer()?);
-            let (shape, count) = (shape(fields.integer()?)?, fields.size()?);
+            let kind = ElementType::new(fields.integer()?)?;
+            let count = fields.size()?;
+            let shape = kind.shape;
             if shape.dimension() != dimension {
                 let cause = format!("an entity of dimension {dimension} holds a {shape}");
                 return Err(Fault::new(cause, EXPORT_AGAIN));
@@ -97,7 +100,7 @@ impl Entities {
             for _ in 0..count {
                 fields.record(|fields| {
                     let element = fields.size()?;
-                    draft.read_element(fields, element, shape, groups)
+                    draft.read_element(fields, element, kind, groups)
                 })?;
             }
             Ok(count)

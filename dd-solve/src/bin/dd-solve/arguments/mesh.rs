@@ -10,10 +10,11 @@ use std::str::FromStr;
 #[derive(Args)]
 #[command(
     after_help = "A GROUP is a physical group's name or number, and an EXPR a formula in x, y and z. \
-    Without GROUP=, a setting holds on all cells or on the whole boundary. Later settings replace earlier ones."
+    Without GROUP=, a setting holds on all cells or on the whole boundary but for its periodic sides. \
+    Later settings replace earlier ones."
 )]
 pub struct MeshArguments {
-    /// The mesh, in Gmsh's format 2.2 or 4.1, or - for standard input
+    /// The mesh, of first or second order, in Gmsh's format 2.2 or 4.1, or - for standard input
     #[arg(value_parser = path_or("/dev/stdin"))]
     pub file: PathBuf,
     /// The coefficient a [default: 1]
@@ -34,6 +35,9 @@ pub struct MeshArguments {
     /// The coefficient α in that condition [default: 0]
     #[arg(long, value_name = "GROUP=EXPR", allow_hyphen_values = true)]
     pub robin: Vec<Setting>,
+    /// Take the file's periodic sides as ordinary boundaries
+    #[arg(long)]
+    pub ignore_periodic: bool,
     #[command(flatten)]
     pub options: Options,
 }

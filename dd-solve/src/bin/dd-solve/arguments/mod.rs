@@ -121,7 +121,7 @@ pub enum Model {
     Poisson3d,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Options {
     /// Write the solution: as Matrix Market (.mtx), or on a mesh as VTK (.vtu); - is standard output
     #[arg(long, short, value_name = "FILE", value_parser = path_or(STANDARD_OUTPUT))]
