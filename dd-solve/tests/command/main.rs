@@ -12,6 +12,7 @@ use dd_solve::Complex;
 use dd_solve::discretizations::{FiniteDifferences, Grid};
 use dd_solve::formats::{read_vectors, write_matrix, write_vectors};
 use dd_solve::nalgebra::DMatrix;
+use mesh_file::point_field;
 use serde_json::Value;
 use std::fmt::Write;
 use std::fs;
@@ -236,24 +237,6 @@ fn square_mesh(n: usize) -> String {
         .zip(1..)
         .for_each(|(element, number)| writeln!(text, "{number} {element}").unwrap());
     text + "$EndElements\n"
-}
-
-fn point_field(vtu: &str) -> Vec<f64> {
-    use base64::Engine;
-    let document = roxmltree::Document::parse(vtu).unwrap();
-    let array = document
-        .descendants()
-        .find(|node| node.attribute("Name") == Some("u"))
-        .unwrap();
-    let bytes = base64::engine::general_purpose::STANDARD
-        .decode(array.text().unwrap().trim())
-        .unwrap();
-    bytes[8..]
-        .as_chunks()
-        .0
-        .iter()
-        .map(|&bytes| f64::from_le_bytes(bytes))
-        .collect()
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! A periodic second-order mesh, as Gmsh writes it.
+//! A periodic second-order mesh, as Gmsh writes it, and the solution on it.
 
 use dd_solve::discretizations::{Mesh, Shape};
 use std::fmt::Write;
@@ -63,5 +63,24 @@ pub fn quarters(mesh: &Mesh) -> String {
     mesh.nodes()
         .iter()
         .map(|point| format!("{}\n", part(point)))
+        .collect()
+}
+
+/// The field `u` in the text of a `.vtu` file.
+pub fn point_field(vtu: &str) -> Vec<f64> {
+    use base64::Engine;
+    let document = roxmltree::Document::parse(vtu).unwrap();
+    let array = document
+        .descendants()
+        .find(|node| node.attribute("Name") == Some("u"))
+        .unwrap();
+    let bytes = base64::engine::general_purpose::STANDARD
+        .decode(array.text().unwrap().trim())
+        .unwrap();
+    bytes[8..]
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&bytes| f64::from_le_bytes(bytes))
         .collect()
 }

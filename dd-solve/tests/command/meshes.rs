@@ -1,7 +1,7 @@
 //! `dd-solve mesh` on a periodic second-order mesh, cut in each way.
 
-use crate::mesh_file::{WAVE, periodic_square, quarters, wave_error};
-use crate::{point_field, report, run};
+use crate::mesh_file::{WAVE, periodic_square, point_field, quarters, wave_error};
+use crate::{report, run};
 use dd_solve::discretizations::Mesh;
 use std::fs;
 use tempfile::TempDir;

@@ -134,6 +134,42 @@ fn what_the_mesh_does_not_hold_is_noted() {
     }
 }
 
+/// Gmsh lists no nodes for a transfinite or extruded side.
+#[test]
+fn a_link_without_nodes_is_matched_by_its_map() {
+    let shift = |by: f64| format!("1 0 0 {by} 0 1 0 0 0 0 1 0 0 0 0 1");
+    let version_2 = |by| {
+        let sides = SQUARE_2.replace(
+            "$Elements\n4\n",
+            "$Elements\n6\n5 1 2 0 2 20 30\n6 1 2 0 4 5 10\n",
+        );
+        format!(
+            "{sides}$Periodic\n1\n1 2 4\nAffine {}\n0\n$EndPeriodic",
+            shift(by)
+        )
+    };
+    let version_4 = |by| {
+        format!(
+            "$MeshFormat\n4.1 0 8\n$EndMeshFormat
+            $Entities\n0 2 0 0\n2 0 0 0 1 1 0 0 2 2 -3\n4 0 0 0 1 1 0 0 2 4 -1\n$EndEntities
+            $Nodes\n4 4 1 4\n0 1 0 1\n1\n0 0 0\n0 2 0 1\n2\n1 0 0\n0 3 0 1\n3\n1 1 0\n0 4 0 1\n4\n0 1 0\n$EndNodes
+            $Elements\n1 1 1 1\n2 1 3 1\n1 1 2 3 4\n$EndElements
+            $Periodic\n1\n1 2 4\n16 {}\n0\n$EndPeriodic",
+            shift(by)
+        )
+    };
+    for content in [version_2(1.0), version_4(1.0)] {
+        let (square, notes) = read_mesh_with_notes(file(content)).unwrap();
+        assert_eq!(Vec::from_iter(square.periodic_nodes()), [[1, 0], [2, 3]]);
+        assert!(notes.is_empty(), "{notes:?}");
+    }
+    for content in [version_2(1.1), version_4(1.1)] {
+        let (square, notes) = read_mesh_with_notes(file(content)).unwrap();
+        assert_eq!(square.periodic_nodes().count(), 0);
+        assert!(notes[0].contains("the curves 2 and 4 are not periodic"));
+    }
+}
+
 #[test]
 fn groups_that_were_lost_in_saving_are_explained() {
     let saved_all = SQUARE_2

@@ -85,7 +85,7 @@ pub fn samples() -> impl Strategy<Value = Sample> {
         tags.prop_shuffle(),
         vec([-9.0..9.0, -9.0..9.0, -9.0..9.0], NODES),
     );
-    let links = vec(vec([0..NODES, 0..NODES], 0..3), 0..3);
+    let links = vec(vec([0..NODES, 0..NODES], 1..3), 0..3);
     (
         parts,
         vec(elements(&TYPES), 0..5),

@@ -1,9 +1,8 @@
 //! What the ranks solve together.
 
 use crate::folder::{Folder, count};
-use crate::mesh_file::{WAVE, periodic_square, quarters, wave_error};
+use crate::mesh_file::{WAVE, periodic_square, point_field, quarters, wave_error};
 use crate::systems::{plate, poisson, shuffle, shuffled};
-use base64::Engine;
 use dd_solve::Complex;
 use dd_solve::formats::write_vectors;
 use dd_solve::nalgebra::DMatrix;
@@ -145,18 +144,8 @@ fn a_model_is_the_same_in_slabs_and_in_boxes() {
     );
 }
 
-fn point_field(folder: &Folder) -> Vec<f64> {
-    let vtu = std::fs::read_to_string(folder.path("u.vtu")).unwrap();
-    let document = roxmltree::Document::parse(&vtu).unwrap();
-    let array = document
-        .descendants()
-        .find(|node| node.attribute("Name") == Some("u"))
-        .unwrap();
-    let bytes = base64::engine::general_purpose::STANDARD
-        .decode(array.text().unwrap().trim())
-        .unwrap();
-    let words = bytes[8..].as_chunks().0.iter();
-    words.map(|&bytes| f64::from_le_bytes(bytes)).collect()
+fn solution(folder: &Folder) -> Vec<f64> {
+    point_field(&std::fs::read_to_string(folder.path("u.vtu")).unwrap())
 }
 
 #[test]
@@ -171,7 +160,7 @@ fn a_periodic_second_order_mesh_gives_its_wave() {
         "ras --coarse geneo --partition nodes.part",
     ] {
         folder.report(3, &format!("mesh ring.msh {WAVE} --method {method}"));
-        assert!(wave_error(&mesh, &point_field(&folder)) < 2e-4, "{method}");
+        assert!(wave_error(&mesh, &solution(&folder)) < 2e-4, "{method}");
     }
 }
 
@@ -220,7 +209,7 @@ fn a_mesh_with_shuffled_nodes_gives_its_exact_nodal_values() {
             3,
             &format!("mesh square.msh --source 2 --dirichlet 1=1 -o u.vtu --method {method}"),
         );
-        let u = point_field(&folder).into_iter();
+        let u = solution(&folder).into_iter();
         assert!(
             u.len() == 961
                 && u.zip(&points)

@@ -1,8 +1,10 @@
 //! The mesh while it is read: turns Gmsh's tags into numbers.
 
 use super::element_type::{ElementType, MAX_NODES};
+use super::entity_nodes::EntityNodes;
 use super::fields::Fields;
-use super::periodic::{Link, remove_copied_cells};
+use super::periodic::Link;
+use super::sides::periodic_sides;
 use crate::formats::error::{EXPORT_AGAIN, Fault};
 use dd_discretizations::{Error, Mesh, MeshBuilder, Point};
 use std::collections::{BTreeSet, HashMap};
@@ -16,6 +18,7 @@ pub(super) struct Draft {
     by_small_tag: Vec<usize>,
     by_large_tag: HashMap<u64, usize>,
     pub links: Vec<Link>,
+    pub entity_nodes: EntityNodes,
     pub is_partitioned: bool,
     /// The quoted names of the sections that were not read.
     pub skipped: BTreeSet<String>,
@@ -27,7 +30,7 @@ pub(super) fn group_number(physical_tag: i32) -> Option<i32> {
 }
 
 impl Draft {
-    pub fn add_node(&mut self, tag: u64, point: Point) -> Result<(), Fault> {
+    pub fn add_node(&mut self, tag: u64, point: Point) -> Result<usize, Fault> {
         if self.node(tag).is_some() {
             return Err(Fault::new(
                 format!("two nodes have the tag {tag}"),
@@ -43,7 +46,7 @@ impl Draft {
             }
             _ => drop(self.by_large_tag.insert(tag, number)),
         }
-        Ok(())
+        Ok(number)
     }
 
     fn node(&self, tag: u64) -> Option<usize> {
@@ -56,13 +59,15 @@ impl Draft {
             .copied()
     }
 
-    /// Reads the tags of the nodes of the element that has the tag `element`.
+    /// Reads the tags of the nodes of the element that has the tag `element`. Format 2.2 tells only here
+    /// which `entity` they lie on.
     pub fn read_element(
         &mut self,
         fields: &mut Fields<'_>,
         element: u64,
         kind: ElementType,
         groups: &[i32],
+        entity: Option<i32>,
     ) -> Result<(), Fault> {
         let shape = kind.shape;
         let nodes = &mut [ABSENT; MAX_NODES][..kind.node_count()];
@@ -81,6 +86,9 @@ impl Draft {
                 }
                 Some(node) => node,
             };
+        }
+        if let Some(tag) = entity {
+            self.entity_nodes.add_nodes((shape.dimension(), tag), nodes);
         }
         self.builder
             .add_element(shape, nodes, groups)
@@ -108,20 +116,9 @@ impl Draft {
             .build()
             .map_err(fault_of)?;
         let mut notes = Vec::new();
-        if remove_copied_cells(&mut self.links, mesh.dimension()) {
-            notes.push("the $Periodic links that copy whole cells are not used; only sides can be periodic".into());
-        }
-        // Gmsh also lists the nodes of entities that it does not save.
-        let mut unsaved = 0;
-        for link in &self.links {
-            let nodes =
-                |&[copy, original]: &[u64; 2]| Some([self.node(copy)?, self.node(original)?]);
-            let pairs: Vec<_> = link.pairs.iter().filter_map(nodes).collect();
-            unsaved += link.pairs.len() - pairs.len();
+        let node = |tag| self.node(tag);
+        for pairs in periodic_sides(&mesh, &self.links, &self.entity_nodes, node, &mut notes) {
             mesh = mesh.with_periodic_nodes(pairs).map_err(fault_of)?;
-        }
-        if unsaved > 0 {
-            notes.push(format!("pairs in $Periodic with a node that the file lacks are not used: there are {unsaved}"));
         }
         if self.is_partitioned {
             notes.push("the partition in the mesh file is not used".into());

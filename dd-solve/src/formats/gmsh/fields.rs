@@ -258,7 +258,7 @@ impl<'a> Fields<'a> {
         Ok([self.coordinate()?, self.coordinate()?, self.coordinate()?])
     }
 
-    fn coordinate(&mut self) -> Result<f64, Fault> {
+    pub fn coordinate(&mut self) -> Result<f64, Fault> {
         let Some(binary) = self.binary else {
             return real(self.word()?);
         };

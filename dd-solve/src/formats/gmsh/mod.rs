@@ -2,8 +2,10 @@
 
 mod draft;
 mod element_type;
+mod entity_nodes;
 mod fields;
 mod periodic;
+mod sides;
 mod version2;
 mod version4;
 
@@ -83,10 +85,10 @@ fn read_sections(fields: &mut Fields<'_>) -> Result<Draft, Fault> {
                 version2::read_nodes(fields, &mut draft, true)?
             }
             (b"Elements", Some(Version::Two)) => version2::read_elements(fields, &mut draft)?,
-            (b"Entities", Some(Version::Four)) => entities.read(fields, false)?,
+            (b"Entities", Some(Version::Four)) => entities.read(fields, &mut draft, false)?,
             (b"PartitionedEntities", Some(Version::Four)) => {
                 draft.is_partitioned = true;
-                entities.read(fields, true)?
+                entities.read(fields, &mut draft, true)?
             }
             (b"Nodes", Some(Version::Four)) => version4::read_nodes(fields, &mut draft)?,
             (b"Elements", Some(Version::Four)) => entities.read_elements(fields, &mut draft)?,

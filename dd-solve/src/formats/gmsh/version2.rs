@@ -19,7 +19,7 @@ pub(super) fn read_nodes(
                 // Only curves and surfaces have parameters.
                 fields.skip_reals(if dimension < 3 { dimension } else { 0 })?;
             }
-            draft.add_node(tag, point)
+            draft.add_node(tag, point).map(drop)
         })?;
     }
     Ok(())
@@ -64,8 +64,9 @@ fn read_tags_and_nodes(
     } else {
         None
     };
-    fields.skip_integers(tag_count.saturating_sub(1))?;
+    let entity = (tag_count > 1).then(|| fields.integer()).transpose()?;
+    fields.skip_integers(tag_count.saturating_sub(2))?;
     // After the group and the entity come the number of partitions, and then those.
     draft.is_partitioned |= tag_count > 3;
-    draft.read_element(fields, element, kind, group.as_slice())
+    draft.read_element(fields, element, kind, group.as_slice(), entity)
 }

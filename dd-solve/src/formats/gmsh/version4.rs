@@ -18,7 +18,12 @@ pub(super) struct Entities {
 }
 
 impl Entities {
-    pub fn read(&mut self, fields: &mut Fields<'_>, is_partitioned: bool) -> Result<(), Fault> {
+    pub fn read(
+        &mut self,
+        fields: &mut Fields<'_>,
+        draft: &mut Draft,
+        is_partitioned: bool,
+    ) -> Result<(), Fault> {
         if self.has_elements {
             return Err(Fault::new(
                 "the entities come after the elements",
@@ -36,7 +41,8 @@ impl Entities {
             fields.size()?,
         ];
         for (dimension, count) in counts.into_iter().enumerate() {
-            (0..count).try_for_each(|_| self.read_entity(fields, dimension, is_partitioned))?;
+            (0..count)
+                .try_for_each(|_| self.read_entity(fields, draft, dimension, is_partitioned))?;
         }
         Ok(())
     }
@@ -44,13 +50,18 @@ impl Entities {
     fn read_entity(
         &mut self,
         fields: &mut Fields<'_>,
+        draft: &mut Draft,
         dimension: usize,
         is_partitioned: bool,
     ) -> Result<(), Fault> {
         let tag = fields.integer()?;
         let mut is_cut = false;
         if is_partitioned {
-            let (parent_dimension, _parent) = (fields.integer()?, fields.integer()?);
+            let parent_dimension = fields.integer()?;
+            let parent = fields.integer()?;
+            draft
+                .entity_nodes
+                .add_part((parent_dimension as usize, parent), (dimension, tag));
             is_cut = parent_dimension > dimension as i32;
             skip_list(fields)?;
         }
@@ -66,7 +77,11 @@ impl Entities {
             .map(|_| fields.integer())
             .collect::<Result<Vec<_>, _>>()?;
         if dimension > 0 {
-            skip_list(fields)?;
+            for _ in 0..fields.size()? {
+                // The sign is the orientation.
+                let rim = (dimension - 1, fields.integer()?.saturating_abs());
+                draft.entity_nodes.add_part((dimension, tag), rim);
+            }
         }
         // A cut between partitions may carry its parent's tags, which name groups of another dimension.
         if !is_cut {
@@ -100,7 +115,7 @@ impl Entities {
             for _ in 0..count {
                 fields.record(|fields| {
                     let element = fields.size()?;
-                    draft.read_element(fields, element, kind, groups)
+                    draft.read_element(fields, element, kind, groups, None)
                 })?;
             }
             Ok(count)
@@ -110,14 +125,16 @@ impl Entities {
 
 pub(super) fn read_nodes(fields: &mut Fields<'_>, draft: &mut Draft) -> Result<(), Fault> {
     read_blocks(fields, "nodes", |fields| {
-        let (dimension, _entity) = (fields.dimension()?, fields.integer()?);
+        let dimension = fields.dimension()?;
+        let entity = (dimension, fields.integer()?);
         let (is_parametric, count) = (fields.integer()? != 0, fields.size()?);
         let tags = (0..count)
             .map(|_| fields.size())
             .collect::<Result<Vec<_>, _>>()?;
         for tag in tags {
             fields.record(|fields| {
-                draft.add_node(tag, fields.point()?)?;
+                let node = draft.add_node(tag, fields.point()?)?;
+                draft.entity_nodes.add_nodes(entity, &[node]);
                 fields.skip_reals(if is_parametric { dimension } else { 0 })
             })?;
         }
