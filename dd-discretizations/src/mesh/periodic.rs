@@ -4,6 +4,7 @@ use super::link::Link;
 use super::{Facet, Mesh, Shape, Span, Topology};
 use crate::Error;
 use crate::jagged::Jagged;
+use std::collections::HashSet;
 
 impl Mesh {
     /// The same mesh with one more pair of periodic sides: u(copy) = u(original) for each pair of
@@ -90,10 +91,11 @@ impl Mesh {
 }
 
 impl Topology<'_> {
-    /// Each periodic facet with the one that it is glued to, in both orders, ascending.
+    /// Each periodic facet with each that it is glued to, in both orders, ascending.
     pub(super) fn find_twins(self) -> Vec<[Facet; 2]> {
         let mut twins = Vec::new();
         for link in &self.mesh.links {
+            let originals: HashSet<usize> = link.pairs().iter().map(|pair| pair[1]).collect();
             for &[copy, original] in link.pairs() {
                 let on_side = self.facets_at(copy).filter(|&facet| {
                     let mut corners = self.corners_of(facet);
@@ -103,7 +105,18 @@ impl Topology<'_> {
                     let mut others = self.facets_at(original);
                     if let Some(twin) = others.find(|&other| self.is_copy(link, facet, other)) {
                         twins.extend([[facet, twin], [twin, facet]]);
+                        continue;
                     }
+                    // Two sides may cut their quadrilaterals along different diagonals.
+                    let overlapping = self.facets_at(original).filter(|&other| {
+                        self.corners_of(other).all(|node| originals.contains(&node))
+                            && self.images_among(link, facet, other) >= 2
+                            && [facet, other]
+                                .iter()
+                                .all(|&side| self.sharing(side).next().is_none())
+                            && other != facet
+                    });
+                    twins.extend(overlapping.flat_map(|twin| [[facet, twin], [twin, facet]]));
                 }
             }
         }
@@ -113,13 +126,19 @@ impl Topology<'_> {
     }
 
     fn is_copy(self, link: &Link, facet: Facet, original: Facet) -> bool {
-        let is_image = |image| {
+        let corners = self.corners_of(facet).len();
+        facet != original
+            && self.corners_of(original).len() == corners
+            && self.images_among(link, facet, original) == corners
+    }
+
+    /// How many corners of `other` are originals of those of `facet`.
+    fn images_among(self, link: &Link, facet: Facet, other: Facet) -> usize {
+        let is_image = |&image: &usize| {
             self.corners_of(facet)
                 .any(|corner| link.originals(corner).any(|node| node == image))
         };
-        facet != original
-            && self.corners_of(facet).len() == self.corners_of(original).len()
-            && self.corners_of(original).all(is_image)
+        self.corners_of(other).filter(is_image).count()
     }
 
     /// A facet's corner, if a periodic side is turned or mirrored there, and not only shifted.

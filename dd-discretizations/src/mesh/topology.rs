@@ -88,7 +88,7 @@ impl<'a> Topology<'a> {
 
     /// The other cells with a facet's nodes. Two tetrahedra may cover the face of a hexahedron, so it is
     /// enough to share one of its triangles.
-    fn sharing(self, facet: Facet) -> impl Iterator<Item = usize> {
+    pub(super) fn sharing(self, facet: Facet) -> impl Iterator<Item = usize> {
         let (mut corners, count) = ([0; 4], self.corners_of(facet).len());
         corners
             .iter_mut()

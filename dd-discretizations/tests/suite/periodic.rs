@@ -107,6 +107,17 @@ fn the_whole_boundary_leaves_out_the_periodic_sides() -> Result<(), Error> {
 }
 
 #[test]
+fn sides_with_crossed_diagonals_are_no_boundary_either() -> Result<(), Error> {
+    let mirrored = |[x, y, z]: Point| Some([x - 1.0, 1.0 - y, z]);
+    let mesh = tied(Mesh::unit(Shape::Tetrahedron, 3)?, mirrored)?;
+    let problem = FiniteElements::new(&mesh)
+        .neumann(Region::All, |_| 1.0)
+        .discretize()?;
+    assert!((problem.system()?.1.iter().sum::<f64>() - 4.0).abs() < 1e-12);
+    Ok(())
+}
+
+#[test]
 fn a_dirichlet_value_reaches_the_copies_that_have_none() -> Result<(), Error> {
     let mesh = periodic(Shape::Triangle, 3, 1)?.second_order();
     let solution = |elements: FiniteElements<'_, f64>| {
