@@ -51,17 +51,22 @@ impl<T: Scalar> Factorization<T> {
         let batch = std::slice::from_ref(matrix);
         let factor = || SparseDirect::default().analyse(batch)?.factor(batch);
         let factors = (matrix.nrows() > 0).then(factor).transpose()?;
-        let mut slots = vec![0; matrix.nrows()];
+        Ok(Self::of_factors(factors, matrix.nrows()))
+    }
+
+    /// From any local solver's factors of a batch of one matrix.
+    pub(crate) fn of_factors(factors: Option<Box<dyn LocalFactors<T>>>, rows: usize) -> Self {
+        let mut slots = vec![0; rows];
         let mut workspace = Vec::new();
         if let Some(factors) = &factors {
             factors.slots(0, &mut slots);
             workspace.resize(factors.slot_count(), T::ZERO);
         }
-        Ok(Self {
+        Self {
             factors,
             slots,
             workspace,
-        })
+        }
     }
 
     /// A⁻¹ `rhs`.

@@ -1,7 +1,7 @@
 //! Newton's method in one subdomain.
 
 use super::Patch;
-use super::patch::{Factored, check_matrix};
+use super::patch::{check_matrix, factor};
 use dd_kernels::{SparseDirect, vector};
 use dd_traits::nalgebra_sparse::pattern::SparsityPattern;
 use dd_traits::{CsrMatrix, Error, LocalAnalysis, LocalSolver, Scalar};
@@ -90,7 +90,7 @@ impl<'a, T: Scalar> NewtonPatch<'a, T> {
             ),
         };
         self.step.copy_from_slice(&self.values);
-        Factored::new(&*self.analysis.insert(known).1, &jacobian)?.solve(&mut self.step);
+        factor(&*self.analysis.insert(known).1, &jacobian)?.solve_in_place(&mut self.step);
         self.linear_solves += 1;
         Ok(())
     }

@@ -1,7 +1,9 @@
 //! Subdomain problems that take their boundary data as a vector.
 
+use crate::distributed::{MATRIX, check_operator};
+use crate::sweep::Factorization;
 use dd_kernels::SparseDirect;
-use dd_traits::{CsrMatrix, Error, LocalAnalysis, LocalFactors, LocalSolver, Scalar};
+use dd_traits::{CsrMatrix, Error, LocalAnalysis, LocalSolver, Scalar};
 use std::slice;
 
 /// A subdomain's problem F(u, g) = 0, for its unknowns u and the data g on its artificial boundary.
@@ -79,8 +81,12 @@ impl<T: Scalar> LinearPatch<T> {
         source: Vec<T>,
     ) -> Result<Self, Error> {
         check_matrix(&matrix, coupling.nrows())?;
-        let mut factored = Factored::new(&*solver.analyse(slice::from_ref(&matrix))?, &matrix)?;
-        Self::with_inverse(move |values| factored.solve(values), coupling, source)
+        let mut factored = factor(&*solver.analyse(slice::from_ref(&matrix))?, &matrix)?;
+        Self::with_inverse(
+            move |values| factored.solve_in_place(values),
+            coupling,
+            source,
+        )
     }
 
     /// From B, f and a closure that overwrites a vector r by A⁻¹ r.
@@ -144,55 +150,16 @@ pub(super) fn check_matrix<T: Scalar>(matrix: &CsrMatrix<T>, unknowns: usize) ->
     if unknowns == 0 {
         return Err(Error::invalid("patch", "it has no unknowns; leave it out"));
     }
-    Error::check_length("a column of a patch's matrix", unknowns, matrix.nrows())?;
-    Error::check_length("a row of a patch's matrix", unknowns, matrix.ncols())?;
-    let fault = matrix
-        .triplet_iter()
-        .find(|(_, _, entry)| !entry.is_finite());
-    fault.map_or(Ok(()), |(row, ..)| {
-        Err(Error::NotFinite {
-            what: "a patch's matrix",
-            row,
-        })
-    })
+    check_operator(MATRIX, matrix, unknowns)
 }
 
-/// The factors of one matrix.
-pub(super) struct Factored<T> {
-    factors: Box<dyn LocalFactors<T>>,
-    slots: Vec<usize>,
-    values: Vec<T>,
-}
-
-impl<T: Scalar> Factored<T> {
-    pub fn new(
-        analysis: &dyn LocalAnalysis<T, CsrMatrix<T>>,
-        matrix: &CsrMatrix<T>,
-    ) -> Result<Self, Error> {
-        let (factors, mut slots) = (
-            analysis.factor(slice::from_ref(matrix))?,
-            vec![0; matrix.nrows()],
-        );
-        if !factors.regularized().is_empty() {
-            return Err(Error::local_solve_failed("its matrix is singular"));
-        }
-        factors.slots(0, &mut slots);
-        Ok(Self {
-            values: vec![T::ZERO; factors.slot_count()],
-            factors,
-            slots,
-        })
+pub(super) fn factor<T: Scalar>(
+    analysis: &dyn LocalAnalysis<T, CsrMatrix<T>>,
+    matrix: &CsrMatrix<T>,
+) -> Result<Factorization<T>, Error> {
+    let factors = analysis.factor(slice::from_ref(matrix))?;
+    if !factors.regularized().is_empty() {
+        return Err(Error::local_solve_failed("its matrix is singular"));
     }
-
-    pub fn solve(&mut self, values: &mut [T]) {
-        self.slots
-            .iter()
-            .zip(&*values)
-            .for_each(|(&slot, &value)| self.values[slot] = value);
-        self.factors.solve(&mut self.values);
-        self.slots
-            .iter()
-            .zip(values)
-            .for_each(|(&slot, value)| *value = self.values[slot]);
-    }
+    Ok(Factorization::of_factors(Some(factors), matrix.nrows()))
 }
