@@ -4,7 +4,7 @@ pub mod aitken;
 mod coarse;
 mod decomposition;
 mod distributed;
-#[cfg(debug_assertions)]
+#[cfg(all(debug_assertions, not(test)))]
 mod instances;
 mod krylov;
 #[cfg(feature = "laws")]

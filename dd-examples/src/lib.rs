@@ -65,3 +65,8 @@ struct CoarseSpaces;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/discretizations.md")]
 struct Discretizations;
+
+/// Runs the examples in the manual of nested methods.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/composing.md")]
+struct Composing;

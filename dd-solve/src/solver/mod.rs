@@ -30,7 +30,7 @@ pub use separable::SeparableSolver;
 pub use setup::Solver;
 
 /// A debug build reuses the generic code that a dependency has compiled, so tests and examples share this.
-#[cfg(debug_assertions)]
+#[cfg(all(debug_assertions, not(test)))]
 #[used]
 static INSTANCES: fn() = || {
     std::hint::black_box([
