@@ -198,8 +198,11 @@ impl<T: Scalar> DistributedMatrix<T> {
     /// [`Error::EmptyColumn`] for the first that does not.
     pub fn check_columns(&self, comm: &dyn Communicator) -> Result<(), Error> {
         // The rows have been checked, and they mirror the columns of a symmetric matrix.
-        if self.symmetry(comm) != Symmetry::General || !comm.any(self.diagonal().contains(&T::ZERO))
-        {
+        let is_symmetric = self
+            .symmetry
+            .get()
+            .is_some_and(|&known| known != Symmetry::General);
+        if !comm.any(!is_symmetric) || !comm.any(self.diagonal().contains(&T::ZERO)) {
             return Ok(());
         }
         let mut counts = vec![0u32; self.numbering.extent()];

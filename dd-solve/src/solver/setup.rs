@@ -81,10 +81,13 @@ impl<T: Scalar> Solver<T> {
                 ));
             }
             (Some(matrix), operator) => {
-                check_matrix(comm, &options, &matrix, options.null_space.is_some())?;
+                check_matrix(comm, &options, &matrix)?;
                 System::of_matrix(comm, &options, matrix, operator, &mut journal)?
             }
         };
+        if let Some(entries) = &system.entries {
+            system.check_columns(comm, entries)?;
+        }
         let mut krylov = options.iteration();
         let mut notes = Vec::new();
         if let Some(vectors) = options.null_space.take() {
@@ -176,8 +179,9 @@ impl<T: Scalar> Solver<T> {
         matrix: DistributedMatrix<T>,
         started: Instant,
     ) -> Result<(), Error> {
-        check_matrix(comm, &self.options, &matrix, self.system.is_singular)?;
+        check_matrix(comm, &self.options, &matrix)?;
         let new = self.system.adopt(comm, matrix)?;
+        self.system.check_columns(comm, &new)?;
         let old = self.system.replace(new);
         self.journal = Journal::new(comm, started);
         self.guard.start(started.elapsed().as_secs_f64());
@@ -365,7 +369,6 @@ fn check_matrix<T: Scalar>(
     comm: &dyn Communicator,
     options: &Options<T>,
     matrix: &DistributedMatrix<T>,
-    is_singular: bool,
 ) -> Result<(), Error> {
     matrix.check_communicator(comm)?;
     if options.uses_cg() && matrix.symmetry(comm) != Symmetry::Hermitian {
@@ -374,11 +377,7 @@ fn check_matrix<T: Scalar>(
             "CG needs a symmetric or Hermitian matrix; use GMRES",
         ));
     }
-    if is_singular {
-        Ok(())
-    } else {
-        matrix.check_columns(comm)
-    }
+    Ok(())
 }
 
 /// A matrix-free operator counts as Hermitian only if it is given to CG.

@@ -195,6 +195,19 @@ impl<T: Scalar> System<T> {
         })
     }
 
+    /// Refuses an empty column, unless a null space is declared.
+    pub fn check_columns(
+        &self,
+        comm: &dyn Communicator,
+        entries: &Entries<T>,
+    ) -> Result<(), Error> {
+        if self.is_singular {
+            Ok(())
+        } else {
+            entries.given.check_columns(comm)
+        }
+    }
+
     /// Takes `entries` from [`adopt`](Self::adopt), and gives the old ones.
     pub fn replace(&mut self, entries: Entries<T>) -> Option<Entries<T>> {
         self.operator = entries.given.clone();
