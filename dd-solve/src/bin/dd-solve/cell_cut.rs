@@ -27,11 +27,7 @@ fn layers(options: &Options) -> usize {
 }
 
 fn only_touch(options: &Options) -> bool {
-    layers(options) == 0 && is_augmented(options)
-}
-
-fn is_augmented(options: &Options) -> bool {
-    matches!(options.method, Some(Method::TwoLagrange | Method::Oas))
+    layers(options) == 0 && matches!(options.method, Some(Method::TwoLagrange | Method::Oas))
 }
 
 /// A solver on parts of the cells.
@@ -95,8 +91,7 @@ pub fn with_neumann_matrices(
         parts: None,
         partitioner: None,
         partition: None,
-        // These methods still ask whether their subdomains only touch.
-        overlap: options.overlap.filter(|_| is_augmented(options)),
+        overlap: None,
         ..options.clone()
     };
     let matrices = pieces.into_iter().map(|piece| piece.matrix).collect();
