@@ -1,7 +1,7 @@
 //! Faults give errors that name them.
 
-use crate::cases::*;
-use crate::cycles::overset_line;
+use crate::aitken::cases::*;
+use crate::aitken::cycles::overset_line;
 use dd_algebraic::aitken::*;
 use dd_algebraic::*;
 use dd_discretizations::{Axis, FiniteDifferences, Grid};

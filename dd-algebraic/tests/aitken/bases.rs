@@ -1,6 +1,6 @@
 //! The bases, against their formulas.
 
-use crate::cases::*;
+use crate::aitken::cases::*;
 use dd_algebraic::aitken::*;
 use dd_algebraic::*;
 use std::f64::consts::{PI, TAU};

@@ -1,6 +1,6 @@
 //! A user's transmission condition and local solver in modal Aitken.
 
-use crate::cases::*;
+use crate::aitken::cases::*;
 use dd_algebraic::aitken::*;
 use dd_algebraic::nalgebra::{DMatrix, DVector};
 use dd_algebraic::*;

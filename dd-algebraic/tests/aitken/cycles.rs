@@ -1,6 +1,6 @@
 //! Algorithm 3, nonlinear patches, overset grids and a user's own sweep.
 
-use crate::cases::*;
+use crate::aitken::cases::*;
 use dd_algebraic::aitken::*;
 use dd_algebraic::nalgebra::{DMatrix, DVectorView};
 use dd_algebraic::*;

@@ -1,6 +1,6 @@
 //! The direct solver on each kind of axis.
 
-use crate::cases::*;
+use crate::aitken::cases::*;
 use dd_algebraic::aitken::*;
 use dd_algebraic::*;
 use dd_discretizations::{Axis, BoxSide, FiniteDifferences, Grid};

@@ -1,6 +1,6 @@
 //! The learnt basis on a bare matrix.
 
-use crate::cases::*;
+use crate::aitken::cases::*;
 use dd_algebraic::aitken::*;
 use dd_algebraic::*;
 use std::ops::ControlFlow;

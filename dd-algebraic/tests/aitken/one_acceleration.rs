@@ -1,6 +1,6 @@
 //! Theorem 4.1, and Algorithms 1 and 2 as direct solvers.
 
-use crate::cases::*;
+use crate::aitken::cases::*;
 use dd_algebraic::aitken::*;
 use dd_algebraic::*;
 use dd_discretizations::{Axis, FiniteDifferences, FiniteElements, Grid, Mesh, Shape};

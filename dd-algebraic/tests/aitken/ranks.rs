@@ -1,7 +1,7 @@
 //! Several processes, some with no strip.
 
-use crate::cases::*;
-use crate::cycles::{cubic_case, cubic_patch, overset_line};
+use crate::aitken::cases::*;
+use crate::aitken::cycles::{cubic_case, cubic_patch, overset_line};
 use dd_algebraic::aitken::*;
 use dd_algebraic::*;
 

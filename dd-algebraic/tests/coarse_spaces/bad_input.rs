@@ -1,6 +1,6 @@
 //! Faults in the input are named.
 
-use crate::setting::*;
+use crate::coarse_spaces::setting::*;
 use dd_algebraic::nalgebra::{DMatrix, dmatrix};
 use dd_algebraic::*;
 

@@ -1,6 +1,6 @@
 //! Each basis against its definition.
 
-use crate::setting::*;
+use crate::coarse_spaces::setting::*;
 use dd_algebraic::nalgebra::{DMatrix, dmatrix};
 use dd_algebraic::nalgebra_sparse::CooMatrix;
 use dd_algebraic::*;

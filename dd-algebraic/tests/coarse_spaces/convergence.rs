@@ -1,6 +1,6 @@
 //! Iteration counts, and the properties that CG needs.
 
-use crate::setting::*;
+use crate::coarse_spaces::setting::*;
 use dd_algebraic::*;
 
 #[test]

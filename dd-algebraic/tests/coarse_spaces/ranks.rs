@@ -1,6 +1,6 @@
 //! The same spaces on any number of processes and threads.
 
-use crate::setting::*;
+use crate::coarse_spaces::setting::*;
 use dd_algebraic::nalgebra::DMatrix;
 use dd_algebraic::*;
 use std::ops::Range;

@@ -1,6 +1,6 @@
 //! GenEO against dense eigenproblems.
 
-use crate::setting::*;
+use crate::coarse_spaces::setting::*;
 use dd_algebraic::nalgebra::DMatrix;
 use dd_algebraic::*;
 use std::f64::consts::PI;

@@ -1,6 +1,6 @@
 //! Faults in a user's data get an error that names the place.
 
-use crate::systems::*;
+use crate::suite::systems::*;
 use dd_algebraic::*;
 
 fn message<V>(result: Result<V, Error>) -> String {

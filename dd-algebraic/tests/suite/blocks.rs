@@ -1,8 +1,8 @@
 //! Rectangular matrices, blocks and plain factors, against dense ones.
 
-use crate::dense::*;
-use crate::ranks::{rows_of, share};
-use crate::systems::*;
+use crate::suite::dense::*;
+use crate::suite::ranks::{rows_of, share};
+use crate::suite::systems::*;
 use dd_algebraic::nalgebra::{DMatrix, DVector};
 use dd_algebraic::*;
 use std::ops::Range;

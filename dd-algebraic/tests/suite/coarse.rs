@@ -1,7 +1,7 @@
 //! Coarse corrections against their formulas.
 
-use crate::dense::*;
-use crate::systems::*;
+use crate::suite::dense::*;
+use crate::suite::systems::*;
 use dd_algebraic::nalgebra::{DMatrix, DVector};
 use dd_algebraic::*;
 
@@ -182,7 +182,7 @@ fn a_dependent_basis_is_named_also_where_rounding_hides_it_from_the_direct_solve
     InProcess::run(3, |comm| {
         hidden(
             comm,
-            crate::traces::augmented(comm).unwrap().original(),
+            crate::suite::traces::augmented(comm).unwrap().original(),
             1e-3,
         )
     });

@@ -1,7 +1,7 @@
 //! Partitions, overlap and the subdomain graph.
 
-use crate::dense::restriction_matrix;
-use crate::systems::*;
+use crate::suite::dense::restriction_matrix;
+use crate::suite::systems::*;
 use dd_algebraic::nalgebra::DMatrix;
 use dd_algebraic::petgraph::graph::NodeIndex;
 use dd_algebraic::*;

@@ -1,7 +1,7 @@
 //! Faces, edges and corners, against the count for boxes and a search through the sets.
 
-use crate::ranks::spread;
-use crate::systems::*;
+use crate::suite::ranks::spread;
+use crate::suite::systems::*;
 use dd_algebraic::petgraph::graph::NodeIndex;
 use dd_algebraic::*;
 use dd_discretizations::{FiniteDifferences, Grid};

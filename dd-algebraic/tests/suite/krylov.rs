@@ -1,7 +1,7 @@
 //! The iterations against direct solves, and their reasons to stop.
 
-use crate::dense::*;
-use crate::systems::*;
+use crate::suite::dense::*;
+use crate::suite::systems::*;
 use dd_algebraic::*;
 use std::f64::consts::PI;
 use std::ops::ControlFlow;

@@ -1,6 +1,6 @@
 //! Stacked levels against dense formulas.
 
-use crate::systems::*;
+use crate::suite::systems::*;
 use dd_algebraic::nalgebra::{DMatrix, DVector};
 use dd_algebraic::*;
 use std::sync::Arc;

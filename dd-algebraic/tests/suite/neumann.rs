@@ -1,7 +1,7 @@
 //! Neumann matrices must be parts of the matrix.
 
-use crate::ranks::{share, spread};
-use crate::systems::*;
+use crate::suite::ranks::{share, spread};
+use crate::suite::systems::*;
 use dd_algebraic::*;
 use dd_discretizations::{
     BoxSide, Degree, FiniteDifferences, FiniteElements, Grid, Mesh, NeumannSubdomain, Region, Shape,

@@ -1,7 +1,7 @@
 //! Three ranks, each with only its rows, against one.
 
-use crate::dense::gap;
-use crate::systems::*;
+use crate::suite::dense::gap;
+use crate::suite::systems::*;
 use dd_algebraic::*;
 use std::ops::{ControlFlow, Range};
 

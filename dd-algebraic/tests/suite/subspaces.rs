@@ -1,8 +1,8 @@
 //! Sweeps on subspaces, and with two sets of weights, against their formulas.
 
-use crate::dense::*;
-use crate::ranks::{share, spread};
-use crate::systems::*;
+use crate::suite::dense::*;
+use crate::suite::ranks::{share, spread};
+use crate::suite::systems::*;
 use dd_algebraic::nalgebra::{DMatrix, DVector};
 use dd_algebraic::*;
 

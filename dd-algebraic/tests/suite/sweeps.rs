@@ -1,7 +1,7 @@
 //! Each sweep against its formula.
 
-use crate::dense::*;
-use crate::systems::*;
+use crate::suite::dense::*;
+use crate::suite::systems::*;
 use dd_algebraic::nalgebra::{DMatrix, DVector};
 use dd_algebraic::*;
 use std::sync::Arc;

@@ -1,7 +1,7 @@
 //! Iterations on traces and on subdomain vectors.
 
-use crate::dense::*;
-use crate::systems::*;
+use crate::suite::dense::*;
+use crate::suite::systems::*;
 use dd_algebraic::aitken::{ClosureSweep, Steffensen};
 use dd_algebraic::*;
 use std::ops::ControlFlow;

@@ -1,7 +1,7 @@
 //! The transmission conditions against published figures.
 
-use crate::dense::gap;
-use crate::systems::*;
+use crate::suite::dense::gap;
+use crate::suite::systems::*;
 use dd_algebraic::nalgebra::DMatrix;
 use dd_algebraic::*;
 use std::f64::consts::PI;

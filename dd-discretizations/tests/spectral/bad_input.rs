@@ -1,4 +1,4 @@
-use crate::{ring, uneven};
+use crate::spectral::{ring, uneven};
 use dd_discretizations::spectral::{
     BlockCondition, ElementCondition, ElementSplitting, Helmholtz, LegendreRule, PressureBlocks,
     QuadMesh, SpectralSpace, StackedHelmholtz, StaggeredPair,

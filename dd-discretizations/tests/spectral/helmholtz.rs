@@ -1,4 +1,4 @@
-use crate::{dense, distance, ring, uneven};
+use crate::spectral::{dense, distance, ring, uneven};
 use dd_discretizations::spectral::{Helmholtz, QuadMesh, SpectralSpace};
 use dd_discretizations::{Error, FiniteElements, Mesh, Point, Region, Shape};
 use dd_traits::Serial;

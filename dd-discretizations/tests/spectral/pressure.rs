@@ -1,4 +1,4 @@
-use crate::{dense, distance, ring, uneven};
+use crate::spectral::{dense, distance, ring, uneven};
 use dd_discretizations::Error;
 use dd_discretizations::spectral::{
     BlockCondition, Corners, LegendreRule, PressureBlocks, QuadMesh, SpectralSpace, StaggeredPair,

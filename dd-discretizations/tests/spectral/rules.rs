@@ -1,4 +1,4 @@
-use crate::distance;
+use crate::spectral::distance;
 use dd_discretizations::Error;
 use dd_discretizations::spectral::LegendreRule;
 use dd_traits::nalgebra::DVector;

@@ -1,6 +1,6 @@
 //! The cubed sphere against spherical harmonics and the integral theorems.
 
-use crate::{distance, uneven};
+use crate::spectral::{distance, uneven};
 use dd_discretizations::spectral::{CubedSphere, ElementCondition, Helmholtz};
 use dd_discretizations::{Error, Point};
 use dd_traits::nalgebra::Vector3;

@@ -1,8 +1,8 @@
 //! Partitions of cells, and the matrices of their subdomains.
 
-use crate::dense::{assert_sum_is_whole, dense, largest_gap, message};
-use crate::manufactured::{diffusion, reaction, smooth};
-use crate::sample_meshes::{CELL_SHAPES, all_elements, box_parts, scrambled};
+use crate::suite::dense::{assert_sum_is_whole, dense, largest_gap, message};
+use crate::suite::manufactured::{diffusion, reaction, smooth};
+use crate::suite::sample_meshes::{CELL_SHAPES, all_elements, box_parts, scrambled};
 use dd_discretizations::{Error, FiniteDifferences, FiniteElements, Grid, Mesh, Region, Shape};
 use dd_traits::nalgebra::DVector;
 use rand::{Rng, SeedableRng};

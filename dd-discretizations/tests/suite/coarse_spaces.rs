@@ -1,7 +1,7 @@
 //! Coarse spaces on tensor grids.
 
-use crate::dense::{dense, largest_gap, message};
-use crate::sample_meshes::box_parts;
+use crate::suite::dense::{dense, largest_gap, message};
+use crate::suite::sample_meshes::box_parts;
 use dd_discretizations::{
     Axis, BoxSide, CoarseMesh, Error, FiniteDifferences, FiniteElements, Grid, Lattice, Mesh,
     Point, Shape, StripSpace,

@@ -1,8 +1,8 @@
 //! Second-order meshes, against exact solutions on curved domains.
 
-use crate::dense::{dense, largest_gap, message, solve_definite};
-use crate::manufactured::{Solution, diffusion, reaction, smooth};
-use crate::sample_meshes::{CELL_SHAPES, mean_gap, scrambled, values_at};
+use crate::suite::dense::{dense, largest_gap, message, solve_definite};
+use crate::suite::manufactured::{Solution, diffusion, reaction, smooth};
+use crate::suite::sample_meshes::{CELL_SHAPES, mean_gap, scrambled, values_at};
 use dd_discretizations::{Degree, Elasticity, Error, FiniteElements, Mesh, Point, Region, Shape};
 
 /// One radian of the ring 1 < r < 2. In 3D it widens into a piece of a spherical shell.

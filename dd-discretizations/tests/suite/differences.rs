@@ -1,7 +1,7 @@
 //! Finite differences.
 
-use crate::dense::*;
-use crate::manufactured::*;
+use crate::suite::dense::*;
+use crate::suite::manufactured::*;
 use dd_discretizations::{Axis, BoxSide, Complex, Error, FiniteDifferences, Grid, Scaling};
 use dd_traits::nalgebra::DMatrix;
 use rand::{Rng, SeedableRng};

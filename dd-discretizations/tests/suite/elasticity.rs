@@ -1,10 +1,12 @@
 //! Linear elasticity against exact solutions.
 
-use crate::dense::{
+use crate::suite::dense::{
     ascending_eigenvalues, assert_sum_is_whole, dense, largest_gap, solve_definite,
 };
-use crate::manufactured::{assert_order, derivative, outward_sign, smooth};
-use crate::sample_meshes::{CELL_SHAPES, all_elements, bent, box_parts, mean_gap, scrambled};
+use crate::suite::manufactured::{assert_order, derivative, outward_sign, smooth};
+use crate::suite::sample_meshes::{
+    CELL_SHAPES, all_elements, bent, box_parts, mean_gap, scrambled,
+};
 use dd_discretizations::{BoxSide, Discretization, Elasticity, Error, Mesh, Point, Region};
 use dd_traits::nalgebra::DVector;
 

@@ -1,6 +1,6 @@
 //! Singular and faulty finite element problems.
 
-use crate::dense::{ascending_eigenvalues, dense, message};
+use crate::suite::dense::{ascending_eigenvalues, dense, message};
 use dd_discretizations::{
     Elasticity, Error, FiniteElements, Mesh, MeshBuilder, Point, Region, Shape,
 };

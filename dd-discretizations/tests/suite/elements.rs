@@ -1,8 +1,10 @@
 //! Scalar finite elements against exact solutions.
 
-use crate::dense::{dense, largest_gap, solve, solve_definite};
-use crate::manufactured::{Solution, assert_order, diffusion, reaction, smooth};
-use crate::sample_meshes::{CELL_SHAPES, all_elements, bent, mean_gap, scrambled, values_at};
+use crate::suite::dense::{dense, largest_gap, solve, solve_definite};
+use crate::suite::manufactured::{Solution, assert_order, diffusion, reaction, smooth};
+use crate::suite::sample_meshes::{
+    CELL_SHAPES, all_elements, bent, mean_gap, scrambled, values_at,
+};
 use dd_discretizations::{
     BoxSide, Complex, Degree, Discretization, Error, FiniteDifferences, FiniteElements, Grid, Mesh,
     Point, Region, Shape,

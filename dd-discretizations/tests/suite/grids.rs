@@ -1,6 +1,6 @@
 //! Axes, lattices and boxes.
 
-use crate::dense::message;
+use crate::suite::dense::message;
 use dd_discretizations::{Axis, BoxSide, Error, Grid, Lattice};
 
 #[test]

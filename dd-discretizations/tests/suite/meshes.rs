@@ -1,6 +1,6 @@
 //! Building meshes.
 
-use crate::dense::message;
+use crate::suite::dense::message;
 use dd_discretizations::{Error, Mesh, MeshBuilder, Shape};
 
 /// The corners of the unit square at z = 2, and a stray node.

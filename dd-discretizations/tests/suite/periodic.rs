@@ -1,8 +1,8 @@
 //! Periodic sides, against exact solutions and the topology of a torus.
 
-use crate::dense::{assert_sum_is_whole, largest_gap, message, solve, solve_definite};
-use crate::manufactured::{assert_order, periodic_in_x, reaction, smooth};
-use crate::sample_meshes::{CELL_SHAPES, all_elements, box_parts, mean_gap, values_at};
+use crate::suite::dense::{assert_sum_is_whole, largest_gap, message, solve, solve_definite};
+use crate::suite::manufactured::{assert_order, periodic_in_x, reaction, smooth};
+use crate::suite::sample_meshes::{CELL_SHAPES, all_elements, box_parts, mean_gap, values_at};
 use dd_discretizations::{Degree, Elasticity, Error, FiniteElements, Mesh, Point, Region, Shape};
 use std::f64::consts::TAU;
 

@@ -1,7 +1,7 @@
 //! Generated and refined meshes.
 
-use crate::dense::{largest_gap, message};
-use crate::sample_meshes::{CELL_SHAPES, scrambled};
+use crate::suite::dense::{largest_gap, message};
+use crate::suite::sample_meshes::{CELL_SHAPES, scrambled};
 use dd_discretizations::{Axis, Degree, Element, Error, FiniteElements, Grid, Mesh, Shape};
 use dd_traits::nalgebra::{Matrix3, Vector3};
 

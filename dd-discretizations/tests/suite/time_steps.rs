@@ -1,8 +1,8 @@
 //! Backward Euler.
 
-use crate::dense::{assert_sum_is_whole, largest_gap, message, solve};
-use crate::manufactured::{assert_order, smooth};
-use crate::sample_meshes::{all_elements, box_parts, scrambled, values_at};
+use crate::suite::dense::{assert_sum_is_whole, largest_gap, message, solve};
+use crate::suite::manufactured::{assert_order, smooth};
+use crate::suite::sample_meshes::{all_elements, box_parts, scrambled, values_at};
 use dd_discretizations::{Degree, Error, FiniteElements, Mesh, Point, Region, Shape};
 use std::f64::consts::PI;
 

@@ -1,6 +1,6 @@
 //! Threads and processes.
 
-use crate::flows::FLUID;
+use crate::spectral::flows::FLUID;
 use dd_algebraic::*;
 use dd_continuous::ClosedForm;
 use dd_discretizations::spectral::{Helmholtz, QuadMesh, SpectralSpace, StackedHelmholtz};

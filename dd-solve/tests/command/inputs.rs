@@ -1,6 +1,6 @@
 //! What a file does not say of itself, and what the environment says.
 
-use crate::{folder, run};
+use crate::command::{folder, run};
 use dd_solve::formats::{read_vectors, write_matrix};
 use dd_solve::nalgebra::DMatrix;
 use std::fs;

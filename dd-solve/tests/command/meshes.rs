@@ -1,7 +1,7 @@
 //! `dd-solve mesh` on a periodic second-order mesh, cut in each way.
 
-use crate::mesh_file::{WAVE, periodic_square, point_field, quarters, wave_error};
-use crate::{report, run};
+use crate::command::mesh_file::{WAVE, periodic_square, point_field, quarters, wave_error};
+use crate::command::{report, run};
 use dd_solve::discretizations::Mesh;
 use std::fs;
 use tempfile::TempDir;

@@ -1,6 +1,6 @@
 //! Where the output goes, and what is left when writing it fails.
 
-use crate::{folder, run};
+use crate::command::{folder, run};
 use std::fs;
 
 #[test]

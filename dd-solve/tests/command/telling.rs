@@ -1,6 +1,6 @@
 //! What the command says while it runs and after it fails, and the limits that it keeps.
 
-use crate::{folder, report, run};
+use crate::command::{folder, report, run};
 use dd_solve::CsrMatrix;
 use dd_solve::formats::{read_vectors, write_matrix, write_vectors};
 use dd_solve::nalgebra::DMatrix;

@@ -1,5 +1,5 @@
-use crate::samples::seeded;
-use crate::soundness::check_formula;
+use crate::formats::samples::seeded;
+use crate::formats::soundness::check_formula;
 use dd_solve::formats::Formula;
 use proptest::collection::vec;
 use proptest::prelude::*;

@@ -1,7 +1,7 @@
-use crate::gmsh_files::{flavours, samples};
-use crate::properties::{damage, damaged};
-use crate::samples::{assert_refused, file, gzip, seeded};
-use crate::soundness::check_mesh;
+use crate::formats::gmsh_files::{flavours, samples};
+use crate::formats::properties::{damage, damaged};
+use crate::formats::samples::{assert_refused, file, gzip, seeded};
+use crate::formats::soundness::check_mesh;
 use dd_discretizations::{FiniteElements, Mesh};
 use dd_solve::formats::{FileError, read_mesh, read_mesh_with_notes};
 use proptest::prelude::*;

@@ -1,7 +1,7 @@
 //! Gmsh's order of the midpoints, against VTK's.
 
-use crate::samples::file;
-use crate::vtu::array;
+use crate::formats::samples::file;
+use crate::formats::vtu::array;
 use dd_solve::formats::{read_mesh, write_vtu};
 use roxmltree::Document;
 

@@ -1,4 +1,4 @@
-use crate::samples::{assert_refused, dense, matrix, system};
+use crate::formats::samples::{assert_refused, dense, matrix, system};
 use nalgebra::dmatrix;
 
 /// A lower triangular 2 × 2 matrix with a Rutherford-Boeing header.

@@ -1,4 +1,4 @@
-use crate::samples::{C64, assert_refused, file, gzip, matrix, vectors};
+use crate::formats::samples::{C64, assert_refused, file, gzip, matrix, vectors};
 use dd_solve::formats::{Place, read_matrix};
 use nalgebra::dmatrix;
 use std::collections::BTreeMap;

@@ -1,4 +1,4 @@
-use crate::samples::assert_refused;
+use crate::formats::samples::assert_refused;
 use dd_solve::formats::{check_writable, write_whole};
 use std::{fs, io};
 

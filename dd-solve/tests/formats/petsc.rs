@@ -1,4 +1,6 @@
-use crate::samples::{C64, PetscBuild, assert_refused, dense, file, gzip, matrix, system, vectors};
+use crate::formats::samples::{
+    C64, PetscBuild, assert_refused, dense, file, gzip, matrix, system, vectors,
+};
 use dd_solve::formats::{Place, ReadOptions, ScalarType, Share, StoredSystem, StoredVectors};
 use dd_traits::{Scalar, Serial};
 use nalgebra::{DMatrix, dmatrix};

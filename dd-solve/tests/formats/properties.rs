@@ -1,7 +1,9 @@
 //! Seeded properties: round trips, shares, and files with random damage.
 
-use crate::samples::{C64, PetscBuild, dense, file, gzip, harwell_boeing, matrix_market, seeded};
-use crate::soundness::{check_partition, check_system, check_vectors};
+use crate::formats::samples::{
+    C64, PetscBuild, dense, file, gzip, harwell_boeing, matrix_market, seeded,
+};
+use crate::formats::soundness::{check_partition, check_system, check_vectors};
 use dd_solve::formats::{
     Share, StoredSystem, StoredVectors, read_matrix, read_vectors, write_matrix, write_vectors,
 };

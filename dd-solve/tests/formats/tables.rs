@@ -1,4 +1,4 @@
-use crate::samples::{assert_refused, file, gzip, vectors};
+use crate::formats::samples::{assert_refused, file, gzip, vectors};
 use dd_solve::formats::read_partition;
 use nalgebra::dmatrix;
 

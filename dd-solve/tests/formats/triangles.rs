@@ -1,6 +1,6 @@
 //! Files that hold one triangle of a matrix without saying so.
 
-use crate::samples::{
+use crate::formats::samples::{
     C64, PetscBuild, assert_refused, dense, file, harwell_boeing, matrix_market, seeded, system,
 };
 use dd_solve::algebraic::{Communicator, InProcess, Serial};

@@ -1,4 +1,4 @@
-use crate::samples::{assert_refused, file};
+use crate::formats::samples::{assert_refused, file};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use dd_discretizations::{Mesh, Shape};
 use dd_solve::formats::FieldValues::{Labels, Scalars, Vectors};

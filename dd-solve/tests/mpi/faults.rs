@@ -1,7 +1,7 @@
 //! A fault on one rank ends them all.
 
-use crate::folder::{Folder, SOLVER};
-use crate::systems::{from_entries, poisson};
+use crate::mpi::folder::{Folder, SOLVER};
+use crate::ranks::systems::{from_entries, poisson};
 use std::fs;
 
 /// Checks that each of three ranks ends with `status`, that `cause` is told once, and that no file is left.

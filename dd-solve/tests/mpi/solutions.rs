@@ -1,8 +1,8 @@
 //! What the ranks solve together.
 
-use crate::folder::{Folder, count};
-use crate::mesh_file::{WAVE, periodic_square, point_field, quarters, wave_error};
-use crate::systems::{plate, poisson, shuffle, shuffled};
+use crate::command::mesh_file::{WAVE, periodic_square, point_field, quarters, wave_error};
+use crate::mpi::folder::{Folder, count};
+use crate::ranks::systems::{plate, poisson, shuffle, shuffled};
 use dd_solve::Complex;
 use dd_solve::formats::write_vectors;
 use dd_solve::nalgebra::DMatrix;

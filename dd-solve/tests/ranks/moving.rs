@@ -1,6 +1,6 @@
 //! Redistribution, and the distributed partitioner.
 
-use crate::systems::{from_entries, plate, poisson, shuffled};
+use crate::ranks::systems::{from_entries, plate, poisson, shuffled};
 use dd_solve::algebraic::nalgebra::DVector;
 use dd_solve::algebraic::*;
 use dd_solve::formats::Share;

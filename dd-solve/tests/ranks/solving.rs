@@ -1,7 +1,7 @@
 //! The solver on any number of ranks.
 
-use crate::moving::share;
-use crate::systems::{from_entries, plate, poisson, strip};
+use crate::ranks::moving::share;
+use crate::ranks::systems::{from_entries, plate, poisson, strip};
 use dd_solve::algebraic::nalgebra::{DMatrix, DVector, DVectorView, DVectorViewMut};
 use dd_solve::algebraic::*;
 use dd_solve::{Coarse, Method, Report, Solver, SolverBuilder};

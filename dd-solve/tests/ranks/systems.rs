@@ -1,15 +1,10 @@
 //! Matrices in a good order and in a bad one.
 
+pub use crate::solver::systems::poisson;
 use dd_solve::CsrMatrix;
-use dd_solve::discretizations::{Axis, Elasticity, FiniteDifferences, Grid, Mesh, Shape};
+use dd_solve::discretizations::{Axis, Elasticity, Grid, Mesh, Shape};
 use dd_solve::nalgebra::DMatrix;
 use dd_solve::nalgebra_sparse::CooMatrix;
-
-pub fn poisson(dimension: usize, side: usize) -> CsrMatrix<f64> {
-    FiniteDifferences::new(Grid::unit(dimension, side + 1).unwrap())
-        .matrix()
-        .unwrap()
-}
 
 /// A square plate that is held at one side, and its nodes' coordinates.
 pub fn plate(cells: usize) -> (CsrMatrix<f64>, DMatrix<f64>) {

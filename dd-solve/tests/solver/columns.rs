@@ -1,6 +1,6 @@
 //! Several right-hand sides at once.
 
-use crate::systems::*;
+use crate::solver::systems::*;
 use dd_solve::nalgebra::{DMatrix, DVector};
 use dd_solve::*;
 

@@ -1,6 +1,6 @@
 //! What the default reads off a matrix with several unknowns for each node, and what it must not.
 
-use crate::systems::*;
+use crate::solver::systems::*;
 use dd_solve::discretizations::{
     Elasticity, FiniteDifferences, FiniteElements, Grid, Mesh, Region, Shape,
 };

@@ -1,6 +1,6 @@
 //! What a solve gives and says when it fails, or when its answer needs a warning.
 
-use crate::systems::*;
+use crate::solver::systems::*;
 use dd_solve::algebraic::{
     BasisRows, CoarseBasis, CoarseSpace, Communicator, Identity, OneByOne, SubdomainSolver,
 };

@@ -1,6 +1,6 @@
 //! The default on systems that are not Poisson's equation on a grid.
 
-use crate::systems::*;
+use crate::solver::systems::*;
 use dd_solve::algebraic::NearNullSpace;
 use dd_solve::discretizations::{
     BoxSide, Degree, Elasticity, FiniteDifferences, FiniteElements, Grid, Mesh, Region, Shape,

@@ -1,6 +1,6 @@
 //! A user's parts inside the solver, and the solver inside a user's method.
 
-use crate::systems::*;
+use crate::solver::systems::*;
 use dd_solve::algebraic::*;
 use dd_solve::nalgebra::DVector;
 use dd_solve::{Coarse, Method, Solver};

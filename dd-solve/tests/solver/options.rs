@@ -1,6 +1,6 @@
 //! Each option replaces its own part.
 
-use crate::systems::*;
+use crate::solver::systems::*;
 use dd_solve::algebraic::{Correction, Robin};
 use dd_solve::nalgebra::DVector;
 use dd_solve::*;

@@ -1,6 +1,6 @@
 //! What holds for every solve.
 
-use crate::systems::*;
+use crate::solver::systems::*;
 use dd_solve::*;
 
 #[test]
@@ -111,8 +111,9 @@ fn an_empty_system_has_an_empty_solution_and_a_bad_vector_names_the_users_row() 
             .unwrap()
             .solve(&[])
             .unwrap()
-            .0,
-        []
+            .0
+            .len(),
+        0
     );
     let mut b = vec![1.0; 1600];
     b[777] = f64::NAN;

@@ -1,6 +1,6 @@
 //! An option is used, refused, or noted as unused.
 
-use crate::systems::*;
+use crate::solver::systems::*;
 use dd_solve::algebraic::{
     Correction, Decomposition, DistributedMatrix, NearNullSpace, Order, Serial, Sweep,
 };

@@ -2,4 +2,4 @@
 
 mod moving;
 mod solving;
-mod systems;
+pub mod systems;

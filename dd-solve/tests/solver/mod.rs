@@ -8,5 +8,5 @@ mod hard_systems;
 mod nesting;
 mod options;
 mod promises;
-mod systems;
+pub mod systems;
 mod unused;

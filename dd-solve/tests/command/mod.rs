@@ -1,7 +1,7 @@
 //! The `dd-solve` command, as a user runs it.
 
 mod inputs;
-mod mesh_file;
+pub mod mesh_file;
 mod meshes;
 mod outputs;
 #[cfg(all(target_os = "linux", feature = "metis"))]

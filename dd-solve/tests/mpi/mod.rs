@@ -1,0 +1,5 @@
+//! The command under `mpirun`.
+
+mod faults;
+mod folder;
+mod solutions;
