@@ -1,8 +1,11 @@
 //! Formulas in x, y and z, for coefficients and boundary values.
 
+mod error;
 mod expression;
 mod grammar;
 mod operators;
+
+pub use error::FormulaError;
 
 use dd_discretizations::Point;
 use expression::Expression;
@@ -26,41 +29,6 @@ use std::str::FromStr;
 pub struct Formula {
     text: String,
     expression: Expression,
-}
-
-/// A formula could not be parsed.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("in the formula {excerpt}, at character {position}: {cause}; {remedy}")]
-pub struct FormulaError {
-    excerpt: String,
-    position: usize,
-    cause: String,
-    remedy: String,
-}
-
-impl FormulaError {
-    fn new(
-        formula: &str,
-        byte: usize,
-        cause: impl Into<String>,
-        remedy: impl Into<String>,
-    ) -> Self {
-        let (excerpt, position) = (
-            super::error::quoted(formula.as_bytes()),
-            formula[..byte].chars().count() + 1,
-        );
-        Self {
-            excerpt,
-            position,
-            cause: cause.into(),
-            remedy: remedy.into(),
-        }
-    }
-
-    /// The character at fault, counting from 1. It is one past the last if the formula ends too early.
-    pub fn position(&self) -> usize {
-        self.position
-    }
 }
 
 impl Formula {

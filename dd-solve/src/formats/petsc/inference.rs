@@ -3,7 +3,6 @@
 //! Eight bytes are a double or two singles, and sixteen are two doubles or a quadruple. The low half of
 //! one wide number is zero or noise, and noise seldom reads as a number of moderate size.
 
-use super::scalars::quadruple;
 use crate::formats::options::ScalarType;
 use std::collections::BTreeSet;
 
@@ -90,4 +89,17 @@ fn of_sixteen_bytes(sample: &[u8]) -> Option<ScalarType> {
         // As doubles, these would all lie between 1.3 and 3.7, and one would be 1.9375.
         (has_quadruple_unit && is_near_one).then_some(ScalarType::Quadruple)
     }
+}
+
+/// The double nearest to an IEEE binary128 number. It is infinite for NaN too.
+pub(super) fn quadruple(bits: u128) -> f64 {
+    const FRACTION_BITS: u32 = 112;
+    const ONE: u128 = 1 << FRACTION_BITS;
+    let sign = if bits >> 127 == 0 { 1.0 } else { -1.0 };
+    let exponent = ((bits >> FRACTION_BITS) as i64 & 0x7FFF) - 16_383;
+    let significand = (ONE | (bits % ONE)) as f64 / ONE as f64;
+    // In two factors, the power of two reaches past both ends of the doubles.
+    let exponent = exponent.clamp(-2000, 2000);
+    let power = |exponent: i64| f64::from_bits(((exponent + 1023) as u64) << 52);
+    sign * significand * power(exponent / 2) * power(exponent - exponent / 2)
 }

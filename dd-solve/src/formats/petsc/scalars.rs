@@ -1,6 +1,6 @@
 //! The values of a PETSc object. The file does not name their type.
 
-use super::inference::{evident_type, rival};
+use super::inference::{evident_type, quadruple, rival};
 use super::stream::{CHUNK_BYTES, Stream};
 use crate::formats::entries::Value;
 use crate::formats::error::{EXPORT_AGAIN, Fault};
@@ -127,17 +127,4 @@ pub(super) fn decode(scalar: ScalarType, bytes: &[u8]) -> impl Iterator<Item = V
             };
             Value::new(real(bytes, 0), im)
         })
-}
-
-/// The double nearest to an IEEE binary128 number. It is infinite for NaN too.
-pub(super) fn quadruple(bits: u128) -> f64 {
-    const FRACTION_BITS: u32 = 112;
-    const ONE: u128 = 1 << FRACTION_BITS;
-    let sign = if bits >> 127 == 0 { 1.0 } else { -1.0 };
-    let exponent = ((bits >> FRACTION_BITS) as i64 & 0x7FFF) - 16_383;
-    let significand = (ONE | (bits % ONE)) as f64 / ONE as f64;
-    // In two factors, the power of two reaches past both ends of the doubles.
-    let exponent = exponent.clamp(-2000, 2000);
-    let power = |exponent: i64| f64::from_bits(((exponent + 1023) as u64) << 52);
-    sign * significand * power(exponent / 2) * power(exponent - exponent / 2)
 }
