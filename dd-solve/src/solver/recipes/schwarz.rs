@@ -71,7 +71,9 @@ fn sweep<T: Scalar>(context: &mut Context<T>) -> Result<Schwarz<T>, Error> {
         .used()
         .copied()
         .unwrap_or(options.method().sweep());
-    if options.uses_cg() && !matches!(sweep.extension, Extension::Plain | Extension::Symmetric) {
+    let is_symmetric = matches!(sweep.extension, Extension::Plain | Extension::Symmetric)
+        && !sweep.weighted_before;
+    if options.uses_cg() && !is_symmetric {
         return Err(needs_symmetry());
     } else if options.robin_parameter.is_given() && !options.is_robin() {
         return Err(Error::invalid(
