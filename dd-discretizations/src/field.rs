@@ -1,10 +1,7 @@
 //! Coefficients and data as functions of the position.
 
-use crate::Error;
+use crate::{Error, Point};
 use dd_traits::Scalar;
-
-/// A position (x, y, z). On a grid, the coordinates beyond its dimension are 0.
-pub type Point = [f64; 3];
 
 enum Formula<'a, V> {
     Constant(V),

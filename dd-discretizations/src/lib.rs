@@ -10,6 +10,8 @@ mod grid;
 mod jagged;
 mod mesh;
 mod neumann_subdomain;
+mod point;
+mod shape;
 mod sparse_rows;
 pub mod spectral;
 
@@ -19,10 +21,11 @@ pub use elements::{
     BackwardEuler, Degree, Discretization, Elasticity, FiniteElements, Region, Unknowns,
 };
 pub use error::Error;
-pub use field::Point;
 pub use grid::{Axis, AxisFactor, BoxPartition, BoxSide, Grid, Lattice};
-pub use mesh::{Element, Group, Mesh, MeshBuilder, Shape};
+pub use mesh::{Element, Group, Mesh, MeshBuilder};
 pub use neumann_subdomain::NeumannSubdomain;
+pub use point::Point;
+pub use shape::Shape;
 
 pub use dd_traits::nalgebra_sparse::pattern::SparsityPattern;
 pub use dd_traits::{Complex, CsrMatrix, Scalar};

@@ -1,7 +1,7 @@
 //! Implicit time steps.
 
 use super::Discretization;
-use super::cell_integrals::{Inertia, Wanted};
+use super::terms::{Inertia, Wanted};
 use crate::{Error, NeumannSubdomain};
 use dd_traits::{CsrMatrix, Scalar};
 

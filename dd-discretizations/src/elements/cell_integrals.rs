@@ -1,40 +1,12 @@
 //! The matrix and the load of one cell, with those of its facets.
 
 use super::Discretization;
-use super::boundary::ByFacet;
 use super::geometry::Placed;
-use super::material::Material;
-use super::region::ByCell;
 use super::summation::{Local, NOT_FREE};
+use super::terms::{Inertia, Wanted, add_load, add_mass, add_weighted_mass};
 use crate::Error;
-use crate::field::Field;
 use dd_traits::Scalar;
 use std::convert::identity;
-
-/// The coefficients and data of the weak form.
-pub(super) struct Terms<'a, T> {
-    pub material: ByCell<Material<'a, T>>,
-    pub reaction: ByCell<Field<'a, T>>,
-    pub source: ByCell<Field<'a, T, 3>>,
-    pub robin: ByFacet<Field<'a, T>>,
-    pub flux: ByFacet<Field<'a, T, 3>>,
-}
-
-/// The term (u − `previous`)/δt of a time step.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Inertia<'u, T> {
-    /// 1/δt.
-    pub rate: f64,
-    /// A nodal vector.
-    pub previous: &'u [T],
-}
-
-/// What is wanted of a cell.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Wanted {
-    MatrixAndLoad,
-    Load,
-}
 
 impl<T: Scalar> Discretization<'_, T> {
     /// The load includes the columns of Dirichlet nodes, times their values.
@@ -123,41 +95,4 @@ impl<T: Scalar> Discretization<'_, T> {
             *load += terms.sum::<T>().times(sign);
         }
     }
-}
-
-/// `factor` ∫ φ_i φ_j.
-pub(super) fn add_mass<T: Scalar>(
-    placed: &Placed,
-    factor: f64,
-    local: &mut Local<'_, T>,
-) -> Result<(), Error> {
-    placed.for_each_value(|_, weight, values| {
-        local.add_mass(T::of(factor * weight), values, identity);
-        Ok(())
-    })
-}
-
-fn add_weighted_mass<T: Scalar>(
-    placed: &Placed,
-    coefficient: &Field<'_, T>,
-    place: impl Fn(usize) -> usize,
-    local: &mut Local<'_, T>,
-) -> Result<(), Error> {
-    placed.for_each_value(|point, weight, values| {
-        coefficient
-            .at(point)
-            .map(|factor| local.add_mass(factor.times(weight), values, &place))
-    })
-}
-
-fn add_load<T: Scalar>(
-    placed: &Placed,
-    data: &Field<'_, T, 3>,
-    place: impl Fn(usize) -> usize,
-    local: &mut Local<'_, T>,
-) -> Result<(), Error> {
-    placed.for_each_value(|point, weight, values| {
-        data.all_at(point)
-            .map(|density| local.add_load(density, weight, values, &place))
-    })
 }

@@ -1,9 +1,9 @@
 //! A finite element problem, ready to be assembled.
 
 use super::Unknowns;
-use super::cell_integrals::{Inertia, Terms, Wanted, add_mass};
 use super::space::Space;
 use super::summation::Summation;
+use super::terms::{Inertia, Terms, Wanted, add_mass};
 use crate::jagged::Jagged;
 use crate::{Error, Point};
 use dd_traits::{CsrMatrix, Scalar};

@@ -17,6 +17,7 @@ mod scalar;
 mod space;
 mod subdomains;
 mod summation;
+mod terms;
 mod unknowns;
 
 pub use backward_euler::BackwardEuler;

@@ -1,10 +1,10 @@
 //! What a user has said about an equation, before it is checked against the mesh.
 
 use super::boundary::Boundary;
-use super::cell_integrals::Terms;
 use super::material::Material;
 use super::region::{ByCell, Settings};
 use super::space::Space;
+use super::terms::Terms;
 use super::{Degree, Discretization, Region, Unknowns};
 use crate::field::Field;
 use crate::{Error, Mesh};

@@ -1,7 +1,7 @@
 //! The problem over sets of cells.
 
-use super::cell_integrals::{Inertia, Wanted, add_mass};
 use super::summation::{Local, NOT_FREE, Summation};
+use super::terms::{Inertia, Wanted, add_mass};
 use super::{Degree, Discretization};
 use crate::jagged::Jagged;
 use crate::mesh::Facet;

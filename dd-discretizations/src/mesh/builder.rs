@@ -1,8 +1,8 @@
 //! Making a mesh from a file's or a program's lists.
 
 use super::element::{ElementList, node_set};
-use super::{Group, Mesh, Shape};
-use crate::{Error, Point};
+use super::{Group, Mesh};
+use crate::{Error, Point, Shape};
 use std::collections::BTreeMap;
 
 /// Collects nodes, elements and groups in any order; [`build`](Self::build) checks them.
@@ -24,6 +24,13 @@ pub struct MeshBuilder {
     nodes: Vec<Point>,
     elements: [ElementList; 4],
     groups: BTreeMap<(usize, i32), Group>,
+}
+
+impl Mesh {
+    /// An empty builder.
+    pub fn builder() -> MeshBuilder {
+        MeshBuilder::default()
+    }
 }
 
 impl MeshBuilder {

@@ -1,8 +1,7 @@
 //! Elements, and their compact storage.
 
-use super::Shape;
-use crate::Error;
 use crate::error::reserve;
+use crate::{Error, Shape};
 
 /// A cell, or an element of a lower dimension.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,10 +1,10 @@
 //! Meshes of rectangles and boxes.
 
 use super::element::ElementList;
-use super::{Group, Mesh, Shape};
+use super::{Group, Mesh};
 use crate::error::reserve;
 use crate::grid::{join_index, split_index};
-use crate::{Axis, BoxSide, Error, Grid, Lattice};
+use crate::{Axis, BoxSide, Error, Grid, Lattice, Shape};
 
 impl Mesh {
     /// The unit square or cube with `steps` steps along each side, as [`from_grid`](Self::from_grid)

@@ -1,10 +1,10 @@
 //! The centres of edges, quadrilaterals and hexahedra: the nodes that refinement and quadratic
 //! elements add.
 
+use super::Mesh;
 use super::link::Link;
-use super::{Mesh, Shape};
-use crate::Point;
 use crate::jagged::Jagged;
+use crate::{Point, Shape};
 
 /// The smallest corner, edge, face or solid of an element that holds two given corners.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,7 +9,6 @@ mod midpoints;
 mod partition;
 mod periodic;
 mod refinement;
-mod shape;
 mod topology;
 
 pub use builder::MeshBuilder;
@@ -17,7 +16,6 @@ pub use element::Element;
 pub use group::Group;
 pub(crate) use midpoints::{Midpoints, Span};
 pub(crate) use partition::majority;
-pub use shape::Shape;
 pub(crate) use topology::{Adjacency, Facet, Topology};
 
 use crate::error::GROUPS_LOST_IN_SAVING;
@@ -43,11 +41,6 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    /// An empty builder.
-    pub fn builder() -> MeshBuilder {
-        MeshBuilder::default()
-    }
-
     /// The dimension of the cells: 2 or 3.
     pub fn dimension(&self) -> usize {
         self.dimension

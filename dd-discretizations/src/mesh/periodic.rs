@@ -1,9 +1,9 @@
 //! Periodic sides: the nodes, facets and midpoints that they tie together.
 
 use super::link::Link;
-use super::{Facet, Mesh, Shape, Span, Topology};
-use crate::Error;
+use super::{Facet, Mesh, Span, Topology};
 use crate::jagged::Jagged;
+use crate::{Error, Shape};
 use std::collections::HashSet;
 
 impl Mesh {

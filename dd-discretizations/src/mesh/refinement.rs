@@ -1,7 +1,8 @@
 //! Uniform refinement, of the cells or of their order.
 
 use super::element::ElementList;
-use super::{Mesh, Midpoints, Shape, Span};
+use super::{Mesh, Midpoints, Span};
+use crate::Shape;
 
 impl Mesh {
     /// The same cells as second-order elements, on the nodes of [`refined`](Self::refined).

@@ -115,14 +115,11 @@ fn cg_gets_a_symmetric_method_or_says_why_not() {
     ] {
         assert!(solved(builder, &a).convergence.condition_estimate.is_some());
     }
-    assert!(
-        cg().method(Method::Ras)
-            .build(&a)
-            .err()
-            .unwrap()
-            .to_string()
-            .contains("symmetric")
-    );
+    let ash = dd_solve::algebraic::Sweep::ADDITIVE.weighted_before();
+    for builder in [cg().method(Method::Ras), cg().sweep(ash)] {
+        let error = builder.build(&a).err().unwrap();
+        assert!(error.to_string().contains("symmetric"));
+    }
 }
 
 #[test]

@@ -281,3 +281,13 @@ impl<'a> Fields<'a> {
         (0..count).try_for_each(|_| self.integer().map(drop))
     }
 }
+
+pub(super) fn check_total(found: u64, declared: u64, what: &str) -> Result<(), Fault> {
+    if found == declared {
+        return Ok(());
+    }
+    Err(Fault::new(
+        format!("the section declares {declared} {what}, but its blocks hold {found}"),
+        EXPORT_AGAIN,
+    ))
+}

@@ -9,7 +9,7 @@ mod sides;
 mod version2;
 mod version4;
 
-use super::error::{EXPORT_AGAIN, Fault, FileError, quoted};
+use super::error::{Fault, FileError, quoted};
 use super::number::{any_real, first_word, natural, words};
 use super::source::read_file;
 use super::xml;
@@ -188,14 +188,4 @@ fn read_names(fields: &mut Fields<'_>, draft: &mut Draft) -> Result<(), Fault> {
         draft.name_group(dimension, number, xml::printable(&name))?;
     }
     Ok(())
-}
-
-fn check_total(found: u64, declared: u64, what: &str) -> Result<(), Fault> {
-    if found == declared {
-        return Ok(());
-    }
-    Err(Fault::new(
-        format!("the section declares {declared} {what}, but its blocks hold {found}"),
-        EXPORT_AGAIN,
-    ))
 }

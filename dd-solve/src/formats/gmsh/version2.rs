@@ -1,9 +1,8 @@
 //! Format 2.2: plain lists of nodes and elements. An element's first tag is its physical group.
 
-use super::check_total;
 use super::draft::{Draft, group_number};
 use super::element_type::ElementType;
-use super::fields::Fields;
+use super::fields::{Fields, check_total};
 use crate::formats::error::Fault;
 
 pub(super) fn read_nodes(

@@ -1,9 +1,8 @@
 //! Format 4.1: nodes and elements in blocks, one for each geometric entity. The entity has the groups.
 
-use super::check_total;
 use super::draft::{Draft, group_number};
 use super::element_type::ElementType;
-use super::fields::Fields;
+use super::fields::{Fields, check_total};
 use crate::formats::error::{EXPORT_AGAIN, Fault};
 use std::collections::HashMap;
 
