@@ -1,11 +1,12 @@
 //! Cutting a mesh's cells, and not its unknowns, for a method that can use each subdomain's own matrix.
 
 use crate::arguments::Options;
+use crate::fault::Fault;
 use crate::knowledge::ranks_of_parts;
 use crate::placement::Placement;
 use crate::ranks::{agree, check_same};
+use crate::run;
 use crate::shares::Shares;
-use crate::{Fault, run};
 use dd_solve::algebraic::{CouplingGraph, Decomposition, MergeTree};
 use dd_solve::discretizations::{Discretization, Mesh};
 use dd_solve::formats::read_partition;

@@ -1,7 +1,7 @@
 //! Checks of the output paths, before the long work.
 
-use crate::Fault;
 use crate::arguments::{Command, STANDARD_OUTPUT};
+use crate::fault::Fault;
 use dd_solve::formats::check_writable;
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,7 +1,7 @@
 //! What the options' files tell about the rows.
 
-use crate::Fault;
 use crate::arguments::Options;
+use crate::fault::Fault;
 use crate::placement::Moves;
 use crate::ranks::{agree, check_same};
 use crate::shares::Shares;

@@ -4,6 +4,7 @@ mod arguments;
 mod cell_cut;
 mod destinations;
 mod engine;
+mod fault;
 mod interrupt;
 mod knowledge;
 mod matrix;
@@ -23,6 +24,7 @@ mod usage;
 use arguments::{Arguments, Command};
 use dd_kernels::exhaustion::{self, WatchedAllocator};
 use dd_solve::algebraic::Communicator;
+use fault::Fault;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -30,9 +32,6 @@ use std::process::ExitCode;
 /// system's would have each one cleared again.
 #[global_allocator]
 static ALLOCATOR: WatchedAllocator = WatchedAllocator;
-
-/// Any fault in the user's input.
-type Fault = Box<dyn std::error::Error>;
 
 const BAD_INPUT: u8 = 2;
 const OUT_OF_MEMORY: &str = "error: out of memory; solve a smaller system, allow more memory, or share the system among machines\n";

@@ -1,10 +1,11 @@
 //! `dd-solve matrix`.
 
 use crate::arguments::MatrixArguments;
+use crate::fault::Fault;
 use crate::placement::Placement;
 use crate::ranks::{agree, check_same};
 use crate::shares::{ANY_BLOCK, Shares};
-use crate::{Fault, output, progress, run};
+use crate::{output, progress, run};
 use dd_solve::algebraic::Communicator;
 use dd_solve::formats::{StoredSystem, StoredVectors};
 use dd_solve::nalgebra::DMatrix;

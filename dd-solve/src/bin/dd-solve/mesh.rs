@@ -2,10 +2,11 @@
 
 use crate::arguments::{MeshArguments, Setting};
 use crate::cell_cut::CellCut;
+use crate::fault::Fault;
 use crate::placement::Placement;
 use crate::ranks::{agree, check_same, on_first};
 use crate::shares::{MeshNodes, Shares};
-use crate::{Fault, cell_cut, output, progress, run};
+use crate::{cell_cut, output, progress, run};
 use dd_solve::CsrMatrix;
 use dd_solve::algebraic::Communicator;
 use dd_solve::discretizations::{Discretization, FiniteElements, Mesh};

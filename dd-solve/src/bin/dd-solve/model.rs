@@ -1,10 +1,11 @@
 //! `dd-solve model`.
 
 use crate::arguments::{Model, ModelArguments};
+use crate::fault::Fault;
 use crate::placement::Placement;
 use crate::ranks::agree;
 use crate::shares::Shares;
-use crate::{Fault, output, progress, run};
+use crate::{output, progress, run};
 use dd_solve::algebraic::Communicator;
 use dd_solve::discretizations::{Axis, FiniteDifferences, Grid};
 use dd_solve::nalgebra::DMatrix;

@@ -1,9 +1,10 @@
 //! The solution file, the figure and the report.
 
 use crate::arguments::{Options, STANDARD_OUTPUT};
+use crate::fault::Fault;
 use crate::ranks::agree;
 use crate::run::Solved;
-use crate::{Fault, interrupt, progress};
+use crate::{interrupt, progress};
 use dd_solve::formats::write_vectors_on;
 use dd_solve::plot::Figure;
 use dd_solve::{Level, Report, Scalar};

@@ -1,6 +1,6 @@
 //! Running as one of several processes.
 
-use crate::Fault;
+use crate::fault::Fault;
 use dd_solve::algebraic::{Communicator, Serial};
 use std::process::ExitCode;
 

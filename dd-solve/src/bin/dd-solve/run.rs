@@ -2,12 +2,13 @@
 
 use crate::arguments::Options;
 use crate::engine::Engine;
+use crate::fault::Fault;
 use crate::knowledge::Knowledge;
 use crate::placement::{Moves, Placement};
 use crate::ranks::largest;
 use crate::shares::Shares;
 use crate::traffic::Meter;
-use crate::{Fault, progress, resources};
+use crate::{progress, resources};
 use dd_solve::algebraic::{Counting, DistributedMatrix, Progress};
 use dd_solve::discretizations::AxisFactor;
 use dd_solve::nalgebra::DMatrix;

@@ -1,7 +1,7 @@
 //! The rows of a file that this rank reads and writes.
 
-use crate::Fault;
 use crate::arguments::Options;
+use crate::fault::Fault;
 use crate::ranks::{agree, check_same};
 use dd_solve::algebraic::Communicator;
 use dd_solve::formats::{ReadOptions, ScalarType, Share, StoredVectors};

@@ -64,7 +64,7 @@ pub struct Arguments {
 pub enum Command {
     /// Solve a system from a Matrix Market, Harwell-Boeing or PETSc file
     Matrix(MatrixArguments),
-    /// Solve −∇·(a ∇u) + c u = f by linear finite elements on a Gmsh mesh
+    /// Solve −∇·(a ∇u) + c u = f by finite elements on a Gmsh mesh
     Mesh(MeshArguments),
     /// Solve a model problem with a seeded random right-hand side
     Model(ModelArguments),
