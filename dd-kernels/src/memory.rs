@@ -24,8 +24,8 @@ pub fn zeros<V: Zeroable>(length: usize) -> Vec<V> {
 #[inline]
 pub fn from_fn<V: Send>(length: usize, item: impl Fn(usize) -> V + Sync) -> Vec<V> {
     let mut vector = with_capacity(length);
-    crate::vector::update(&mut vector.spare_capacity_mut()[..length], |i, place| {
-        _ = place.write(item(i))
+    crate::vector::update(&mut vector.spare_capacity_mut()[..length], |i, slot| {
+        _ = slot.write(item(i))
     });
     // SAFETY: each of the first `length` items has just been written.
     unsafe { vector.set_len(length) };
@@ -36,10 +36,8 @@ pub fn from_fn<V: Send>(length: usize, item: impl Fn(usize) -> V + Sync) -> Vec<
 #[inline]
 pub fn mapped<U: Copy + Sync, V: Send>(sources: &[U], item: impl Fn(U) -> V + Sync) -> Vec<V> {
     let mut vector = with_capacity(sources.len());
-    let places = &mut vector.spare_capacity_mut()[..sources.len()];
-    crate::vector::update_with(places, sources, |place, source| {
-        _ = place.write(item(source))
-    });
+    let slots = &mut vector.spare_capacity_mut()[..sources.len()];
+    crate::vector::update_with(slots, sources, |slot, source| _ = slot.write(item(source)));
     // SAFETY: an item has just been written for each source.
     unsafe { vector.set_len(sources.len()) };
     vector

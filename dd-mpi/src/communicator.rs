@@ -71,10 +71,10 @@ impl Mpi {
         scope(|scope| {
             let requests: [_; REQUESTS_PER_FRAME] = std::array::from_fn(|_| {
                 transfers.next().map(|transfer| match transfer {
-                    Transfer::From(rank, room) => {
+                    Transfer::From(rank, workspace) => {
                         WaitGuard::from(self.process(rank).immediate_receive_into_with_tag(
                             scope,
-                            room,
+                            workspace,
                             EXCHANGE_TAG,
                         ))
                     }
@@ -125,9 +125,11 @@ impl Communicator for Mpi {
         meanwhile: &mut dyn FnMut(),
     ) {
         let receives = from.iter().flat_map(|(rank, items)| {
-            let room;
-            (room, incoming) = std::mem::take(&mut incoming).split_at_mut(items.len() * item_bytes);
-            room.chunks_mut(PIECE_BYTES)
+            let workspace;
+            (workspace, incoming) =
+                std::mem::take(&mut incoming).split_at_mut(items.len() * item_bytes);
+            workspace
+                .chunks_mut(PIECE_BYTES)
                 .map(move |piece| Transfer::From(rank, piece))
         });
         let sends = to.iter().flat_map(|(rank, items)| {

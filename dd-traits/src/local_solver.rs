@@ -59,16 +59,17 @@ pub trait LocalFactors<T: Scalar>: Send {
     /// slot that belongs to no unknown holds 0.
     fn solve(&mut self, values: &mut [T]);
 
-    /// The same for eight right-hand sides in each slot. `room` has the length of one, for any use.
-    fn solve_bundle(&mut self, values: &mut [Bundle<T>], room: &mut [T]) {
+    /// The same for eight right-hand sides in each slot. `workspace` has the length of one, for any use.
+    fn solve_bundle(&mut self, values: &mut [Bundle<T>], workspace: &mut [T]) {
         for k in 0..WIDTH {
-            room.iter_mut()
+            workspace
+                .iter_mut()
                 .zip(&*values)
                 .for_each(|(value, row)| *value = row[k]);
-            self.solve(room);
+            self.solve(workspace);
             values
                 .iter_mut()
-                .zip(&*room)
+                .zip(&*workspace)
                 .for_each(|(row, &value)| row[k] = value);
         }
     }

@@ -34,7 +34,7 @@ impl<T: Scalar> CoarseProblem<T> {
         let mass = Mass {
             transfer: &self.transfer,
             fine_rows: rows,
-            rooms: Pool::default(),
+            workspaces: Pool::default(),
         };
         let (mut side, mut fitted) = (
             self.transfer.coarse_vector(),
@@ -55,7 +55,7 @@ impl<T: Scalar> CoarseProblem<T> {
 struct Mass<'a, T> {
     transfer: &'a Transfer<T>,
     fine_rows: usize,
-    rooms: Pool<[Vec<T>; 2]>,
+    workspaces: Pool<[Vec<T>; 2]>,
 }
 
 impl<T: Scalar> LinearOperator<T> for Mass<'_, T> {
@@ -65,7 +65,7 @@ impl<T: Scalar> LinearOperator<T> for Mass<'_, T> {
 
     fn apply(&self, comm: &dyn Communicator, x: &[T], y: &mut [T]) {
         let make = || [self.transfer.coarse_vector(), memory::zeros(self.fine_rows)];
-        self.rooms.with(make, |[coarse, fine]| {
+        self.workspaces.with(make, |[coarse, fine]| {
             coarse[..x.len()].copy_from_slice(x);
             self.transfer.prolong(comm, coarse, fine, false);
             self.transfer.restrict(comm, fine, coarse);

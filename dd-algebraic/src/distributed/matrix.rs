@@ -270,24 +270,25 @@ impl<T: Scalar> DistributedMatrix<T> {
     /// If `order` is not a permutation of this process's rows.
     pub fn renumbered(&self, comm: &dyn Communicator, order: &[u32]) -> Self {
         let (owned, start) = (self.rows.rows(), self.own_rows().start);
-        let mut places = memory::zeros::<u32>(self.numbering.extent());
+        let mut new_indices = memory::zeros::<u32>(self.numbering.extent());
         order
             .iter()
             .zip(1..)
-            .for_each(|(&old, new)| places[old as usize] = new);
+            .for_each(|(&old, new)| new_indices[old as usize] = new);
         assert!(
-            order.len() == owned && !places[..owned].contains(&0),
+            order.len() == owned && !new_indices[..owned].contains(&0),
             "the order is not a permutation"
         );
-        vector::update(&mut places[..owned], |_, place| *place -= 1);
-        let moved =
-            |row: usize, entries: &mut Vec<_>| entries.push((start + places[row] as usize, 0.0));
+        vector::update(&mut new_indices[..owned], |_, index| *index -= 1);
+        let moved = |row: usize, entries: &mut Vec<_>| {
+            entries.push((start + new_indices[row] as usize, 0.0))
+        };
         let mut numbering = self.numbering.without_ghosts();
         for (ghost, found) in fetch_rows(comm, &self.numbering, self.numbering.ghosts(), moved)
             .iter()
             .enumerate()
         {
-            places[owned + ghost] = numbering.insert(found[0].0);
+            new_indices[owned + ghost] = numbering.insert(found[0].0);
         }
         let labels = memory::mapped(order, |old| self.label(old as usize));
         let reordered = |weights: &Vec<f64>| memory::mapped(order, |old| weights[old as usize]);
@@ -297,7 +298,7 @@ impl<T: Scalar> DistributedMatrix<T> {
             labels: Some(labels),
             ..Self::new(
                 comm,
-                self.rows.permuted(order, &places),
+                self.rows.permuted(order, &new_indices),
                 numbering,
                 self.block_size,
             )

@@ -11,18 +11,18 @@ use dd_traits::{Communicator, Error, Preconditioner, Scalar};
 pub struct Redistributed<T> {
     moves: Redistribution,
     method: Box<dyn Preconditioner<T>>,
-    side: Vec<T>,
+    rhs: Vec<T>,
     solution: Vec<T>,
 }
 
 impl<T: Scalar> Redistributed<T> {
     /// Applies `method` to vectors that `moves` has moved.
     pub fn new(moves: Redistribution, method: Box<dyn Preconditioner<T>>) -> Self {
-        let [side, solution] = [(); 2].map(|()| memory::zeros(moves.rows()));
+        let [rhs, solution] = [(); 2].map(|()| memory::zeros(moves.rows()));
         Self {
             moves,
             method,
-            side,
+            rhs,
             solution,
         }
     }
@@ -35,8 +35,8 @@ impl<T: Scalar> Preconditioner<T> for Redistributed<T> {
     }
 
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
-        self.moves.send(comm, r, &mut self.side);
-        self.method.apply(comm, &self.side, &mut self.solution);
+        self.moves.send(comm, r, &mut self.rhs);
+        self.method.apply(comm, &self.rhs, &mut self.solution);
         self.moves.send_back(comm, &self.solution, z);
     }
 }

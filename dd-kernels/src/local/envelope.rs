@@ -16,7 +16,7 @@ const PROBE_BACKWARD_ERROR: f64 = 1e3;
 
 thread_local! {
     /// Room for the matrices and for their triangles, which stays in cache from batch to batch.
-    static ROOMS: RefCell<[Aligned; 2]> = RefCell::default();
+    static WORKSPACES: RefCell<[Aligned; 2]> = RefCell::default();
 }
 
 pub(super) enum Failure {
@@ -32,10 +32,10 @@ pub(super) fn factor<T: Scalar>(
     batch: &[CsrMatrix<T>],
     precision: Precision,
 ) -> Result<Box<dyn LocalFactors<T>>, Failure> {
-    ROOMS.with_borrow_mut(|[matrix_room, room]| {
-        let matrices = SideBySide::new(envelope, batch, matrix_room).ok_or(Failure::Misfit)?;
+    WORKSPACES.with_borrow_mut(|[matrix_workspace, workspace]| {
+        let matrices = SideBySide::new(envelope, batch, matrix_workspace).ok_or(Failure::Misfit)?;
         let (rows, entries) = (envelope.rows(), envelope.entries());
-        let parts = room
+        let parts = workspace
             .items::<T>((rows + 2 * entries) * LANES)
             .as_chunks_mut::<LANES>()
             .0;

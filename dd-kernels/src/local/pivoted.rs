@@ -79,7 +79,7 @@ impl<T: Scalar> LocalFactors<T> for PivotedFactors {
         slots
             .iter_mut()
             .zip(self.starts[member]..)
-            .for_each(|(slot, place)| *slot = place);
+            .for_each(|(slot, index)| *slot = index);
     }
 
     fn solve(&mut self, values: &mut [T]) {
@@ -222,16 +222,16 @@ impl<D: Scalar> Columns<D> {
             ..Self::default()
         };
         for (j, column) in matrix.transpose().row_iter().enumerate() {
-            let place = all.rows.len() + column.col_indices().partition_point(|&i| i < j);
+            let index = all.rows.len() + column.col_indices().partition_point(|&i| i < j);
             all.rows.extend(column.col_indices());
             all.values
                 .extend(column.values().iter().map(|value| value.cast::<D>()));
-            if all.rows.get(place) != Some(&j) {
-                all.rows.insert(place, j);
-                all.values.insert(place, D::ZERO);
-                all.added.push(place);
+            if all.rows.get(index) != Some(&j) {
+                all.rows.insert(index, j);
+                all.values.insert(index, D::ZERO);
+                all.added.push(index);
             }
-            all.diagonal.push(place);
+            all.diagonal.push(index);
             all.offsets.push(all.rows.len());
         }
         all
@@ -247,11 +247,11 @@ impl<D: Scalar> Columns<D> {
             self.added.iter().peekable(),
         );
         for ends in self.offsets.windows(2) {
-            for place in
-                (ends[0]..ends[1]).filter(|place| added.next_if(|&next| next == place).is_none())
+            for index in
+                (ends[0]..ends[1]).filter(|index| added.next_if(|&next| next == index).is_none())
             {
-                given.rows.push(self.rows[place]);
-                given.values.push(self.values[place]);
+                given.rows.push(self.rows[index]);
+                given.values.push(self.values[index]);
             }
             given.offsets.push(given.rows.len());
         }
@@ -259,19 +259,19 @@ impl<D: Scalar> Columns<D> {
     }
 
     /// Each entry's `(place, row, column)`.
-    fn places(&self) -> impl Iterator<Item = (usize, usize, usize)> + '_ {
+    fn indices(&self) -> impl Iterator<Item = (usize, usize, usize)> + '_ {
         let columns = self.offsets.windows(2).enumerate();
         columns
-            .flat_map(|(j, ends)| (ends[0]..ends[1]).map(move |place| (place, j)))
+            .flat_map(|(j, ends)| (ends[0]..ends[1]).map(move |index| (index, j)))
             .map(|(p, j)| (p, self.rows[p], j))
     }
 
     fn is_hermitian(&self) -> bool {
         let root = |i: usize| self.values[self.diagonal[i]].magnitude().sqrt();
-        self.places().all(|(place, i, j)| {
+        self.indices().all(|(index, i, j)| {
             let found = self.rows[self.offsets[i]..self.offsets[i + 1]].binary_search(&j);
             let mirror = found.map_or(D::ZERO, |k| self.values[self.offsets[i] + k].conjugate());
-            (self.values[place] - mirror).magnitude() <= 1e-14 * root(i) * root(j)
+            (self.values[index] - mirror).magnitude() <= 1e-14 * root(i) * root(j)
         })
     }
 
@@ -283,8 +283,8 @@ impl<D: Scalar> Columns<D> {
         let (mut row_scales, mut column_scales) = (vec![1.0; size], vec![1.0; size]);
         for _ in 0..8 {
             let (mut in_row, mut in_column) = (vec![0.0f64; size], vec![0.0f64; size]);
-            for (place, i, j) in self.places() {
-                let scaled = sizes[place] * row_scales[i] * column_scales[j];
+            for (index, i, j) in self.indices() {
+                let scaled = sizes[index] * row_scales[i] * column_scales[j];
                 (in_row[i], in_column[j]) = (in_row[i].max(scaled), in_column[j].max(scaled));
             }
             let in_column = if hermitian { &in_row } else { &in_column };
@@ -306,14 +306,14 @@ impl<D: Scalar> Columns<D> {
         if self
             .diagonal
             .iter()
-            .map(|&place| self.values[place].re().signum())
+            .map(|&index| self.values[index].re().signum())
             .sum::<f64>()
             < 0.0
         {
             row_scales.iter_mut().for_each(|scale| *scale = -*scale);
         }
-        let scaled = self.places().map(|(place, i, j)| {
-            self.values[place]
+        let scaled = self.indices().map(|(index, i, j)| {
+            self.values[index]
                 .times(row_scales[i])
                 .times(column_scales[j])
         });

@@ -28,7 +28,7 @@ impl<'a, T: Scalar> SideBySide<'a, T> {
     pub fn new(
         envelope: &'a Envelope,
         batch: &[CsrMatrix<T>],
-        room: &'a mut Aligned,
+        workspace: &'a mut Aligned,
     ) -> Option<Self> {
         let mut next = 0;
         let origin = |i: usize| {
@@ -38,7 +38,10 @@ impl<'a, T: Scalar> SideBySide<'a, T> {
         };
         let origins: Vec<usize> = (0..envelope.rows()).map(origin).collect();
         let (entries, mut places) = (
-            room.zeros::<T>(next * LANES).as_chunks_mut::<LANES>().0,
+            workspace
+                .zeros::<T>(next * LANES)
+                .as_chunks_mut::<LANES>()
+                .0,
             [0; CAPACITY],
         );
         for lane in 0..LANES {

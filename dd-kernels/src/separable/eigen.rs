@@ -28,13 +28,13 @@ pub fn symmetric_eigenpairs(
     };
     let (mut values, mut storage) = (Diag::<f64>::zeros(n), DMatrix::zeros(n, n));
     let mut vectors = MatMut::from_column_major_slice_mut(storage.as_mut_slice(), n, n);
-    let room = evd::self_adjoint_evd_scratch::<f64>(
+    let workspace = evd::self_adjoint_evd_scratch::<f64>(
         n,
         ComputeEigenvectors::Yes,
         Par::Seq,
         Default::default(),
     );
-    let mut buffer = MemBuffer::try_new(room).ok()?;
+    let mut buffer = MemBuffer::try_new(workspace).ok()?;
     let stack = MemStack::new(&mut buffer);
     if within(stiffness, 1) && within(mass, 0) {
         // Scaled by W^(-1/2) the matrix stays tridiagonal, which spares the reduction to that form.

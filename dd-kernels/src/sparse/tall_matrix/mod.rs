@@ -114,8 +114,8 @@ impl<T: Scalar> TallMatrix<T> {
             "a vector has the wrong length"
         );
         let task = |panel: &Panel<T>, y: &mut [T]| {
-            self.lanes.with(Aligned::default, |room| {
-                let factors = room.items::<T>(panel.columns.len());
+            self.lanes.with(Aligned::default, |workspace| {
+                let factors = workspace.items::<T>(panel.columns.len());
                 factors
                     .iter_mut()
                     .zip(&panel.columns)
@@ -173,13 +173,13 @@ impl<T: Scalar> TallMatrix<T> {
 
     /// Gives `sums` the panel's product with its part of `x`.
     fn collect(&self, panel: &Panel<T>, x: &[T], sums: &mut [T]) {
-        self.lanes.with(Aligned::default, |room| {
+        self.lanes.with(Aligned::default, |workspace| {
             vectorized(
                 #[inline(always)]
                 || {
                     let Blocks(blocks) = &mut Blocks([[T::ZERO; LANES]; PANEL_ROWS / LANES]);
                     blocks.as_flattened_mut()[..x.len()].copy_from_slice(x);
-                    let lanes = room.zeros::<T>(sums.len() * LANES).as_chunks_mut().0;
+                    let lanes = workspace.zeros::<T>(sums.len() * LANES).as_chunks_mut().0;
                     panel.collect(&panel.full, blocks, lanes);
                     panel.collect(panel.single(), blocks, lanes);
                     for (sum, &lanes) in sums.iter_mut().zip(&*lanes) {
@@ -223,7 +223,7 @@ impl<T: Scalar> Panel<T> {
     fn new(
         entries: &mut RowBuffer<T>,
         numbers: &mut LocalNumbers,
-        room: &mut Aligned,
+        workspace: &mut Aligned,
         precision: Precision,
     ) -> Self {
         numbers.restart(0..0);
@@ -244,7 +244,10 @@ impl<T: Scalar> Panel<T> {
             *latest = (block, select_unpredictable(is_new, count as u32, latest.1));
             (*column, count) = (latest.1, count + usize::from(is_new));
         }
-        let segments = room.zeros::<T>(count * LANES).as_chunks_mut::<LANES>().0;
+        let segments = workspace
+            .zeros::<T>(count * LANES)
+            .as_chunks_mut::<LANES>()
+            .0;
         for ((&segment, &row), &value) in columns.iter().zip(rows).zip(values) {
             segments[segment as usize][row as usize % LANES] += value;
         }

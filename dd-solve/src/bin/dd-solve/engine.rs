@@ -39,10 +39,10 @@ impl<T: Scalar> Engine<T> {
         }
     }
 
-    /// The outcomes for all `sides` on one process, or none if they are to be solved one by one.
-    pub fn solve_together(&mut self, sides: &DMatrix<T>) -> Vec<Solved<T>> {
+    /// The outcomes for all `rhs` on one process, or none if they are to be solved one by one.
+    pub fn solve_together(&mut self, rhs: &DMatrix<T>) -> Vec<Solved<T>> {
         match self {
-            Self::General(solver) => solver.solve_columns(sides),
+            Self::General(solver) => solver.solve_columns(rhs),
             Self::Separable(_) => Vec::new(),
         }
     }

@@ -60,16 +60,16 @@ fn solve_in<T: Scalar>(
     if rhs.is_some() && own_rhs.is_some() {
         notes.push("--rhs replaces the right-hand side in the matrix's file".into());
     }
-    let sides = rhs.or(own_rhs).unwrap_or_else(|| {
+    let rhs = rhs.or(own_rhs).unwrap_or_else(|| {
         notes.push("no right-hand side is given, so it is all ones".into());
         DMatrix::from_element(rows.nrows(), 1, T::ONE)
     });
-    check_same(comm, "the right-hand sides", &[sides.ncols()])?;
+    check_same(comm, "the right-hand sides", &[rhs.ncols()])?;
     let placement = Placement::by_graph(comm, options.parts);
     let system = run::System {
         shares,
         rows,
-        sides,
+        rhs,
         placement,
         factors: None,
     };

@@ -70,14 +70,14 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
             placement: Placement::by_graph(comm, options.parts),
         }
     };
-    let sides = DMatrix::from_vec(rhs.len(), 1, rhs);
+    let rhs = DMatrix::from_vec(rhs.len(), 1, rhs);
     let mut solved = run::solve(
         &remaining,
         builder,
         run::System {
             shares,
             rows,
-            sides,
+            rhs,
             placement,
             factors: None,
         },

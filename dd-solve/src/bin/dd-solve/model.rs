@@ -55,7 +55,7 @@ pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool
         progress::during(comm, "assembling", || problem.matrix_rows(own.clone())),
     )?;
     let factors = is_direct.then(|| problem.separable_factors()).transpose()?;
-    let sides = DMatrix::from_fn(own.len(), 1, |row, _| {
+    let rhs = DMatrix::from_fn(own.len(), 1, |row, _| {
         dd_kernels::scrambled(own.start + row, 7)
     });
     let placement = match Placement::by_graph(comm, options.parts) {
@@ -80,7 +80,7 @@ pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool
     let system = run::System {
         shares,
         rows,
-        sides,
+        rhs,
         placement,
         factors,
     };

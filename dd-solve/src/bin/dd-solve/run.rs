@@ -50,7 +50,7 @@ pub fn builder<T: Scalar>(options: &Options) -> SolverBuilder<T> {
 pub struct System<'a, T: Scalar> {
     pub shares: Shares<'a>,
     pub rows: CsrMatrix<T>,
-    pub sides: DMatrix<T>,
+    pub rhs: DMatrix<T>,
     /// It yields to a partition file.
     pub placement: Placement,
     /// Those of a separable matrix, to solve it directly.
@@ -80,7 +80,7 @@ pub fn solve<'a, T: Scalar>(
     System {
         shares,
         rows,
-        sides: rhs,
+        rhs,
         placement,
         factors,
     }: System<'a, T>,
