@@ -38,7 +38,7 @@ pub trait LinearOperator<T: Scalar>: Send + Sync {
 
     /// r = b − A x, as if in twice the precision. "Converged" is judged on it.
     ///
-    /// It returns a bound on Σ_i |r_i − (b − A x)_i| over the owned rows, beyond the last rounding
+    /// It returns a bound on the norm of r − (b − A x) over the owned rows, beyond the last rounding
     /// of each r_i. The default is the plain [`residual`](Self::residual) and `None`, and a solve
     /// then estimates the rounding with one more product. All processes give a bound or none.
     fn accurate_residual(

@@ -5,7 +5,7 @@ use super::norm::norm;
 use dd_kernels::{memory, vector};
 use dd_traits::{
     AffineTraceOperator, Communicator, Convergence, Error, LinearOperator, Preconditioner,
-    Progress, Scalar, StopReason, TraceOperator,
+    Progress, Scalar, Serial, StopReason, TraceOperator,
 };
 use std::ops::{ControlFlow, DerefMut};
 use std::sync::{Mutex, PoisonError};
@@ -103,6 +103,18 @@ where
 
     fn apply(&self, comm: &dyn Communicator, x: &[T], y: &mut [T]) {
         self.defect(comm, false, x, y);
+    }
+
+    /// λ − T(λ) is rounded like λ, however small (I − P) λ is.
+    fn accurate_residual(
+        &self,
+        comm: &dyn Communicator,
+        b: &[T],
+        x: &[T],
+        r: &mut [T],
+    ) -> Option<f64> {
+        self.residual(comm, b, x, r);
+        Some(0.5 * T::EPSILON * norm(&Serial, x, None))
     }
 
     fn residual(&self, comm: &dyn Communicator, b: &[T], x: &[T], r: &mut [T]) {

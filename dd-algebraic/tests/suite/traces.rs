@@ -203,3 +203,18 @@ fn each_coarse_residual_is_its_formula_in_both_trace_methods() -> Result<(), Err
     }
     Ok(())
 }
+
+#[test]
+fn a_defect_below_the_rounding_of_the_trace_is_not_convergence() {
+    let affine = |constant: f64| {
+        move |_: &dyn Communicator, old: &[f64], new: &mut [f64]| {
+            new[0] = (1.0 - 1e-12) * old[0] + constant;
+            Ok(())
+        }
+    };
+    let sweep = &mut ClosureSweep::new(1, affine(1.0)).with_homogeneous(affine(0.0));
+    let quiet = &mut |_| ControlFlow::Continue(());
+    let outcome =
+        Krylov::default().solve_fixed_point(&Serial, sweep, &mut Identity, &mut [0.0], quiet);
+    assert_eq!(outcome.unwrap().reason, StopReason::RoundingLimit);
+}

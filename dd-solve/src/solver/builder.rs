@@ -128,7 +128,26 @@ impl<T: Scalar> SolverBuilder<T> {
         + Sync
         + 'static,
     ) -> Self {
-        self.options.preconditioner.set(Arc::new(make));
+        self.options
+            .preconditioner
+            .set(Arc::new(move |comm, _, matrix| make(comm, matrix?)));
+        self
+    }
+
+    /// As [`preconditioner`](Self::preconditioner), for one that needs no entries. `make` gets the operator.
+    pub fn matrix_free_preconditioner(
+        mut self,
+        make: impl Fn(
+            &dyn Communicator,
+            &Arc<dyn LinearOperator<T>>,
+        ) -> Result<Box<dyn Preconditioner<T>>, Error>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Self {
+        self.options
+            .preconditioner
+            .set(Arc::new(move |comm, operator, _| make(comm, operator)));
         self
     }
 

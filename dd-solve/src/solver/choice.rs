@@ -114,7 +114,8 @@ fn sizes<T: Scalar>(options: &Options<T>, system: &System<T>, is_flat: bool) -> 
         LevelSizes::BULKY
     };
     if !options.is_automatic() || options.cut.is_given() {
-        sizes.subdomain_rounds = 8;
+        // Given subdomains take no rounds.
+        sizes.subdomain_rounds = if options.cut.is_given() { 0 } else { 8 };
         sizes.overlap = usize::from(options.method() != Method::TwoLagrange);
     } else if is_flat && system.block_size() > 1 {
         // A node with several unknowns makes a factor wider, so such subdomains get half the nodes.

@@ -2,13 +2,18 @@
 
 use super::names::Phase;
 use dd_algebraic::Communicator;
+use dd_kernels::footprint;
 use std::time::Instant;
+
+/// A solve that is quicker than this takes too little memory to repay asking the system.
+const BRIEF_SECONDS: f64 = 1e-3;
 
 /// It speaks through `log`, on the first process only.
 pub(super) struct Journal {
     pub speaks: bool,
     running: Option<(Phase, Instant)>,
     phases: Vec<(Phase, f64)>,
+    peak_bytes: Option<usize>,
 }
 
 impl Journal {
@@ -18,6 +23,7 @@ impl Journal {
             speaks: comm.rank() == 0,
             running: None,
             phases: Vec::new(),
+            peak_bytes: None,
         };
         journal.begin(Phase::Matrix);
         journal.running = Some((Phase::Matrix, started));
@@ -34,7 +40,7 @@ impl Journal {
     }
 
     /// Ends the running phase.
-    pub fn pause(&mut self) {
+    fn pause(&mut self) {
         let Some((phase, started)) = self.running.take() else {
             return;
         };
@@ -42,6 +48,21 @@ impl Journal {
         match self.phases.binary_search_by_key(&phase, |known| known.0) {
             Ok(known) => self.phases[known].1 += seconds,
             Err(index) => self.phases.insert(index, (phase, seconds)),
+        }
+    }
+
+    /// Ends a set-up.
+    pub fn finish(&mut self) {
+        self.pause();
+        self.peak_bytes = footprint::peak();
+    }
+
+    /// The most memory that this process has held, after a solve of so many `seconds`.
+    pub fn peak_bytes_after(&self, seconds: f64) -> Option<usize> {
+        if seconds < BRIEF_SECONDS {
+            self.peak_bytes
+        } else {
+            footprint::peak()
         }
     }
 

@@ -1,7 +1,9 @@
 //! Near-null vectors that are learnt from a method's own errors.
 
+use super::limits::Guard;
 use dd_algebraic::*;
 use dd_kernels::{memory, scrambled, vector};
+use std::ops::ControlFlow;
 
 /// An elastic body has three rotations, and random mixtures of just three are dependent in places.
 const LEARNT_VECTORS: usize = 5;
@@ -14,6 +16,7 @@ pub(super) fn slow_modes<T: Scalar>(
     comm: &dyn Communicator,
     matrix: &DistributedMatrix<T>,
     method: &mut dyn Preconditioner<T>,
+    guard: &Guard,
 ) -> Result<NearNullSpace<T>, Error> {
     let rows = matrix.owned_rows();
     let first_row = matrix.own_rows().start;
@@ -27,7 +30,15 @@ pub(super) fn slow_modes<T: Scalar>(
         vector::update(error, |row, value| {
             *value = T::of(scrambled(first_row + row, k as u64))
         });
-        let _unfinished = gmres.solve(comm, matrix, method, &zero, error)?;
+        let mut limit = None;
+        let mut watch = |_| {
+            limit = guard.passed(comm);
+            limit.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+        };
+        let _unfinished = gmres.solve_monitored(comm, matrix, method, &zero, error, &mut watch)?;
+        if let Some(reason) = limit {
+            return Err(Error::Stopped { reason });
+        }
     }
     comm.agree(NearNullSpace::from_vectors(vectors))
 }

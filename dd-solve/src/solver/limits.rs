@@ -196,8 +196,14 @@ impl<T: Scalar> LocalAnalysis<T, CsrMatrix<T>> for Guarded<Arc<SparseAnalysis<T>
         let (sender, receiver) = mpsc::channel();
         let analysis = self.inner.clone();
         let batch = batch.to_vec();
-        // If no thread can be had, the channel closes.
-        _ = std::thread::Builder::new().spawn(move || _ = sender.send(analysis.factor(&batch)));
+        // It is a pool, since a user's solver may run parallel loops while all threads of ours wait here.
+        // A panic there closes the channel.
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(1)
+            .panic_handler(drop)
+            .build();
+        let pool = pool.map_err(|error| Error::local_solve_failed(error.to_string()))?;
+        pool.spawn(move || _ = sender.send(analysis.factor(&batch)));
         loop {
             match receiver.recv_timeout(POLLING) {
                 Ok(factors) => return self.guard.noted(factors),

@@ -1,12 +1,13 @@
 //! The solver as a part of another method.
 
 use super::builder::SolverBuilder;
-use super::report::SolveError;
 use super::setup::Solver;
 use dd_algebraic::*;
 
 impl<T: Scalar> SolverBuilder<T> {
-    /// One step z = M⁻¹ r of the method that these options give, with no iteration around it.
+    /// One step z = M⁻¹ r of the method that these options give, with no iteration around it. So the
+    /// tolerances and the limit on iterations are for your own [`Krylov`] to take, and so is a null space,
+    /// which here only makes the coarsest solve safe. Other options that go unused are warnings in the `log`.
     ///
     /// It is Hermitian if the [`krylov`](Self::krylov) method is CG. With flexible GMRES, the default, its
     /// factors are rounded, and the iteration around it should be flexible too.
@@ -25,6 +26,14 @@ impl<T: Scalar> SolverBuilder<T> {
         {
             return Err(Error::Stopped { reason });
         }
+        for note in solver
+            .options
+            .unused()
+            .iter()
+            .filter(|_| solver.journal.speaks)
+        {
+            log::warn!("{note}");
+        }
         let problem = "it iterates on a splitting, so it has no step for x; use its solver as the preconditioner";
         let method = solver
             .method
@@ -41,9 +50,9 @@ impl<T: Scalar> SolverBuilder<T> {
 /// iterate. It is not linear, so the outer iteration must be flexible GMRES.
 impl<T: Scalar> Preconditioner<T> for Solver<T> {
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
-        match self.solve_on(comm, r) {
-            Ok((x, _)) | Err(SolveError::NotConverged { x, .. }) => z.copy_from_slice(&x),
-            Err(SolveError::Input(error)) => {
+        match self.solve_inner(comm, r) {
+            Ok(x) => z.copy_from_slice(&x),
+            Err(error) => {
                 // The outer iteration then ends as diverged.
                 log::warn!("an inner solve has failed: {error}");
                 z.fill(T::of(f64::NAN));

@@ -11,7 +11,19 @@ pub(super) type SparseCondition<T> = Arc<dyn TransmissionCondition<T, Operator =
 /// A user's code that makes something of its input.
 pub(super) type Factory<Input, Output> =
     Arc<dyn Fn(&dyn Communicator, &Input) -> Result<Output, Error> + Send + Sync>;
-pub(super) type MethodFactory<T> = Factory<Arc<DistributedMatrix<T>>, Box<dyn Preconditioner<T>>>;
+/// It gets the operator, and the matrix or why there is none.
+type OwnMethod<T> = Arc<
+    dyn Fn(
+            &dyn Communicator,
+            &Operator<T>,
+            Result<&Matrix<T>, Error>,
+        ) -> Result<BoxedMethod<T>, Error>
+        + Send
+        + Sync,
+>;
+type Operator<T> = Arc<dyn LinearOperator<T>>;
+type Matrix<T> = Arc<DistributedMatrix<T>>;
+type BoxedMethod<T> = Box<dyn Preconditioner<T>>;
 
 /// An option that remembers whether it has been used, so that none is ignored in silence.
 pub(super) struct Given<V> {
@@ -95,8 +107,8 @@ pub(super) struct Options<T: Scalar> {
     pub precision: Given<Precision>,
     pub space: Given<Space<T>>,
     pub correction: Given<Correction>,
-    pub coarse_solver: Given<MethodFactory<T>>,
-    pub preconditioner: Given<MethodFactory<T>>,
+    pub coarse_solver: Given<Factory<Matrix<T>, BoxedMethod<T>>>,
+    pub preconditioner: Given<OwnMethod<T>>,
     pub modes: Given<Arc<NearNullSpace<T>>>,
     pub neumann: Given<Arc<NeumannMatrices<T>>>,
     pub block_size: Given<usize>,

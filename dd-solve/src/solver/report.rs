@@ -3,7 +3,6 @@
 use super::advice::{Circumstances, advice};
 use super::names::Phase;
 use dd_algebraic::*;
-use dd_kernels::footprint;
 use std::fmt;
 use std::sync::Arc;
 
@@ -159,6 +158,7 @@ impl Report {
         description: &Description,
         krylov: &Krylov<T>,
         convergence: Convergence,
+        own_peak_bytes: Option<usize>,
     ) -> Self {
         let mut notes = description.notes.clone();
         let tolerated = (10.0 * krylov.relative_tolerance().sqrt()).max(1e-3);
@@ -171,7 +171,7 @@ impl Report {
                  {error:.0e} of its norm; tighten the tolerance, or check the boundary conditions"
             ));
         }
-        let peak_bytes = comm.total(footprint::peak().unwrap_or(0));
+        let peak_bytes = comm.total(own_peak_bytes.unwrap_or(0));
         Self {
             convergence,
             abandoned_iterations: 0,

@@ -8,7 +8,7 @@ use super::report::{Description, Level, Report, Solved};
 use dd_algebraic::aitken::{AitkenDirect, SeparableOperator, StripCondition, Strips};
 use dd_algebraic::*;
 use dd_discretizations::AxisFactor;
-use dd_kernels::memory;
+use dd_kernels::{footprint, memory};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
@@ -225,7 +225,13 @@ impl<T: Scalar> SeparableSolver<T> {
         if convergence.reason == StopReason::StoppedByMonitor {
             convergence.reason = limit.unwrap_or(convergence.reason);
         }
-        let mut report = Report::new(comm, &self.description, &self.krylov, convergence);
+        let mut report = Report::new(
+            comm,
+            &self.description,
+            &self.krylov,
+            convergence,
+            footprint::peak(),
+        );
         report.setup_seconds = self.setup_seconds;
         report.solve_seconds = started.elapsed().as_secs_f64();
         report.with_iterate(x)

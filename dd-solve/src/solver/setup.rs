@@ -7,7 +7,7 @@ use super::learning::slow_modes;
 use super::limits::Guard;
 use super::names::{Method, Phase};
 use super::options::Options;
-use super::recipes::{self, Built, Context, Learning, Plan, Recipe, Reusable};
+use super::recipes::{self, Built, Context, Learning, Plan, Reusable};
 use super::report::{Description, Level};
 use super::system::System;
 use dd_algebraic::*;
@@ -235,7 +235,7 @@ impl<T: Scalar> Solver<T> {
         };
         let built = recipes::build(&mut context, reusable);
         let description = context.description;
-        self.journal.pause();
+        self.journal.finish();
         self.method = Some(built?);
         self.description = description;
         self.description
@@ -247,7 +247,8 @@ impl<T: Scalar> Solver<T> {
                 .iter()
                 .for_each(|note| log::info!("note: {note}"));
         }
-        if plan.recipe == Recipe::Direct {
+        // No other plan does better than one subdomain.
+        if self.description.levels[0].subdomains == 1 {
             self.plans.truncate(1);
         }
         self.fit_restart(comm);
@@ -311,7 +312,7 @@ impl<T: Scalar> Solver<T> {
         self.announce(format!("{why}; went on with {next}"));
         if let Some((method, matrix)) = teacher {
             self.journal.begin(Phase::CoarseBases);
-            match slow_modes(comm, matrix, &mut **method) {
+            match slow_modes(comm, matrix, &mut **method, &self.guard) {
                 Ok(modes) => {
                     self.system.modes = Some(Arc::new(modes));
                     self.plans.insert(0, given_up);

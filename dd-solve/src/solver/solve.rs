@@ -98,6 +98,23 @@ impl<T: Scalar> Solver<T> {
         report.with_iterate(x)
     }
 
+    /// The best iterate for a right-hand side that another method has made, with no report.
+    pub(super) fn solve_inner(
+        &mut self,
+        comm: &dyn Communicator,
+        b: &[T],
+    ) -> Result<Vec<T>, Error> {
+        self.start_clock();
+        comm.agree(Error::check_length(
+            "the right-hand side",
+            self.system.rows(),
+            b.len(),
+        ))?;
+        let b = self.system.ordering.inward(b);
+        let (x, ..) = self.try_plans(comm, &b, None, &mut |_| ControlFlow::Continue(()))?;
+        Ok(self.system.ordering.outward(x))
+    }
+
     /// The best iterate, how the solve ended, and the iterations of the plans that were given up.
     fn try_plans(
         &mut self,
@@ -193,11 +210,18 @@ impl<T: Scalar> Solver<T> {
         convergence: Convergence,
         solve_seconds: f64,
     ) -> Report {
-        let mut report = Report::new(comm, &self.description, &self.krylov, convergence);
+        let mut report = Report::new(
+            comm,
+            &self.description,
+            &self.krylov,
+            convergence,
+            self.journal.peak_bytes_after(solve_seconds),
+        );
         report.fallbacks = self.fallbacks.clone();
         report.setup_seconds = self.journal.seconds();
         report.phases = self.journal.phases().to_vec();
         report.solve_seconds = solve_seconds;
+        report.circumstances.is_direct &= !self.system.is_matrix_free;
         report.circumstances.has_null_space = self.system.is_singular;
         if let Some(entries) = self
             .system

@@ -122,6 +122,12 @@ fn the_report_names_a_direct_solve_and_counts_its_own_iterations_and_memory() {
         solved(Solver::builder().parts(1), &poisson(2, 30)).method,
         "direct"
     );
+    let (_, unsolvable) = failed(
+        Solver::builder().parts(1),
+        &neumann(10, |_, _| 1.0),
+        &scattered(100, 1),
+    );
+    assert!(unsolvable.fallbacks.is_empty(), "{unsolvable}");
     let [sweep, traces] = [Method::Oras, Method::Oas].map(|method| {
         let builder = Solver::builder()
             .method(method)

@@ -164,6 +164,12 @@ fn a_matrix_free_solve_is_of_the_operator_and_not_of_its_stand_in() {
         Some(serial(&stand_in)),
     );
 
+    let stand_in_copy = stand_in.clone();
+    let own = Solver::builder().matrix_free_preconditioner(move |comm, _| {
+        Ok(Box::new(Schwarz::direct(comm, serial(&stand_in_copy))?))
+    });
+    assert!(4 * count(own, None) < plain);
+
     let sets = Decomposition::from_sets([0..390, 286..676]);
     let subdomains = Subdomains::new(&Serial, serial(&a), &sets).unwrap();
     let blocks = (0..2)
@@ -188,4 +194,15 @@ fn a_matrix_free_solve_is_of_the_operator_and_not_of_its_stand_in() {
             .update(&a)
             .is_err()
     );
+}
+
+#[test]
+fn a_parallel_local_solver_under_a_limit_does_not_wait_for_the_threads_that_wait_for_it() {
+    let inner = OneByOne::new(Solver::builder().rtol(1e-2));
+    let builder = Solver::builder()
+        .method(Method::Ras)
+        .parts(2)
+        .local_solver(inner);
+    let report = solved(builder.max_seconds(600.0), &poisson(2, 146));
+    assert_eq!(report.levels[0].subdomains, 2);
 }

@@ -13,11 +13,18 @@ static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
 /// Starts the clock, and the threads: those of the options, or else the `usual` number.
 pub fn start(options: &Options, usual: usize) -> Result<(), rayon::ThreadPoolBuildError> {
     LazyLock::force(&STARTED);
+    // Left at 0, `rayon` would obey this variable with no cap.
+    let of_environment = || std::env::var("RAYON_NUM_THREADS").ok()?.parse().ok();
+    let usual = if usual == 0 {
+        of_environment().unwrap_or(0)
+    } else {
+        usual
+    };
     let asked = options.threads.map_or(usual, usize::from);
     let most = THREADS_FOR_EACH_CORE * std::thread::available_parallelism().map_or(1, NonZero::get);
     if asked > most {
         log::warn!(
-            "--threads {asked} is cut down to {most}, which is {THREADS_FOR_EACH_CORE} for each core"
+            "{asked} threads are cut down to {most}, which is {THREADS_FOR_EACH_CORE} for each core"
         );
     }
     // As one of the pool's threads, this one works on its parallel loops and does not wait for them.

@@ -29,7 +29,14 @@ pub fn build<T: Scalar>(
         context.note("the method is built on a rescaled matrix, whose rows sum to nearly zero");
     }
     let matrix_bytes = system.matrix().map_or(0, |matrix| matrix.bytes());
-    let least = matrix_bytes + FEWEST_VECTORS * system.rows() * size_of::<T>();
+    // With an overlap of everything, each part holds the whole matrix.
+    let parts = system
+        .graph
+        .as_ref()
+        .and_then(|graph| graph.partition.as_ref());
+    let is_everything = context.plan.sizes.overlap >= comm.total(system.rows());
+    let copies = parts.filter(|_| is_everything).map_or(1, Partition::parts);
+    let least = copies * matrix_bytes + FEWEST_VECTORS * system.rows() * size_of::<T>();
     // Parts that are reused hold their memory already.
     context.guard.admit(
         comm,
@@ -45,7 +52,10 @@ pub fn build<T: Scalar>(
         (Recipe::Traces, _) => return traces::build(context),
         (Recipe::Own, Some(make)) => {
             context.begin(Phase::Factors);
-            ("custom", comm.agree(make(comm, system.matrix()?))?)
+            (
+                "custom",
+                comm.agree(make(comm, &system.operator, system.matrix()))?,
+            )
         }
         (Recipe::Own | Recipe::Plain, _) => {
             context.note("there is no preconditioner; give a stand-in matrix, or subdomains and a local problem");

@@ -43,7 +43,10 @@ pub fn described<T: Scalar>(context: &mut Context<T>, mut method: Schwarz<T>) ->
         .method
         .used()
         .map_or("direct", |method| method.name());
-    if options.method.is_given() {
+    if system.is_matrix_free {
+        context.note("the stand-in is factored whole, as the preconditioner");
+        return Built::OneLevel(Box::new(method));
+    } else if options.method.is_given() {
         context.note("there is one subdomain, so this is a direct solve");
     }
     if comm.any(!method.regularized().is_empty()) && !system.is_singular {
