@@ -1,7 +1,8 @@
 //! The memory that this process holds, and that it may hold. Only Linux tells either.
 
 use dd_traits::Error;
-use std::fs;
+use std::fs::File;
+use std::io::Read;
 
 /// Less than this is taken without asking, which costs about as much as filling it.
 const SMALL: usize = 1 << 20;
@@ -51,7 +52,10 @@ fn kibibytes(file: &str, label: &str) -> Option<usize> {
 }
 
 fn number_after(file: &str, label: &str) -> Option<usize> {
-    let text = fs::read_to_string(file).ok()?;
+    // One page holds each of these files, and a solve then allocates nothing for them.
+    let mut page = [0; 4096];
+    let length = File::open(file).ok()?.read(&mut page).ok()?;
+    let text = String::from_utf8_lossy(&page[..length]);
     let rest = text.lines().find_map(|line| line.strip_prefix(label))?;
     rest.split_whitespace().next()?.parse().ok()
 }

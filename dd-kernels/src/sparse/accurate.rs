@@ -44,28 +44,40 @@ impl<T: Scalar> Csr<T> {
     /// r = b − A x, where x is `owned` followed by `ghosts`. Returns a bound on the sum of the errors
     /// in r, beyond the last rounding of each entry.
     pub fn accurate_residual(&self, b: &[T], owned: &[T], ghosts: &[T], r: &mut [T]) -> f64 {
-        let task = |task: usize, r: &mut &mut [T]| {
-            vectorized(
-                #[inline(always)]
-                || {
-                    let mut bound = 0.0;
-                    for (row, r) in (task * ROWS_PER_TASK..).zip(r.iter_mut()) {
-                        let (residual, blur) = self.accurate_row(row, b[row], owned, ghosts);
-                        *r = residual;
-                        bound += blur;
-                    }
-                    bound
-                },
-            )
-        };
-        let bounds = parallel::map_mut(&mut Vec::from_iter(r.chunks_mut(ROWS_PER_TASK)), task);
+        let bound = self.accurate_rows(0, b, [owned, ghosts], r);
         let least = if T::EPSILON < 1e-10 {
             f64::from_bits(1)
         } else {
             f32::from_bits(1).into()
         };
         let underflow = 2.0 * self.entries() as f64 * least;
-        f64::EPSILON * bounds.iter().sum::<f64>() + underflow
+        f64::EPSILON * bound + underflow
+    }
+
+    /// Fills `r` with the residuals from row `first` on, and sums their bounds.
+    fn accurate_rows(&self, first: usize, b: &[T], x: [&[T]; 2], r: &mut [T]) -> f64 {
+        if r.len() > ROWS_PER_TASK {
+            let middle = r.len() / 2;
+            let (left, right) = r.split_at_mut(middle);
+            let [mut of_left, mut of_right] = [0.0; 2];
+            parallel::join(
+                &mut || of_left = self.accurate_rows(first, b, x, left),
+                &mut || of_right = self.accurate_rows(first + middle, b, x, right),
+            );
+            return of_left + of_right;
+        }
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut bound = 0.0;
+                for (row, r) in (first..).zip(r.iter_mut()) {
+                    let (residual, blur) = self.accurate_row(row, b[row], x[0], x[1]);
+                    *r = residual;
+                    bound += blur;
+                }
+                bound
+            },
+        )
     }
 
     /// The residual of one row, and a bound on its error in units of rounding.

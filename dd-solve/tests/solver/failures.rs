@@ -75,8 +75,8 @@ fn a_failed_solve_gives_the_iterate_with_the_least_residual() {
 
 #[test]
 fn the_best_iterate_may_be_that_of_a_method_that_was_given_up() {
-    let a = indefinite(40);
-    let b = &a * scattered(1600, 1);
+    let a = indefinite(50);
+    let b = &a * scattered(2500, 1);
     let last = solved(Solver::builder().parts(25), &a).abandoned_iterations;
     let (x, report) = failed(Solver::builder().parts(25).max_iterations(last + 1), &a, &b);
     let history = &report.convergence.history;
