@@ -141,3 +141,11 @@ pub fn keep_freed_arrays() {
     // SAFETY: this stores one integer, in KiB, which the allocator may read at any time.
     unsafe { mi_option_set(mi_option_arena_purge_immediate_size, 1 << 30) }
 }
+
+/// Has the [`Allocator`] hand back at once what is freed, which would else count against a limit on memory.
+#[cfg(feature = "allocator")]
+pub fn return_freed_memory() {
+    use mimalloc::sys::{mi_option_purge_delay, mi_option_set};
+    // SAFETY: this stores one integer, in milliseconds, which the allocator may read at any time.
+    unsafe { mi_option_set(mi_option_purge_delay, 0) }
+}

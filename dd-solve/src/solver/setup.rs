@@ -286,6 +286,8 @@ impl<T: Scalar> Solver<T> {
     /// Drops the present plan after this `outcome`, and gives it.
     pub(super) fn give_up(&mut self, comm: &dyn Communicator, outcome: &Convergence) -> Plan {
         let given_up = self.plans.remove(0);
+        // A copy has no workspace, so this frees the Krylov basis for the next set-up.
+        self.krylov = Krylov::clone(&self.krylov);
         let matrix = self.system.matrix().ok().cloned();
         let mut method = self.method.take();
         // With a saddle the local problems are at fault, not the coarse space.

@@ -37,7 +37,6 @@ const BAD_INPUT: u8 = 2;
 const OUT_OF_MEMORY: &str = "error: out of memory; solve a smaller system, allow more memory, or share the system among machines\n";
 
 fn main() -> ExitCode {
-    dd_kernels::memory::keep_freed_arrays();
     // Every rank comes to the same end, and the first one tells it.
     let launched = ranks::launch(|comm, threads| match usage::parse() {
         Ok(Arguments { command }) => match run(comm, threads, &command) {

@@ -1,6 +1,7 @@
 //! The threads, time and memory that a run may take.
 
 use crate::arguments::Options;
+use dd_kernels::memory;
 use std::num::NonZero;
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
@@ -10,9 +11,13 @@ const THREADS_FOR_EACH_CORE: usize = 8;
 
 static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
 
-/// Starts the clock, and the threads: those of the options, or else the `usual` number.
+/// Starts the clock, sets the allocator, and starts the threads: those of the options, or else the `usual` number.
 pub fn start(options: &Options, usual: usize) -> Result<(), rayon::ThreadPoolBuildError> {
     LazyLock::force(&STARTED);
+    match options.max_memory {
+        Some(_) => memory::return_freed_memory(),
+        None => memory::keep_freed_arrays(),
+    }
     // Left at 0, `rayon` would obey this variable with no cap.
     let of_environment = || std::env::var("RAYON_NUM_THREADS").ok()?.parse().ok();
     let usual = if usual == 0 {
