@@ -156,7 +156,7 @@ fn judge_column<T: Scalar>(
     let [b, x, r, spare] = from_fn(|_| vectors.next().unwrap_or_default());
     vector::update(b, |i, b| *b = all_b[i][k]);
     vector::update(x, |i, x| *x = all_x[i][k]);
-    let equations = Equations { comm, operator, b };
+    let equations = Equations::new(comm, operator, b);
     let residual = equations.residual(x, r);
     let is_fair = operator.row_weights().is_none_or(|weights| {
         norm(comm, r, Some(weights)) * norm(comm, b, None)

@@ -66,7 +66,7 @@ pub(super) fn run<T: Scalar>(
     x: &mut [T],
     mut own_cycle: Option<OwnCycle<T>>,
 ) -> Result<Convergence, Error> {
-    let equations = Equations { comm, operator, b };
+    let equations = Equations::new(comm, operator, b);
     let (reference, emphasis) = scales(equations, x, vectors)?;
     let mut test = Test {
         equations,
@@ -153,7 +153,9 @@ pub(super) fn run<T: Scalar>(
 
 /// The norm that residuals are relative to, and the factors that emphasize small rows.
 fn scales<T: Scalar>(
-    Equations { comm, operator, b }: Equations<T>,
+    Equations {
+        comm, operator, b, ..
+    }: Equations<T>,
     x: &[T],
     vectors: &mut Vec<Vec<T>>,
 ) -> Result<(f64, Option<Vec<f64>>), Error> {
@@ -204,7 +206,9 @@ impl<T: Scalar> Test<'_, T> {
 
     /// Leaves in `r` the residual of `x`, or of zero for `None`. Any that may end the solve is accurate.
     fn measure(&self, x: Option<&[T]>, end: End, r: &mut [T]) -> Measured {
-        let Equations { comm, operator, b } = self.equations;
+        let Equations {
+            comm, operator, b, ..
+        } = self.equations;
         let taken_as_exact = |r: &[T]| Residual {
             norm: norm(comm, r, None),
             blur: Some(0.0),

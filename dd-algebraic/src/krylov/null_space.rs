@@ -171,7 +171,7 @@ impl<T: Scalar> NullSpace<T> {
             return Ok(outcome);
         }
 
-        let equations = Equations { comm, operator, b };
+        let equations = Equations::new(comm, operator, b);
         let [unprojected, r, spare] = first(&mut workspace.vectors, b.len());
         let mut judge = |x: &[T]| {
             let residual = equations.residual(x, r);

@@ -10,6 +10,7 @@ pub(super) struct Equations<'a, T> {
     pub comm: &'a dyn Communicator,
     pub operator: &'a dyn LinearOperator<T>,
     pub b: &'a [T],
+    first_row: usize,
 }
 
 /// The norm of a computed residual.
@@ -20,7 +21,21 @@ pub(super) struct Residual {
     pub blur: Option<f64>,
 }
 
-impl<T: Scalar> Equations<'_, T> {
+impl<'a, T: Scalar> Equations<'a, T> {
+    pub fn new(
+        comm: &'a dyn Communicator,
+        operator: &'a dyn LinearOperator<T>,
+        b: &'a [T],
+    ) -> Self {
+        let first_row = comm.starts(b.len())[comm.rank()];
+        Self {
+            comm,
+            operator,
+            b,
+            first_row,
+        }
+    }
+
     /// Leaves b − A x in `r`, as accurately as the operator can.
     pub fn residual(&self, x: &[T], r: &mut [T]) -> Residual {
         let blur = self
@@ -60,7 +75,7 @@ impl<T: Scalar> Equations<'_, T> {
         [mixed, image]: [&mut [T]; 2],
     ) -> f64 {
         const MEAN_FACTOR: f64 = 0.75;
-        let first_row = self.comm.starts(x.len())[self.comm.rank()];
+        let first_row = self.first_row;
         vector::update(mixed, |i, mixed| {
             *mixed = x[i].times(scrambled(first_row + i, 3))
         });
