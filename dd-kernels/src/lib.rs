@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod direct;
 mod eigenvalues;
 #[cfg(feature = "allocator")]
 #[doc(hidden)]
@@ -21,6 +22,8 @@ pub mod tensor;
 pub mod vector;
 mod vectorized;
 
+#[doc(hidden)]
+pub use direct::{Fill, Matching};
 #[doc(hidden)]
 pub use eigenvalues::eigenvalues;
 use vectorized::{

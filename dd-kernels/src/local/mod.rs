@@ -6,11 +6,11 @@ mod ordering;
 mod pivoted;
 mod side_by_side;
 
+use crate::direct;
 use dd_traits::{CsrMatrix, Error, LocalAnalysis, LocalFactors, LocalSolver, Precision, Scalar};
 use envelope::Failure;
 use lanes::LANES;
 use ordering::Envelope;
-use pivoted::{PivotedAnalysis, PivotedFactors};
 use std::sync::Arc;
 
 /// Above this size, or this mean width, a supernodal factor beats an envelope in vector lanes.
@@ -21,12 +21,13 @@ const SORTED_TOGETHER: usize = 32 * LANES;
 /// Sparse direct solves of the local problems.
 ///
 /// Small subdomains are put in Cuthill–McKee order and factored without pivoting, eight
-/// side by side in vector lanes: as L D Lᴴ, L D Lᵀ or L D U, by their symmetry. Large ones get a
-/// supernodal Cholesky or pivoted LU factor in minimum-degree order.
+/// side by side in vector lanes: as L D Lᴴ, L D Lᵀ or L D U, by their symmetry. Large ones get
+/// multifrontal factors with threshold pivoting, in the order of minimum degree or nested dissection. Those are
+/// made on all threads, with the same bits on any number of them.
 ///
 /// Every factor must pass a probe solve. One that fails is made again in full precision, then with
-/// pivoting. If the block is singular, a multiple of 10⁻⁴ of each row's size is added to its
-/// diagonal, and [`LocalFactors::regularized`] says so.
+/// pivoting. If the block is singular, each null pivot is replaced by 1, and [`LocalFactors::regularized`] says
+/// so. The factors then still solve any system that has a solution.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SparseDirect {
     precision: Precision,
@@ -79,7 +80,7 @@ impl<T: Scalar> LocalSolver<T, CsrMatrix<T>> for SparseDirect {
         let fits = (2..=LANES).contains(&batch.len())
             && batch.iter().all(|a| a.nrows() <= LARGEST_IN_LANES);
         let envelope = fits.then(|| Envelope::new(batch)).and_then(if_narrow);
-        let pivoted = batch.iter().map(|_| PivotedAnalysis::default()).collect();
+        let pivoted = batch.iter().map(|_| direct::Analysis::default()).collect();
         Ok(Box::new(Analysis {
             solver: *self,
             envelope,
@@ -102,7 +103,7 @@ fn if_narrow(envelope: Envelope) -> Option<Arc<Envelope>> {
 struct Analysis {
     solver: SparseDirect,
     envelope: Option<Arc<Envelope>>,
-    pivoted: Vec<PivotedAnalysis>,
+    pivoted: Vec<direct::Analysis>,
 }
 
 impl<T: Scalar> LocalAnalysis<T, CsrMatrix<T>> for Analysis {
@@ -125,11 +126,6 @@ impl<T: Scalar> LocalAnalysis<T, CsrMatrix<T>> for Analysis {
         {
             factors = in_lanes(if_narrow(Envelope::symmetrized(batch)).as_ref());
         }
-        factors.or_else(|_| {
-            Ok(Box::new(PivotedFactors::new(
-                self.pivoted.iter().zip(batch),
-                self.solver.max_memory,
-            )?))
-        })
+        factors.or_else(|_| pivoted::factor(&self.pivoted, batch, self.solver))
     }
 }

@@ -30,7 +30,7 @@ const LOOK_AHEAD: usize = 1024;
 /// Compressed rows with 32-bit columns and values of any type: `()` gives lists of indices.
 ///
 /// Columns may be in any order. The number of columns is the caller's to know.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Csr<V> {
     offsets: Vec<usize>,
     columns: Vec<u32>,
