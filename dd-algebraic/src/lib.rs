@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 pub mod aitken;
+mod bordered;
 mod coarse;
 mod decomposition;
 mod distributed;
@@ -16,6 +17,7 @@ mod sweep;
 mod trace;
 mod transmission;
 
+pub use bordered::Bordered;
 pub use coarse::{
     CoarseCorrection, CoarseProblem, Correction, Gdsw, GenEo, GlobalVectors, ModeAggregation,
     NearNullSpace, Nicolaides, SmoothedAggregation, TwoLevel,
@@ -35,13 +37,13 @@ pub use splitting::{
 };
 pub use study::IterationOperator;
 pub use sweep::{
-    Extension, Factorization, LocalProblem, OneByOne, Order, Repeated, Schwarz, Sweep,
+    Extension, Factorization, Jacobi, LocalProblem, OneByOne, Order, Repeated, Schwarz, Sweep,
 };
 pub use trace::{CoarseResidual, SubdomainIteration, TwoLagrange};
 pub use transmission::{
     AlgebraicRobin, Dirichlet, GivenOperators, InterfaceBlocks, Robin, SecondOrder,
 };
 
-pub use dd_kernels::SparseDirect;
+pub use dd_kernels::{Fill, SparseDirect};
 pub use dd_traits::*;
 pub use petgraph;

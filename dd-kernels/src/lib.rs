@@ -22,8 +22,9 @@ pub mod tensor;
 pub mod vector;
 mod vectorized;
 
+pub use direct::Fill;
 #[doc(hidden)]
-pub use direct::{Fill, Matching};
+pub use direct::Matching;
 #[doc(hidden)]
 pub use eigenvalues::eigenvalues;
 use vectorized::{

@@ -2,5 +2,6 @@
 
 mod fast_diagonalization;
 mod local_solver;
+mod matching;
 mod products;
 mod sparse_and_vector;

@@ -56,6 +56,16 @@ impl dyn Communicator + '_ {
         values
     }
 
+    /// The least of the processes' values.
+    pub fn least(&self, value: f64) -> f64 {
+        self.gather(value).into_iter().fold(value, f64::min)
+    }
+
+    /// The greatest of the processes' values.
+    pub fn greatest(&self, value: f64) -> f64 {
+        -self.least(-value)
+    }
+
     /// Where each process's `count` items start in a common numbering, and then their total.
     pub fn starts(&self, count: usize) -> Vec<usize> {
         let mut starts = vec![0];

@@ -1,7 +1,7 @@
 //! Aitken's formula in a basis that is learnt from the traces.
 
 use super::steffensen::{Extrapolation, check_traces};
-use super::sums::sum_scalars;
+use crate::distributed::sum_scalars;
 use dd_kernels::vector::{self, Projector};
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{Communicator, Error, Scalar};

@@ -37,7 +37,6 @@ mod modes;
 mod of_splitting;
 mod separable;
 mod steffensen;
-mod sums;
 mod sweeps;
 
 pub use learnt::LearntAitken;

@@ -98,11 +98,7 @@ pub(super) fn on_places<T: Scalar>(
             .iter()
             .map(|value| value.magnitude())
             .fold(0.0, f64::max);
-        let scale = comm
-            .gather(largest)
-            .into_iter()
-            .fold(f64::MIN_POSITIVE, f64::max)
-            .recip();
+        let scale = comm.greatest(largest).max(f64::MIN_POSITIVE).recip();
         column
             .iter_mut()
             .for_each(|value| *value = value.times(scale));

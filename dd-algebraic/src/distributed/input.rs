@@ -106,7 +106,7 @@ pub(super) fn row_weights<T: Scalar>(
     } else {
         Ok(())
     })?;
-    let least = comm.gather(least).into_iter().fold(f64::MAX, f64::min);
+    let least = comm.least(least);
     Ok(comm.any(most / EVEN_ROWS > least).then(|| {
         vector::update(&mut sizes, |_, size| {
             *size = size.max(f64::MIN_POSITIVE).recip()

@@ -205,17 +205,28 @@ impl<T: Scalar> DistributedMatrix<T> {
         if !comm.any(!is_symmetric) || !comm.any(self.diagonal().contains(&T::ZERO)) {
             return Ok(());
         }
-        let mut counts = vec![0u32; self.numbering.extent()];
-        for (&column, &value) in self.rows.columns().iter().zip(self.rows.values()) {
-            counts[column as usize] |= u32::from(value != T::ZERO);
-        }
-        let (owned, ghosts) = counts.split_at_mut(self.rows.rows());
-        self.halo.add_back(comm, ghosts, owned);
-        let empty = (0..owned.len())
-            .filter(|&k| owned[k] == 0)
+        let counts = self.count_in_columns(comm, |value| u32::from(value != T::ZERO));
+        let empty = (0..counts.len())
+            .filter(|&k| counts[k] == 0)
             .map(|k| self.label(k))
             .min();
         comm.agree(empty.map_or(Ok(()), |column| Err(Error::EmptyColumn { column })))
+    }
+
+    /// For each owned column, the sum of `count` over its entries on all processes.
+    pub(super) fn count_in_columns(
+        &self,
+        comm: &dyn Communicator,
+        count: impl Fn(T) -> u32,
+    ) -> Vec<u32> {
+        let mut counts = vec![0u32; self.numbering.extent()];
+        for (&column, &value) in self.rows.columns().iter().zip(self.rows.values()) {
+            counts[column as usize] += count(value);
+        }
+        let (owned, ghosts) = counts.split_at_mut(self.rows.rows());
+        self.halo.add_back(comm, ghosts, owned);
+        counts.truncate(self.rows.rows());
+        counts
     }
 
     /// The diagonal entries of this process's rows.
@@ -302,6 +313,22 @@ impl<T: Scalar> DistributedMatrix<T> {
                 numbering,
                 self.block_size,
             )
+        }
+    }
+
+    /// The matrix whose row `i` is this process's row `order[i]`. The unknowns stay as they are.
+    ///
+    /// # Panics
+    /// If `order` does not name one of this process's rows for each of them.
+    pub fn with_equations(&self, comm: &dyn Communicator, order: &[u32]) -> Self {
+        assert_eq!(order.len(), self.rows.rows(), "one equation for each row");
+        let unmoved: Vec<u32> = (0..self.numbering.extent() as u32).collect();
+        let rows = self.rows.permuted(order, &unmoved);
+        let reordered = |weights: &Vec<f64>| memory::mapped(order, |old| weights[old as usize]);
+        Self {
+            row_weights: self.row_weights.as_ref().map(reordered),
+            labels: self.labels.clone(),
+            ..Self::new(comm, rows, self.numbering.clone(), self.block_size)
         }
     }
 

@@ -11,6 +11,8 @@ mod numbering;
 mod rectangular;
 mod redistributed;
 mod redistribution;
+mod structure;
+mod sums;
 mod symmetry;
 
 pub use counting::{Counting, Traffic};
@@ -24,3 +26,4 @@ pub(crate) use checks::{LOCAL_OPERATOR, MATRIX, NEUMANN_MATRIX, check_operator};
 pub(crate) use halo::{Halo, Side};
 pub(crate) use messages::{Outbox, fetch_rows, merge_rows, send_entries};
 pub(crate) use numbering::{IndexMap, Numbering};
+pub(crate) use sums::sum_scalars;

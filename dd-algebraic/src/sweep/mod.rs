@@ -2,6 +2,7 @@
 
 mod batch;
 mod factorization;
+mod jacobi;
 mod local_problem;
 mod one_by_one;
 mod plan;
@@ -10,6 +11,7 @@ mod schwarz;
 mod stage;
 
 pub use factorization::Factorization;
+pub use jacobi::Jacobi;
 pub use local_problem::LocalProblem;
 pub use one_by_one::OneByOne;
 pub use plan::{Extension, Order, Sweep};

@@ -57,10 +57,7 @@ impl<T: Scalar> Schwarz<T> {
         sweep: Sweep,
         steps: &[usize],
     ) -> Result<Self, Error> {
-        let last = comm
-            .gather(steps.iter().copied().max().unwrap_or(0) as f64)
-            .into_iter()
-            .fold(0.0, f64::max);
+        let last = comm.greatest(steps.iter().copied().max().unwrap_or(0) as f64);
         let mut by_step = vec![Vec::new(); last as usize + 1];
         (0..steps.len())
             .filter(|&j| subdomains.size(j) > 0)

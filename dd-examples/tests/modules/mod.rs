@@ -9,7 +9,7 @@ const FLOORS: [&[&str]; 7] = [
     &["distributed"],
     &["krylov", "decomposition"],
     &["transmission", "sweep"],
-    &["coarse", "splitting"],
+    &["bordered", "coarse", "splitting"],
     &["multilevel", "trace"],
     &["aitken", "study"],
     &["laws", "instances"],

@@ -7,6 +7,7 @@ pub(super) const NONE: u32 = u32::MAX;
 
 /// The size of a triangular factor, and the work to make it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Fill {
     /// The entries of L.
     pub entries: f64,

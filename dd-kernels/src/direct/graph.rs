@@ -7,7 +7,11 @@ use crate::{Csr, scrambled};
 pub(super) struct Graph(Csr<()>);
 
 impl Graph {
-    /// From a matrix and its transpose, both with sorted rows.
+    pub fn of<V: Copy + bytemuck::Zeroable + Send + Sync>(matrix: &Csr<V>) -> Self {
+        Self::of_both(matrix, &matrix.transpose(matrix.rows()))
+    }
+
+    /// From a matrix and its transpose.
     pub fn of_both<V: Copy + Sync>(matrix: &Csr<V>, transpose: &Csr<V>) -> Self {
         let lists = |row| [matrix.columns_of(row), transpose.columns_of(row)];
         Self::of_lists(matrix.rows(), &|row, list| {

@@ -1,5 +1,6 @@
 //! Matching rows to columns so that the product of the diagonal is largest (Duff and Koster 2001).
 
+use super::graph::Graph;
 use super::scaling::power_of_two;
 use crate::Csr;
 use dd_traits::Scalar;
@@ -19,7 +20,7 @@ pub struct Matching {
 }
 
 impl Matching {
-    /// The matching of a square `matrix`. Columns beyond its rows are ignored.
+    /// The matching of a square `matrix`.
     pub fn new<T: Scalar>(matrix: &Csr<T>) -> Self {
         let size = matrix.rows();
         let costs = Csr::build(
@@ -27,13 +28,23 @@ impl Matching {
             || (),
             |(), row, out| {
                 for (column, value) in matrix.row(row) {
-                    if column < size && value != T::ZERO {
+                    if value != T::ZERO {
                         out.push(column as u32, -value.magnitude().log2());
                     }
                 }
             },
         );
         Self::of_costs(&costs)
+    }
+
+    /// Whether `matrix` has no less symmetric a pattern with its rows in this order.
+    pub fn keeps_symmetry<T: Scalar>(&self, matrix: &Csr<T>) -> bool {
+        Graph::of(&self.applied_to(matrix)).ends() <= Graph::of(matrix).ends()
+    }
+
+    pub(super) fn applied_to<T: Scalar>(&self, matrix: &Csr<T>) -> Csr<T> {
+        let unmoved: Vec<u32> = (0..matrix.rows() as u32).collect();
+        matrix.permuted(&self.rows, &unmoved)
     }
 
     fn of_costs(costs: &Csr<f64>) -> Self {

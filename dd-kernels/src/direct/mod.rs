@@ -9,6 +9,7 @@ mod dense;
 mod dissection;
 mod elimination;
 mod factors;
+mod forecast;
 mod front;
 mod graph;
 mod matching;

@@ -35,8 +35,8 @@ impl<W: Scalar> Prepared<W> {
         if symmetry == Symmetry::General {
             let matching = Matching::new(&rows);
             if matching.rows != order {
-                let moved = reordered(&rows, &matching.rows);
-                let moved_graph = Graph::of_both(&moved, &moved.transpose(size));
+                let moved = matching.applied_to(&rows);
+                let moved_graph = Graph::of(&moved);
                 // A saddle point has a symmetric pattern, which is worth more than a large diagonal.
                 if moved_graph.ends() <= graph.ends() {
                     rows = moved;
@@ -65,14 +65,6 @@ impl<W: Scalar> Prepared<W> {
         };
         (prepared, graph)
     }
-}
-
-fn reordered<W: Scalar>(matrix: &Csr<W>, order: &[u32]) -> Csr<W> {
-    let copy = |(): &mut (), row: usize, out: &mut Csr<W>| {
-        let old = order[row] as usize;
-        out.extend_row(matrix.columns_of(old), matrix.values_of(old));
-    };
-    Csr::build(order.len(), || (), copy)
 }
 
 fn symmetry<W: Scalar>(matrix: &Csr<W>, transpose: &Csr<W>) -> Symmetry {

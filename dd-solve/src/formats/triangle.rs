@@ -21,8 +21,7 @@ pub(super) fn find(comm: &dyn Communicator, matrix: &Entries) -> Option<Triangle
     let positions = || matrix.runs.iter().flat_map(Run::positions);
     let bandwidth = |from: usize, to: usize| {
         let own = positions().map(|position| position[to].saturating_sub(position[from]));
-        let all = comm.gather(own.max().unwrap_or(0).into());
-        all.into_iter().fold(0.0, f64::max) as usize
+        comm.greatest(own.max().unwrap_or(0).into()) as usize
     };
     let upper = bandwidth(0, 1);
     let lower = bandwidth(1, 0);

@@ -52,14 +52,14 @@ pub(super) fn advice(outcome: &Convergence, known: Circumstances) -> Option<&'st
         }
         _ if known.is_direct => "the matrix may be singular; if so, declare its null space",
         _ if known.has_saddle => {
-            "the diagonal has zeros or both signs, as in a saddle-point system, whose blocks make poor local problems; use one part, which is a direct solve"
+            "the diagonal has zeros or both signs, as in a saddle-point system, whose blocks make poor local problems; use the direct method"
         }
         _ if known.is_stationary => "use GMRES, more iterations or more overlap",
         _ if known.has_null_space => {
-            "try more iterations, more overlap or fewer parts (1 is a direct solve)"
+            "try more iterations, more overlap, fewer parts or the direct method"
         }
         _ => {
-            "try more iterations, more overlap, fewer parts (1 is a direct solve) or the block size; if the matrix is singular, declare its null space"
+            "try more iterations, more overlap, fewer parts, the block size or the direct method; if the matrix is singular, declare its null space"
         }
     })
 }

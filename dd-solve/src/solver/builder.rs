@@ -200,9 +200,11 @@ impl<T: Scalar> SolverBuilder<T> {
         self
     }
 
-    /// The outer iteration. CG brings a symmetric preconditioner with it.
+    /// The outer iteration. CG brings a symmetric preconditioner with it. By default it is flexible GMRES, or CG
+    /// if the solver chooses Jacobi's method for a Hermitian matrix.
     pub fn krylov(mut self, method: KrylovMethod) -> Self {
         self.options.krylov = self.options.krylov.with_method(method);
+        self.options.is_krylov_given = true;
         self
     }
 

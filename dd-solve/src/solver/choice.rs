@@ -1,56 +1,175 @@
-//! Which method to build within the user's options, when to give it up, and what follows it.
+//! Which method to build within the user's options, and what follows it.
 
-use super::advice::has_blown_up;
-use super::names::{Coarse, Method};
-use super::options::{Options, Space};
-use super::recipes::{Learning, Plan, Recipe};
+use super::diagnosis::*;
+use super::names::Method;
+use super::options::Options;
+use super::recipes::{Learning, Plan, Recipe, cost};
 use super::system::System;
-use dd_algebraic::{Communicator, Convergence, LevelSizes, Precision, Scalar, StopReason};
+use dd_algebraic::*;
+use dd_kernels::footprint;
 
 /// The default method restarts GMRES when a cycle has left this share of its residual.
 pub(super) const EARLY_RESTART: f64 = 1e-3;
-/// The largest system with a flat graph that a fallback factors whole.
-const LARGEST_FLAT_FACTORED: usize = 2_000_000;
-/// The same for any other graph.
-const LARGEST_FACTORED: usize = 120_000;
+/// A Schur complement takes at most so many dense unknowns, since it holds a vector for each.
+const WIDEST_BORDER: usize = 64;
 
-/// The plans to try, in order. Those after a direct solve serve only if it cannot be set up.
-pub(super) fn ladder<T: Scalar>(
+/// The iterations that a method is expected to take, by the kind of the matrix.
+const FEW: f64 = 20.0;
+const SEVERAL: f64 = 30.0;
+const MANY: f64 = 80.0;
+const VERY_MANY: f64 = 250.0;
+const ENDLESS: f64 = 1000.0;
+/// The share of the diagonal that couplings of its own sign reach in linear elements, and in any elements for a
+/// scalar equation of the second order.
+const NEARLY_M_MATRIX: f64 = 0.2;
+const SECOND_ORDER: f64 = 0.8;
+
+/// What a fallback costs, in iterations of the default method.
+const LEARNING: f64 = 500.0;
+const LARGE_SUBDOMAINS: f64 = 400.0;
+const HUGE_SUBDOMAINS: f64 = 2000.0;
+/// Those may fail too, so they precede a direct solve only if that costs so many times as much.
+const ODDS: f64 = 4.0;
+
+/// The recipe that is predicted to be cheapest.
+pub(super) fn first_recipe<T: Scalar>(
     comm: &dyn Communicator,
     options: &Options<T>,
     system: &System<T>,
-) -> Vec<Plan> {
-    let unknowns = comm.total(system.rows());
-    let is_flat = system.graph().is_ok_and(|graph| graph.is_flat);
-    let can_factor = unknowns
-        <= if is_flat {
-            LARGEST_FLAT_FACTORED
+) -> Recipe {
+    let is_open = options.is_automatic() && !options.cut.is_given();
+    if options.preconditioner.is_given() {
+        return Recipe::Own;
+    } else if options.method().is_substructured() {
+        return Recipe::Traces;
+    } else if options.method() == Method::Direct {
+        return Recipe::Direct;
+    }
+    let Ok(matrix) = system.matrix() else {
+        return if is_open {
+            Recipe::Plain
         } else {
-            LARGEST_FACTORED
+            Recipe::Schwarz
         };
-    let cut_is_open = !options.cut.is_given();
-    let may_learn = system.modes.is_none() && !(cut_is_open && can_factor);
-    let first = Plan {
-        recipe: recipe(options, system, unknowns),
-        sizes: sizes(options, system, is_flat),
-        with_coarse: match options.space.peek() {
-            None => system.graph.is_some(),
-            Some(space) => !matches!(space, Space::Named(Coarse::None)),
-        },
-        with_robin: true,
-        learning: if may_learn && options.is_automatic() {
-            Learning::OnFailure
-        } else {
-            Learning::Never
-        },
-        precision: match options.precision.peek() {
-            _ if !options.is_flexible() => Precision::Full,
-            given => given.copied().unwrap_or(Precision::Single),
-        },
     };
-    if first.recipe != Recipe::Schwarz {
-        return vec![first];
-    } else if options.uses_cg() && options.is_robin() && !options.robin_parameter.is_given() {
+    if is_open && matrix.total_rows() <= LevelSizes::DIRECT {
+        return Recipe::Direct;
+    } else if !options.leaves_recipe_open() {
+        return Recipe::Schwarz;
+    }
+    let (recipe, iterations) = iterative_recipe(comm, system, matrix);
+    // The prediction has its own cost, and only on a chain or a tree does a direct solve beat a few iterations.
+    if is_thin(comm, matrix)
+        && system.fill(comm).entries < comm.total(matrix.owned_entries()) as f64
+    {
+        return Recipe::Direct;
+    } else if iterations <= FEW {
+        return recipe;
+    }
+    let iterative = cost::multilevel(comm, system, iterations);
+    let direct = direct_cost(comm, options, system);
+    log::debug!(
+        "predicted costs: {iterative:.1e} by iteration, and {direct:.1e} by a direct solve"
+    );
+    if direct < iterative {
+        Recipe::Direct
+    } else {
+        recipe
+    }
+}
+
+/// The iteration that suits `matrix`, and the steps that it should take.
+fn iterative_recipe<T: Scalar>(
+    comm: &dyn Communicator,
+    system: &System<T>,
+    matrix: &DistributedMatrix<T>,
+) -> (Recipe, f64) {
+    let is_general = matrix.symmetry(comm) == Symmetry::General;
+    if is_general && let Some(component) = elliptic_component(comm, matrix) {
+        return (Recipe::Pressure(component), SEVERAL);
+    }
+    let mut border = matrix.dense_unknowns(comm);
+    let dense = comm.total(border.len());
+    let has_border = (1..=WIDEST_BORDER).contains(&dense);
+    if !has_border {
+        border.clear();
+    }
+    let multilevel = if has_border {
+        Recipe::Bordered
+    } else {
+        Recipe::Schwarz
+    };
+    if has_saddle(comm, matrix, &border) || has_waves(comm, matrix) {
+        (multilevel, ENDLESS)
+    } else if (system.is_expander || is_well_conditioned(comm, matrix))
+        && !comm.any(has_zero_pivot(matrix, &border))
+    {
+        (Recipe::Jacobi, FEW)
+    } else if has_border {
+        (multilevel, FEW + dense as f64)
+    } else {
+        (multilevel, multilevel_iterations(comm, system, matrix))
+    }
+}
+
+/// The steps of the default method on a definite matrix. They grow with the couplings of the wrong sign.
+fn multilevel_iterations<T: Scalar>(
+    comm: &dyn Communicator,
+    system: &System<T>,
+    matrix: &DistributedMatrix<T>,
+) -> f64 {
+    if system.modes.is_some() || matrix.block_size() > 1 {
+        SEVERAL
+    } else if has_opposed_couplings(comm, matrix, NEARLY_M_MATRIX) {
+        FEW
+    } else if !(constants_cancel(comm, matrix, 1)
+        && has_opposed_couplings(comm, matrix, SECOND_ORDER))
+    {
+        VERY_MANY
+    } else if matrix.symmetry(comm) == Symmetry::General {
+        MANY
+    } else {
+        SEVERAL
+    }
+}
+
+fn has_zero_pivot<T: Scalar>(matrix: &DistributedMatrix<T>, border: &[usize]) -> bool {
+    let is_diagonal = |row: usize, (column, value): (usize, T)| column == row && value != T::ZERO;
+    let first = matrix.own_rows().start;
+    border
+        .iter()
+        .any(|&row| !matrix.row(row - first).any(|entry| is_diagonal(row, entry)))
+}
+
+/// It is infinite if the factors are predicted not to fit.
+pub(super) fn direct_cost<T: Scalar>(
+    comm: &dyn Communicator,
+    options: &Options<T>,
+    system: &System<T>,
+) -> f64 {
+    let bytes = cost::direct_bytes(comm, system);
+    match comm.any(comm.rank() == 0 && bytes > footprint::left(options.limits.bytes) as f64) {
+        true => f64::INFINITY,
+        false => cost::direct(comm, system),
+    }
+}
+
+/// The plans to try, from one with this `recipe` on. They are [ranked](rank) when the first falls behind.
+pub(super) fn ladder<T: Scalar>(
+    recipe: Recipe,
+    options: &Options<T>,
+    system: &System<T>,
+) -> Vec<Plan> {
+    let first = Plan::usual(recipe, options, system);
+    let is_tiny = system
+        .matrix()
+        .is_ok_and(|matrix| matrix.total_rows() <= LevelSizes::DIRECT);
+    let is_last = recipe == Recipe::Plain || (recipe == Recipe::Direct && is_tiny);
+    if recipe == Recipe::Schwarz
+        && options.uses_cg()
+        && options.is_robin()
+        && !options.robin_parameter.is_given()
+    {
         // No θ below 1 keeps the method definite for every matrix.
         return vec![
             first,
@@ -59,10 +178,14 @@ pub(super) fn ladder<T: Scalar>(
                 ..first
             },
         ];
-    } else if !(options.is_automatic() && options.is_flexible()) {
+    } else if !(options.is_automatic() && options.is_flexible()) || is_last {
         return vec![first];
     }
 
+    let mut multilevel = Plan::usual(Recipe::Schwarz, options, system);
+    if system.modes.is_none() {
+        multilevel.learning = Learning::OnFailure;
+    }
     let sturdier = |subdomain_rounds, overlap: usize, with_coarse| {
         let mut sizes = first.sizes;
         sizes.subdomain_rounds = subdomain_rounds;
@@ -72,57 +195,56 @@ pub(super) fn ladder<T: Scalar>(
             with_coarse,
             learning: Learning::Never,
             precision: Precision::Full,
-            ..first
+            ..multilevel
         }
     };
-    let direct = Plan {
-        recipe: Recipe::Direct,
-        ..sturdier(0, 0, false)
-    };
+    let direct = Plan::usual(Recipe::Direct, options, system);
+    let larger = [sturdier(11, 2, true), sturdier(15, 3, false)];
     let overlap_is_open = !options.overlap.is_given() && !options.has_restriction();
-    let rest = match (cut_is_open, can_factor) {
-        (true, true) => vec![direct, sturdier(11, 2, true), sturdier(15, 3, false)],
-        (true, false) => vec![sturdier(11, 2, true), sturdier(15, 3, false)],
-        _ if !overlap_is_open => vec![sturdier(0, 0, false)],
-        (false, true) => [3, 12, unknowns]
-            .map(|overlap| sturdier(0, overlap, false))
-            .to_vec(),
-        (false, false) => vec![sturdier(0, 3, false)],
-    };
-    [vec![first], rest].concat()
-}
-
-fn recipe<T: Scalar>(options: &Options<T>, system: &System<T>, unknowns: usize) -> Recipe {
-    let is_open = options.is_automatic() && !options.cut.is_given();
-    if options.preconditioner.is_given() {
-        Recipe::Own
-    } else if options.method().is_substructured() {
-        Recipe::Traces
-    } else if is_open && system.entries.is_none() {
-        Recipe::Plain
-    } else if is_open && unknowns <= LevelSizes::DIRECT {
-        Recipe::Direct
-    } else {
-        Recipe::Schwarz
+    match recipe {
+        _ if options.cut.is_given() && overlap_is_open => {
+            vec![multilevel, sturdier(0, 3, false), direct]
+        }
+        _ if options.cut.is_given() => vec![multilevel, sturdier(0, 0, false)],
+        Recipe::Direct => [&[direct, multilevel][..], &larger].concat(),
+        Recipe::Schwarz => [&[multilevel, direct][..], &larger].concat(),
+        Recipe::Jacobi => [&[first, multilevel, direct][..], &larger].concat(),
+        _ => [&[first, direct][..], &larger].concat(),
     }
 }
 
-fn sizes<T: Scalar>(options: &Options<T>, system: &System<T>, is_flat: bool) -> LevelSizes {
-    let mut sizes = if is_flat {
-        LevelSizes::FLAT
-    } else {
-        LevelSizes::BULKY
+/// Orders the `plans` after the first by their cost, and gives that of the step that would come next.
+pub(super) fn rank<T: Scalar>(
+    comm: &dyn Communicator,
+    options: &Options<T>,
+    system: &System<T>,
+    plans: &mut [Plan],
+) -> f64 {
+    let direct = direct_cost(comm, options, system);
+    let usual = Plan::usual(Recipe::Schwarz, options, system)
+        .sizes
+        .subdomain_rounds;
+    let default = cost::multilevel(comm, system, if system.is_expander { MANY } else { FEW });
+    let step = cost::multilevel(comm, system, 1.0) - cost::multilevel(comm, system, 0.0);
+    let weighed = |plan: &Plan| match plan.recipe {
+        Recipe::Direct => (direct, direct),
+        _ if plan.sizes.subdomain_rounds <= usual.max(LevelSizes::FLAT.subdomain_rounds) => {
+            (default, default)
+        }
+        _ if plan.with_coarse => (LARGE_SUBDOMAINS * step, ODDS * LARGE_SUBDOMAINS * step),
+        _ => (HUGE_SUBDOMAINS * step, ODDS * HUGE_SUBDOMAINS * step),
     };
-    if !options.is_automatic() || options.cut.is_given() {
-        // Given subdomains take no rounds.
-        sizes.subdomain_rounds = if options.cut.is_given() { 0 } else { 8 };
-        sizes.overlap = usize::from(options.method() != Method::TwoLagrange);
-    } else if is_flat && system.block_size() > 1 {
-        // A node with several unknowns makes a factor wider, so such subdomains get half the nodes.
-        sizes.subdomain_rounds -= 1;
+    let [present, later @ ..] = plans else {
+        return f64::INFINITY;
+    };
+    later.sort_by(|one, other| weighed(one).1.total_cmp(&weighed(other).1));
+    if ODDS * LEARNING * step > direct && present.learning == Learning::OnFailure {
+        present.learning = Learning::Never;
     }
-    sizes.overlap = options.overlap.peek().copied().unwrap_or(sizes.overlap);
-    sizes
+    match later.first() {
+        Some(_) if present.learning == Learning::OnFailure => LEARNING * step,
+        next => next.map_or(f64::INFINITY, |next| weighed(next).0),
+    }
 }
 
 /// With learnt vectors each aggregate holds more functions, so it needs more unknowns.
@@ -130,26 +252,4 @@ pub(super) fn with_learnt_vectors(mut plan: Plan, block_size: usize) -> Plan {
     plan.learning = Learning::Done;
     plan.sizes.aggregate_rounds = if block_size > 1 { 5 } else { 6 };
     plan
-}
-
-/// Whether the next plan may do better than the one that had this `outcome`.
-pub(super) fn should_fall_back<T: Scalar>(options: &Options<T>, outcome: &Convergence) -> bool {
-    match outcome.reason {
-        reason if options.uses_cg() => reason == StopReason::IndefinitePreconditioner,
-        StopReason::Stagnated | StopReason::Diverged | StopReason::Breakdown => true,
-        StopReason::RoundingLimit => has_blown_up(outcome, T::EPSILON, T::EPSILON.powf(0.25)),
-        _ => false,
-    }
-}
-
-/// Whether an iteration with this `history` of residuals is too slow to wait for.
-pub(super) fn is_hopeless(history: &[f64], rtol: f64) -> bool {
-    const EARLIEST: usize = 40;
-    const PATIENCE: f64 = 250.0;
-    let done = history.len();
-    let half = done / 2;
-    done >= EARLIEST && {
-        let rate = (history[half] / history[done - 1]).ln().max(0.0) / (done - half) as f64;
-        (history[done - 1] / rtol).ln() > rate * (PATIENCE - done as f64)
-    }
 }

@@ -1,6 +1,6 @@
 //! Several right-hand sides.
 
-use super::choice::is_hopeless;
+use super::patience::is_hopeless;
 use super::recipes::Built;
 use super::report::{Report, SolveError, Solved};
 use super::setup::Solver;
@@ -89,7 +89,7 @@ impl<T: Scalar> Solver<T> {
         let is_default = self.options.is_automatic()
             && self.options.is_flexible()
             && !self.options.correction.is_given();
-        let is_plain = self.system.balance.is_none() && !self.system.is_singular;
+        let is_plain = self.system.balance.is_none() && !self.system.is_singular();
         if !(fits
             && is_default
             && is_plain
@@ -114,8 +114,8 @@ impl<T: Scalar> Solver<T> {
                 columns.len()
             );
             seen.push(relative_residual);
-            limit = self.guard.passed(&Serial);
-            if limit.is_some() || is_hopeless(&seen, rtol) {
+            self.guard.watch(&Serial, &mut limit)?;
+            if is_hopeless(&seen, rtol) {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())

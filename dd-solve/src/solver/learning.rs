@@ -3,7 +3,6 @@
 use super::limits::Guard;
 use dd_algebraic::*;
 use dd_kernels::{memory, scrambled, vector};
-use std::ops::ControlFlow;
 
 /// An elastic body has three rotations, and random mixtures of just three are dependent in places.
 const LEARNT_VECTORS: usize = 5;
@@ -31,10 +30,7 @@ pub(super) fn slow_modes<T: Scalar>(
             *value = T::of(scrambled(first_row + row, k as u64))
         });
         let mut limit = None;
-        let mut watch = |_| {
-            limit = guard.passed(comm);
-            limit.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
-        };
+        let mut watch = |_| guard.watch(comm, &mut limit);
         let _unfinished = gmres.solve_monitored(comm, matrix, method, &zero, error, &mut watch)?;
         if let Some(reason) = limit {
             return Err(Error::Stopped { reason });

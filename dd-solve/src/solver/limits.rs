@@ -2,6 +2,7 @@
 
 use dd_algebraic::*;
 use dd_kernels::footprint;
+use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
@@ -75,6 +76,16 @@ impl Guard {
     /// The limit that any process has passed.
     pub fn passed(&self, comm: &dyn Communicator) -> Option<StopReason> {
         self.agreed(comm, || self.passed_here())
+    }
+
+    /// For a monitor: breaks at a limit, and leaves it in `reason`.
+    pub fn watch(
+        &self,
+        comm: &dyn Communicator,
+        reason: &mut Option<StopReason>,
+    ) -> ControlFlow<()> {
+        *reason = self.passed(comm);
+        reason.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
     }
 
     /// The limit that has made the last set-up fail.
@@ -196,10 +207,11 @@ impl<T: Scalar> LocalAnalysis<T, CsrMatrix<T>> for Guarded<Arc<SparseAnalysis<T>
         let (sender, receiver) = mpsc::channel();
         let analysis = self.inner.clone();
         let batch = batch.to_vec();
-        // It is a pool, since a user's solver may run parallel loops while all threads of ours wait here.
+        let threads = rayon::current_num_threads();
+        // It is a pool, since the solver may run parallel loops while all threads of ours wait here.
         // A panic there closes the channel.
         let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(1)
+            .num_threads(threads)
             .panic_handler(drop)
             .build();
         let pool = pool.map_err(|error| Error::local_solve_failed(error.to_string()))?;

@@ -26,6 +26,8 @@ pub enum Method {
     /// Aitken–Schwarz: RAS, extrapolated in a basis that is learnt from its traces. For a separable
     /// operator, such as a model's, it is a direct solver.
     Aitken,
+    /// The [sparse direct solver](dd_algebraic::SparseDirect) on the whole matrix. The iteration refines its solution.
+    Direct,
 }
 
 impl Method {
@@ -41,14 +43,18 @@ impl Method {
             Self::Oas => "oas",
             Self::TwoLagrange => "2lm",
             Self::Aitken => "aitken",
+            Self::Direct => "direct",
         }
     }
 
     pub(super) fn sweep(self) -> Sweep {
         match self {
-            Self::Oras | Self::Ras | Self::Oas | Self::TwoLagrange | Self::Aitken => {
-                Sweep::RESTRICTED_ADDITIVE
-            }
+            Self::Oras
+            | Self::Ras
+            | Self::Oas
+            | Self::TwoLagrange
+            | Self::Aitken
+            | Self::Direct => Sweep::RESTRICTED_ADDITIVE,
             Self::Soras => Sweep::SYMMETRIC_ADDITIVE,
             Self::As => Sweep::ADDITIVE,
             Self::Oms | Self::Ms => Sweep::COLOURED,
@@ -61,7 +67,10 @@ impl Method {
     }
 
     pub(super) fn is_optimized(self) -> bool {
-        !matches!(self, Self::Ras | Self::As | Self::Ms | Self::Aitken)
+        !matches!(
+            self,
+            Self::Ras | Self::As | Self::Ms | Self::Aitken | Self::Direct
+        )
     }
 }
 

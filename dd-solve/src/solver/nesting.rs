@@ -38,11 +38,8 @@ impl<T: Scalar> SolverBuilder<T> {
         let method = solver
             .method
             .and_then(|method| method.into_preconditioner());
-        let mut method = method.ok_or_else(|| Error::invalid("method", problem))?;
-        if let Some(balance) = &solver.system.balance {
-            method = Box::new(balance.around(method));
-        }
-        Ok(solver.system.ordering.around(method))
+        let method = method.ok_or_else(|| Error::invalid("method", problem))?;
+        Ok(solver.system.around(method))
     }
 }
 

@@ -116,6 +116,7 @@ pub(super) struct Options<T: Scalar> {
     pub null_space: Option<DMatrix<T>>,
     /// The iteration and its tolerances.
     pub krylov: Krylov<T>,
+    pub is_krylov_given: bool,
     pub limits: Limits,
 }
 
@@ -161,6 +162,16 @@ impl<T: Scalar> Options<T> {
             || self.local_solver.is_given()
             || self.splitting.is_given()
             || self.preconditioner.is_given())
+    }
+
+    /// Whether nothing that the user has set calls for subdomains, or for one fixed method.
+    pub fn leaves_recipe_open(&self) -> bool {
+        self.is_automatic()
+            && self.is_flexible()
+            && !(self.cut.is_given()
+                || self.overlap.is_given()
+                || self.correction.is_given()
+                || self.coarse_solver.is_given())
     }
 
     /// The iteration of a solve.

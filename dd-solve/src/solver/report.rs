@@ -27,7 +27,7 @@ pub struct Report {
     pub convergence: Convergence,
     /// Those of the iterations that were spent on methods that were given up.
     pub abandoned_iterations: usize,
-    /// The [method's name](crate::Method::name), `direct`, `custom` if a part is the user's own, or `none`.
+    /// The [method's name](crate::Method::name), `jacobi`, `custom` if a part is the user's own, or `none`.
     pub method: String,
     /// The outer iteration.
     pub krylov: KrylovMethod,
@@ -76,8 +76,7 @@ pub struct Level {
     pub regularized: usize,
     /// The space that gives the next level, and how its correction is applied.
     pub coarse_space: Option<String>,
-    /// The memory of its matrix, subdomains and coarse basis, and of its factors. That of pivoted LU
-    /// factors is a prediction.
+    /// The memory of its matrix, subdomains and coarse basis, and of its factors.
     pub bytes: usize,
 }
 
@@ -109,14 +108,8 @@ impl Level {
         subdomains: &Subdomains<T>,
     ) -> Self {
         let sizes = || (0..subdomains.count()).map(|j| subdomains.size(j) as f64);
-        let largest = comm
-            .gather(sizes().fold(0.0, f64::max))
-            .into_iter()
-            .fold(0.0, f64::max);
-        let smallest = comm
-            .gather(sizes().fold(largest, f64::min))
-            .into_iter()
-            .fold(largest, f64::min);
+        let largest = comm.greatest(sizes().fold(0.0, f64::max));
+        let smallest = comm.least(sizes().fold(largest, f64::min));
         let whole = Self::undecomposed(comm, subdomains.operator(), subdomains.matrix().ok());
         Self {
             subdomains: subdomains.total_count(),
@@ -253,7 +246,7 @@ impl fmt::Display for Level {
         if self.regularized > 0 {
             write!(
                 f,
-                "\n    singular blocks, factored with a shifted diagonal: {}",
+                "\n    singular blocks, whose null pivots were replaced: {}",
                 self.regularized
             )?;
         }

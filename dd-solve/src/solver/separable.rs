@@ -211,8 +211,7 @@ impl<T: Scalar> SeparableSolver<T> {
                 );
             }
             monitor(progress)?;
-            limit = self.guard.passed(comm);
-            limit.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+            self.guard.watch(comm, &mut limit)
         };
         let mut convergence = self.krylov.solve_monitored(
             comm,

@@ -6,10 +6,11 @@ use super::journal::Journal;
 use super::learning::slow_modes;
 use super::limits::Guard;
 use super::names::{Method, Phase};
+use super::null_space;
 use super::options::Options;
-use super::recipes::{self, Built, Context, Learning, Plan, Reusable};
+use super::recipes::{self, Built, Context, Learning, Plan, Recipe, Reusable};
 use super::report::{Description, Level};
-use super::system::System;
+use super::system::{Entries, Nullity, System};
 use dd_algebraic::*;
 use dd_kernels::footprint;
 use std::sync::Arc;
@@ -72,7 +73,7 @@ impl<T: Scalar> Solver<T> {
                 rows,
             ))?;
         }
-        let system = match (matrix, operator) {
+        let mut system = match (matrix, operator) {
             (None, Some(operator)) => System::of_operator(&options, operator),
             (None, None) => {
                 return Err(Error::invalid(
@@ -82,44 +83,62 @@ impl<T: Scalar> Solver<T> {
             }
             (Some(matrix), operator) => {
                 check_matrix(comm, &options, &matrix)?;
-                System::of_matrix(comm, &options, matrix, operator, &mut journal)?
+                System::of_matrix(comm, &options, matrix, operator)?
             }
         };
         if let Some(entries) = &system.entries {
             system.check_columns(comm, entries)?;
         }
-        let mut krylov = options.iteration();
-        let mut notes = Vec::new();
-        if let Some(vectors) = options.null_space.take() {
-            let space = null_space(comm, &options, &system, &vectors)?;
-            notes.extend(space.defect().map(|defect| {
-                format!(
-                    "the matrix maps the null space only to {defect:.0e} of its terms, as if it was rounded; \
-                     x keeps a part along that space if the tolerance needs it"
-                )
-            }));
-            krylov = krylov.null_space(space);
+        let recipe = choice::first_recipe(comm, &options, &system);
+        if recipe.has_subdomains() {
+            system.cut(comm, &options, &mut journal)?;
         }
+        system.may_renumber = false;
+        let null_space = match options.null_space.take() {
+            Some(vectors) => Some(null_space::declared(comm, &options, &system, &vectors)?),
+            None => null_space::undeclared(comm, &system),
+        };
         let whole = Level::undecomposed(comm, &*system.operator, system.matrix().ok());
         let mut solver = Self {
-            plans: choice::ladder(comm, &options, &system),
+            plans: choice::ladder(recipe, &options, &system),
+            krylov: options.iteration(),
             options,
             system,
-            krylov,
             method: None,
             description: Description {
                 method: "none",
                 levels: vec![whole],
                 ..Description::default()
             },
-            notes,
+            notes: Vec::new(),
             fallbacks: Vec::new(),
             journal,
             guard,
             uncounted_seconds: 0.0,
         };
+        solver.take_null_space(null_space);
         solver.build_within_limits(comm, Reusable::default())?;
         Ok(solver)
+    }
+
+    fn take_null_space(&mut self, found: Option<(NullSpace<T>, Option<String>)>) {
+        self.krylov = self.options.iteration();
+        self.notes.clear();
+        if let Some((space, note)) = found {
+            self.krylov = std::mem::take(&mut self.krylov).null_space(space);
+            self.notes.extend(note);
+        }
+    }
+
+    /// Takes new entries, which may have gained or lost a null space, and gives the old ones.
+    fn replace(&mut self, comm: &dyn Communicator, entries: Entries<T>) -> Option<Entries<T>> {
+        let old = self.system.replace(entries);
+        let was = self.system.nullity;
+        self.system.find_null_constants(comm, &self.options);
+        if was != Nullity::Declared && (was != Nullity::Unknown || self.system.is_singular()) {
+            self.take_null_space(null_space::undeclared(comm, &self.system));
+        }
+        old
     }
 
     /// Takes new values on the same pattern. The partition, the subdomains, their analysis and the finest
@@ -182,7 +201,7 @@ impl<T: Scalar> Solver<T> {
         check_matrix(comm, &self.options, &matrix)?;
         let new = self.system.adopt(comm, matrix)?;
         self.system.check_columns(comm, &new)?;
-        let old = self.system.replace(new);
+        let old = self.replace(comm, new);
         self.journal = Journal::new(comm, started);
         self.guard.start(started.elapsed().as_secs_f64());
         let reusable = self
@@ -192,7 +211,7 @@ impl<T: Scalar> Solver<T> {
             .unwrap_or_default();
         // After a failure, the next solve builds the method of the old values again.
         self.build_within_limits(comm, reusable)
-            .inspect_err(|_| _ = old.map(|old| self.system.replace(old)))
+            .inspect_err(|_| _ = old.map(|old| self.replace(comm, old)))
     }
 
     /// The number of the subdomain that owns each of this process's unknowns.
@@ -212,9 +231,18 @@ impl<T: Scalar> Solver<T> {
         comm: &dyn Communicator,
         reusable: Reusable<T>,
     ) -> Result<(), Error> {
-        let built = self.build(comm, reusable);
+        // What the solver has chosen for this matrix may fail where the next plan does not.
+        let may_go_on = self.plans.len() > 1 && self.plans[0].recipe != Recipe::Schwarz;
+        let built = match self.build(comm, reusable) {
+            Err(_) if self.guard.take_reached(comm).is_some() => Ok(()),
+            Err(error) if may_go_on => {
+                self.skip(&error);
+                self.build_any(comm, None).map(drop)
+            }
+            built => built,
+        };
         self.uncounted_seconds = self.journal.seconds();
-        built.or_else(|error| self.guard.take_reached(comm).map(|_| ()).ok_or(error))
+        built
     }
 
     /// Builds the present plan.
@@ -224,6 +252,9 @@ impl<T: Scalar> Solver<T> {
         reusable: Reusable<T>,
     ) -> Result<(), Error> {
         let plan = self.plans[0];
+        if plan.recipe.has_subdomains() {
+            self.system.cut(comm, &self.options, &mut self.journal)?;
+        }
         let mut context = Context {
             comm,
             options: &self.options,
@@ -251,8 +282,23 @@ impl<T: Scalar> Solver<T> {
         if self.description.levels[0].subdomains == 1 {
             self.plans.truncate(1);
         }
+        self.fit_iteration(comm);
         self.fit_restart(comm);
         Ok(())
+    }
+
+    /// Jacobi's method takes too many steps for the long recurrence of GMRES.
+    fn fit_iteration(&mut self, comm: &dyn Communicator) {
+        let takes_cg = self.plans[0].recipe == Recipe::Jacobi
+            && !(self.options.is_krylov_given || self.options.restart.is_given())
+            && self.system.balance.is_none()
+            && null_space::symmetry(comm, &self.system) == Symmetry::Hermitian;
+        let method = if takes_cg {
+            KrylovMethod::Cg
+        } else {
+            self.options.krylov.method()
+        };
+        self.krylov = std::mem::take(&mut self.krylov).with_method(method);
     }
 
     /// Sets the cycles of GMRES for the present plan, unless the user has.
@@ -274,17 +320,22 @@ impl<T: Scalar> Solver<T> {
                 .options
                 .krylov
                 .cycle_length(self.description.levels[0].unknowns);
-            let length = comm
-                .gather(affordable.clamp(SHORTEST_CYCLE, usual) as f64)
-                .into_iter()
-                .fold(f64::MAX, f64::min);
+            let length = comm.least(affordable.clamp(SHORTEST_CYCLE, usual) as f64);
             krylov = krylov.restart(length as usize);
         }
         self.krylov = krylov;
     }
 
+    /// Whether the plans are ranked by cost. Those on the user's own subdomains keep their order.
+    pub(super) fn has_open_cut(&self) -> bool {
+        self.options.is_flexible() && !self.options.cut.is_given()
+    }
+
     /// Drops the present plan after this `outcome`, and gives it.
     pub(super) fn give_up(&mut self, comm: &dyn Communicator, outcome: &Convergence) -> Plan {
+        if self.has_open_cut() {
+            choice::rank(comm, &self.options, &self.system, &mut self.plans);
+        }
         let given_up = self.plans.remove(0);
         // A copy has no workspace, so this frees the Krylov basis for the next set-up.
         self.krylov = Krylov::clone(&self.krylov);
@@ -293,7 +344,7 @@ impl<T: Scalar> Solver<T> {
         // With a saddle the local problems are at fault, not the coarse space.
         let teacher = match (&mut method, &matrix) {
             (Some(Built::Multilevel(method)), Some(matrix))
-                if given_up.learning == Learning::OnFailure && !has_saddle(comm, matrix) =>
+                if given_up.learning == Learning::OnFailure && !has_saddle(comm, matrix, &[]) =>
             {
                 Some((method, matrix))
             }
@@ -351,13 +402,18 @@ impl<T: Scalar> Solver<T> {
             if limit == Some(StopReason::TimeLimit) || self.plans.len() == 1 {
                 return limit.map(Some).ok_or(error);
             }
-            let failed = self.plans.remove(0);
-            self.announce(format!(
-                "{failed} could not be set up ({error}); went on with {}",
-                self.plans[0]
-            ));
+            self.skip(&error);
         }
         Ok(None)
+    }
+
+    /// Drops the present plan, whose set-up has met this `error`.
+    fn skip(&mut self, error: &Error) {
+        let failed = self.plans.remove(0);
+        self.announce(format!(
+            "{failed} could not be set up ({error}); went on with {}",
+            self.plans[0]
+        ));
     }
 
     fn announce(&mut self, fallback: String) {
@@ -381,27 +437,4 @@ fn check_matrix<T: Scalar>(
         ));
     }
     Ok(())
-}
-
-/// A matrix-free operator counts as Hermitian only if it is given to CG.
-fn null_space<T: Scalar>(
-    comm: &dyn Communicator,
-    options: &Options<T>,
-    system: &System<T>,
-    vectors: &nalgebra::DMatrix<T>,
-) -> Result<NullSpace<T>, Error> {
-    comm.agree(Error::check_length(
-        "a null vector",
-        system.rows(),
-        vectors.nrows(),
-    ))?;
-    let symmetry = match &system.entries {
-        _ if options.uses_cg() => Symmetry::Hermitian,
-        Some(entries) if !system.is_matrix_free => entries.given.symmetry(comm),
-        _ => Symmetry::General,
-    };
-    let columns = vectors
-        .column_iter()
-        .map(|column| system.ordering.inward(column.as_slice()).into_owned());
-    NullSpace::of_operator(comm, &*system.operator, symmetry, columns)
 }

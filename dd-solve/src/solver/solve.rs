@@ -1,13 +1,21 @@
 //! A solve, through all fallbacks.
 
-use super::choice::{is_hopeless, should_fall_back};
+use super::choice;
 use super::diagnosis::{has_extreme_diagonal, has_saddle};
+use super::null_space;
+use super::patience::{falls_behind, has_stalled, is_hopeless, should_fall_back};
+use super::recipes::{Recipe, cost};
 use super::report::{Report, Solved};
 use super::setup::Solver;
+use super::system::Nullity;
 use dd_algebraic::*;
 use dd_kernels::{memory, vector};
 use std::ops::ControlFlow;
 use std::time::Instant;
+
+/// The iterations that the search for a null vector may take.
+const SHORTEST_SEARCH: f64 = 20.0;
+const LONGEST_SEARCH: f64 = 300.0;
 
 type Monitor<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
 
@@ -138,6 +146,9 @@ impl<T: Scalar> Solver<T> {
             if !outcome.converged() {
                 outcome.reason = limit.unwrap_or(outcome.reason);
             }
+            if should_fall_back(&self.options, &outcome) && self.is_inconsistent(comm, b, &x)? {
+                outcome.reason = StopReason::Inconsistent;
+            }
             history.extend(&outcome.history[usize::from(!history.is_empty())..]);
             let goes_on = self.plans.len() > 1 && should_fall_back(&self.options, &outcome);
             if goes_on {
@@ -169,6 +180,8 @@ impl<T: Scalar> Solver<T> {
         done: usize,
         monitor: Monitor,
     ) -> Result<Convergence, Error> {
+        let has_open_cut = self.has_open_cut();
+        let step = self.iteration_cost(comm);
         let Some(method) = &mut self.method else {
             let mut measure = self.krylov.clone().max_iterations(0);
             return measure.solve(comm, &*self.system.operator, &mut Identity, b, x);
@@ -176,7 +189,20 @@ impl<T: Scalar> Solver<T> {
         let most = self.krylov.iteration_limit();
         let rtol = self.krylov.relative_tolerance().max(T::EPSILON);
         let may_give_up = self.plans.len() > 1 && self.options.is_flexible();
+        let finest = &self.description.levels[0];
+        let is_singular_factor = finest.subdomains == 1 && finest.regularized > 0;
         let mut seen = Vec::with_capacity(most.min(1000));
+        let mut next_cost = None;
+        let mut is_too_slow = |seen: &[f64], left: usize| {
+            let mut rank =
+                || choice::rank(comm, &self.options, &self.system, &mut self.plans) / step;
+            match has_open_cut {
+                true => falls_behind(seen, rtol, left, &mut || {
+                    *next_cost.get_or_insert_with(&mut rank)
+                }),
+                false => is_hopeless(seen, rtol),
+            }
+        };
         let mut stop = None;
         let mut watch = |Progress {
                              iteration,
@@ -192,7 +218,9 @@ impl<T: Scalar> Solver<T> {
             stop = self.guard.passed(comm);
             if iteration >= most {
                 stop = Some(StopReason::IterationLimit);
-            } else if may_give_up && is_hopeless(&seen, rtol) {
+            } else if (may_give_up && is_too_slow(&seen, most - iteration))
+                || (is_singular_factor && has_stalled(&seen))
+            {
                 stop = stop.or(Some(StopReason::Stagnated));
             }
             stop.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
@@ -202,6 +230,74 @@ impl<T: Scalar> Solver<T> {
             outcome.reason = stop.unwrap_or(outcome.reason);
         }
         Ok(outcome)
+    }
+
+    fn iteration_cost(&self, comm: &dyn Communicator) -> f64 {
+        match self.plans[0].recipe {
+            Recipe::Jacobi => cost::jacobi_iteration(comm, &self.system),
+            _ => cost::iteration(comm, &self.description.levels),
+        }
+    }
+
+    /// Whether a solve has failed at `x` because b has a part along a null vector that nobody declared.
+    ///
+    /// The residual of such a solve is mostly that part, so the solution of A v = 0 that starts from it is the proof.
+    fn is_inconsistent(
+        &mut self,
+        comm: &dyn Communicator,
+        b: &[T],
+        x: &[T],
+    ) -> Result<bool, Error> {
+        let is_suspect = match self.system.nullity {
+            Nullity::Declared => false,
+            Nullity::Constants(_) => true,
+            Nullity::Unknown => self
+                .description
+                .levels
+                .last()
+                .is_some_and(|last| last.regularized > 0),
+        };
+        let is_ours = self.options.is_automatic() || self.plans[0].recipe == Recipe::Direct;
+        if !(is_suspect
+            && is_ours
+            && null_space::symmetry(comm, &self.system) == Symmetry::Hermitian)
+        {
+            return Ok(false);
+        }
+        let steps = match self.plans[0].recipe {
+            Recipe::Direct => SHORTEST_SEARCH,
+            _ => {
+                0.5 * choice::direct_cost(comm, &self.options, &self.system)
+                    / self.iteration_cost(comm)
+            }
+        };
+        let Some(method) = self.method.as_mut().filter(|_| steps >= SHORTEST_SEARCH) else {
+            return Ok(false);
+        };
+        let mut candidate = memory::zeros(b.len());
+        self.system.operator.residual(comm, b, x, &mut candidate);
+        let search = self.krylov.clone().rtol(T::EPSILON).atol(0.0);
+        let mut search = search.max_iterations(steps.min(LONGEST_SEARCH) as usize);
+        let zero = memory::zeros(b.len());
+        let mut watch = |_| self.guard.watch(comm, &mut None);
+        let _unfinished = method.solve(
+            comm,
+            &mut search,
+            &self.system,
+            &zero,
+            &mut candidate,
+            &mut watch,
+        )?;
+        let mut square = [vector::norm_squared(b)];
+        comm.sum(&mut square);
+        let tolerance = self.krylov.relative_tolerance() * square[0].sqrt();
+        Ok(null_space::proves_inconsistency(
+            comm,
+            &self.system,
+            candidate,
+            b,
+            tolerance,
+        ))
     }
 
     pub(super) fn report(
@@ -222,14 +318,14 @@ impl<T: Scalar> Solver<T> {
         report.phases = self.journal.phases().to_vec();
         report.solve_seconds = solve_seconds;
         report.circumstances.is_direct &= !self.system.is_matrix_free;
-        report.circumstances.has_null_space = self.system.is_singular;
+        report.circumstances.has_null_space = self.system.is_singular();
         if let Some(entries) = self
             .system
             .entries
             .as_ref()
             .filter(|_| !report.convergence.converged())
         {
-            report.circumstances.has_saddle = has_saddle(comm, &entries.given);
+            report.circumstances.has_saddle = has_saddle(comm, &entries.given, &[]);
             report.circumstances.has_extreme_entries = has_extreme_diagonal(comm, &entries.given);
         }
         report

@@ -1,15 +1,13 @@
 //! The system as the solver holds it: examined, cut and renumbered.
 
-use super::diagnosis::{Balance, detect_block_size, interleaving, is_flat};
+use super::diagnosis::{Balance, detect_block_size, interleaving, is_expander, null_constants};
+use super::graph::Graph;
 use super::journal::Journal;
-use super::names::{Partitioner, Phase};
+use super::names::{Method, Phase};
 use super::options::{Cut, Options, Space};
 use super::ordering::Ordering;
 use dd_algebraic::*;
-use std::sync::Arc;
-
-/// Parts that lose more than this share of their coupling are too thin or scattered to hold aggregates.
-const LOOSE_PARTS: f64 = 0.4;
+use std::sync::{Arc, OnceLock};
 
 pub(super) struct System<T: Scalar> {
     /// The user's operator, which judges the residual.
@@ -19,9 +17,23 @@ pub(super) struct System<T: Scalar> {
     pub balance: Option<Balance>,
     pub ordering: Ordering,
     pub modes: Option<Arc<NearNullSpace<T>>>,
+    /// It is made for the first method that has subdomains.
     pub graph: Option<Graph>,
-    /// Whether the user has declared a null space.
-    pub is_singular: bool,
+    pub nullity: Nullity,
+    /// Whether its graph has no small separators.
+    pub is_expander: bool,
+    /// Whether nothing counts in the present numbering yet.
+    pub may_renumber: bool,
+    fill: OnceLock<Fill>,
+}
+
+/// What is known of the null space.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Nullity {
+    Unknown,
+    Declared,
+    /// It holds the constants of so many components.
+    Constants(usize),
 }
 
 #[derive(Clone)]
@@ -32,16 +44,14 @@ pub(super) struct Entries<T> {
     pub balanced: Arc<DistributedMatrix<T>>,
 }
 
-/// All that depends only on how the unknowns are coupled.
-pub(super) struct Graph {
-    pub tree: Arc<MergeTree>,
-    /// Whether the tree keeps within the parts of the user's partition. All levels are then the same on any
-    /// number of processes.
-    pub within_parts: bool,
-    /// Whether it is like that of a two-dimensional mesh.
-    pub is_flat: bool,
-    /// The parts, if the user has given them or their number.
-    pub partition: Option<Partition>,
+impl<T> Entries<T> {
+    fn new(given: DistributedMatrix<T>, balanced: Option<DistributedMatrix<T>>) -> Self {
+        let given = Arc::new(given);
+        Self {
+            balanced: balanced.map_or(given.clone(), Arc::new),
+            given,
+        }
+    }
 }
 
 impl<T: Scalar> System<T> {
@@ -55,7 +65,13 @@ impl<T: Scalar> System<T> {
             ordering: Ordering::default(),
             modes: options.modes.peek().cloned(),
             graph: None,
-            is_singular: options.null_space.is_some(),
+            nullity: match options.null_space {
+                Some(_) => Nullity::Declared,
+                None => Nullity::Unknown,
+            },
+            is_expander: false,
+            may_renumber: false,
+            fill: OnceLock::new(),
         }
     }
 
@@ -65,21 +81,19 @@ impl<T: Scalar> System<T> {
         options: &Options<T>,
         mut matrix: DistributedMatrix<T>,
         operator: Option<Arc<dyn LinearOperator<T>>>,
-        journal: &mut Journal,
     ) -> Result<Self, Error> {
-        let mut modes = options.modes.peek().cloned();
-        let rows = modes
-            .as_ref()
-            .map_or(matrix.owned_rows(), |modes| modes.vectors().nrows());
+        let modes = options.modes.peek();
+        let rows = modes.map_or(matrix.owned_rows(), |modes| modes.vectors().nrows());
         comm.agree(Error::check_length(
             "a near-null vector",
             matrix.owned_rows(),
             rows,
         ))?;
-        // A user's own subdomains, basis and method count in the user's numbering.
+        // A user's own subdomains, basis and method count in the user's numbering. A direct solve has its own.
         let is_ours = matches!(options.cut.peek(), None | Some(Cut::Parts(_)))
             && !matches!(options.space.peek(), Some(Space::Own(_)))
-            && !options.preconditioner.is_given();
+            && !options.preconditioner.is_given()
+            && options.method() != Method::Direct;
         let may_renumber = is_ours && operator.is_none();
         let is_bare = modes.is_none() && !options.block_size.is_given() && matrix.block_size() == 1;
         let mut ordering = Ordering::default();
@@ -91,54 +105,109 @@ impl<T: Scalar> System<T> {
             ordering = ordering.then(by_node);
         }
 
+        if let Some(&given) = options.block_size.used() {
+            matrix = matrix.with_block_size(comm, given)?;
+        }
         let may_balance = options.is_automatic() && modes.is_none();
-        let mut balance = may_balance.then(|| Balance::find(comm, &matrix)).flatten();
-        let balanced = balance
+        let balance = may_balance.then(|| Balance::find(comm, &matrix)).flatten();
+        let mut balanced = balance
             .as_ref()
             .map(|balance| balance.apply_to(comm, &matrix));
-        let block_size = match options.block_size.used() {
-            Some(&given) => given,
-            None if is_ours && matrix.block_size() == 1 => {
-                detect_block_size(comm, balanced.as_ref().unwrap_or(&matrix))
-            }
-            None => matrix.block_size(),
-        };
-        matrix = matrix.with_block_size(comm, block_size)?;
-        let mut balanced = balanced
-            .map(|balanced| balanced.with_block_size(comm, block_size))
-            .transpose()?;
-
-        let mut graph = None;
-        if !options.preconditioner.is_given() {
-            journal.begin(Phase::Partition);
-            graph = Some(Graph::new(
-                comm,
-                options,
-                balanced.as_ref().unwrap_or(&matrix),
-            )?);
-            journal.begin(Phase::Matrix);
-        }
-        if may_renumber && let Some(graph) = &mut graph {
-            let order = graph.sort();
-            matrix = matrix.renumbered(comm, &order);
-            balanced = balanced.map(|balanced| balanced.renumbered(comm, &order));
-            balance = balance.map(|balance| balance.renumbered(&order));
-            modes = modes.map(|modes| renumbered(&modes, &order)).transpose()?;
-            ordering = ordering.then(order);
+        if is_ours && matrix.block_size() == 1 && !options.block_size.is_given() {
+            let block_size = detect_block_size(comm, balanced.as_ref().unwrap_or(&matrix));
+            matrix = matrix.with_block_size(comm, block_size)?;
+            balanced = balanced
+                .map(|balanced| balanced.with_block_size(comm, block_size))
+                .transpose()?;
         }
 
-        let given = Arc::new(matrix);
-        let balanced = balanced.map_or(given.clone(), Arc::new);
-        Ok(Self {
-            is_matrix_free: operator.is_some(),
-            operator: operator.unwrap_or(given.clone()),
-            entries: Some(Entries { given, balanced }),
+        let entries = Entries::new(matrix, balanced);
+        let is_matrix_free = operator.is_some();
+        let has_aggregates = !(options.space.is_given()
+            || options.preconditioner.is_given()
+            || options.method() == Method::Direct);
+        let mut system = Self {
+            is_matrix_free,
+            is_expander: has_aggregates && is_expander(comm, &entries.balanced),
             balance,
             ordering,
-            modes,
-            graph,
-            is_singular: options.null_space.is_some(),
-        })
+            may_renumber,
+            entries: Some(entries.clone()),
+            ..Self::of_operator(options, operator.unwrap_or(entries.given))
+        };
+        system.find_null_constants(comm, options);
+        Ok(system)
+    }
+
+    /// Looks for a null space that the user has not declared, if the method is ours or direct.
+    pub fn find_null_constants(&mut self, comm: &dyn Communicator, options: &Options<T>) {
+        let may_look = options.is_automatic() || options.method() == Method::Direct;
+        if let Some(entries) = &self.entries
+            && may_look
+            && !self.is_matrix_free
+            && self.nullity != Nullity::Declared
+        {
+            self.nullity =
+                null_constants(comm, &entries.given).map_or(Nullity::Unknown, Nullity::Constants);
+        }
+    }
+
+    /// Makes the graph, if there is a matrix and no graph yet. Where it may, it makes each group of the tree a run.
+    pub fn cut(
+        &mut self,
+        comm: &dyn Communicator,
+        options: &Options<T>,
+        journal: &mut Journal,
+    ) -> Result<(), Error> {
+        let Some(entries) = self.entries.as_ref().filter(|_| self.graph.is_none()) else {
+            return Ok(());
+        };
+        journal.begin(Phase::Partition);
+        let mut graph = Graph::new(comm, options, &entries.balanced)?;
+        journal.begin(Phase::Matrix);
+        if self.may_renumber {
+            let order = graph.sort();
+            let given = entries.given.renumbered(comm, &order);
+            let balanced = self
+                .balance
+                .as_ref()
+                .map(|_| entries.balanced.renumbered(comm, &order));
+            self.replace(Entries::new(given, balanced));
+            self.balance = self
+                .balance
+                .take()
+                .map(|balance| balance.renumbered(&order));
+            self.modes = self
+                .modes
+                .take()
+                .map(|modes| renumbered(&modes, &order))
+                .transpose()?;
+            self.ordering = std::mem::take(&mut self.ordering).then(order);
+        }
+        self.graph = Some(graph);
+        Ok(())
+    }
+
+    /// The predicted size of the whole matrix's factor.
+    pub fn fill(&self, comm: &dyn Communicator) -> Fill {
+        let predicted = || {
+            self.matrix()
+                .map_or(Fill::default(), |matrix| matrix.predicted_fill(comm))
+        };
+        let fill = self.fill.get().copied().unwrap_or_else(predicted);
+        *self.fill.get_or_init(|| fill)
+    }
+
+    pub fn is_singular(&self) -> bool {
+        self.nullity != Nullity::Unknown
+    }
+
+    /// `method`, which was built on this system, for vectors as the user has them.
+    pub fn around(self, mut method: Box<dyn Preconditioner<T>>) -> Box<dyn Preconditioner<T>> {
+        if let Some(balance) = &self.balance {
+            method = Box::new(balance.around(method, self.rows()));
+        }
+        self.ordering.around(method)
     }
 
     /// The matrix that the method is built on.
@@ -175,10 +244,9 @@ impl<T: Scalar> System<T> {
             self.rows(),
             matrix.owned_rows(),
         ))?;
-        let given = Arc::new(
-            self.ordering
-                .matrix(comm, matrix.with_block_size(comm, self.block_size())?),
-        );
+        let given = self
+            .ordering
+            .matrix(comm, matrix.with_block_size(comm, self.block_size())?);
         if comm.any(!given.has_pattern_of(&old.given)) {
             return Err(Error::invalid(
                 "matrix",
@@ -189,10 +257,7 @@ impl<T: Scalar> System<T> {
             .balance
             .as_ref()
             .map(|balance| balance.apply_to(comm, &given));
-        Ok(Entries {
-            balanced: balanced.map_or(given.clone(), Arc::new),
-            given,
-        })
+        Ok(Entries::new(given, balanced))
     }
 
     /// Refuses an empty column, unless a null space is declared.
@@ -201,7 +266,7 @@ impl<T: Scalar> System<T> {
         comm: &dyn Communicator,
         entries: &Entries<T>,
     ) -> Result<(), Error> {
-        if self.is_singular {
+        if self.nullity == Nullity::Declared {
             Ok(())
         } else {
             entries.given.check_columns(comm)
@@ -227,79 +292,4 @@ fn renumbered<T: Scalar>(
 ) -> Result<Arc<NearNullSpace<T>>, Error> {
     let rows: Vec<usize> = order.iter().map(|&old| old as usize).collect();
     NearNullSpace::from_vectors(modes.vectors().select_rows(&rows)).map(Arc::new)
-}
-
-impl Graph {
-    fn new<T: Scalar>(
-        comm: &dyn Communicator,
-        options: &Options<T>,
-        matrix: &DistributedMatrix<T>,
-    ) -> Result<Self, Error> {
-        let graph = CouplingGraph::new(comm, matrix);
-        let tight_parts = match options.cut.peek() {
-            Some(Cut::Partition(parts)) => {
-                (parts.cut_share(comm, matrix)? < LOOSE_PARTS).then_some(parts)
-            }
-            _ => None,
-        };
-        let tree = match tight_parts {
-            Some(parts) => comm.agree(MergeTree::within_parts(&graph, parts))?,
-            None => MergeTree::new(&graph),
-        };
-        let partition = match options.cut.peek() {
-            Some(Cut::Parts(parts)) => {
-                let parts = own_parts(comm, *parts, graph.nodes())?;
-                Some(comm.agree(match options.partitioner.used() {
-                    None | Some(Partitioner::BuiltIn) => Partition::balanced(&graph, &tree, parts),
-                    #[cfg(feature = "metis")]
-                    Some(Partitioner::Metis) => Partition::metis(&graph, parts),
-                })?)
-            }
-            Some(Cut::Partition(partition)) => {
-                comm.agree(Error::check_length(
-                    "the partition",
-                    matrix.owned_rows(),
-                    partition.unknowns(),
-                ))?;
-                Some(partition.clone())
-            }
-            None | Some(Cut::Restriction(_)) => None,
-        };
-        let within_parts = tight_parts.is_some();
-        let whole_graph = (!within_parts && comm.size() == 1).then_some(&graph);
-        Ok(Self {
-            is_flat: is_flat(comm, matrix, whole_graph, &tree)?,
-            tree: Arc::new(tree),
-            within_parts,
-            partition,
-        })
-    }
-
-    /// Makes each group of the tree a run, and gives the old index of each unknown.
-    fn sort(&mut self) -> Vec<u32> {
-        let order = Arc::make_mut(&mut self.tree).sort();
-        self.partition = self
-            .partition
-            .take()
-            .map(|partition| partition.renumbered(&order));
-        order
-    }
-}
-
-/// This process's share of `parts`: one if it has nodes, and the rest in proportion to them.
-fn own_parts(comm: &dyn Communicator, parts: usize, nodes: usize) -> Result<usize, Error> {
-    let busy = comm.total(usize::from(nodes > 0));
-    let starts = comm.starts(nodes.saturating_sub(1));
-    if parts < busy.max(1) {
-        return Err(Error::invalid(
-            "number of parts",
-            format!("it must be at least {}, one for each process", busy.max(1)),
-        ));
-    }
-    let spare_nodes = starts[comm.size()];
-    let before = |rank: usize| {
-        (starts[rank] as u128 * (parts - busy).min(spare_nodes) as u128
-            / spare_nodes.max(1) as u128) as usize
-    };
-    Ok(usize::from(nodes > 0) + before(comm.rank() + 1) - before(comm.rank()))
 }

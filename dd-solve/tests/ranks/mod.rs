@@ -1,5 +1,5 @@
 //! The library on several ranks, which are threads here.
 
-mod moving;
+pub mod moving;
 mod solving;
 pub mod systems;

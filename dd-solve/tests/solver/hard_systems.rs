@@ -120,16 +120,16 @@ fn elasticity_needs_no_block_size_and_gains_from_its_rigid_body_modes() {
 }
 
 #[test]
-fn an_indefinite_system_falls_back_and_says_so() {
+fn waves_are_solved_directly_at_once_or_after_the_given_parts() {
     let a = poisson(2, 120) - CsrMatrix::identity(14_400) * 0.4;
     let report = solved(Solver::builder(), &a);
     assert!(
-        report.method == "direct" && report.fallbacks.len() == 1,
+        report.method == "direct" && report.fallbacks.is_empty(),
         "{report}"
     );
-    let cut = solved(Solver::builder().parts(8), &a);
+    let cut = solved(Solver::builder().parts(64), &a);
     assert!(
-        cut.levels[0].subdomains == 8 && !cut.fallbacks.is_empty(),
+        cut.levels[0].subdomains == 1 && cut.fallbacks.last().unwrap().ends_with("a direct solve"),
         "{cut}"
     );
 }

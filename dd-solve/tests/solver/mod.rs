@@ -2,11 +2,13 @@
 
 mod columns;
 mod components;
+mod direct;
 mod exact;
 mod failures;
 mod hard_systems;
 mod nesting;
 mod options;
 mod promises;
+mod structures;
 pub mod systems;
 mod unused;

@@ -1,8 +1,12 @@
 //! Systems with a known solution.
 
+use crate::ranks::moving::share;
+pub use crate::ranks::systems::from_entries;
+use dd_solve::algebraic::InProcess;
 use dd_solve::discretizations::{Axis, FiniteDifferences, Grid, Mesh, Shape};
 use dd_solve::nalgebra::DVector;
 use dd_solve::{CsrMatrix, Report, SolverBuilder};
+use std::ops::Range;
 
 pub fn poisson(dimension: usize, side: usize) -> CsrMatrix<f64> {
     FiniteDifferences::new(Grid::unit(dimension, side + 1).unwrap())
@@ -62,4 +66,47 @@ pub fn multilevel_count(builder: SolverBuilder<f64>, a: &CsrMatrix<f64>) -> usiz
         "{report}"
     );
     report.convergence.iterations
+}
+
+/// The Laplacian of a graph with these `edges`, plus `shift` times the identity.
+pub fn graph_laplacian(
+    nodes: usize,
+    edges: impl Iterator<Item = (usize, usize)>,
+    shift: f64,
+) -> CsrMatrix<f64> {
+    let couplings = edges.flat_map(|(i, k)| [(i, i, 1.0), (k, k, 1.0), (i, k, -1.0), (k, i, -1.0)]);
+    from_entries(nodes, couplings.chain((0..nodes).map(|i| (i, i, shift))))
+}
+
+/// The pairs of neighbours in a square or cubic grid.
+pub fn grid_edges(dimension: usize, side: usize) -> impl Iterator<Item = (usize, usize)> {
+    let along = move |step: usize| {
+        let starts =
+            (0..side.pow(dimension as u32)).filter(move |node| node / step % side + 1 < side);
+        starts.map(move |node| (node, node + step))
+    };
+    (0..dimension as u32).flat_map(move |axis| along(side.pow(axis)))
+}
+
+pub fn entries(a: &CsrMatrix<f64>) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+    a.triplet_iter()
+        .map(|(row, column, &value)| (row, column, value))
+}
+
+/// As [`solved`], on so many `ranks`. `options` gets each one's rows.
+pub fn solved_on(
+    ranks: usize,
+    a: &CsrMatrix<f64>,
+    options: impl Fn(Range<usize>) -> SolverBuilder<f64> + Sync,
+) -> Report {
+    let b = a * scattered(a.nrows(), 1);
+    let mut shares = InProcess::run(ranks, |comm| {
+        let matrix = share(comm, a);
+        let own = matrix.own_rows();
+        let mut solver = options(own.clone()).build_on(comm, matrix).unwrap();
+        solver.solve_on(comm, &b.as_slice()[own]).unwrap()
+    });
+    let x = DVector::from_vec(shares.iter().flat_map(|(x, _)| x.clone()).collect());
+    assert!((&b - a * x).norm() <= 1.01e-8 * b.norm());
+    shares.remove(0).1
 }

@@ -1,7 +1,7 @@
 //! A basis for each trace of a chain.
 
-use crate::aitken::sums::sum_scalars;
 use crate::aitken::sweeps::{Chain, Strips};
+use crate::distributed::sum_scalars;
 use dd_kernels::scrambled;
 use dd_traits::{Communicator, Error, Scalar, TraceBasis};
 use rayon::prelude::*;

@@ -32,6 +32,7 @@ pub const METHODS: Names<Method> = &[
         Method::Aitken,
         "Aitken–Schwarz: direct for a model, and else in a basis learnt from the traces",
     ),
+    method(Method::Direct, "The sparse direct solver"),
 ];
 
 pub const COARSE_SPACES: Names<Coarse> = &[

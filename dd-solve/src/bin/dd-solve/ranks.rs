@@ -68,7 +68,7 @@ pub fn check_same(
     what: impl std::fmt::Display,
     facts: &[usize],
 ) -> Result<(), Fault> {
-    let differs = |&fact: &usize| comm.any(largest(comm, fact as f64) != fact as f64);
+    let differs = |&fact: &usize| comm.any(comm.greatest(fact as f64) != fact as f64);
     if facts.iter().any(differs) {
         return Err(format!(
             "{what}: the ranks read different files; give every machine the same copy"
@@ -76,10 +76,6 @@ pub fn check_same(
         .into());
     }
     Ok(())
-}
-
-pub fn largest(comm: &dyn Communicator, value: f64) -> f64 {
-    comm.gather(value).into_iter().fold(value, f64::max)
 }
 
 /// All ranks' values in turn on rank 0, and nothing on the others.

@@ -5,7 +5,6 @@ use crate::engine::Engine;
 use crate::fault::Fault;
 use crate::knowledge::Knowledge;
 use crate::placement::{Moves, Placement};
-use crate::ranks::largest;
 use crate::shares::Shares;
 use crate::traffic::Meter;
 use crate::{progress, resources};
@@ -18,10 +17,7 @@ use std::time::Instant;
 
 /// The solver that the options describe, but for those that name a file.
 pub fn builder<T: Scalar>(options: &Options) -> SolverBuilder<T> {
-    let builder = Solver::builder()
-        .krylov(options.krylov.into())
-        .rtol(options.rtol)
-        .atol(options.atol);
+    let builder = Solver::builder().rtol(options.rtol).atol(options.atol);
     let mut builder = builder.max_iterations(options.max_iterations);
     macro_rules! set_if_given {
         ($($name:ident),*) => {$(
@@ -40,6 +36,9 @@ pub fn builder<T: Scalar>(options: &Options) -> SolverBuilder<T> {
         restart,
         max_memory
     );
+    if let Some(iteration) = options.krylov {
+        builder = builder.krylov(iteration.into());
+    }
     if let Some(deadline) = resources::deadline(options) {
         builder = builder.deadline(deadline);
     }
@@ -130,7 +129,7 @@ pub fn solve<'a, T: Scalar>(
             Err(SolveError::NotConverged { x, report }) => (x, *report),
             Err(other) => return Err(other.to_string().into()),
         };
-        report.setup_seconds = largest(comm, report.setup_seconds + placing_seconds);
+        report.setup_seconds = comm.greatest(report.setup_seconds + placing_seconds);
         traffic = meter.per_iteration();
         solutions.extend(moves.backward(x)?);
         reports.push(report);

@@ -1,6 +1,5 @@
 //! What an iteration sends.
 
-use crate::ranks::largest;
 use dd_solve::algebraic::{Communicator, Counting, Traffic};
 use serde_json::{Value, json};
 
@@ -36,13 +35,14 @@ impl<'a> Meter<'a> {
         if self.iterations == 0 || self.comm.size() == 1 {
             return Value::Null;
         }
-        let mean = |count: usize| largest(self.comm, count as f64 / self.iterations as f64);
+        let comm: &dyn Communicator = self.comm;
+        let mean = |count: usize| comm.greatest(count as f64 / self.iterations as f64);
         json!({
             "reductions": mean(self.traffic.reductions),
             "exchanges": mean(self.traffic.exchanges),
             "messages": mean(self.traffic.messages),
             "bytes": mean(self.traffic.bytes),
-            "partners": largest(self.comm, self.traffic.partners as f64) as usize,
+            "partners": comm.greatest(self.traffic.partners as f64) as usize,
         })
     }
 }

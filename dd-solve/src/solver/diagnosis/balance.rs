@@ -1,47 +1,52 @@
-//! Undoing a scaling of the rows or columns.
+//! Undoing a shuffle of the equations, and a scaling of the rows or columns.
 //!
 //! Aggregates rest on the constant being a near-null vector of A and of Aᴴ. A scaling hides that.
 
 use super::block_size::constants_cancel;
+use super::equations::matched_rows;
 use dd_algebraic::*;
 use dd_kernels::{memory, vector};
+use std::convert::identity;
 use std::ops::DerefMut;
 use std::sync::Arc;
 
 /// A vector is near-null if A v is below this share of its diagonal terms in the mean.
 const NEAR_NULL: f64 = 0.03;
 const SMOOTHING_STEPS: usize = 12;
+/// The ratio of two components' diagonals from which they get scales of their own.
+const UNLIKE_UNITS: f64 = 100.0;
 
-/// Positive diagonals U and V such that the rows and the columns of U A V sum to nearly zero.
+/// An order P of the equations and positive diagonals U and V, such that U P A V has its large entries on the
+/// diagonal, and its rows and columns sum to nearly zero.
 #[derive(Clone)]
 pub struct Balance {
-    left: Arc<[f64]>,
-    right: Arc<[f64]>,
+    equations: Option<Arc<[u32]>>,
+    scales: Option<[Arc<[f64]>; 2]>,
 }
 
 impl Balance {
-    /// `None` if the constant serves already, or no better vector is found.
+    /// `None` if the matrix serves as it is, or nothing better is found.
     pub fn find<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Option<Self> {
-        let rows_cancel = constants_cancel(comm, matrix, 1);
-        let general = matrix.symmetry(comm) == Symmetry::General;
-        if rows_cancel && !(general && matrix.row_weights().is_some()) {
-            return None;
-        }
-        let right = if rows_cancel {
-            None
-        } else {
-            near_null_vector(comm, matrix)
-        };
-        let left = if general {
-            near_null_vector(comm, &matrix.adjoint(comm))
-        } else {
-            right.clone()
-        };
-        let ones = || vec![1.0; matrix.owned_rows()];
-        (left.is_some() || right.is_some()).then(|| Self {
-            left: left.unwrap_or_else(ones).into(),
-            right: right.unwrap_or_else(ones).into(),
+        let equations = matched_rows(comm, matrix);
+        let moved = equations
+            .as_ref()
+            .map(|order| matrix.with_equations(comm, order));
+        let scales = scales(comm, moved.as_ref().unwrap_or(matrix));
+        (equations.is_some() || scales.is_some()).then(|| Self {
+            equations: equations.map(Arc::from),
+            scales: scales.map(|both| both.map(Arc::from)),
         })
+    }
+
+    /// What the user should know of it.
+    pub fn notes(&self) -> impl Iterator<Item = &'static str> + use<> {
+        let moved = "the method is built on the equations in another order, which has large entries on the diagonal";
+        let scaled = "the method is built on a rescaled matrix";
+        let notes = [
+            self.equations.as_ref().map(|_| moved),
+            self.scales.as_ref().map(|_| scaled),
+        ];
+        notes.into_iter().flatten()
     }
 
     pub fn apply_to<T: Scalar>(
@@ -49,26 +54,123 @@ impl Balance {
         comm: &dyn Communicator,
         matrix: &DistributedMatrix<T>,
     ) -> DistributedMatrix<T> {
-        matrix.scaled(comm, &self.left, &self.right)
+        let moved = self
+            .equations
+            .as_ref()
+            .map(|order| matrix.with_equations(comm, order));
+        match &self.scales {
+            Some([left, right]) => moved.as_ref().unwrap_or(matrix).scaled(comm, left, right),
+            None => moved.unwrap_or_else(|| matrix.clone()),
+        }
     }
 
     pub fn renumbered(&self, order: &[u32]) -> Self {
-        let [left, right] = [&self.left, &self.right]
-            .map(|scales| order.iter().map(|&old| scales[old as usize]).collect());
-        Self { left, right }
+        let moved_equations = |equations: &Arc<[u32]>| {
+            let mut new_indices = vec![0; order.len()];
+            (0..)
+                .zip(order)
+                .for_each(|(new, &old)| new_indices[old as usize] = new);
+            order
+                .iter()
+                .map(|&old| new_indices[equations[old as usize] as usize])
+                .collect()
+        };
+        let moved_scales =
+            |scales: &Arc<[f64]>| order.iter().map(|&old| scales[old as usize]).collect();
+        Self {
+            equations: self.equations.as_ref().map(moved_equations),
+            scales: self
+                .scales
+                .as_ref()
+                .map(|both| both.each_ref().map(moved_scales)),
+        }
     }
 
-    /// V M⁻¹ U, for a method that was built on U A V.
-    pub fn around<T: Scalar, M>(&self, method: M) -> impl Preconditioner<T> + use<T, M>
+    /// V M⁻¹ U P, for a method that was built on U P A V with so many `rows`.
+    pub fn around<T: Scalar, M>(&self, method: M, rows: usize) -> impl Preconditioner<T> + use<T, M>
     where
         M: DerefMut<Target: Preconditioner<T>> + Send,
     {
         Unbalanced {
             balance: self.clone(),
             method,
-            input: memory::zeros(self.left.len()),
+            input: memory::zeros(rows),
         }
     }
+
+    /// `balanced` = U P `rhs`.
+    fn take_equations<T: Scalar>(&self, rhs: &[T], balanced: &mut [T]) {
+        vector::update(balanced, |row, value| {
+            let old = self
+                .equations
+                .as_ref()
+                .map_or(row, |order| order[row] as usize);
+            *value = rhs[old].times(self.scales.as_ref().map_or(1.0, |[left, _]| left[row]));
+        });
+    }
+
+    /// Multiplies each unknown by `factor` of its entry in V.
+    fn scale_unknowns<T: Scalar>(&self, x: &mut [T], factor: impl Fn(f64) -> f64 + Sync) {
+        if let Some([_, right]) = &self.scales {
+            vector::update_with(x, right, |x, scale| *x = x.times(factor(scale)));
+        }
+    }
+}
+
+/// U and V. `None` if the constant serves already, or no better vector is found.
+fn scales<T: Scalar>(
+    comm: &dyn Communicator,
+    matrix: &DistributedMatrix<T>,
+) -> Option<[Vec<f64>; 2]> {
+    let rows_cancel = constants_cancel(comm, matrix, 1);
+    let general = matrix.symmetry(comm) == Symmetry::General;
+    if rows_cancel && !(general && matrix.row_weights().is_some()) {
+        return None;
+    }
+    let ones = || vec![1.0; matrix.owned_rows()];
+    if general && let Some(units) = component_units(comm, matrix) {
+        return Some([ones(), units]);
+    }
+    let right = if rows_cancel {
+        None
+    } else {
+        near_null_vector(comm, matrix)
+    };
+    let left = if general {
+        near_null_vector(comm, &matrix.adjoint(comm))
+    } else {
+        right.clone()
+    };
+    (left.is_some() || right.is_some())
+        .then(|| [left, right].map(|found| found.unwrap_or_else(ones)))
+}
+
+/// A scale for each unknown, if those of a node have very different units, as a pressure and a saturation do.
+fn component_units<T: Scalar>(
+    comm: &dyn Communicator,
+    matrix: &DistributedMatrix<T>,
+) -> Option<Vec<f64>> {
+    let width = Some(matrix.block_size()).filter(|&width| width > 1)?;
+    // Sums of whole exponents do not depend on their order.
+    let mut exponents = vec![[0.0; 2]; width];
+    for (row, entry) in matrix
+        .diagonal()
+        .into_iter()
+        .enumerate()
+        .filter(|entry| entry.1 != T::ZERO)
+    {
+        exponents[row % width][0] += entry.magnitude().log2().round();
+        exponents[row % width][1] += 1.0;
+    }
+    comm.sum(exponents.as_flattened_mut());
+    let units: Vec<f64> = exponents
+        .iter()
+        .map(|[sum, count]| (-sum / count.max(1.0)).round().exp2())
+        .collect();
+    let differ = units
+        .iter()
+        .any(|one| units.iter().any(|other| one / other > UNLIKE_UNITS));
+    differ.then(|| memory::from_fn(matrix.owned_rows(), |row| units[row % width]))
 }
 
 /// A positive vector that `matrix` maps much nearer to zero than the constant: the best of the
@@ -126,21 +228,15 @@ impl<T: Scalar, M: DerefMut<Target: Preconditioner<T>> + Send> Preconditioner<T>
     }
 
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
-        vector::update(&mut self.input, |i, input| {
-            *input = r[i].times(self.balance.left[i])
-        });
+        self.balance.take_equations(r, &mut self.input);
         self.method.apply(comm, &self.input, z);
-        vector::update_with(z, &self.balance.right, |z, scale| *z = z.times(scale));
+        self.balance.scale_unknowns(z, identity);
     }
 
     fn prepare_start(&mut self, comm: &dyn Communicator, b: &[T], x: &mut [T]) {
-        vector::update(&mut self.input, |i, input| {
-            *input = b[i].times(self.balance.left[i])
-        });
-        vector::update_with(x, &self.balance.right, |x, scale| {
-            *x = x.times(scale.recip())
-        });
+        self.balance.take_equations(b, &mut self.input);
+        self.balance.scale_unknowns(x, f64::recip);
         self.method.prepare_start(comm, &self.input, x);
-        vector::update_with(x, &self.balance.right, |x, scale| *x = x.times(scale));
+        self.balance.scale_unknowns(x, identity);
     }
 }

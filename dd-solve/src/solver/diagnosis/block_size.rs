@@ -1,12 +1,12 @@
 //! Reading the number of components, and their order, off a matrix.
 
+use super::sample::in_most_rows;
 use dd_algebraic::{Communicator, DistributedMatrix, LinearOperator, Scalar};
 use dd_kernels::memory;
 use std::collections::HashSet;
 
 /// Entries cancel if their sum is below this share of their sizes.
-const CANCELLED: f64 = 0.01;
-const SAMPLED_ROWS: usize = 1000;
+pub(super) const CANCELLED: f64 = 0.01;
 const MOST_COMPONENTS: usize = 6;
 
 /// The largest usual block size for which each component's constant is a near-null vector, or 1.
@@ -97,26 +97,4 @@ fn components_cancel<T: Scalar>(entries: impl Iterator<Item = (usize, T)>) -> bo
         .zip(sizes)
         .all(|(&left, size)| left < CANCELLED * size + rounding)
         && CANCELLED * left.iter().sum::<f64>() < total + rounding
-}
-
-/// Whether `test` holds in most of the sampled rows for which it has an answer.
-fn in_most_rows<T: Scalar>(
-    comm: &dyn Communicator,
-    matrix: &DistributedMatrix<T>,
-    test: impl Fn(usize) -> Option<bool>,
-) -> bool {
-    let stride = matrix.total_rows() / SAMPLED_ROWS + 1;
-    let own = matrix.own_rows();
-    // An even stride could fall in step with a grid.
-    let jitter = |k: usize| (dd_kernels::scrambled(k, 6).to_bits() >> 8) as usize % stride;
-    let sampled = (own.start / stride..own.end.div_ceil(stride)).map(|k| k * stride + jitter(k));
-    let mut votes = [0.0; 2];
-    for holds in sampled
-        .filter(|row| own.contains(row))
-        .filter_map(|row| test(row - own.start))
-    {
-        votes[usize::from(holds)] += 1.0;
-    }
-    comm.sum(&mut votes);
-    votes[1] > votes[0]
 }

@@ -2,8 +2,14 @@
 
 mod balance;
 mod block_size;
+mod equations;
+mod row_sums;
+mod sample;
 mod shape;
 
 pub(super) use balance::Balance;
-pub(super) use block_size::{detect_block_size, interleaving};
-pub(super) use shape::{has_extreme_diagonal, has_saddle, is_flat};
+pub(super) use block_size::{constants_cancel, detect_block_size, interleaving};
+pub(super) use row_sums::{
+    elliptic_component, has_opposed_couplings, has_waves, is_well_conditioned, null_constants,
+};
+pub(super) use shape::{has_extreme_diagonal, has_saddle, is_expander, is_flat, is_thin};

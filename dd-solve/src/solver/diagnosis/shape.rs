@@ -1,10 +1,19 @@
 //! The kind of a matrix's graph and of its diagonal.
 
+use super::row_sums::has_opposed_couplings;
+use super::sample::in_most_rows;
 use dd_algebraic::*;
 
 /// Groups of 64 nodes lose less than this share of their coupling in 2D, and more in 3D.
 const FLAT_CUT_SHARE: f64 = 0.2;
 const ROUNDS_FOR_64_NODES: usize = 6;
+/// On a mesh, a ball of this many times a row's entries has fewer neighbours than members, by this factor.
+const BALL_IN_ROWS: usize = 300;
+const MESH_EXPANSION: f64 = 0.8;
+/// A smaller ball does not tell a mesh from a random graph.
+const SMALLEST_BALL: usize = 1024;
+/// Most rows of a tree have at most so many entries.
+const THIN_ROW: usize = 4;
 
 /// Whether the graph of `matrix`, whose nodes `tree` merges, is like that of a two-dimensional mesh. It is
 /// told sooner from a `graph` that holds all the coupling.
@@ -22,12 +31,38 @@ pub fn is_flat<T: Scalar>(
     Ok(share < FLAT_CUT_SHARE)
 }
 
-/// Whether the diagonal has zeros or both signs, as that of a saddle-point system does.
-pub fn has_saddle<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> bool {
+/// Whether `matrix` is like the Laplacian of a graph with no small separators.
+pub fn is_expander<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> bool {
+    let rows = matrix.total_rows();
+    let size = (BALL_IN_ROWS * comm.total(matrix.owned_entries()) / rows.max(1))
+        .max(SMALLEST_BALL)
+        .min(rows / 8);
+    size >= SMALLEST_BALL
+        && has_opposed_couplings(comm, matrix, 0.01)
+        && matrix.expansion(comm, size) > MESH_EXPANSION
+}
+
+/// Whether its rows are as short as those of a chain or a tree.
+pub fn is_thin<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> bool {
+    in_most_rows(comm, matrix, |row| {
+        let entries = matrix.row(row).count();
+        (entries > 1).then_some(entries <= THIN_ROW)
+    })
+}
+
+/// Whether the diagonal has zeros or both signs, as that of a saddle-point system does. The unknowns of the
+/// `border` do not count.
+pub fn has_saddle<T: Scalar>(
+    comm: &dyn Communicator,
+    matrix: &DistributedMatrix<T>,
+    border: &[usize],
+) -> bool {
     let diagonal = matrix.diagonal();
-    [1.0, -1.0]
-        .into_iter()
-        .all(|sign| comm.any(diagonal.iter().any(|entry| sign * entry.re() <= 0.0)))
+    let has_no = |sign: f64| {
+        let mut entries = matrix.own_rows().zip(&diagonal);
+        comm.any(entries.any(|(row, entry)| sign * entry.re() <= 0.0 && !border.contains(&row)))
+    };
+    has_no(1.0) && has_no(-1.0)
 }
 
 /// Whether a diagonal entry is so near the end of the type's range that an inverse may leave it.

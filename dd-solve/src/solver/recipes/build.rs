@@ -3,7 +3,7 @@
 use super::built::{Built, Reusable};
 use super::context::Context;
 use super::plan::Recipe;
-use super::{direct, schwarz, traces};
+use super::{bordered, direct, pressure, schwarz, traces};
 use crate::solver::names::Phase;
 use crate::solver::report::Level;
 use dd_algebraic::*;
@@ -25,18 +25,11 @@ pub fn build<T: Scalar>(
     if system.block_size() > 1 && !options.block_size.is_given() {
         context.note(format!("each node has {} unknowns", system.block_size()));
     }
-    if system.balance.is_some() {
-        context.note("the method is built on a rescaled matrix, whose rows sum to nearly zero");
+    for note in system.balance.iter().flat_map(|balance| balance.notes()) {
+        context.note(note);
     }
     let matrix_bytes = system.matrix().map_or(0, |matrix| matrix.bytes());
-    // With an overlap of everything, each part holds the whole matrix.
-    let parts = system
-        .graph
-        .as_ref()
-        .and_then(|graph| graph.partition.as_ref());
-    let is_everything = context.plan.sizes.overlap >= comm.total(system.rows());
-    let copies = parts.filter(|_| is_everything).map_or(1, Partition::parts);
-    let least = copies * matrix_bytes + FEWEST_VECTORS * system.rows() * size_of::<T>();
+    let least = matrix_bytes + FEWEST_VECTORS * system.rows() * size_of::<T>();
     // Parts that are reused hold their memory already.
     context.guard.admit(
         comm,
@@ -49,7 +42,10 @@ pub fn build<T: Scalar>(
     ) {
         (Recipe::Direct, _) => return direct::whole(context, reusable.finest),
         (Recipe::Schwarz, _) => return schwarz::build(context, reusable),
+        (Recipe::Bordered, _) => return bordered::build(context),
+        (Recipe::Pressure(component), _) => return pressure::build(context, component, reusable),
         (Recipe::Traces, _) => return traces::build(context),
+        (Recipe::Jacobi, _) => ("jacobi", Box::new(Jacobi::new(system.matrix()?))),
         (Recipe::Own, Some(make)) => {
             context.begin(Phase::Factors);
             (

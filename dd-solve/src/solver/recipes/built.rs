@@ -44,9 +44,14 @@ impl<T: Scalar> Built<T> {
         let operator = &*system.operator;
         match &system.balance {
             None => krylov.solve_monitored(comm, operator, method, b, x, monitor),
-            Some(balance) => {
-                krylov.solve_monitored(comm, operator, &mut balance.around(method), b, x, monitor)
-            }
+            Some(balance) => krylov.solve_monitored(
+                comm,
+                operator,
+                &mut balance.around(method, b.len()),
+                b,
+                x,
+                monitor,
+            ),
         }
     }
 

@@ -89,7 +89,12 @@ fn coarser_levels<T: Scalar>(
     mut aggregation: Option<Aggregation<T>>,
 ) -> Result<Multilevel<T>, Error> {
     let comm = context.comm;
-    let sizes = LevelSizes::COARSE;
+    let mut sizes = LevelSizes::COARSE;
+    if context.system.is_expander {
+        // Its levels lose unknowns, but hardly any entries.
+        sizes.degree = 0;
+        sizes.cycle = Cycle::V;
+    }
     let correction = usual_correction(Sweep::COLOURED, context.options.uses_cg());
     let mut levels = Multilevel::builder(matrix);
     while let Some(aggregation) = &mut aggregation {
@@ -203,7 +208,7 @@ fn aggregation_if_large<T: Scalar>(
 
 /// A rounded basis would hold a null vector only nearly, and a method on traces needs exact steps.
 fn basis_precision<T: Scalar>(context: &Context<T>) -> Precision {
-    if context.system.is_singular || context.plan.recipe == Recipe::Traces {
+    if context.system.is_singular() || context.plan.recipe == Recipe::Traces {
         Precision::Full
     } else {
         context.plan.precision

@@ -2,7 +2,7 @@
 
 use super::built::Built;
 use super::context::Context;
-use crate::solver::names::Phase;
+use crate::solver::names::{Method, Phase};
 use crate::solver::report::Level;
 use dd_algebraic::*;
 use dd_kernels::{memory, scrambled, vector};
@@ -18,11 +18,15 @@ pub fn whole<T: Scalar>(
     context.begin(Phase::Factors);
     let method = match earlier {
         Some(mut method) => method.refactor(comm, matrix).map(|()| method)?,
-        None => Schwarz::undivided(
-            comm,
-            matrix,
-            LocalProblem::new(Dirichlet, context.sparse_direct(Precision::Full)),
-        )?,
+        None => {
+            // Rounded factors would fail at their last pivot.
+            let precision = match context.system.is_singular() {
+                true => Precision::Full,
+                false => context.plan.precision,
+            };
+            let problem = LocalProblem::new(Dirichlet, context.local_solver(precision));
+            Schwarz::undivided(comm, matrix, problem)?
+        }
     };
     context
         .description
@@ -46,17 +50,19 @@ pub fn described<T: Scalar>(context: &mut Context<T>, mut method: Schwarz<T>) ->
     if system.is_matrix_free {
         context.note("the stand-in is factored whole, as the preconditioner");
         return Built::OneLevel(Box::new(method));
-    } else if options.method.is_given() {
+    } else if options.method.is_given() && options.method() != Method::Direct {
         context.note("there is one subdomain, so this is a direct solve");
     }
-    if comm.any(!method.regularized().is_empty()) && !system.is_singular {
+    if comm.any(!method.regularized().is_empty()) && !system.is_singular() {
         context.note("the matrix is singular to working precision, so any solution is one of many; declare its null space");
-    } else if !system.is_singular {
+    } else if !system.is_singular() {
         context.description.amplification = Some(match &system.balance {
             None => amplification(comm, &*system.operator, &mut method),
-            Some(balance) => {
-                amplification(comm, &*system.operator, &mut balance.around(&mut method))
-            }
+            Some(balance) => amplification(
+                comm,
+                &*system.operator,
+                &mut balance.around(&mut method, system.rows()),
+            ),
         });
     }
     Built::OneLevel(Box::new(method))
@@ -81,7 +87,7 @@ fn amplification<T: Scalar>(
     (squares[0] / squares[1]).sqrt()
 }
 
-/// The solver of the coarsest `matrix`. With a declared null space it factors A₀ + √ε diag(A₀).
+/// The solver of the coarsest `matrix`. With a known null space it factors A₀ + √ε diag(A₀).
 ///
 /// Rounding leaves a singular coarse matrix with a tiny pivot, which may pass for a true one. Its inverse
 /// would then swamp the iterate with a null vector, and the digits lost to that never come back.
@@ -91,7 +97,7 @@ pub fn coarsest<T: Scalar>(
 ) -> Result<Schwarz<T>, Error> {
     context.begin(Phase::Factors);
     let solver = context.sparse_direct(Precision::Full);
-    let problem = match context.system.is_singular {
+    let problem = match context.system.is_singular() {
         true => LocalProblem::new(RaisedDiagonal, solver),
         false => LocalProblem::new(Dirichlet, solver),
     };

@@ -1,11 +1,15 @@
 //! Each method that the solver can run, composed from the public parts of `dd-algebraic`.
 
+mod bordered;
 mod build;
 mod built;
 mod coarse;
 mod context;
+pub(super) mod cost;
 mod direct;
+mod nested;
 mod plan;
+mod pressure;
 mod schwarz;
 mod traces;
 

@@ -1,6 +1,9 @@
 //! A recipe with its sizes.
 
-use dd_algebraic::{LevelSizes, Precision};
+use crate::solver::names::{Coarse, Method};
+use crate::solver::options::{Options, Space};
+use crate::solver::system::System;
+use dd_algebraic::{LevelSizes, Precision, Scalar};
 use std::fmt;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -9,12 +12,25 @@ pub enum Recipe {
     Direct,
     /// A sweep, with any coarse levels.
     Schwarz,
+    /// The diagonal.
+    Jacobi,
+    /// The default method, with a few dense rows and columns split off.
+    Bordered,
+    /// A sweep, after the default method on this one component.
+    Pressure(usize),
     /// An iteration on the subdomain vectors or the traces of a splitting.
     Traces,
     /// The user's preconditioner.
     Own,
     /// No preconditioner, for an operator of which nothing else is known.
     Plain,
+}
+
+impl Recipe {
+    /// Whether it cuts the system's graph.
+    pub fn has_subdomains(self) -> bool {
+        matches!(self, Self::Schwarz | Self::Pressure(_) | Self::Traces)
+    }
 }
 
 /// What the solver chooses for the finest level.
@@ -37,6 +53,49 @@ pub enum Learning {
     Done,
 }
 
+impl Plan {
+    /// A `recipe` with the sizes that suit the system and the user's options.
+    pub fn usual<T: Scalar>(recipe: Recipe, options: &Options<T>, system: &System<T>) -> Self {
+        Self {
+            recipe,
+            sizes: usual_sizes(options, system),
+            with_coarse: match options.space.peek() {
+                None => system.entries.is_some() && !options.preconditioner.is_given(),
+                Some(space) => !matches!(space, Space::Named(Coarse::None)),
+            },
+            with_robin: true,
+            learning: Learning::Never,
+            precision: match options.precision.peek() {
+                _ if !options.is_flexible() => Precision::Full,
+                given => given.copied().unwrap_or(Precision::Single),
+            },
+        }
+    }
+}
+
+fn usual_sizes<T: Scalar>(options: &Options<T>, system: &System<T>) -> LevelSizes {
+    let is_flat = system.graph().is_ok_and(|graph| graph.is_flat) && !system.is_expander;
+    let mut sizes = if is_flat {
+        LevelSizes::FLAT
+    } else {
+        LevelSizes::BULKY
+    };
+    if !options.is_automatic() || options.cut.is_given() {
+        // Given subdomains take no rounds.
+        sizes.subdomain_rounds = if options.cut.is_given() { 0 } else { 8 };
+        sizes.overlap = usize::from(options.method() != Method::TwoLagrange);
+    } else if is_flat && system.block_size() > 1 {
+        // A node with several unknowns makes a factor wider, so such subdomains get half the nodes.
+        sizes.subdomain_rounds -= 1;
+    }
+    if system.is_expander {
+        // Smoothed aggregates would all touch each other.
+        sizes.degree = 0;
+    }
+    sizes.overlap = options.overlap.peek().copied().unwrap_or(sizes.overlap);
+    sizes
+}
+
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let LevelSizes {
@@ -44,9 +103,14 @@ impl fmt::Display for Plan {
             overlap,
             ..
         } = self.sizes;
-        if self.recipe == Recipe::Direct {
-            return f.write_str("a direct solve");
-        } else if !self.with_robin {
+        match self.recipe {
+            Recipe::Direct => return f.write_str("a direct solve"),
+            Recipe::Jacobi => return f.write_str("Jacobi's method"),
+            Recipe::Bordered => return f.write_str("a Schur complement for the dense rows"),
+            Recipe::Pressure(_) => return f.write_str("a coarse space of one component"),
+            _ => {}
+        }
+        if !self.with_robin {
             f.write_str("the Dirichlet condition, ")?;
         }
         if subdomain_rounds > 0 {

@@ -11,24 +11,8 @@ pub fn build<T: Scalar>(
     context: &mut Context<T>,
     reusable: Reusable<T>,
 ) -> Result<Built<T>, Error> {
-    let Context {
-        comm,
-        options,
-        system,
-        ..
-    } = *context;
-    let finest = match reusable.finest {
-        Some(mut finest) => {
-            context.begin(Phase::Factors);
-            finest.refactor(comm, system.matrix()?.clone())?;
-            finest
-        }
-        None => sweep(context)?,
-    };
-    context
-        .description
-        .levels
-        .push(Level::of(comm, &finest, context.layers()));
+    let Context { comm, options, .. } = *context;
+    let finest = finest(context, reusable.finest)?;
     let has_coarse = context.has_coarse(finest.subdomains());
     let is_built_in = !(options.has_own_condition() || options.local_solver.is_given());
     if is_built_in && finest.subdomains().total_count() == 1 {
@@ -55,6 +39,24 @@ pub fn build<T: Scalar>(
     Ok(Built::Multilevel(Box::new(TwoLevel::new(
         finest, coarse, correction,
     ))))
+}
+
+/// The sweep of the finest level, which it describes. An `earlier` one gets the new values.
+pub fn finest<T: Scalar>(
+    context: &mut Context<T>,
+    earlier: Option<Schwarz<T>>,
+) -> Result<Schwarz<T>, Error> {
+    let finest = match earlier {
+        Some(mut finest) => {
+            context.begin(Phase::Factors);
+            finest.refactor(context.comm, context.system.matrix()?.clone())?;
+            finest
+        }
+        None => sweep(context)?,
+    };
+    let level = Level::of(context.comm, &finest, context.layers());
+    context.description.levels.push(level);
+    Ok(finest)
 }
 
 fn sweep<T: Scalar>(context: &mut Context<T>) -> Result<Schwarz<T>, Error> {

@@ -27,7 +27,7 @@ pub fn build<T: Scalar>(context: &mut Context<T>) -> Result<Built<T>, Error> {
     let has_coarse = context.has_coarse(&subdomains);
     // One subdomain has no traces, and its operator is singular if the matrix is.
     if subdomains.total_count() == 1
-        && context.system.is_singular
+        && context.system.is_singular()
         && context.system.matrix().is_ok()
     {
         return direct::whole(context, None);

@@ -166,9 +166,9 @@ pub struct Options {
     #[arg(long, value_name = "THETA", help_heading = "Method")]
     pub robin_parameter: Option<f64>,
 
-    /// The outer iteration
-    #[arg(long, value_enum, default_value_t = Iteration::Gmres, help_heading = "Iteration")]
-    pub krylov: Iteration,
+    /// The outer iteration [default: gmres, or cg where the diagonal is preconditioner enough]
+    #[arg(long, value_enum, help_heading = "Iteration")]
+    pub krylov: Option<Iteration>,
     /// The tolerance on the residual, relative to the right-hand side
     #[arg(long, default_value = "1e-8", help_heading = "Iteration")]
     pub rtol: f64,

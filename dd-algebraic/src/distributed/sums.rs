@@ -3,7 +3,7 @@
 use dd_traits::{Communicator, Scalar};
 
 /// Replaces `values` by their sums over the processes, in one reduction. `parts` is workspace.
-pub(super) fn sum_scalars<T: Scalar>(
+pub(crate) fn sum_scalars<T: Scalar>(
     comm: &dyn Communicator,
     values: &mut [T],
     parts: &mut Vec<f64>,
