@@ -82,7 +82,7 @@ pub trait LocalFactors<T: Scalar>: Send {
         0
     }
 
-    /// The members whose operator was singular, so that a nearby one was factored.
+    /// The members whose operator was singular, so that its factors are not its inverse.
     fn regularized(&self) -> &[usize] {
         &[]
     }

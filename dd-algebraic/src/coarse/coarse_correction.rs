@@ -33,7 +33,7 @@ impl<T: Scalar> CoarseCorrection<T> {
     }
 
     /// The correction of `problem`, with a [direct solver](Schwarz::direct) for its matrix. If that is
-    /// singular, a nearby one is factored; [`CoarseProblem::check_basis`] tells whether the basis is at fault.
+    /// singular, its null pivots are replaced; [`CoarseProblem::check_basis`] tells whether the basis is at fault.
     ///
     /// # Errors
     /// If the factor does not fit in memory.

@@ -46,7 +46,7 @@ impl<T: Scalar> Factorization<T> {
         Ok(made)
     }
 
-    /// Factors a nearby matrix if this one is singular.
+    /// Replaces the null pivots of a singular matrix.
     pub(crate) fn regularizing(matrix: &CsrMatrix<T>) -> Result<Self, Error> {
         let batch = std::slice::from_ref(matrix);
         let factor = || SparseDirect::default().analyse(batch)?.factor(batch);

@@ -166,7 +166,7 @@ impl<T: Scalar> Schwarz<T> {
     }
 
     /// The numbers of this process's subdomains whose operator was singular, so that the local
-    /// solver factored a nearby one.
+    /// solver's factors are not its inverse.
     pub fn regularized(&self) -> Vec<usize> {
         let (first, batches) = (
             self.subdomains.numbers().start,

@@ -72,7 +72,7 @@ pub struct Level {
     pub sweep: Sweep,
     /// The steps that follow each other in the sweep.
     pub stages: usize,
-    /// The subdomains whose operator was singular, so that a nearby one was factored.
+    /// The subdomains whose operator was singular, so that its null pivots were replaced.
     pub regularized: usize,
     /// The space that gives the next level, and how its correction is applied.
     pub coarse_space: Option<String>,

@@ -104,7 +104,7 @@ pub fn coarsest<T: Scalar>(
     let method = Schwarz::undivided(context.comm, matrix, problem)?;
     let level = Level::of(context.comm, &method, None);
     if level.regularized > 0 {
-        context.note("the coarsest matrix is singular, so a nearby one is factored; its basis is dependent, or the system is singular");
+        context.note("the coarsest matrix is singular, so its null pivots are replaced; its basis is dependent, or the system is singular");
     }
     context.description.levels.push(level);
     Ok(method)
