@@ -5,6 +5,7 @@ mod bordered;
 mod coarse;
 mod decomposition;
 mod distributed;
+mod fields;
 #[cfg(all(debug_assertions, not(test)))]
 mod instances;
 mod krylov;
@@ -19,17 +20,18 @@ mod transmission;
 
 pub use bordered::Bordered;
 pub use coarse::{
-    CoarseCorrection, CoarseProblem, Correction, Gdsw, GenEo, GlobalVectors, ModeAggregation,
-    NearNullSpace, Nicolaides, SmoothedAggregation, TwoLevel,
+    CoarseCorrection, CoarseProblem, Correction, DiscreteGradient, Gdsw, GenEo, GlobalVectors,
+    ModeAggregation, NearNullSpace, Nicolaides, SmoothedAggregation, Ties, TwoLevel,
 };
 pub use decomposition::{
-    CouplingGraph, CrossPoint, Decomposition, InterfaceGraph, InterfaceNode, MergeTree, Partition,
-    SubdomainGraph, Subdomains,
+    CouplingGraph, CrossPoint, Decomposition, InterfaceGraph, InterfaceNode, MergeTree, Nodes,
+    Partition, SubdomainGraph, Subdomains,
 };
 pub use distributed::{
     Counting, DistributedMatrix, InProcess, RectangularMatrix, Redistributed, Redistribution,
     Traffic,
 };
+pub use fields::{BlockMethod, BlockShape, Commutator, Fields, SaddlePoint, Scaled};
 pub use krylov::{GmresVariant, InnerSolve, Krylov, KrylovMethod, NullSpace, TraceSystem};
 pub use multilevel::{Aggregation, Cycle, LevelSizes, Multilevel, MultilevelBuilder};
 pub use splitting::{

@@ -18,7 +18,7 @@ pub mod spectral;
 pub use coarse::{CoarseMesh, StripSpace};
 pub use differences::{FiniteDifferences, Scaling};
 pub use elements::{
-    BackwardEuler, Degree, Discretization, Elasticity, FiniteElements, Region, Unknowns,
+    BackwardEuler, Degree, Discretization, Elasticity, FiniteElements, Region, Unknowns, von_mises,
 };
 pub use error::Error;
 pub use grid::{Axis, AxisFactor, BoxPartition, BoxSide, Grid, Lattice};

@@ -39,7 +39,7 @@ pub use shared_slice::SharedSlice;
 #[doc(hidden)]
 pub use signals::with_signals_guarded;
 #[doc(hidden)]
-pub use sparse::{Accumulator, BlockCutter, Csr, Indicators, RowBuffer, TallMatrix};
+pub use sparse::{Accumulator, BlockCutter, ColumnNodes, Csr, Indicators, RowBuffer, TallMatrix};
 
 /// A number in [−1, −½] ∪ [½, 1] that depends only on `index` and `seed`, and looks random.
 ///

@@ -137,6 +137,31 @@ pub trait Smoother<T: Scalar>: Preconditioner<T> {
     }
 }
 
+/// So methods can be stacked in a loop.
+impl<T: Scalar> Preconditioner<T> for Box<dyn Smoother<T>> {
+    fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
+        (**self).apply(comm, r, z);
+    }
+
+    fn fixed_rows(&self) -> Option<usize> {
+        (**self).fixed_rows()
+    }
+
+    fn check_rows(&self, rows: usize) -> Result<(), Error> {
+        (**self).check_rows(rows)
+    }
+
+    fn prepare_start(&mut self, comm: &dyn Communicator, b: &[T], x: &mut [T]) {
+        (**self).prepare_start(comm, b, x);
+    }
+}
+
+impl<T: Scalar> Smoother<T> for Box<dyn Smoother<T>> {
+    fn smooth(&mut self, comm: &dyn Communicator, direction: Direction, b: &[T], x: &mut [T]) {
+        (**self).smooth(comm, direction, b, x);
+    }
+}
+
 /// The order in which a [`Smoother`] takes its steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {

@@ -1,8 +1,8 @@
 //! The rows of a coarse basis, between global and local column numbers.
 
-use crate::distributed::{DistributedMatrix, Numbering, fetch_rows};
-use dd_kernels::{Csr, parallel, vector};
-use dd_traits::{BasisRows, Communicator, Error, Scalar};
+use crate::distributed::Numbering;
+use dd_kernels::{ColumnNodes, Csr, parallel, vector};
+use dd_traits::{BasisRows, Error, Scalar};
 
 const PIECE: usize = 1 << 16;
 
@@ -78,24 +78,10 @@ pub(super) fn globalized<T: Scalar>(rows: Csr<T>, coarse: &Numbering) -> BasisRo
     }
 }
 
-/// Appends the rows of `basis` for the ghosts of `matrix`, so that the two can be multiplied.
-pub(super) fn append_ghost_rows<T: Scalar>(
-    comm: &dyn Communicator,
-    matrix: &DistributedMatrix<T>,
-    basis: &mut Csr<T>,
-    coarse: &mut Numbering,
-) {
-    let describe = |row, entries: &mut Vec<_>| {
-        entries.extend(basis.row(row).map(|(k, value)| (coarse.global(k), value)))
-    };
-    for row in fetch_rows(
-        comm,
-        matrix.numbering(),
-        matrix.numbering().ghosts(),
-        describe,
-    ) {
-        row.into_iter()
-            .for_each(|(column, value)| basis.push(coarse.insert(column), value));
-        basis.end_row();
-    }
+/// The nodes of the local columns of `coarse`, if they have a `block_size` that the kernels on nodes take.
+pub(super) fn column_nodes(coarse: &Numbering, block_size: usize) -> Option<ColumnNodes> {
+    ColumnNodes::new(
+        (0..coarse.extent()).map(|place| coarse.global(place)),
+        block_size,
+    )
 }

@@ -4,6 +4,7 @@ mod basis;
 mod coarse_correction;
 mod coarse_modes;
 mod correction;
+mod discrete_gradient;
 mod gdsw;
 mod global_vectors;
 mod gram;
@@ -15,9 +16,11 @@ mod pieces;
 mod problem;
 mod smoothed_aggregation;
 mod spectral;
+mod ties;
 
 pub use coarse_correction::CoarseCorrection;
 pub use correction::{Correction, TwoLevel};
+pub use discrete_gradient::DiscreteGradient;
 pub use gdsw::Gdsw;
 pub use global_vectors::GlobalVectors;
 pub use mode_aggregation::ModeAggregation;
@@ -26,5 +29,6 @@ pub use nicolaides::Nicolaides;
 pub use problem::CoarseProblem;
 pub use smoothed_aggregation::SmoothedAggregation;
 pub use spectral::GenEo;
+pub use ties::Ties;
 
 pub(crate) use correction::Step;

@@ -1,10 +1,10 @@
 //! Smoothed aggregates that hold given vectors.
 
 use super::NearNullSpace;
-use super::basis::{append_ghost_rows, globalized};
+use super::basis::{column_nodes, globalized};
 use super::smoothed_aggregation::jacobi_scale;
 use crate::decomposition::{Partition, Subdomains};
-use crate::distributed::{DistributedMatrix, Numbering};
+use crate::distributed::{DistributedMatrix, Numbering, append_ghost_rows};
 use dd_kernels::{Csr, parallel, vector};
 use dd_traits::nalgebra::DMatrix;
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, LinearOperator, Scalar, Symmetry};
@@ -78,12 +78,15 @@ impl<T: Scalar> ModeAggregation<T> {
         coarse: &mut Numbering,
     ) -> Csr<T> {
         let (rows, mut tentative) = (matrix.rows(), self.tentative.clone());
-        append_ghost_rows(comm, matrix, &mut tentative, coarse);
+        append_ghost_rows(comm, matrix.numbering(), &mut tentative, coarse);
         let (mut scales, sizes) = (rows.diagonal(), rows.absolute_sums());
         vector::update_with(&mut scales, &sizes, |scale, size| {
             *scale = jacobi_scale(*scale, size).times(4.0 / 3.0)
         });
-        rows.smoothed(&tentative, coarse.extent(), &scales)
+        match column_nodes(coarse, self.coarse_modes.vectors().ncols()) {
+            Some(nodes) => rows.smoothed_by_nodes(&tentative, &scales, &nodes),
+            None => rows.smoothed(&tentative, coarse.extent(), &scales),
+        }
     }
 }
 

@@ -1,7 +1,10 @@
 //! The vectors that cost an operator almost no energy.
 
 use dd_traits::nalgebra::DMatrix;
-use dd_traits::{Error, Scalar};
+use dd_traits::{Communicator, Error, Scalar};
+
+/// Translations are looked for among so many of the first vectors.
+const MOST_TRANSLATIONS: usize = 12;
 
 /// This process's rows of a few vectors z with A z ≈ 0 away from the boundary.
 ///
@@ -44,22 +47,54 @@ impl<T: Scalar> NearNullSpace<T> {
     /// Unless there are 2 or 3 columns of finite numbers.
     pub fn rigid_body_modes(coordinates: &DMatrix<f64>) -> Result<Self, Error> {
         let (nodes, dimension) = coordinates.shape();
-        let planes: &[(usize, usize)] = match dimension {
-            2 => &[(0, 1)],
-            3 => &[(0, 1), (1, 2), (2, 0)],
-            _ => {
-                let problem =
-                    format!("they have {dimension} columns; give a row of 2 or 3 for each node");
-                return Err(Error::invalid("coordinates", problem));
-            }
-        };
-        check_finite("the array of coordinates", coordinates)?;
-        let translations = Self::constants(nodes * dimension, dimension).vectors;
+        check_coordinates(coordinates)?;
+        let components: Vec<u8> = (0..nodes * dimension)
+            .map(|row| (row % dimension) as u8)
+            .collect();
+        let positions = DMatrix::from_fn(components.len(), dimension, |row, axis| {
+            coordinates[(row / dimension, axis)]
+        });
+        Self::rigid_motions(&components, &positions)
+    }
+
+    /// One constant for each of `width` components, for unknowns that have these `components`.
+    pub fn of_components(components: &[u8], width: usize) -> Self {
+        let entry =
+            |row: usize, component| T::of(f64::from(usize::from(components[row]) == component));
+        Self {
+            vectors: DMatrix::from_fn(components.len(), width, entry),
+        }
+    }
+
+    /// The [rigid body modes](Self::rigid_body_modes) for unknowns in any order, some of which may be removed. Each is
+    /// the displacement along the axis that its component names, of the point in its row of `positions`.
+    ///
+    /// # Errors
+    /// Unless there are 2 or 3 columns of finite numbers, a row for each unknown, and a column for each component.
+    pub fn rigid_motions(components: &[u8], positions: &DMatrix<f64>) -> Result<Self, Error> {
+        let (rows, dimension) = positions.shape();
+        check_coordinates(positions)?;
+        let planes = &[(0, 1), (1, 2), (2, 0)][..2 * dimension - 3];
+        Error::check_length("the positions", components.len(), rows)?;
+
+        if let Some(component) = components
+            .iter()
+            .find(|&&component| usize::from(component) >= dimension)
+        {
+            let problem = format!(
+                "they have {dimension} columns, so component {component} is no displacement"
+            );
+            return Err(Error::invalid("coordinates", problem));
+        }
+        let translations = Self::of_components(components, dimension).vectors;
         let mut vectors = translations.resize_horizontally(dimension + planes.len(), T::ZERO);
         for (rotation, &(from, to)) in (dimension..).zip(planes) {
-            for node in 0..nodes {
-                vectors[(node * dimension + from, rotation)] = T::of(-coordinates[(node, to)]);
-                vectors[(node * dimension + to, rotation)] = T::of(coordinates[(node, from)]);
+            for (row, &component) in components.iter().enumerate() {
+                if usize::from(component) == from {
+                    vectors[(row, rotation)] = T::of(-positions[(row, to)]);
+                } else if usize::from(component) == to {
+                    vectors[(row, rotation)] = T::of(positions[(row, from)]);
+                }
             }
         }
         Self::from_vectors(vectors)
@@ -79,10 +114,47 @@ impl<T: Scalar> NearNullSpace<T> {
         check_finite("the near-null space", &vectors).map(|()| Self { vectors })
     }
 
+    /// The component of each unknown, if two or more of the vectors are translations. Those have one value wherever
+    /// they are not zero, and share out the unknowns among them.
+    pub fn components(&self, comm: &dyn Communicator) -> Option<Vec<u8>> {
+        const NONE: u8 = u8::MAX;
+        let mut components = vec![NONE; self.vectors.nrows()];
+        let mut width = 0;
+        for vector in self.vectors.column_iter().take(MOST_TRANSLATIONS) {
+            // An orthonormalization leaves rounding in place of zero.
+            let largest = comm.greatest(
+                vector
+                    .iter()
+                    .map(|value| value.magnitude())
+                    .fold(0.0, f64::max),
+            );
+            let is_near = |value: T, size: f64| (value.magnitude() - size).abs() <= 1e-5 * largest;
+            let is_mixed = vector.iter().zip(&components).any(|(&value, &component)| {
+                !(is_near(value, 0.0) || (is_near(value, largest) && component == NONE))
+            });
+            if largest > 0.0 && !comm.any(is_mixed) {
+                let rows = components.iter_mut().zip(&vector);
+                rows.filter(|row| !is_near(*row.1, 0.0))
+                    .for_each(|row| *row.0 = width);
+                width += 1;
+            }
+        }
+        (width > 1 && !comm.any(components.contains(&NONE))).then_some(components)
+    }
+
     /// The vectors, one in each column.
     pub fn vectors(&self) -> &DMatrix<T> {
         &self.vectors
     }
+}
+
+pub(super) fn check_coordinates(coordinates: &DMatrix<f64>) -> Result<(), Error> {
+    let dimension = coordinates.ncols();
+    if !(2..=3).contains(&dimension) {
+        let problem = format!("they have {dimension} columns; give a row of 2 or 3 for each node");
+        return Err(Error::invalid("coordinates", problem));
+    }
+    check_finite("the array of coordinates", coordinates)
 }
 
 fn check_finite<T: Scalar>(what: &'static str, columns: &DMatrix<T>) -> Result<(), Error> {

@@ -1,9 +1,9 @@
 //! The coarse matrix, and the transfers between the levels.
 
-use super::basis::{append_ghost_rows, localized};
+use super::basis::{column_nodes, localized};
 use crate::decomposition::Subdomains;
-use crate::distributed::{DistributedMatrix, Halo, Numbering, merge_rows};
-use dd_kernels::{Csr, TallMatrix, memory, parallel};
+use crate::distributed::{DistributedMatrix, Halo, Numbering, append_ghost_rows, merge_rows};
+use dd_kernels::{Accumulator, Csr, TallMatrix, memory, parallel};
 use dd_traits::{CoarseBasis, CoarseSpace, Communicator, Error, LinearOperator, Scalar};
 use std::sync::Arc;
 
@@ -127,12 +127,19 @@ impl<T: Scalar> CoarseProblem<T> {
             Ok(matrix) => {
                 let mut numbering = transfer.numbering.clone();
                 let test_columns = numbering.extent();
-                append_ghost_rows(comm, matrix, &mut trial, &mut numbering);
-                let test = test.as_ref().unwrap_or(&trial);
-                let product =
-                    matrix
-                        .rows()
-                        .galerkin(&trial, numbering.extent(), test, test_columns);
+                append_ghost_rows(comm, matrix.numbering(), &mut trial, &mut numbering);
+                let rows = matrix.rows();
+                let product = match column_nodes(&numbering, block_size) {
+                    Some(nodes) => {
+                        rows.galerkin_by_nodes(&trial, test.as_ref(), test_columns, &nodes)
+                    }
+                    None => rows.galerkin(
+                        &trial,
+                        numbering.extent(),
+                        test.as_ref().unwrap_or(&trial),
+                        test_columns,
+                    ),
+                };
                 merge_rows(comm, product, &numbering)
             }
             Err(_) => transfer.probed(comm, &*operator),
@@ -144,6 +151,51 @@ impl<T: Scalar> CoarseProblem<T> {
             transfer,
             matrix: Arc::new(matrix),
             is_given: false,
+        })
+    }
+
+    /// Adds `share` times diag(Pᴴ diag(A) P) to A₀, where A is the `fine` matrix. That makes A₀ definite if P has
+    /// dependent columns, or A maps some of them to zero. The problem then takes no [new values](Self::with_values).
+    ///
+    /// # Errors
+    /// If `fine` does not fit the basis.
+    pub fn shifted(
+        self,
+        comm: &dyn Communicator,
+        fine: &DistributedMatrix<T>,
+        share: f64,
+    ) -> Result<Self, Error> {
+        comm.agree(Error::check_length(
+            "the fine matrix",
+            self.operator.owned_rows(),
+            fine.owned_rows(),
+        ))?;
+        let basis = self.transfer.trial.to_rows();
+        let mut shifts = self.transfer.coarse_vector();
+        for (row, diagonal) in fine.diagonal().into_iter().enumerate() {
+            for (column, value) in basis.row(row) {
+                shifts[column] += diagonal.times(share * value.magnitude_squared());
+            }
+        }
+        let (owned, ghosts) = shifts.split_at_mut(self.transfer.owned());
+        self.transfer.halo.add_back(comm, ghosts, owned);
+        let numbering = self.matrix.numbering();
+        let fill = |sums: &mut Accumulator<T>, row: usize, out: &mut Csr<T>| {
+            sums.add_all(self.matrix.rows().row(row));
+            sums.add(row, shifts[row]);
+            sums.drain(|column, sum| out.push(column, sum));
+        };
+        let rows = Csr::build(
+            numbering.owned(),
+            || Accumulator::new(numbering.extent()),
+            fill,
+        );
+        let matrix =
+            DistributedMatrix::new(comm, rows, numbering.clone(), self.matrix.block_size());
+        Ok(Self {
+            matrix: Arc::new(matrix),
+            is_given: true,
+            ..self
         })
     }
 

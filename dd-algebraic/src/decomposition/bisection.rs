@@ -33,20 +33,19 @@ impl Partition {
         let rounds = (0..tree.rounds())
             .take_while(|&round| tree.groups(round + 1) >= wanted)
             .count();
-        let groups = tree.partition(rounds);
-        let members = groups.members();
+        let groups = tree.labels(rounds);
+        let members = Csr::members(&groups, tree.groups(rounds));
         let sizes: Vec<usize> = members
             .offsets()
             .windows(2)
             .map(|ends| ends[1] - ends[0])
             .collect();
-        let part_of_group = cut(&graph.contracted(&groups.labels, &members), &sizes, parts);
+        let part_of_group = cut(&graph.contracted(&groups, &members), &sizes, parts);
         let labels = groups
-            .labels
             .iter()
             .map(|&group| part_of_group[group as usize])
             .collect();
-        Ok(Self::of_nodes(labels, parts, groups.block_size()))
+        Ok(tree.arrangement.partition(labels, parts))
     }
 }
 

@@ -1,10 +1,12 @@
 //! How strongly a matrix ties its nodes together.
 
 use super::Partition;
+use super::nodes::{Arrangement, Nodes};
 use crate::distributed::DistributedMatrix;
 use dd_kernels::{Accumulator, Csr, memory, parallel, vector};
 use dd_traits::{Communicator, Complex, Error, Scalar, Symmetry};
 use std::hint::select_unpredictable;
+use std::sync::Arc;
 
 /// The share of |a_ik| that any entry counts for, so that every matrix has a connected graph.
 pub(super) const WEAK_SHARE: f64 = 1e-3;
@@ -19,13 +21,39 @@ pub(super) const WEAK_SHARE: f64 = 1e-3;
 #[derive(Clone, Debug)]
 pub struct CouplingGraph {
     pub(super) edges: Csr<f32>,
-    pub(super) block_size: usize,
+    pub(super) arrangement: Arrangement,
 }
 
 impl CouplingGraph {
     /// The graph of this process's diagonal block of `matrix`.
     pub fn new<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> Self {
-        let (rows, block_size) = (matrix.rows(), matrix.block_size());
+        Self::arranged(comm, matrix, Arrangement::Runs(matrix.block_size()))
+    }
+
+    /// The same for `nodes` of any size, in place of the matrix's block size.
+    ///
+    /// # Errors
+    /// If they are not of this process's rows.
+    pub fn of_nodes<T: Scalar>(
+        comm: &dyn Communicator,
+        matrix: &DistributedMatrix<T>,
+        nodes: impl Into<Arc<Nodes>>,
+    ) -> Result<Self, Error> {
+        let nodes = nodes.into();
+        comm.agree(Error::check_length(
+            "the list of nodes",
+            matrix.rows().rows(),
+            nodes.unknowns(),
+        ))?;
+        Ok(Self::arranged(comm, matrix, Arrangement::Listed(nodes)))
+    }
+
+    fn arranged<T: Scalar>(
+        comm: &dyn Communicator,
+        matrix: &DistributedMatrix<T>,
+        arrangement: Arrangement,
+    ) -> Self {
+        let rows = matrix.rows();
         let (owned, scale) = (rows.rows(), typical_size(rows).recip());
         let weight = move |opposed: f64, size: f64| {
             let weight = (if opposed > 0.0 { opposed } else { 0.0 } + WEAK_SHARE * size) * scale;
@@ -44,13 +72,10 @@ impl CouplingGraph {
         vector::update(&mut phases, |_, diagonal| {
             *diagonal = inverse_phase(*diagonal)
         });
-        let edges = if block_size > 1 {
+        let edges = if !matches!(arrangement, Arrangement::Runs(1)) {
             let node_of = memory::from_fn(matrix.numbering().extent(), |place| {
                 if place < owned {
-                    [
-                        place as u32 / block_size as u32,
-                        place as u32 % block_size as u32,
-                    ]
+                    arrangement.node_and_component(place)
                 } else {
                     [!0; 2]
                 }
@@ -66,10 +91,7 @@ impl CouplingGraph {
                     Complex::new(opposed, value.magnitude()),
                 )
             };
-            let nodes = Csr::members(
-                &memory::mapped(&node_of[..owned], |found| found[0]),
-                owned / block_size,
-            );
+            let nodes = arrangement.members(owned);
             let edges = rows.contracted(&nodes, term, |sums| {
                 if sums.im > 0.0 {
                     weight(sums.re, sums.im)
@@ -104,7 +126,7 @@ impl CouplingGraph {
             } else {
                 with_reverse_edges(&edges)
             },
-            block_size,
+            arrangement,
         }
     }
 
@@ -132,7 +154,7 @@ impl CouplingGraph {
             }),
             _ => Ok(Self {
                 edges: with_reverse_edges(&edges),
-                block_size: 1,
+                arrangement: Arrangement::Runs(1),
             }),
         }
     }
@@ -146,7 +168,7 @@ impl CouplingGraph {
     ///
     /// For parts of 64 nodes it is below 0.2 in two dimensions, and above it in three.
     pub fn cut_share(&self, partition: &Partition) -> f64 {
-        let part = |node: usize| partition.part_of(node * self.block_size);
+        let part = |node: usize| partition.part_of(self.arrangement.first_unknown(node));
         let (mut shares, mut sampled) = (0.0, 0u32);
         let stride = (self.nodes() / 16_384).max(1);
         for (k, start) in (0..self.nodes()).step_by(stride).enumerate() {
@@ -171,10 +193,6 @@ impl CouplingGraph {
         &self.edges
     }
 
-    pub(super) fn block_size(&self) -> usize {
-        self.block_size
-    }
-
     pub(super) fn possible_parts(&self, parts: usize) -> Result<usize, Error> {
         if parts == 0 && self.nodes() > 0 {
             return Err(Error::invalid("number of parts", "it must be at least 1"));
@@ -187,7 +205,7 @@ impl CouplingGraph {
         let term = |_, other: u32, weight: f32| (labels[other as usize], weight);
         Self {
             edges: self.edges.contracted(members, term, |weight| weight),
-            ..*self
+            arrangement: Arrangement::Runs(1),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Nested partitions of every size, from repeated matching.
 
 use super::matching::pair_up;
+use super::nodes::Arrangement;
 use super::{CouplingGraph, Partition};
 use dd_kernels::{Csr, memory, vector};
 
@@ -14,7 +15,7 @@ pub struct MergeTree {
     /// Entry k maps the groups left by k rounds to those left by k + 1.
     pub(super) parents: Vec<Vec<u32>>,
     pub(super) nodes: usize,
-    pub(super) block_size: usize,
+    pub(super) arrangement: Arrangement,
 }
 
 impl MergeTree {
@@ -34,7 +35,7 @@ impl MergeTree {
         Self {
             parents,
             nodes: graph.nodes(),
-            block_size: graph.block_size(),
+            arrangement: graph.arrangement.clone(),
         }
     }
 
@@ -50,11 +51,17 @@ impl MergeTree {
 
     /// The groups left by `rounds` rounds, as parts.
     pub fn partition(&self, rounds: usize) -> Partition {
+        self.arrangement
+            .partition(self.labels(rounds), self.groups(rounds))
+    }
+
+    /// The group of each node.
+    pub(super) fn labels(&self, rounds: usize) -> Vec<u32> {
         let mut labels: Vec<u32> = (0..self.groups(rounds) as u32).collect();
         for parents in self.parents[..rounds.min(self.rounds())].iter().rev() {
             labels = memory::mapped(parents, |parent| labels[parent as usize]);
         }
-        Partition::of_nodes(labels, self.groups(rounds), self.block_size)
+        labels
     }
 
     /// The tree whose nodes are the groups left by `rounds` rounds, with `block_size` unknowns each.
@@ -62,7 +69,7 @@ impl MergeTree {
         Self {
             parents: self.parents[rounds.min(self.rounds())..].to_vec(),
             nodes: self.groups(rounds),
-            block_size,
+            arrangement: Arrangement::Runs(block_size),
         }
     }
 
@@ -84,13 +91,6 @@ impl MergeTree {
                 next[parent as usize] += 1;
             }
         }
-        let (block_size, mut order) =
-            (self.block_size, memory::zeros(self.nodes * self.block_size));
-        for (old, &place) in places.iter().enumerate() {
-            (0..block_size).for_each(|k| {
-                order[place as usize * block_size + k] = (old * block_size + k) as u32
-            });
-        }
-        order
+        self.arrangement.renumber(&places)
     }
 }

@@ -63,7 +63,7 @@ impl Partition {
             .map_err(|e| failed(&e))?;
         let mut labels: Vec<u32> = labels.into_iter().map(|label| label as u32).collect();
         fill_empty_parts(&mut labels, parts);
-        Ok(Self::of_nodes(labels, parts, graph.block_size()))
+        Ok(graph.arrangement.partition(labels, parts))
     }
 }
 

@@ -10,6 +10,7 @@ mod matching;
 mod merge_tree;
 #[cfg(feature = "metis")]
 mod metis;
+mod nodes;
 mod overlap;
 mod partition;
 mod subdomain_graph;
@@ -20,6 +21,7 @@ mod within_parts;
 pub use coupling_graph::CouplingGraph;
 pub use index_sets::Decomposition;
 pub use merge_tree::MergeTree;
+pub use nodes::Nodes;
 pub use partition::Partition;
 pub use subdomain_graph::{CrossPoint, InterfaceGraph, InterfaceNode, SubdomainGraph};
 pub use subdomains::Subdomains;

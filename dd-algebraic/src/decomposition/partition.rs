@@ -6,7 +6,7 @@ use dd_kernels::Csr;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Partition {
     /// The part of each node.
-    pub(super) labels: Vec<u32>,
+    labels: Vec<u32>,
     parts: usize,
     block_size: usize,
 }

@@ -1,5 +1,6 @@
 //! Groups that depend on a partition, and not on how its parts are dealt to processes.
 
+use super::nodes::Arrangement;
 use super::{CouplingGraph, MergeTree, Partition};
 use crate::distributed::DistributedMatrix;
 use dd_kernels::{Csr, vector};
@@ -16,10 +17,15 @@ impl MergeTree {
     /// # Errors
     /// If the partition is not of the graph's unknowns.
     pub fn within_parts(graph: &CouplingGraph, partition: &Partition) -> Result<Self, Error> {
-        let (nodes, block_size) = (graph.nodes(), graph.block_size());
-        Error::check_length("the partition", nodes * block_size, partition.unknowns())?;
+        let nodes = graph.nodes();
+        let arrangement = graph.arrangement.clone();
+        Error::check_length(
+            "the partition",
+            arrangement.unknowns(nodes),
+            partition.unknowns(),
+        )?;
         let labels: Vec<u32> = (0..nodes)
-            .map(|node| partition.part_of(node * block_size) as u32)
+            .map(|node| partition.part_of(arrangement.first_unknown(node)) as u32)
             .collect();
         let (members, mut places) = (Csr::members(&labels, partition.parts()), vec![0; nodes]);
         for part in 0..members.rows() {
@@ -39,7 +45,10 @@ impl MergeTree {
                 inside.for_each(|(other, weight)| edges.push(places[other], weight));
                 edges.end_row();
             }
-            Self::new(&CouplingGraph { edges, block_size })
+            Self::new(&CouplingGraph {
+                edges,
+                arrangement: Arrangement::Runs(1),
+            })
         };
         let trees: Vec<Self> = (0..members.rows()).into_par_iter().map(tree_of).collect();
         let joined = |round: usize| {
@@ -63,7 +72,7 @@ impl MergeTree {
         Ok(Self {
             parents,
             nodes,
-            block_size,
+            arrangement,
         })
     }
 }

@@ -97,6 +97,14 @@ impl<T: Scalar> RectangularMatrix<T> {
         });
     }
 
+    pub(crate) fn rows(&self) -> &Csr<T> {
+        &self.rows
+    }
+
+    pub(crate) fn columns(&self) -> &Numbering {
+        &self.columns
+    }
+
     fn with_extended(&self, owned: usize, work: impl FnOnce(&mut Vec<T>)) {
         assert_eq!(owned, self.owned_columns(), "one value for each column");
         self.extended

@@ -6,7 +6,7 @@ use super::gmres::Restart;
 use super::norm::{emphasis, norm};
 use super::residual::{Equations, Residual};
 use super::settings::{KrylovMethod, Settings};
-use super::{bicgstab, cg, gmres, richardson};
+use super::{bicgstab, cg, gmres, minres, richardson};
 use dd_kernels::{memory, vector};
 use dd_traits::{
     Communicator, Convergence, Error, LinearOperator, Preconditioner, Progress, Scalar, StopReason,
@@ -118,6 +118,7 @@ pub(super) fn run<T: Scalar>(
             (Some(own_cycle), _) => own_cycle(&mut cycle, vectors, x),
             (_, KrylovMethod::Richardson) => richardson::cycle(&mut cycle, vectors, x),
             (_, KrylovMethod::Cg) => cg::cycle(&mut cycle, vectors, x),
+            (_, KrylovMethod::MinRes) => minres::cycle(&mut cycle, vectors, x),
             (_, KrylovMethod::BiCgStab) => bicgstab::cycle(&mut cycle, vectors, x),
             (_, KrylovMethod::Gmres(variant)) => {
                 gmres::cycle(&mut cycle, vectors, gmres_workspace, variant, restart, x)

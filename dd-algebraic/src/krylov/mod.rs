@@ -14,6 +14,7 @@ mod gmres;
 mod hessenberg;
 mod iteration;
 mod lanczos;
+mod minres;
 mod nested;
 mod norm;
 mod null_space;

@@ -14,6 +14,8 @@ pub enum KrylovMethod {
     BiCgStab,
     /// GMRES.
     Gmres(GmresVariant),
+    /// MINRES, for a Hermitian A that may be indefinite, and a Hermitian definite M.
+    MinRes,
 }
 
 /// Where GMRES applies the preconditioner.
@@ -34,6 +36,7 @@ impl fmt::Display for KrylovMethod {
             Self::Richardson => "stationary iteration",
             Self::Cg => "CG",
             Self::BiCgStab => "BiCGStab",
+            Self::MinRes => "MINRES",
             Self::Gmres(GmresVariant::Flexible) => "flexible GMRES",
             Self::Gmres(GmresVariant::Right) => "GMRES, preconditioned on the right",
             Self::Gmres(GmresVariant::Left) => "GMRES, preconditioned on the left",

@@ -25,6 +25,10 @@ pub(super) struct ByFacet<V> {
 }
 
 impl<V> ByFacet<V> {
+    pub fn facets(&self) -> impl Iterator<Item = Facet> {
+        self.choices.iter().map(|choice| choice.0)
+    }
+
     #[inline]
     pub fn of_cell(&self, cell: usize) -> impl Iterator<Item = (Facet, &V)> {
         let start = match self.has_facet.get(cell) {

@@ -39,18 +39,51 @@ impl<T: Scalar> Discretization<'_, T> {
         if let Some(source) = self.terms.source.get(cell) {
             add_load(&placed, source, identity, local)?;
         }
-        self.terms.flux.of_cell(cell).try_for_each(|(facet, flux)| {
+        self.add_facet_loads(cell, &placed, local)?;
+        self.sliding
+            .hold(nodes.iter().map(|&node| self.unknowns.numbers[node]), local);
+        Ok(())
+    }
+
+    fn add_facet_loads(
+        &self,
+        cell: usize,
+        placed: &Placed,
+        local: &mut Local<'_, T>,
+    ) -> Result<(), Error> {
+        let of_convection = self
+            .terms
+            .convection
+            .of_cell(cell)
+            .map(|(facet, (_, flux))| (facet, flux));
+        for (facet, flux) in self.terms.flux.of_cell(cell).chain(of_convection) {
             let places = self.space.facet_places(facet);
             add_load(
                 &self.space.place_facet(facet),
                 flux,
                 |node| places[node],
                 local,
-            )
-        })
+            )?;
+        }
+        for (facet, pressure) in self.terms.pressure.of_cell(cell) {
+            let places = self.space.facet_places(facet);
+            self.space
+                .place_facet(facet)
+                .for_each_normal(placed, |point, normal, values| {
+                    let pressure = pressure.at(point)?;
+                    local.add_load(
+                        normal.map(|part| pressure.times(part)),
+                        -1.0,
+                        values,
+                        |node| places[node],
+                    );
+                    Ok(())
+                })?;
+        }
+        Ok(())
     }
 
-    /// The reaction and the Robin term.
+    /// The reaction, and the Robin terms.
     pub(super) fn add_zero_order_terms(
         &self,
         cell: usize,
@@ -60,18 +93,21 @@ impl<T: Scalar> Discretization<'_, T> {
         if let Some(reaction) = self.terms.reaction.get(cell) {
             add_weighted_mass(placed, reaction, identity, local)?;
         }
-        self.terms
-            .robin
+        let of_convection = self
+            .terms
+            .convection
             .of_cell(cell)
-            .try_for_each(|(facet, alpha)| {
-                let places = self.space.facet_places(facet);
-                add_weighted_mass(
-                    &self.space.place_facet(facet),
-                    alpha,
-                    |node| places[node],
-                    local,
-                )
-            })
+            .map(|(facet, (alpha, _))| (facet, alpha));
+        for (facet, alpha) in self.terms.robin.of_cell(cell).chain(of_convection) {
+            let places = self.space.facet_places(facet);
+            add_weighted_mass(
+                &self.space.place_facet(facet),
+                alpha,
+                |node| places[node],
+                local,
+            )?;
+        }
+        Ok(())
     }
 
     /// Adds `sign` times the matrix so far, applied to a nodal vector.

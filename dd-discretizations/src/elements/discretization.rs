@@ -1,6 +1,7 @@
 //! A finite element problem, ready to be assembled.
 
 use super::Unknowns;
+use super::sliding::Sliding;
 use super::space::Space;
 use super::summation::Summation;
 use super::terms::{Inertia, Terms, Wanted, add_mass};
@@ -17,6 +18,7 @@ pub struct Discretization<'a, T> {
     pub(super) space: Space<'a>,
     pub(super) terms: Terms<'a, T>,
     pub(super) unknowns: Unknowns<T>,
+    pub(super) sliding: Sliding,
 }
 
 impl<T: Scalar> Discretization<'_, T> {
@@ -32,8 +34,8 @@ impl<T: Scalar> Discretization<'_, T> {
 
     /// The matrix A and the right-hand side b, into which the Dirichlet values are eliminated.
     ///
-    /// A equals its transpose exactly, unless a diffusion tensor does not, or a period is only one
-    /// cell long.
+    /// A equals its transpose exactly, unless a diffusion tensor does not, a period is only one
+    /// cell long, or a sliding support lies askew to the axes.
     ///
     /// # Errors
     /// [`Error::DegenerateCell`], [`Error::InvertedCell`] or [`Error::NotFinite`], for the first cell

@@ -112,6 +112,27 @@ impl<'a, T: Scalar> Elasticity<'a, T> {
         self
     }
 
+    /// σ n = −p n on facets. It adds to any [`traction`](Self::traction) there.
+    pub fn pressure(
+        mut self,
+        facets: impl Into<Region>,
+        p: impl Fn(Point) -> T + Send + Sync + 'a,
+    ) -> Self {
+        self.problem
+            .pressure
+            .push((facets.into(), Field::variable("pressure", p)));
+        self
+    }
+
+    /// u·n = 0 with no friction on facets, as on a plane of symmetry or on rollers.
+    ///
+    /// The nodes keep all their unknowns, and their equations say that u·n = 0. Facets that meet at less than 30° share a
+    /// mean normal. At a sharper edge each holds the node.
+    pub fn sliding(mut self, facets: impl Into<Region>) -> Self {
+        self.problem.sliding.push((facets.into(), ()));
+        self
+    }
+
     /// Finds the groups and numbers the unknowns.
     ///
     /// # Errors

@@ -5,6 +5,8 @@ use crate::{Error, Point, Shape};
 
 /// A cell is flat if its volume is below this share of a right-angled one's with the same edges.
 const FLATNESS: f64 = 1e-12;
+/// A coefficient at a node is read this share of the way to the cell's centre, since it may jump there.
+const INWARDS: f64 = 1e-6;
 /// A midpoint within this share of an edge's length from its straight position is only rounded.
 const STRAIGHTNESS: f64 = 1e-10;
 /// The Jacobian may vanish at a node, as at the tip of a crack, up to this share of its size inside.
@@ -18,7 +20,7 @@ pub(super) fn dot(a: Vector, b: Vector) -> f64 {
 }
 
 #[inline(always)]
-fn cross(a: Vector, b: Vector) -> Vector {
+pub(super) fn cross(a: Vector, b: Vector) -> Vector {
     [
         a[1] * b[2] - a[2] * b[1],
         a[2] * b[0] - a[0] * b[2],
@@ -27,7 +29,7 @@ fn cross(a: Vector, b: Vector) -> Vector {
 }
 
 #[inline(always)]
-fn plus_multiple(sum: Vector, factor: f64, v: Vector) -> Vector {
+pub(super) fn plus_multiple(sum: Vector, factor: f64, v: Vector) -> Vector {
     [
         sum[0] + factor * v[0],
         sum[1] + factor * v[1],
@@ -148,12 +150,7 @@ impl Placed {
                     centre: self.centre(),
                 });
             }
-            let inverse = 1.0 / determinant;
-            for (gradient, slopes) in gradients.iter_mut().zip(&sample.basis.gradients) {
-                *gradient = (0..3).fold([0.0; 3], |sum, k| {
-                    plus_multiple(sum, slopes[k] * inverse, normals[k])
-                });
-            }
+            fill_gradients(sample, normals, determinant, &mut gradients);
             visit(
                 self.position(sample),
                 sample.weight * signed,
@@ -161,6 +158,71 @@ impl Placed {
             )?;
         }
         Ok(())
+    }
+
+    /// Visits each node of a cell with its place, a point just inside, the Jacobian's size, and the gradients there.
+    pub fn for_each_node(
+        &self,
+        mut visit: impl FnMut(usize, Point, f64, &[Vector]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut gradients = [[0.0; 3]; MAX_NODES];
+        for (place, sample) in self.reference.at_nodes.iter().enumerate() {
+            let [u, v, w] = self.jacobian(sample);
+            let normals = [cross(v, w), cross(w, u), cross(u, v)];
+            let determinant = dot(u, normals[0]);
+            if determinant != 0.0 {
+                fill_gradients(sample, normals, determinant, &mut gradients);
+                let node = self.position(sample);
+                let inside = plus_multiple(node, INWARDS, plus_multiple(self.centre(), -1.0, node));
+                visit(
+                    place,
+                    inside,
+                    determinant.abs(),
+                    &gradients[..sample.basis.gradients.len()],
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Visits each quadrature point of a facet of `cell` with its position, the outward normal times its weight, and the
+    /// basis functions' values.
+    pub fn for_each_normal(
+        &self,
+        cell: &Self,
+        mut visit: impl FnMut(Point, Vector, &[f64]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let rule = &self.reference.mass_rule;
+        let mean = rule.iter().fold([0.0; 3], |sum, sample| {
+            plus_multiple(sum, sample.weight, self.normal(sample))
+        });
+        let outwards = dot(mean, plus_multiple(self.centre(), -1.0, cell.centre())).signum();
+        rule.iter().try_for_each(|sample| {
+            let normal = self
+                .normal(sample)
+                .map(|part| outwards * sample.weight * part);
+            visit(self.position(sample), normal, &sample.basis.values)
+        })
+    }
+
+    /// A facet's normal at each of its nodes, to either side, with the length of its Jacobian.
+    pub fn nodal_normals(&self) -> impl Iterator<Item = Vector> {
+        self.reference
+            .at_nodes
+            .iter()
+            .map(|sample| self.normal(sample))
+    }
+
+    fn normal(&self, sample: &Sample) -> Vector {
+        let [u, v, _] = self.tangents(sample);
+        cross(
+            u,
+            if self.shape.dimension() == 1 {
+                [0.0, 0.0, 1.0]
+            } else {
+                v
+            },
+        )
     }
 
     /// Quadrature points alone would miss most folds, which start at a corner or an edge.
@@ -235,5 +297,21 @@ impl Placed {
         self.offsets.iter().fold(self.origin, |sum, &offset| {
             plus_multiple(sum, share, offset)
         })
+    }
+}
+
+/// The gradients at `sample`, from the rows of the Jacobian's adjugate.
+#[inline(always)]
+fn fill_gradients(
+    sample: &Sample,
+    adjugate: [Vector; 3],
+    determinant: f64,
+    gradients: &mut [Vector],
+) {
+    let inverse = 1.0 / determinant;
+    for (gradient, slopes) in gradients.iter_mut().zip(&sample.basis.gradients) {
+        *gradient = (0..3).fold([0.0; 3], |sum, k| {
+            plus_multiple(sum, slopes[k] * inverse, adjugate[k])
+        });
     }
 }

@@ -6,6 +6,9 @@ use crate::field::Field;
 use crate::{Error, Point};
 use dd_traits::Scalar;
 
+/// A 3 × 3 matrix, by rows.
+pub(super) type Tensor<T> = [[T; 3]; 3];
+
 pub(super) enum Material<'a, T> {
     /// a ∇u·∇v.
     Isotropic(Field<'a, T>),
@@ -16,6 +19,29 @@ pub(super) enum Material<'a, T> {
 }
 
 impl<T: Scalar> Material<'_, T> {
+    /// σ, or a ∇u as its first row, where row k of `slopes` is the gradient of component k.
+    pub fn stress(&self, point: Point, slopes: Tensor<T>) -> Result<Tensor<T>, Error> {
+        let tensor =
+            |entry: &dyn Fn(usize, usize) -> T| [0, 1, 2].map(|k| [0, 1, 2].map(|l| entry(k, l)));
+        Ok(match self {
+            Self::Isotropic(field) => {
+                let a = field.at(point)?;
+                tensor(&|k, l| a * slopes[k][l])
+            }
+            Self::Anisotropic(field) => {
+                let a = field.all_at(point)?;
+                tensor(&|k, l| (0..3).map(|m| a[3 * l + m] * slopes[k][m]).sum())
+            }
+            Self::Elastic(field) => {
+                let [lambda, mu] = field.all_at(point)?;
+                let isotropic = lambda * (slopes[0][0] + slopes[1][1] + slopes[2][2]);
+                tensor(&|k, l| {
+                    mu * (slopes[k][l] + slopes[l][k]) + if k == l { isotropic } else { T::ZERO }
+                })
+            }
+        })
+    }
+
     /// Adds the share of one quadrature point. Terms are grouped so that a symmetric form gives
     /// the same bits above and below the diagonal.
     #[inline]

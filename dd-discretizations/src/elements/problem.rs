@@ -3,8 +3,9 @@
 use super::boundary::Boundary;
 use super::material::Material;
 use super::region::{ByCell, Settings};
+use super::sliding::Sliding;
 use super::space::Space;
-use super::terms::Terms;
+use super::terms::{Convection, Terms};
 use super::{Degree, Discretization, Region, Unknowns};
 use crate::field::Field;
 use crate::{Error, Mesh};
@@ -21,6 +22,9 @@ pub(super) struct Problem<'a, T> {
     pub dirichlet: Settings<Field<'a, T, 3>>,
     pub robin: Settings<Field<'a, T>>,
     pub flux: Settings<Field<'a, T, 3>>,
+    pub pressure: Settings<Field<'a, T>>,
+    pub convection: Settings<Convection<'a, T>>,
+    pub sliding: Settings<()>,
 }
 
 impl<'a, T: Scalar> Problem<'a, T> {
@@ -39,6 +43,9 @@ impl<'a, T: Scalar> Problem<'a, T> {
             dirichlet: Vec::new(),
             robin: Vec::new(),
             flux: Vec::new(),
+            pressure: Vec::new(),
+            convection: Vec::new(),
+            sliding: Vec::new(),
         }
     }
 
@@ -57,6 +64,8 @@ impl<'a, T: Scalar> Problem<'a, T> {
             source: ByCell::new(mesh, self.source)?,
             robin: boundary.on_facets(self.robin)?,
             flux: boundary.on_facets(self.flux)?,
+            pressure: boundary.on_facets(self.pressure)?,
+            convection: boundary.on_facets(self.convection)?,
         };
         let mut is_used = vec![false; space.points().len()];
         (0..mesh.cell_count())
@@ -65,10 +74,12 @@ impl<'a, T: Scalar> Problem<'a, T> {
         let mut is_free = is_used.clone();
         let fixed_values = boundary.fix_nodes(&self.dirichlet, self.block_size, &mut is_free)?;
         let unknowns = Unknowns::new(&space, &is_used, &is_free, self.block_size, fixed_values);
+        let sliding = Sliding::new(&space, &unknowns, &boundary.on_facets(self.sliding)?);
         Ok(Discretization {
             space,
             terms,
             unknowns,
+            sliding,
         })
     }
 }

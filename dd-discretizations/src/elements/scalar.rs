@@ -138,6 +138,20 @@ impl<'a, T: Scalar> FiniteElements<'a, T> {
         self
     }
 
+    /// Newton's law of cooling on facets: the flux h (u − `ambient`) leaves through them. It adds to any
+    /// [`neumann`](Self::neumann) and [`robin`](Self::robin) condition there.
+    pub fn convection(
+        mut self,
+        facets: impl Into<Region>,
+        h: impl Fn(Point) -> T + Clone + Send + Sync + 'a,
+        ambient: impl Fn(Point) -> T + Send + Sync + 'a,
+    ) -> Self {
+        let coefficient = Field::variable("convection coefficient", h.clone());
+        let flux = first_component("ambient value", move |point| h(point) * ambient(point));
+        self.0.convection.push((facets.into(), (coefficient, flux)));
+        self
+    }
+
     /// Finds the groups and numbers the unknowns.
     ///
     /// # Errors

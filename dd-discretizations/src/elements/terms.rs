@@ -17,7 +17,12 @@ pub(super) struct Terms<'a, T> {
     pub source: ByCell<Field<'a, T, 3>>,
     pub robin: ByFacet<Field<'a, T>>,
     pub flux: ByFacet<Field<'a, T, 3>>,
+    pub pressure: ByFacet<Field<'a, T>>,
+    pub convection: ByFacet<Convection<'a, T>>,
 }
+
+/// The coefficient h, and h times the ambient value.
+pub(super) type Convection<'a, T> = (Field<'a, T>, Field<'a, T, 3>);
 
 /// The term (u − `previous`)/δt of a time step.
 #[derive(Clone, Copy, Debug)]

@@ -10,7 +10,7 @@ const FLOORS: [&[&str]; 7] = [
     &["krylov", "decomposition"],
     &["transmission", "sweep"],
     &["bordered", "coarse", "splitting"],
-    &["multilevel", "trace"],
+    &["fields", "multilevel", "trace"],
     &["aitken", "study"],
     &["laws", "instances"],
 ];

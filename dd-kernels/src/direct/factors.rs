@@ -22,6 +22,8 @@ const NEGLIGIBLE_DOUBLE: [f64; 2] = [1e-14, 1e-10];
 const SINGULAR_GROWTH: f64 = 1e14;
 /// Factors in double precision with a larger backward error refine each solution once.
 const LARGEST_BACKWARD_ERROR: f64 = 2e-13;
+/// Scales that differ by this factor call for a second probe.
+const UNLIKE_SCALES: f64 = 1e3;
 
 /// The triangles of a prepared matrix, of either precision.
 trait Triangles<W>: Send {
@@ -64,6 +66,27 @@ impl<W: Scalar> Inverse<W> {
         for (value, &step) in values.iter_mut().zip(&self.symbolic.steps) {
             *value = self.ordered[step as usize];
         }
+    }
+
+    /// Whether the backward error is large in the units of the user's matrix, which very unlike scales can hide.
+    fn is_rough_unscaled(&mut self, matrix: &Prepared<W>, users_solution: &[W]) -> bool {
+        let scales = &matrix.column_scales;
+        let least = scales.iter().copied().fold(f64::INFINITY, f64::min);
+        if scales.iter().all(|&scale| scale < UNLIKE_SCALES * least) {
+            return false;
+        }
+        let exact = memory::from_fn(scales.len(), |row| {
+            users_solution[row].times(scales[row].recip())
+        });
+        let mut rhs = memory::zeros(exact.len());
+        matrix.rows.multiply(&exact, &mut rhs);
+        let [_, residual] = self.probe(&matrix.rows, &rhs);
+        let unscaled = |values: &[W]| {
+            let rows = values.iter().zip(&matrix.equations);
+            rows.map(|(value, (_, scale))| value.magnitude() / scale)
+                .fold(0.0, f64::max)
+        };
+        unscaled(&residual) > LARGEST_BACKWARD_ERROR * unscaled(&rhs)
     }
 
     /// The solution for `rhs`, and its residual.
@@ -137,7 +160,9 @@ where
                 .probe(&matrix.rows, &rhs)
                 .map(|values| largest(&values));
             if solution < SINGULAR_GROWTH {
-                let refines = !is_singular && residual > LARGEST_BACKWARD_ERROR * solution.max(1.0);
+                let is_rough = residual > LARGEST_BACKWARD_ERROR * solution.max(1.0);
+                let refines =
+                    !is_singular && (is_rough || inverse.is_rough_unscaled(&matrix, &rhs));
                 let mut factors = Self::of_inverse(inverse, matrix, refines);
                 factors.is_singular = is_singular;
                 factors.is_exact = !is_singular;

@@ -24,12 +24,15 @@ pub(super) struct Terms {
     pub max_memory: Option<usize>,
 }
 
-/// The factors in the type `D`, and whether a null pivot was replaced. `None` if one was met and may not be.
+/// The factors in the type `D`, and whether a null pivot was replaced.
+type Outcome<D, W> = (Subtree<D, W>, bool);
+
+/// `None` if a null pivot was met and may not be replaced.
 pub(super) fn factor<D: Entry, W: Scalar>(
     symbolic: &Symbolic,
     matrix: &Prepared<W>,
     terms: Terms,
-) -> Result<Option<(Subtree<D, W>, bool)>, Error> {
+) -> Result<Option<Outcome<D, W>>, Error> {
     let triangles = if matrix.columns.is_some() { 2.0 } else { 1.0 };
     // The largest front and its children take about three triangles.
     let entries = symbolic.fill.entries + 1.5 * (symbolic.largest_front as f64).powi(2);

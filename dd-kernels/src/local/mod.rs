@@ -126,6 +126,13 @@ impl<T: Scalar> LocalAnalysis<T, CsrMatrix<T>> for Analysis {
         {
             factors = in_lanes(if_narrow(Envelope::symmetrized(batch)).as_ref());
         }
-        factors.or_else(|_| pivoted::factor(&self.pivoted, batch, self.solver))
+        factors.or_else(|_| {
+            pivoted::factor(
+                &self.pivoted,
+                batch,
+                self.solver.precision,
+                self.solver.max_memory,
+            )
+        })
     }
 }

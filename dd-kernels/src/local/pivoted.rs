@@ -1,9 +1,8 @@
 //! Large or indefinite blocks, each with its own multifrontal factors.
 
-use super::SparseDirect;
 use crate::direct::{Analysis, Factors};
 use crate::{Csr, memory};
-use dd_traits::{CsrMatrix, Error, LocalFactors, Scalar};
+use dd_traits::{CsrMatrix, Error, LocalFactors, Precision, Scalar};
 use std::ops::Range;
 
 /// The members of a batch, one after the other, with factors that solve in the type `W`.
@@ -15,10 +14,8 @@ struct Members<W> {
 pub(super) fn factor<T: Scalar>(
     analyses: &[Analysis],
     batch: &[CsrMatrix<T>],
-    SparseDirect {
-        precision,
-        max_memory,
-    }: SparseDirect,
+    precision: Precision,
+    max_memory: Option<usize>,
 ) -> Result<Box<dyn LocalFactors<T>>, Error> {
     if T::IS_COMPLEX {
         factor_each(batch, &|member, matrix| {

@@ -8,6 +8,7 @@ mod galerkin;
 mod indicators;
 mod multiply;
 mod multiply_bundle;
+mod node_blocks;
 mod rearrange;
 mod row_buffer;
 mod row_sizes;
@@ -21,6 +22,7 @@ mod transpose;
 pub use accumulator::Accumulator;
 pub use block_cutter::BlockCutter;
 pub use indicators::Indicators;
+pub use node_blocks::ColumnNodes;
 pub use row_buffer::RowBuffer;
 pub use tall_matrix::TallMatrix;
 

@@ -84,6 +84,7 @@ impl fmt::Display for ScalarType {
 pub struct ReadOptions {
     pub(super) share: Share,
     pub(super) mirror: Mirror,
+    pub(super) any_shape: bool,
     pub(super) scalar: Option<ScalarType>,
 }
 
@@ -93,6 +94,7 @@ impl Default for ReadOptions {
         Self {
             share: Share::WHOLE,
             mirror: Mirror::None,
+            any_shape: false,
             scalar: None,
         }
     }
@@ -102,6 +104,14 @@ impl ReadOptions {
     /// Keeps only the rows of `share`.
     pub fn share(self, share: Share) -> Self {
         Self { share, ..self }
+    }
+
+    /// A matrix need not be square, and vectors may have more rows than are asked for. Those are all kept.
+    pub fn any_shape(self) -> Self {
+        Self {
+            any_shape: true,
+            ..self
+        }
     }
 
     /// The matrix is symmetric, A = Aᵀ, and the file holds one triangle of it, perhaps of blocks.

@@ -17,6 +17,11 @@ pub(super) enum Request {
     Matrix {
         share: Share,
         is_triangle: bool,
+        any_shape: bool,
+    },
+    /// All rows of vectors that have at least so many.
+    LongVectors {
+        rows: usize,
     },
     Vectors {
         rows: usize,
@@ -64,7 +69,10 @@ pub(super) fn wrong_length(found: impl std::fmt::Display, expected: usize) -> Fa
 impl Request {
     /// The request for the right-hand sides that are stored with a matrix of `rows` rows.
     pub fn vectors(self, rows: usize) -> Self {
-        let (Self::Matrix { share, .. } | Self::Vectors { share, .. }) = self;
+        let share = match self {
+            Self::Matrix { share, .. } | Self::Vectors { share, .. } => share,
+            Self::LongVectors { .. } => Share::WHOLE,
+        };
         Self::Vectors { rows, share }
     }
 
@@ -96,7 +104,12 @@ impl Request {
             );
         }
         let (share, transposed) = match self {
-            Self::Matrix { .. } if rows != columns => {
+            Self::LongVectors { rows: least } => {
+                return self.vectors(least.max(rows as usize)).layout(declared);
+            }
+            Self::Matrix {
+                any_shape: false, ..
+            } if rows != columns => {
                 return refuse(
                     "which is not square",
                     "a linear system needs as many equations as unknowns",

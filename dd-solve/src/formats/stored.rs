@@ -95,7 +95,7 @@ impl StoredSystem {
         self.matrix.layout.is_complex
     }
 
-    /// The number of rows, and of columns, of the whole matrix.
+    /// The number of rows of the whole matrix.
     pub fn unknowns(&self) -> usize {
         self.matrix.layout.rows
     }
@@ -242,6 +242,7 @@ fn system_in_any_format(
     let request = Request::Matrix {
         share: options.share,
         is_triangle: options.mirror != Mirror::None,
+        any_shape: options.any_shape,
     };
     let head = source.peek(HEAD_BYTES)?;
     if petsc::starts_object(head) {
@@ -288,16 +289,25 @@ pub fn read_vectors<T: Scalar>(
 fn vectors_in_any_format(
     source: &mut Source,
     rows: usize,
-    ReadOptions { share, scalar, .. }: ReadOptions,
+    ReadOptions {
+        share,
+        scalar,
+        any_shape,
+        ..
+    }: ReadOptions,
 ) -> Result<(Entries, Remarks), Fault> {
-    let request = Request::Vectors { rows, share };
+    let request = if any_shape {
+        Request::LongVectors { rows }
+    } else {
+        Request::Vectors { rows, share }
+    };
     let head = source.peek(HEAD_BYTES)?;
     let vectors = if petsc::starts_object(head) {
         return petsc::read_vectors(source, request, scalar);
     } else if matrix_market::recognizes(head) {
         matrix_market::read(source, request)?
     } else {
-        table::read_vectors(source, rows, share)?
+        table::read_vectors(source, rows, (!any_shape).then_some(share))?
     };
     Ok((vectors, Remarks::default()))
 }

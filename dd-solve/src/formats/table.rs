@@ -56,13 +56,24 @@ pub fn visit_partition(
     })
 }
 
+/// With no `share` it keeps all rows, of which there may be more than `rows`.
 pub(super) fn read_vectors(
     source: &mut Source,
     rows: usize,
-    share: Share,
+    share: Option<Share>,
 ) -> Result<Entries, Fault> {
-    let request = Request::Vectors { rows, share };
-    let mut layout = request.layout(Declared::dense(rows as u64, 1, false))?;
+    let layout_of = |rows: usize| {
+        let request = Request::Vectors {
+            rows,
+            share: share.unwrap_or(Share::WHOLE),
+        };
+        request.layout(Declared::dense(rows as u64, 1, false))
+    };
+    let mut layout = layout_of(if share.is_some() {
+        rows
+    } else {
+        u32::MAX as usize
+    })?;
     // Whether a first row of `rows` numbers is a row vector shows only at the end.
     let (mut first_row, mut run) = (Vec::new(), Run::default());
     let Extent {
@@ -78,6 +89,12 @@ pub(super) fn read_vectors(
         }
         Ok(())
     })?;
+    let rows = if share.is_some() {
+        rows
+    } else {
+        rows.max(found)
+    };
+    layout = layout_of(rows)?;
     if found == rows {
         layout.columns = first_row.len();
     } else if found == 1 && first_row.len() == rows {

@@ -200,7 +200,7 @@ impl<T: Scalar> SolverBuilder<T> {
         self
     }
 
-    /// The outer iteration. CG brings a symmetric preconditioner with it. By default it is flexible GMRES, or CG
+    /// The outer iteration. CG and MINRES bring a symmetric preconditioner with them. By default it is flexible GMRES, or CG
     /// if the solver chooses Jacobi's method for a Hermitian matrix.
     pub fn krylov(mut self, method: KrylovMethod) -> Self {
         self.options.krylov = self.options.krylov.with_method(method);
@@ -276,6 +276,33 @@ impl<T: Scalar> SolverBuilder<T> {
     /// if each component's entries sum to zero in most rows.
     pub fn block_size(mut self, block_size: usize) -> Self {
         self.options.block_size.set(block_size);
+        self
+    }
+
+    /// The node and component of each unknown, where there is no block size. By default they are [read
+    /// off](Nodes::find) the matrix and the near-null vectors. With no such vectors, each component's constant is one.
+    pub fn nodes(mut self, nodes: Nodes) -> Self {
+        self.options.nodes.set(Arc::new(nodes));
+        self
+    }
+
+    /// The fields of a saddle point whose [diagonal](Fields::of_diagonal) does not tell them. The pressure is the one
+    /// that has zeros on the diagonal, or else the last.
+    pub fn fields(mut self, fields: Fields) -> Self {
+        self.options.fields.set(Arc::new(fields));
+        self
+    }
+
+    /// A matrix that stands for D − C A⁻¹ B in a saddle point [A B; C D], with a row for each pressure in their
+    /// order. In Stokes flow it is the pressure's mass matrix over the viscosity. Either sign serves.
+    pub fn schur_complement(mut self, matrix: impl Into<Arc<DistributedMatrix<T>>>) -> Self {
+        self.options.schur_complement.set(matrix.into());
+        self
+    }
+
+    /// The gradient of edge elements, with which the iterations on curl α curl + β do not grow with the mesh.
+    pub fn gradient(mut self, gradient: DiscreteGradient) -> Self {
+        self.options.gradient.set(Arc::new(gradient));
         self
     }
 

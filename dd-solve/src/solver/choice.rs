@@ -3,7 +3,7 @@
 use super::diagnosis::*;
 use super::names::Method;
 use super::options::Options;
-use super::recipes::{Learning, Plan, Recipe, cost};
+use super::recipes::{Learning, Plan, Recipe, cost, saddle};
 use super::system::System;
 use dd_algebraic::*;
 use dd_kernels::footprint;
@@ -52,12 +52,15 @@ pub(super) fn first_recipe<T: Scalar>(
             Recipe::Schwarz
         };
     };
-    if is_open && matrix.total_rows() <= LevelSizes::DIRECT {
+    let structured = structured_recipe(comm, options, system);
+    // MINRES needs a definite method, which the inverse of a saddle point is not.
+    let takes_inverse = options.krylov.method() != KrylovMethod::MinRes || structured.is_none();
+    if is_open && takes_inverse && matrix.total_rows() <= LevelSizes::DIRECT {
         return Recipe::Direct;
-    } else if !options.leaves_recipe_open() {
-        return Recipe::Schwarz;
+    } else if !(options.leaves_levels_open() && options.is_flexible()) || options.has_subdomains() {
+        return structured.unwrap_or(Recipe::Schwarz);
     }
-    let (recipe, iterations) = iterative_recipe(comm, system, matrix);
+    let (recipe, iterations) = iterative_recipe(comm, system, matrix, structured);
     // The prediction has its own cost, and only on a chain or a tree does a direct solve beat a few iterations.
     if is_thin(comm, matrix)
         && system.fill(comm).entries < comm.total(matrix.owned_entries()) as f64
@@ -78,11 +81,29 @@ pub(super) fn first_recipe<T: Scalar>(
     }
 }
 
+/// The recipe for edge elements or a saddle point, if the system is one and the options allow it.
+fn structured_recipe<T: Scalar>(
+    comm: &dyn Communicator,
+    options: &Options<T>,
+    system: &System<T>,
+) -> Option<Recipe> {
+    if !options.leaves_levels_open() {
+        None
+    } else if system.gradient.is_some() {
+        Some(Recipe::Edges)
+    } else if options.has_subdomains() || options.krylov.method() == KrylovMethod::Cg {
+        None
+    } else {
+        saddle::kind(comm, options, system).map(Recipe::Saddle)
+    }
+}
+
 /// The iteration that suits `matrix`, and the steps that it should take.
 fn iterative_recipe<T: Scalar>(
     comm: &dyn Communicator,
     system: &System<T>,
     matrix: &DistributedMatrix<T>,
+    structured: Option<Recipe>,
 ) -> (Recipe, f64) {
     let is_general = matrix.symmetry(comm) == Symmetry::General;
     if is_general && let Some(component) = elliptic_component(comm, matrix) {
@@ -99,7 +120,18 @@ fn iterative_recipe<T: Scalar>(
     } else {
         Recipe::Schwarz
     };
-    if has_saddle(comm, matrix, &border) || has_waves(comm, matrix) {
+    if structured == Some(Recipe::Edges) {
+        (Recipe::Edges, MANY)
+    } else if let Some(recipe @ Recipe::Saddle(kind)) = structured
+        && (!has_border || has_saddle(comm, matrix, &border))
+    {
+        let iterations = match kind {
+            FirstBlock::Mass => SEVERAL,
+            _ if is_general => VERY_MANY,
+            _ => MANY,
+        };
+        (if has_border { multilevel } else { recipe }, iterations)
+    } else if has_saddle(comm, matrix, &border) || has_waves(comm, matrix) {
         (multilevel, ENDLESS)
     } else if (system.is_expander || is_well_conditioned(comm, matrix))
         && !comm.any(has_zero_pivot(matrix, &border))
@@ -107,6 +139,8 @@ fn iterative_recipe<T: Scalar>(
         (Recipe::Jacobi, FEW)
     } else if has_border {
         (multilevel, FEW + dense as f64)
+    } else if has_stiff_rows(comm, matrix) && Ties::find(comm, matrix).is_some() {
+        (Recipe::Ties, MANY)
     } else {
         (multilevel, multilevel_iterations(comm, system, matrix))
     }
@@ -118,7 +152,7 @@ fn multilevel_iterations<T: Scalar>(
     system: &System<T>,
     matrix: &DistributedMatrix<T>,
 ) -> f64 {
-    if system.modes.is_some() || matrix.block_size() > 1 {
+    if system.modes.is_some() || system.has_nodes() {
         SEVERAL
     } else if has_opposed_couplings(comm, matrix, NEARLY_M_MATRIX) {
         FEW
@@ -166,7 +200,7 @@ pub(super) fn ladder<T: Scalar>(
         .is_ok_and(|matrix| matrix.total_rows() <= LevelSizes::DIRECT);
     let is_last = recipe == Recipe::Plain || (recipe == Recipe::Direct && is_tiny);
     if recipe == Recipe::Schwarz
-        && options.uses_cg()
+        && options.needs_symmetry()
         && options.is_robin()
         && !options.robin_parameter.is_given()
     {
@@ -183,7 +217,7 @@ pub(super) fn ladder<T: Scalar>(
     }
 
     let mut multilevel = Plan::usual(Recipe::Schwarz, options, system);
-    if system.modes.is_none() {
+    if !options.modes.is_given() {
         multilevel.learning = Learning::OnFailure;
     }
     let sturdier = |subdomain_rounds, overlap: usize, with_coarse| {

@@ -26,8 +26,13 @@ impl Graph {
         comm: &dyn Communicator,
         options: &Options<T>,
         matrix: &DistributedMatrix<T>,
+        nodes: Option<Arc<Nodes>>,
     ) -> Result<Self, Error> {
-        let graph = CouplingGraph::new(comm, matrix);
+        options.nodes.used();
+        let graph = match nodes {
+            Some(nodes) => CouplingGraph::of_nodes(comm, matrix, nodes)?,
+            None => CouplingGraph::new(comm, matrix),
+        };
         let tight_parts = match options.cut.peek() {
             Some(Cut::Partition(parts)) => {
                 (parts.cut_share(comm, matrix)? < LOOSE_PARTS).then_some(parts)

@@ -22,7 +22,7 @@ pub(super) fn declared<T: Scalar>(
         .column_iter()
         .map(|column| system.ordering.inward(column.as_slice()).into_owned());
     // A matrix-free operator counts as Hermitian only if it is given to CG.
-    let symmetry = if options.uses_cg() {
+    let symmetry = if options.needs_symmetry() {
         Symmetry::Hermitian
     } else {
         symmetry(comm, system)

@@ -112,6 +112,10 @@ pub(super) struct Options<T: Scalar> {
     pub modes: Given<Arc<NearNullSpace<T>>>,
     pub neumann: Given<Arc<NeumannMatrices<T>>>,
     pub block_size: Given<usize>,
+    pub nodes: Given<Arc<Nodes>>,
+    pub fields: Given<Arc<Fields>>,
+    pub schur_complement: Given<Matrix<T>>,
+    pub gradient: Given<Arc<DiscreteGradient>>,
     pub restart: Given<usize>,
     pub null_space: Option<DMatrix<T>>,
     /// The iteration and its tolerances.
@@ -131,8 +135,11 @@ impl<T: Scalar> Options<T> {
         self.method.peek().copied().unwrap_or(usual)
     }
 
-    pub fn uses_cg(&self) -> bool {
-        self.krylov.method() == KrylovMethod::Cg
+    pub fn needs_symmetry(&self) -> bool {
+        matches!(
+            self.krylov.method(),
+            KrylovMethod::Cg | KrylovMethod::MinRes
+        )
     }
 
     pub fn is_flexible(&self) -> bool {
@@ -164,14 +171,32 @@ impl<T: Scalar> Options<T> {
             || self.preconditioner.is_given())
     }
 
-    /// Whether nothing that the user has set calls for subdomains, or for one fixed method.
-    pub fn leaves_recipe_open(&self) -> bool {
-        self.is_automatic()
-            && self.is_flexible()
-            && !(self.cut.is_given()
-                || self.overlap.is_given()
-                || self.correction.is_given()
-                || self.coarse_solver.is_given())
+    /// Whether the user has left the coarse levels to us too.
+    pub fn leaves_levels_open(&self) -> bool {
+        self.is_automatic() && !(self.correction.is_given() || self.coarse_solver.is_given())
+    }
+
+    /// Whether the user has asked for subdomains of the whole matrix.
+    pub fn has_subdomains(&self) -> bool {
+        self.cut.is_given() || self.overlap.is_given()
+    }
+
+    /// Whether the user has said what the unknowns are, so that nothing is to be guessed about them.
+    pub fn describes_unknowns(&self) -> bool {
+        self.modes.is_given()
+            || self.nodes.is_given()
+            || self.fields.is_given()
+            || self.schur_complement.is_given()
+            || self.gradient.is_given()
+    }
+
+    /// What the user tells about the unknowns is no less used if the solver then finds a cheaper method.
+    pub fn acknowledge_hints(&self) {
+        self.modes.used();
+        self.nodes.used();
+        self.fields.used();
+        self.schur_complement.used();
+        self.gradient.used();
     }
 
     /// The iteration of a solve.
@@ -187,6 +212,8 @@ impl<T: Scalar> Options<T> {
     /// A note on each option that nothing has used, with what would use it.
     pub fn unused(&self) -> Vec<String> {
         const SUBDOMAINS: &str = "a method with subdomains";
+        const BLOCKS: &str =
+            "the automatic method on a saddle point, with no choice of subdomains and not under CG";
         const COARSE: &str = "a method with a coarse level";
         let all = [
             (
@@ -265,6 +292,22 @@ impl<T: Scalar> Options<T> {
                 self.block_size.is_unused(),
                 "the block size",
                 "a method that reads nodes off a matrix",
+            ),
+            (
+                self.nodes.is_unused(),
+                "the nodes",
+                "a method that groups the unknowns",
+            ),
+            (self.fields.is_unused(), "the fields", BLOCKS),
+            (
+                self.schur_complement.is_unused(),
+                "the Schur complement",
+                BLOCKS,
+            ),
+            (
+                self.gradient.is_unused(),
+                "the gradient",
+                "the automatic method",
             ),
             (self.restart.is_unused(), "the restart", "GMRES"),
         ];

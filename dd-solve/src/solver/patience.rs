@@ -7,6 +7,8 @@ use dd_algebraic::{Convergence, Scalar, StopReason};
 
 /// An earlier rate says little.
 const EARLIEST: usize = 8;
+/// A plateau at the start is over after so many iterations.
+const PLATEAU: usize = 20;
 /// No other method is set up and done in the time of so many iterations.
 const NEARLY_DONE: f64 = 20.0;
 /// A rate may still improve, so a method with its set-up may spend this share of the next one's cost.
@@ -15,18 +17,29 @@ const TRIAL_SHARE: f64 = 0.25;
 const TRIAL: usize = 40;
 const PATIENCE: f64 = 250.0;
 
-/// The iterations that a `history` of residuals still needs to reach `rtol`, at the rate of its second half.
-fn remaining(history: &[f64], rtol: f64) -> f64 {
-    let least = |count: usize| {
-        history[..count]
-            .iter()
-            .copied()
-            .fold(f64::INFINITY, f64::min)
-    };
+/// The least residual after `count` steps.
+fn least(history: &[f64], count: usize) -> f64 {
+    history[..count]
+        .iter()
+        .copied()
+        .fold(f64::INFINITY, f64::min)
+}
+
+/// The logarithm of the reduction in a step, over the last `1 / share` of a `history` of residuals.
+fn rate(history: &[f64], share: usize) -> f64 {
     let done = history.len();
-    let half = done / 2;
-    let rate = (least(half + 1) / least(done)).ln() / (done - half) as f64;
-    (least(done) / rtol).ln() / rate
+    let start = done * (share - 1) / share;
+    (least(history, start + 1) / least(history, done)).ln() / (done - start) as f64
+}
+
+/// The iterations that are still needed to reach `rtol`, at the rate of the second half.
+fn remaining(history: &[f64], rtol: f64) -> f64 {
+    (least(history, history.len()) / rtol).ln() / rate(history, 2)
+}
+
+/// Whether GMRES is just leaving the plateau that a few outlying eigenvalues cause at its start.
+fn gathers_speed(history: &[f64]) -> bool {
+    history.len() < PLATEAU && rate(history, 4) > (1.2 * rate(history, 2)).max(0.01)
 }
 
 /// Whether the last few iterations have not halved the residual. With a direct solver, later ones will not either.
@@ -50,7 +63,7 @@ pub(super) fn falls_behind(
 ) -> bool {
     let done = history.len();
     let remaining = remaining(history, rtol);
-    if done <= EARLIEST || remaining <= NEARLY_DONE {
+    if done <= EARLIEST || remaining <= NEARLY_DONE || gathers_speed(history) {
         return false;
     }
     let next = next_cost();
@@ -61,7 +74,7 @@ pub(super) fn falls_behind(
 /// Whether the next plan may do better than the one that had this `outcome`.
 pub(super) fn should_fall_back<T: Scalar>(options: &Options<T>, outcome: &Convergence) -> bool {
     match outcome.reason {
-        reason if options.uses_cg() => reason == StopReason::IndefinitePreconditioner,
+        reason if options.needs_symmetry() => reason == StopReason::IndefinitePreconditioner,
         StopReason::Stagnated | StopReason::Diverged | StopReason::Breakdown => true,
         StopReason::IndefiniteOperator | StopReason::IndefinitePreconditioner => true,
         StopReason::RoundingLimit => has_blown_up(outcome, T::EPSILON, T::EPSILON.powf(0.25)),

@@ -27,7 +27,7 @@ pub struct Report {
     pub convergence: Convergence,
     /// Those of the iterations that were spent on methods that were given up.
     pub abandoned_iterations: usize,
-    /// The [method's name](crate::Method::name), `jacobi`, `custom` if a part is the user's own, or `none`.
+    /// The [method's name](crate::Method::name), `jacobi`, `fields`, `custom` if a part is the user's own, or `none`.
     pub method: String,
     /// The outer iteration.
     pub krylov: KrylovMethod,

@@ -430,10 +430,13 @@ fn check_matrix<T: Scalar>(
     matrix: &DistributedMatrix<T>,
 ) -> Result<(), Error> {
     matrix.check_communicator(comm)?;
-    if options.uses_cg() && matrix.symmetry(comm) != Symmetry::Hermitian {
+    if options.needs_symmetry() && matrix.symmetry(comm) != Symmetry::Hermitian {
         return Err(Error::invalid(
             "Krylov method",
-            "CG needs a symmetric or Hermitian matrix; use GMRES",
+            format!(
+                "{} needs a symmetric or Hermitian matrix; use GMRES",
+                options.krylov.method()
+            ),
         ));
     }
     Ok(())

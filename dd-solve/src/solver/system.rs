@@ -17,6 +17,9 @@ pub(super) struct System<T: Scalar> {
     pub balance: Option<Balance>,
     pub ordering: Ordering,
     pub modes: Option<Arc<NearNullSpace<T>>>,
+    /// Those that no block size describes, in the numbering from before the graph was made.
+    pub nodes: Option<Arc<Nodes>>,
+    pub gradient: Option<Arc<DiscreteGradient>>,
     /// It is made for the first method that has subdomains.
     pub graph: Option<Graph>,
     pub nullity: Nullity,
@@ -64,6 +67,8 @@ impl<T: Scalar> System<T> {
             balance: None,
             ordering: Ordering::default(),
             modes: options.modes.peek().cloned(),
+            nodes: options.nodes.peek().cloned(),
+            gradient: options.gradient.peek().cloned(),
             graph: None,
             nullity: match options.null_space {
                 Some(_) => Nullity::Declared,
@@ -82,20 +87,16 @@ impl<T: Scalar> System<T> {
         mut matrix: DistributedMatrix<T>,
         operator: Option<Arc<dyn LinearOperator<T>>>,
     ) -> Result<Self, Error> {
-        let modes = options.modes.peek();
-        let rows = modes.map_or(matrix.owned_rows(), |modes| modes.vectors().nrows());
-        comm.agree(Error::check_length(
-            "a near-null vector",
-            matrix.owned_rows(),
-            rows,
-        ))?;
+        comm.agree(check_lengths(options, matrix.owned_rows()))?;
         // A user's own subdomains, basis and method count in the user's numbering. A direct solve has its own.
         let is_ours = matches!(options.cut.peek(), None | Some(Cut::Parts(_)))
             && !matches!(options.space.peek(), Some(Space::Own(_)))
             && !options.preconditioner.is_given()
             && options.method() != Method::Direct;
         let may_renumber = is_ours && operator.is_none();
-        let is_bare = modes.is_none() && !options.block_size.is_given() && matrix.block_size() == 1;
+        let is_bare = !options.describes_unknowns()
+            && !options.block_size.is_given()
+            && matrix.block_size() == 1;
         let mut ordering = Ordering::default();
         if may_renumber
             && is_bare
@@ -108,12 +109,16 @@ impl<T: Scalar> System<T> {
         if let Some(&given) = options.block_size.used() {
             matrix = matrix.with_block_size(comm, given)?;
         }
-        let may_balance = options.is_automatic() && modes.is_none();
+        let may_balance = options.is_automatic() && !options.describes_unknowns();
         let balance = may_balance.then(|| Balance::find(comm, &matrix)).flatten();
         let mut balanced = balance
             .as_ref()
             .map(|balance| balance.apply_to(comm, &matrix));
-        if is_ours && matrix.block_size() == 1 && !options.block_size.is_given() {
+        let seeks_nodes = is_ours
+            && !(options.block_size.is_given()
+                || options.nodes.is_given()
+                || options.gradient.is_given());
+        if seeks_nodes && matrix.block_size() == 1 {
             let block_size = detect_block_size(comm, balanced.as_ref().unwrap_or(&matrix));
             matrix = matrix.with_block_size(comm, block_size)?;
             balanced = balanced
@@ -135,8 +140,46 @@ impl<T: Scalar> System<T> {
             entries: Some(entries.clone()),
             ..Self::of_operator(options, operator.unwrap_or(entries.given))
         };
+        if seeks_nodes && has_aggregates && system.block_size() == 1 {
+            system.find_nodes(comm)?;
+        }
+        system.take_constants_of_nodes(comm);
         system.find_null_constants(comm, options);
         Ok(system)
+    }
+
+    /// Nodes that lack components, or whose unknowns lie apart. With no near-null vectors, only components prove them.
+    fn find_nodes(&mut self, comm: &dyn Communicator) -> Result<(), Error> {
+        let components = self.modes.as_ref().and_then(|modes| modes.components(comm));
+        let is_proven = |nodes: &Nodes| self.modes.is_some() || nodes.components().is_some();
+        self.nodes = Nodes::find(comm, self.matrix()?, components)
+            .filter(is_proven)
+            .map(Arc::new);
+        Ok(())
+    }
+
+    fn take_constants_of_nodes(&mut self, comm: &dyn Communicator) {
+        if let Some(components) = self.nodes.as_deref().and_then(Nodes::components)
+            && self.modes.is_none()
+        {
+            let last = comm.greatest(components.iter().max().map_or(0.0, |&last| last.into()));
+            self.modes = Some(Arc::new(NearNullSpace::of_components(
+                components,
+                last as usize + 1,
+            )));
+        }
+    }
+
+    /// The mean number of unknowns at a node.
+    pub fn node_size(&self, comm: &dyn Communicator) -> f64 {
+        match &self.nodes {
+            Some(nodes) => comm.total(nodes.unknowns()) as f64 / comm.total(nodes.count()) as f64,
+            None => self.block_size() as f64,
+        }
+    }
+
+    pub fn has_nodes(&self) -> bool {
+        self.nodes.is_some() || self.block_size() > 1
     }
 
     /// Looks for a null space that the user has not declared, if the method is ours or direct.
@@ -163,7 +206,7 @@ impl<T: Scalar> System<T> {
             return Ok(());
         };
         journal.begin(Phase::Partition);
-        let mut graph = Graph::new(comm, options, &entries.balanced)?;
+        let mut graph = Graph::new(comm, options, &entries.balanced, self.nodes.clone())?;
         journal.begin(Phase::Matrix);
         if self.may_renumber {
             let order = graph.sort();
@@ -182,6 +225,10 @@ impl<T: Scalar> System<T> {
                 .take()
                 .map(|modes| renumbered(&modes, &order))
                 .transpose()?;
+            self.gradient = self
+                .gradient
+                .take()
+                .map(|gradient| Arc::new(gradient.renumbered(&order)));
             self.ordering = std::mem::take(&mut self.ordering).then(order);
         }
         self.graph = Some(graph);
@@ -278,6 +325,31 @@ impl<T: Scalar> System<T> {
         self.operator = entries.given.clone();
         self.entries.replace(entries)
     }
+}
+
+/// All that the user tells about the unknowns must have a row for each.
+fn check_lengths<T: Scalar>(options: &Options<T>, rows: usize) -> Result<(), Error> {
+    let lengths = [
+        (
+            "a near-null vector",
+            options.modes.peek().map(|modes| modes.vectors().nrows()),
+        ),
+        (
+            "the list of nodes",
+            options.nodes.peek().map(|nodes| nodes.unknowns()),
+        ),
+        (
+            "the list of fields",
+            options.fields.peek().map(|fields| fields.unknowns()),
+        ),
+        (
+            "a column of the gradient",
+            options.gradient.peek().map(|gradient| gradient.edges()),
+        ),
+    ];
+    lengths
+        .into_iter()
+        .try_for_each(|(what, length)| Error::check_length(what, rows, length.unwrap_or(rows)))
 }
 
 fn needs_stand_in() -> Error {

@@ -40,7 +40,7 @@ fn a_fallback_is_announced_with_no_terminal() {
         &(a - CsrMatrix::identity(2500) * 0.4),
     )
     .unwrap();
-    let (status, _, error) = run(&folder, "matrix waves.mtx");
+    let (status, _, error) = run(&folder, "matrix waves.mtx --parts 100");
     assert!(
         status == 0 && error.contains("went on with a direct solve"),
         "{error}"
@@ -78,11 +78,11 @@ fn a_limit_is_status_1_and_replaces_an_older_output() {
 fn a_factor_that_would_pass_the_limit_on_memory_is_not_begun() {
     let (status, out, _) = run(
         &folder().0,
-        "model poisson3d --size 40 --parts 1 --max-memory 200M --json",
+        "model poisson3d --size 40 --parts 1 --max-memory 100M --json",
     );
     let report: Value = serde_json::from_str(&out).unwrap();
     assert!(status == 1 && report["reason"] == "memory_limit", "{out}");
-    assert!(report["peak_bytes"].as_u64() < Some(200_000_000), "{out}");
+    assert!(report["peak_bytes"].as_u64() < Some(100_000_000), "{out}");
 }
 
 #[test]

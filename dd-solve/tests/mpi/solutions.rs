@@ -92,7 +92,11 @@ fn coordinates_and_a_null_space_move_with_their_rows() {
         .for_each(|(node, place)| moved.set_row(place, &points.row(node)));
     let folder = Folder::with(&shuffled(&a, 2));
     write_vectors(folder.path("points.mtx"), &moved).unwrap();
-    let (serial, reports) = compare(&folder, &[3], "matrix a.mtx --coordinates points.mtx");
+    let (serial, reports) = compare(
+        &folder,
+        &[3],
+        "matrix a.mtx --coordinates points.mtx --method ms",
+    );
     assert!(count(&reports[0]["iterations"]) <= count(&serial["iterations"]) + 2);
 
     let mut floating = shuffled(&poisson(2, 40), 1);

@@ -31,8 +31,8 @@ fn components_may_come_one_after_the_other() {
             .for_each(|(i, k, &value)| entries.push(place(i), place(k), value));
         let split = CsrMatrix::from(&entries);
         let (report, usual) = (
-            solved(Solver::builder(), &split),
-            multilevel_count(Solver::builder(), &by_node),
+            solved(multilevel(), &split),
+            multilevel_count(multilevel(), &by_node),
         );
         assert_eq!(report.notes, [format!("each node has {width} unknowns")]);
         assert!(
@@ -40,7 +40,7 @@ fn components_may_come_one_after_the_other() {
             "{usual}\n{report}"
         );
 
-        let (mut solver, exact) = (Solver::builder().build(&split).unwrap(), scattered(rows, 2));
+        let (mut solver, exact) = (multilevel().build(&split).unwrap(), scattered(rows, 2));
         solver.update(&(&split * 2.0)).unwrap();
         let (x, _) = solver.solve((&split * &exact * 2.0).as_slice()).unwrap();
         assert!((DVector::from_vec(x) - exact).amax() < 1e-4);

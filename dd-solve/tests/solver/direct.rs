@@ -54,7 +54,7 @@ fn an_indefinite_cube_has_the_same_bits_on_any_number_of_threads() {
     let symmetric = poisson(3, 24) - CsrMatrix::identity(13_824) * 0.03;
     let general = from_entries(
         13_824,
-        entries(&symmetric).map(|(i, k, value)| (i, k, value * f64::from(1 + u8::from(i > k)))),
+        entries(&symmetric).map(|(i, k, value)| (i, k, value * if i > k { 1.1 } else { 1.0 })),
     );
     for a in [symmetric, general] {
         let b = scattered(a.nrows(), 2);

@@ -186,7 +186,7 @@ fn a_small_residual_that_leaves_x_undetermined_is_noted() {
         singular
             .notes
             .iter()
-            .any(|note| note.contains("one of many")),
+            .any(|note| note.contains("the matrix is singular")),
         "{singular}"
     );
 }

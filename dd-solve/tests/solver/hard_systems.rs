@@ -92,7 +92,7 @@ fn stretched_bilinear_and_trilinear_elements_keep_a_low_count() {
             .dirichlet("xmin", |_| 0.0)
             .discretize()
             .unwrap();
-        let count = multilevel_count(Solver::builder(), &problem.system().unwrap().0);
+        let count = multilevel_count(multilevel(), &problem.system().unwrap().0);
         assert!(count <= 18, "{count} for {sides:?}");
     }
 }
@@ -106,13 +106,13 @@ fn elasticity_needs_no_block_size_and_gains_from_its_rigid_body_modes() {
         .discretize()
         .unwrap();
     let (a, nodes) = (body.system().unwrap().0, body.unknowns().free_nodes());
-    let bare = solved(Solver::builder(), &a);
+    let bare = solved(multilevel(), &a);
     assert_eq!(bare.notes, ["each node has 3 unknowns"]);
     let modes = NearNullSpace::rigid_body_modes(&DMatrix::from_fn(nodes.len(), 3, |i, axis| {
         body.nodes()[nodes[i]][axis]
     }))
     .unwrap();
-    let with_modes = multilevel_count(Solver::builder().near_null_space(modes), &a);
+    let with_modes = multilevel_count(multilevel().near_null_space(modes), &a);
     assert!(
         with_modes < bare.convergence.iterations && bare.convergence.iterations <= 35,
         "{with_modes}\n{bare}"
@@ -204,7 +204,7 @@ fn a_declared_null_space_gives_the_least_solution_or_shows_that_there_is_none() 
         .unwrap_err()
         .to_string();
     assert!(
-        undeclared.contains("singular") && !undeclared.contains("loosen"),
+        undeclared.contains("along the null space") && !undeclared.contains("loosen"),
         "{undeclared}"
     );
     assert!(

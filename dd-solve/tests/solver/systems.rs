@@ -58,6 +58,11 @@ pub fn solved(builder: SolverBuilder<f64>, a: &CsrMatrix<f64>) -> Report {
     report
 }
 
+/// The default method, also where a direct solve is cheaper.
+pub fn multilevel() -> SolverBuilder<f64> {
+    dd_solve::Solver::builder().correction(dd_solve::algebraic::Correction::CoarseFirst)
+}
+
 /// The iterations of a multilevel method that needed no fallback.
 pub fn multilevel_count(builder: SolverBuilder<f64>, a: &CsrMatrix<f64>) -> usize {
     let report = solved(builder, a);

@@ -1,6 +1,7 @@
 //! A graph whose vertices lie on many processes.
 
 use crate::decomposition::coupling_graph::with_reverse_edges;
+use crate::decomposition::nodes::Arrangement;
 use crate::decomposition::{CouplingGraph, bisection};
 use crate::distributed::{DistributedMatrix, Outbox};
 use dd_kernels::Csr;
@@ -90,7 +91,7 @@ impl SpreadGraph {
         if comm.rank() == 0 {
             let graph = CouplingGraph {
                 edges: with_reverse_edges(&edges),
-                block_size: 1,
+                arrangement: Arrangement::Runs(1),
             };
             let labels = bisection::cut(&graph, &sizes, parts);
             for (rank, ends) in starts.windows(2).enumerate() {

@@ -1,7 +1,6 @@
 //! The `dd-solve` command.
 
 mod arguments;
-mod cell_cut;
 mod destinations;
 mod engine;
 mod fault;

@@ -70,6 +70,7 @@ fn solve_in<T: Scalar>(
         shares,
         rows,
         rhs,
+        known: Default::default(),
         placement,
         factors: None,
     };

@@ -81,6 +81,7 @@ pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool
         shares,
         rows,
         rhs,
+        known: Default::default(),
         placement,
         factors,
     };

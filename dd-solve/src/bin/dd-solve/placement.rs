@@ -3,7 +3,8 @@
 use bytemuck::Pod;
 use dd_solve::algebraic::{Communicator, DistributedMatrix, Redistribution};
 use dd_solve::nalgebra::DMatrix;
-use dd_solve::{Error, Scalar};
+use dd_solve::nalgebra_sparse::CooMatrix;
+use dd_solve::{CsrMatrix, Error, Scalar};
 
 /// Which rank solves a row.
 pub enum Placement {
@@ -68,6 +69,33 @@ impl Moves<'_> {
         let columns = vectors.ncols();
         let moved = self.forward(vectors.data.into(), columns)?;
         Ok(DMatrix::from_vec(moved.len() / columns, columns, moved))
+    }
+
+    /// Moves short sparse rows, each padded with zeros to the longest.
+    pub fn sparse_rows(&self, matrix: CsrMatrix<f64>) -> Result<CsrMatrix<f64>, Error> {
+        if !self.are_needed() {
+            return Ok(matrix);
+        }
+        let longest = matrix.row_iter().map(|row| row.nnz()).fold(1, usize::max);
+        let width = self.comm.greatest(longest as f64) as usize;
+        let mut entries = vec![[0.0; 2]; width * matrix.nrows()];
+        for (index, row) in matrix.row_iter().enumerate() {
+            for (place, (&column, &value)) in row.col_indices().iter().zip(row.values()).enumerate()
+            {
+                entries[place * matrix.nrows() + index] = [column as f64, value];
+            }
+        }
+        let entries = self.forward(entries, width)?;
+        let rows = entries.len() / width;
+        let mut moved = CooMatrix::new(rows, matrix.ncols());
+        for (place, [column, value]) in entries
+            .into_iter()
+            .enumerate()
+            .filter(|entry| entry.1[1] != 0.0)
+        {
+            moved.push(place % rows, column as usize, value);
+        }
+        Ok(CsrMatrix::from(&moved))
     }
 
     pub fn backward<V: Pod>(&self, values: Vec<V>) -> Result<Vec<V>, Error> {

@@ -50,6 +50,8 @@ pub struct System<'a, T: Scalar> {
     pub shares: Shares<'a>,
     pub rows: CsrMatrix<T>,
     pub rhs: DMatrix<T>,
+    /// What the problem itself tells of the rows.
+    pub known: Knowledge<T>,
     /// It yields to a partition file.
     pub placement: Placement,
     /// Those of a separable matrix, to solve it directly.
@@ -80,13 +82,14 @@ pub fn solve<'a, T: Scalar>(
         shares,
         rows,
         rhs,
+        known,
         placement,
         factors,
     }: System<'a, T>,
 ) -> Result<Solved<'a, T>, Fault> {
     let comm = shares.comm;
     let columns = rhs.ncols();
-    let mut knowledge = Knowledge::read(shares, options)?;
+    let mut knowledge = known.read(shares, options)?;
     let starts = initial_guess::<T>(shares, options, columns)?;
 
     let started = Instant::now();

@@ -21,7 +21,7 @@ pub struct Shares<'a> {
     pub mesh_nodes: Option<MeshNodes<'a>>,
     /// The type of the values in PETSc files.
     pub scalar: Option<ScalarType>,
-    alignment: usize,
+    pub alignment: usize,
 }
 
 /// The nodes of the mesh that the rows come from. One with a Dirichlet value has no row.
@@ -84,9 +84,48 @@ impl<'a> Shares<'a> {
 
     /// This rank's rows of the vectors in a file.
     pub fn read<T: Scalar>(&self, path: &Path) -> Result<DMatrix<T>, Fault> {
-        let options = ReadOptions::default()
-            .share(self.share())
-            .scalar(self.scalar);
+        self.read_with(path, ReadOptions::default().share(self.share()))
+    }
+
+    /// This rank's rows of so many `columns` of whole numbers, one column after the other. A row says `what`.
+    pub fn read_numbers(
+        &self,
+        path: &Path,
+        columns: usize,
+        what: &str,
+    ) -> Result<Vec<usize>, Fault> {
+        let table = self.read::<f64>(path)?;
+        let path = path.display();
+        if table.ncols() != columns {
+            return Err(format!(
+                "{path}: it has {} columns; give {what} for each unknown",
+                table.ncols()
+            )
+            .into());
+        }
+        let number = |(place, &value): (usize, &f64)| {
+            let row = self.own().start + place % table.nrows() + 1;
+            let is_whole = value.fract() == 0.0 && (0.0..1e15).contains(&value);
+            is_whole.then_some(value as usize).ok_or_else(|| {
+                format!("{path}: row {row} has {value}, which is not a whole number from 0 up")
+            })
+        };
+        agree(
+            self.comm,
+            table
+                .iter()
+                .enumerate()
+                .map(number)
+                .collect::<Result<_, _>>(),
+        )
+    }
+
+    pub fn read_with<T: Scalar>(
+        &self,
+        path: &Path,
+        options: ReadOptions,
+    ) -> Result<DMatrix<T>, Fault> {
+        let options = options.scalar(self.scalar);
         let stored = agree(
             self.comm,
             StoredVectors::read_with(path, self.total, options),

@@ -4,6 +4,7 @@ mod balance;
 mod block_size;
 mod equations;
 mod row_sums;
+mod saddle;
 mod sample;
 mod shape;
 
@@ -12,4 +13,7 @@ pub(super) use block_size::{constants_cancel, detect_block_size, interleaving};
 pub(super) use row_sums::{
     elliptic_component, has_opposed_couplings, has_waves, is_well_conditioned, null_constants,
 };
-pub(super) use shape::{has_extreme_diagonal, has_saddle, is_expander, is_flat, is_thin};
+pub(super) use saddle::{FirstBlock, first_block, with_pressure_last};
+pub(super) use shape::{
+    has_extreme_diagonal, has_saddle, has_stiff_rows, is_expander, is_flat, is_thin,
+};

@@ -1,7 +1,7 @@
 //! The kind of a matrix's graph and of its diagonal.
 
 use super::row_sums::has_opposed_couplings;
-use super::sample::in_most_rows;
+use super::sample::{diagonal_of, in_most_rows, share_of_rows};
 use dd_algebraic::*;
 
 /// Groups of 64 nodes lose less than this share of their coupling in 2D, and more in 3D.
@@ -48,6 +48,27 @@ pub fn is_thin<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>
         let entries = matrix.row(row).count();
         (entries > 1).then_some(entries <= THIN_ROW)
     })
+}
+
+/// Whether some rows look like those of a penalty: their neighbours take up nearly all of their diagonal, and one of
+/// them has a far smaller one.
+pub fn has_stiff_rows<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> bool {
+    let own = matrix.own_rows();
+    let is_stiff = |row: usize| {
+        let size = diagonal_of(matrix, row).magnitude();
+        let mut softest = size;
+        let mut taken = 0.0;
+        for (column, value) in matrix
+            .row(row)
+            .filter(|entry| own.contains(&entry.0) && entry.0 != own.start + row)
+        {
+            let other = diagonal_of(matrix, column - own.start).magnitude();
+            softest = softest.min(other);
+            taken += value.magnitude_squared() / other;
+        }
+        Some(taken > 0.9 * size && size > 50.0 * softest)
+    };
+    share_of_rows(comm, matrix, &is_stiff) > 0.0
 }
 
 /// Whether the diagonal has zeros or both signs, as that of a saddle-point system does. The unknowns of the

@@ -2,38 +2,34 @@
 
 use super::built::Built;
 use super::context::Context;
-use super::nested;
+use super::nested::{Part, modes_on};
+use super::plan::Recipe;
+use super::saddle;
 use crate::solver::names::Method;
 use dd_algebraic::*;
 
 pub fn build<T: Scalar>(context: &mut Context<T>) -> Result<Built<T>, Error> {
-    let Context {
-        comm,
-        options,
-        system,
-        ..
-    } = *context;
+    let Context { comm, system, .. } = *context;
     let matrix = system.matrix()?;
     let border = matrix.dense_unknowns(comm);
     let dense = comm.total(border.len());
     context
         .guard
         .admit(comm, "the border", dense * system.rows() * size_of::<T>())?;
-    options.modes.used();
-    let without_border = |modes: &NearNullSpace<T>| {
-        let rows: Vec<usize> = border
-            .iter()
-            .map(|row| row - matrix.own_rows().start)
-            .collect();
-        comm.agree(NearNullSpace::from_vectors(
-            modes.vectors().clone().remove_rows_at(&rows),
-        ))
-    };
-    let modes = system.modes.as_deref().map(without_border).transpose()?;
+    let first = matrix.own_rows().start;
+    let others: Vec<usize> = (0..system.rows())
+        .filter(|row| !border.contains(&(first + row)))
+        .collect();
+    let modes = modes_on(context, &others)?;
     let method = Bordered::new(comm, matrix, &border, |interior| {
-        nested::default_for(context, interior, modes)
+        let part = Part::new(context, interior, modes)?;
+        match saddle::kind(comm, &part.options, &part.system) {
+            Some(kind) => part.build(context, Recipe::Saddle(kind), &|inner| {
+                saddle::build(inner, kind)
+            }),
+            None => part.multilevel(context),
+        }
     })?;
-
     let finest = &mut context.description.levels[0];
     finest.unknowns = matrix.total_rows();
     finest.entries = comm.total(matrix.owned_entries());

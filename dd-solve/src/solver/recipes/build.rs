@@ -3,7 +3,7 @@
 use super::built::{Built, Reusable};
 use super::context::Context;
 use super::plan::Recipe;
-use super::{bordered, direct, pressure, schwarz, traces};
+use super::{bordered, direct, edges, pressure, saddle, schwarz, ties, traces};
 use crate::solver::names::Phase;
 use crate::solver::report::Level;
 use dd_algebraic::*;
@@ -24,9 +24,17 @@ pub fn build<T: Scalar>(
     } = *context;
     if system.block_size() > 1 && !options.block_size.is_given() {
         context.note(format!("each node has {} unknowns", system.block_size()));
+    } else if system.nodes.is_some() && !options.nodes.is_given() {
+        context.note(format!(
+            "the nodes have no block size, and {:.2} unknowns in the mean",
+            system.node_size(comm)
+        ));
     }
     for note in system.balance.iter().flat_map(|balance| balance.notes()) {
         context.note(note);
+    }
+    if options.is_automatic() && matches!(context.plan.recipe, Recipe::Direct | Recipe::Jacobi) {
+        options.acknowledge_hints();
     }
     let matrix_bytes = system.matrix().map_or(0, |matrix| matrix.bytes());
     let least = matrix_bytes + FEWEST_VECTORS * system.rows() * size_of::<T>();
@@ -44,6 +52,9 @@ pub fn build<T: Scalar>(
         (Recipe::Schwarz, _) => return schwarz::build(context, reusable),
         (Recipe::Bordered, _) => return bordered::build(context),
         (Recipe::Pressure(component), _) => return pressure::build(context, component, reusable),
+        (Recipe::Saddle(kind), _) => return saddle::build(context, kind),
+        (Recipe::Edges, _) => return edges::build(context, reusable),
+        (Recipe::Ties, _) => return ties::build(context, reusable),
         (Recipe::Traces, _) => return traces::build(context),
         (Recipe::Jacobi, _) => ("jacobi", Box::new(Jacobi::new(system.matrix()?))),
         (Recipe::Own, Some(make)) => {

@@ -95,7 +95,7 @@ fn coarser_levels<T: Scalar>(
         sizes.degree = 0;
         sizes.cycle = Cycle::V;
     }
-    let correction = usual_correction(Sweep::COLOURED, context.options.uses_cg());
+    let correction = usual_correction(Sweep::COLOURED, context.options.needs_symmetry());
     let mut levels = Multilevel::builder(matrix);
     while let Some(aggregation) = &mut aggregation {
         context.begin(Phase::Subdomains);
@@ -137,11 +137,7 @@ fn problem<T: Scalar>(
         context.begin(Phase::CoarseMatrices);
         CoarseProblem::from_basis(comm, fine, basis)?
     };
-    let bytes = comm.total(coarse.bytes());
-    if let Some(level) = context.description.levels.last_mut() {
-        level.coarse_space = Some(format!("{} ({correction})", space.name()));
-        level.bytes += bytes;
-    }
+    context.describe_coarse(format!("{} ({correction})", space.name()), &coarse);
     Ok(coarse)
 }
 

@@ -35,6 +35,15 @@ impl<T: Scalar> Context<'_, T> {
         self.description.notes.push(note.into());
     }
 
+    /// Adds a `coarse` problem and the `name` of its space to the last level.
+    pub fn describe_coarse(&mut self, name: String, coarse: &CoarseProblem<T>) {
+        let bytes = self.comm.total(coarse.bytes());
+        if let Some(level) = self.description.levels.last_mut() {
+            level.coarse_space = Some(name);
+            level.bytes += bytes;
+        }
+    }
+
     /// The layers of overlap, if the subdomains grow from parts.
     pub fn layers(&self) -> Option<usize> {
         (!self.options.has_restriction()).then_some(self.plan.sizes.overlap)
@@ -94,7 +103,7 @@ impl<T: Scalar> Context<'_, T> {
         } else if let Some(&theta) = options.robin_parameter.used() {
             return Ok(Arc::new(AlgebraicRobin::new(theta)));
         }
-        let robin = if options.uses_cg() && order != Order::Parallel {
+        let robin = if options.needs_symmetry() && order != Order::Parallel {
             AlgebraicRobin::new(THETA_FOR_SEQUENTIAL_CG)
         } else if !plan.with_coarse {
             AlgebraicRobin::default()
@@ -139,9 +148,9 @@ impl<T: Scalar> Context<'_, T> {
     }
 }
 
-pub fn needs_symmetry() -> Error {
+pub fn not_symmetric() -> Error {
     Error::invalid(
         "method",
-        "CG needs a symmetric one, such as soras, as, oms or ms",
+        "CG needs a symmetric one, such as soras, as, oms or ms, and so does MINRES",
     )
 }

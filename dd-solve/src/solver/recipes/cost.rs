@@ -30,7 +30,7 @@ pub fn multilevel<T: Scalar>(comm: &dyn Communicator, system: &System<T>, iterat
         .as_ref()
         .map_or(1, |modes| modes.vectors().ncols());
     // A coarse node has an unknown for each vector, and its matrix an entry for each pair of them.
-    let widening = (vectors as f64 / system.block_size() as f64).max(1.0);
+    let widening = (vectors as f64 / system.node_size(comm)).max(1.0);
     let steps = MULTILEVEL_SETUP * widening * widening + iterations * widening.sqrt();
     steps * passes(comm, system, MULTILEVEL_ITERATION) / comm.size() as f64
 }

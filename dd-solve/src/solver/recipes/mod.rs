@@ -7,10 +7,13 @@ mod coarse;
 mod context;
 pub(super) mod cost;
 mod direct;
+mod edges;
 mod nested;
 mod plan;
 mod pressure;
+pub(super) mod saddle;
 mod schwarz;
+mod ties;
 mod traces;
 
 pub(super) use build::build;

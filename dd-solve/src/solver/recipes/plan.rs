@@ -1,10 +1,14 @@
 //! A recipe with its sizes.
 
+use crate::solver::diagnosis::FirstBlock;
 use crate::solver::names::{Coarse, Method};
 use crate::solver::options::{Options, Space};
 use crate::solver::system::System;
 use dd_algebraic::{LevelSizes, Precision, Scalar};
 use std::fmt;
+
+/// More near-null vectors than a solid has translations.
+const MANY_MODES: usize = 4;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Recipe {
@@ -18,6 +22,12 @@ pub enum Recipe {
     Bordered,
     /// A sweep, after the default method on this one component.
     Pressure(usize),
+    /// A block method for a saddle point whose first block is of this kind.
+    Saddle(FirstBlock),
+    /// A sweep, after the default method on the nodal spaces of edge elements.
+    Edges,
+    /// A sweep, after the default method on the unknowns that no penalty ties to others.
+    Ties,
     /// An iteration on the subdomain vectors or the traces of a splitting.
     Traces,
     /// The user's preconditioner.
@@ -29,7 +39,10 @@ pub enum Recipe {
 impl Recipe {
     /// Whether it cuts the system's graph.
     pub fn has_subdomains(self) -> bool {
-        matches!(self, Self::Schwarz | Self::Pressure(_) | Self::Traces)
+        matches!(
+            self,
+            Self::Schwarz | Self::Pressure(_) | Self::Edges | Self::Ties | Self::Traces
+        )
     }
 }
 
@@ -84,9 +97,18 @@ fn usual_sizes<T: Scalar>(options: &Options<T>, system: &System<T>) -> LevelSize
         // Given subdomains take no rounds.
         sizes.subdomain_rounds = if options.cut.is_given() { 0 } else { 8 };
         sizes.overlap = usize::from(options.method() != Method::TwoLagrange);
-    } else if is_flat && system.block_size() > 1 {
+    } else if is_flat && system.has_nodes() {
         // A node with several unknowns makes a factor wider, so such subdomains get half the nodes.
         sizes.subdomain_rounds -= 1;
+    }
+    if !is_flat
+        && system
+            .modes
+            .as_ref()
+            .is_some_and(|modes| modes.vectors().ncols() >= MANY_MODES)
+    {
+        // An aggregate with more functions needs more nodes, or the coarse levels would cost more than the finest.
+        sizes.aggregate_rounds += 1;
     }
     if system.is_expander {
         // Smoothed aggregates would all touch each other.
@@ -108,6 +130,9 @@ impl fmt::Display for Plan {
             Recipe::Jacobi => return f.write_str("Jacobi's method"),
             Recipe::Bordered => return f.write_str("a Schur complement for the dense rows"),
             Recipe::Pressure(_) => return f.write_str("a coarse space of one component"),
+            Recipe::Saddle(_) => return f.write_str("a block method for the saddle point"),
+            Recipe::Ties => return f.write_str("the elimination of tied unknowns"),
+            Recipe::Edges => return f.write_str("auxiliary spaces for the edge elements"),
             _ => {}
         }
         if !self.with_robin {

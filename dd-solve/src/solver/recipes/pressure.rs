@@ -5,7 +5,8 @@
 
 use super::built::{Built, Reusable};
 use super::context::Context;
-use super::{nested, schwarz};
+use super::nested::Part;
+use super::schwarz;
 use crate::solver::names::{Method, Phase};
 use dd_algebraic::nalgebra::{DMatrix, DVector};
 use dd_algebraic::*;
@@ -35,14 +36,13 @@ pub fn build<T: Scalar>(
     let coarse = CoarseProblem::from_basis(comm, finest.subdomains(), basis)?;
 
     let correction = Correction::CoarseFirst;
-    let level = &mut context.description.levels[0];
-    level.coarse_space = Some(format!(
-        "unknown {} of each node ({correction})",
-        component + 1
-    ));
-    level.bytes += comm.total(coarse.bytes());
+    context.describe_coarse(
+        format!("unknown {} of each node ({correction})", component + 1),
+        &coarse,
+    );
     context.description.method = Method::Ms.name();
-    let inverse = nested::default_for(context, DistributedMatrix::clone(coarse.matrix()), None)?;
+    let inverse =
+        Part::new(context, DistributedMatrix::clone(coarse.matrix()), None)?.multilevel(context)?;
     let coarse = CoarseCorrection::new(coarse, inverse);
     Ok(Built::Multilevel(Box::new(TwoLevel::new(
         finest, coarse, correction,

@@ -1,7 +1,7 @@
 //! A sweep over the finest level's subdomains, joined with a coarse correction. It is the default.
 
 use super::built::{Built, Reusable};
-use super::context::{Context, needs_symmetry};
+use super::context::{Context, not_symmetric};
 use super::{coarse, direct};
 use crate::solver::names::Phase;
 use crate::solver::report::Level;
@@ -33,7 +33,7 @@ pub fn build<T: Scalar>(
     if !has_coarse {
         return Ok(Built::OneLevel(Box::new(finest)));
     }
-    let usual = coarse::usual_correction(finest.sweep(), options.uses_cg());
+    let usual = coarse::usual_correction(finest.sweep(), options.needs_symmetry());
     let correction = options.correction.used().copied().unwrap_or(usual);
     let coarse = coarse::correction(context, finest.subdomains(), correction, reusable.coarse)?;
     Ok(Built::Multilevel(Box::new(TwoLevel::new(
@@ -75,8 +75,8 @@ fn sweep<T: Scalar>(context: &mut Context<T>) -> Result<Schwarz<T>, Error> {
         .unwrap_or(options.method().sweep());
     let is_symmetric = matches!(sweep.extension, Extension::Plain | Extension::Symmetric)
         && !sweep.weighted_before;
-    if options.uses_cg() && !is_symmetric {
-        return Err(needs_symmetry());
+    if options.needs_symmetry() && !is_symmetric {
+        return Err(not_symmetric());
     } else if options.robin_parameter.is_given() && !options.is_robin() {
         return Err(Error::invalid(
             "Robin parameter",
@@ -107,7 +107,7 @@ fn sweep<T: Scalar>(context: &mut Context<T>) -> Result<Schwarz<T>, Error> {
             options.correction.peek(),
             None | Some(Correction::Symmetric)
         );
-    if options.uses_cg() && sweep.order != Order::Parallel && !is_between_sweeps {
+    if options.needs_symmetry() && sweep.order != Order::Parallel && !is_between_sweeps {
         sweep = sweep.symmetrized();
     }
     let problem = match options.local_problem.used() {

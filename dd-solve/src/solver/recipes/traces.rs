@@ -1,7 +1,7 @@
 //! OAS, the 2-Lagrange-multiplier method and Aitken–Schwarz, on a splitting.
 
 use super::built::Built;
-use super::context::{Context, needs_symmetry};
+use super::context::{Context, not_symmetric};
 use super::{coarse, direct};
 use crate::solver::names::{Method, Phase};
 use crate::solver::report::Level;
@@ -78,8 +78,8 @@ pub fn build<T: Scalar>(context: &mut Context<T>) -> Result<Built<T>, Error> {
 }
 
 fn check<T: Scalar>(Context { options, .. }: &Context<T>) -> Result<(), Error> {
-    if options.uses_cg() {
-        Err(needs_symmetry())
+    if options.needs_symmetry() {
+        Err(not_symmetric())
     } else if options.local_problem.is_given() {
         Err(Error::invalid(
             "local problem",

@@ -1,11 +1,9 @@
 //! The arguments of `dd-solve mesh`.
 
+use super::setting::{Formulas, Material, Setting};
 use super::{Options, path_or};
 use clap::Args;
-use dd_solve::discretizations::Region;
-use dd_solve::formats::Formula;
 use std::path::PathBuf;
-use std::str::FromStr;
 
 #[derive(Args)]
 #[command(
@@ -17,6 +15,20 @@ pub struct MeshArguments {
     /// The mesh, of first or second order, in Gmsh's format 2.2 or 4.1, or - for standard input
     #[arg(value_parser = path_or("/dev/stdin"))]
     pub file: PathBuf,
+    /// Take the file's periodic sides as ordinary boundaries
+    #[arg(long)]
+    pub ignore_periodic: bool,
+    #[command(flatten)]
+    pub options: Options,
+    #[command(flatten)]
+    pub diffusion: Diffusion,
+    #[command(flatten)]
+    pub stress: Stress,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Diffusion and heat: −∇·(a ∇u) + c u = f")]
+pub struct Diffusion {
     /// The coefficient a [default: 1]
     #[arg(long, value_name = "GROUP=EXPR", allow_hyphen_values = true)]
     pub diffusion: Vec<Setting>,
@@ -35,41 +47,34 @@ pub struct MeshArguments {
     /// The coefficient α in that condition [default: 0]
     #[arg(long, value_name = "GROUP=EXPR", allow_hyphen_values = true)]
     pub robin: Vec<Setting>,
-    /// Take the file's periodic sides as ordinary boundaries
-    #[arg(long)]
-    pub ignore_periodic: bool,
-    #[command(flatten)]
-    pub options: Options,
+    /// Cooling by a fluid: the flux H (u − AMBIENT) leaves the boundary, beside any other
+    #[arg(long, value_name = "GROUP=H,AMBIENT", allow_hyphen_values = true)]
+    pub convection: Vec<Setting<Formulas<2>>>,
 }
 
-/// A formula, and where it holds.
-#[derive(Clone)]
-pub struct Setting {
-    pub region: Region,
-    pub formula: Formula,
-}
-
-impl FromStr for Setting {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        // A formula may compare, as in x <= 1.
-        let named = text
-            .split_once('=')
-            .filter(|(group, rest)| !group.ends_with(['<', '>', '!']) && !rest.starts_with('='));
-        let (region, formula) = named.map_or((Region::All, text), |(group, rest)| {
-            (group.trim().into(), rest)
-        });
-        let is_name = named.is_none()
-            && text
-                .chars()
-                .all(|letter| letter.is_alphabetic() || "_ ".contains(letter));
-        match formula.parse() {
-            Ok(formula) => Ok(Self { region, formula }),
-            Err(error) if is_name => Err(format!(
-                "if this is a group, give it a value, as in `{text}=0`; else {error}"
-            )),
-            Err(error) => Err(error.to_string()),
-        }
-    }
+#[derive(Args)]
+#[command(next_help_heading = "Stress analysis, which in 2D is plane strain")]
+#[group(requires = "material", conflicts_with = "Diffusion")]
+pub struct Stress {
+    /// Young's modulus and Poisson's ratio, which every cell needs
+    #[arg(long, value_name = "GROUP=E,NU")]
+    pub material: Vec<Setting<Material>>,
+    /// A boundary that does not move
+    #[arg(long, value_name = "GROUP")]
+    pub clamp: Vec<String>,
+    /// A boundary that moves only along itself, such as a plane of symmetry
+    #[arg(long, value_name = "GROUP")]
+    pub slide: Vec<String>,
+    /// The displacement of a boundary
+    #[arg(long, value_name = "GROUP=X,Y,Z", allow_hyphen_values = true)]
+    pub displacement: Vec<Setting<Formulas<3>>>,
+    /// The force for each unit of area on a boundary
+    #[arg(long, value_name = "GROUP=X,Y,Z", allow_hyphen_values = true)]
+    pub traction: Vec<Setting<Formulas<3>>>,
+    /// The pressure on a boundary, beside any traction
+    #[arg(long, value_name = "GROUP=EXPR", allow_hyphen_values = true)]
+    pub pressure: Vec<Setting>,
+    /// The force for each unit of volume, such as the weight
+    #[arg(long, value_name = "GROUP=X,Y,Z", allow_hyphen_values = true)]
+    pub body_force: Vec<Setting<Formulas<3>>>,
 }

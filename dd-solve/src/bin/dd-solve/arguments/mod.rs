@@ -2,9 +2,11 @@
 
 mod matrix;
 mod mesh;
+mod setting;
 
 pub use matrix::MatrixArguments;
-pub use mesh::{MeshArguments, Setting};
+pub use mesh::{Diffusion, MeshArguments, Stress};
+pub use setting::{Formulas, Material, Setting};
 
 use crate::names::{COARSE_SPACES, METHODS, PARTITIONERS, one_of};
 use clap::builder::{PathBufValueParser, TypedValueParser};
@@ -19,6 +21,7 @@ Examples:
   dd-solve model poisson3d --size 50
   dd-solve matrix A.mtx --rhs b.mtx --output x.mtx
   dd-solve mesh part.msh --dirichlet wall=0 --source 'sin(pi*x)' --output u.vtu
+  dd-solve mesh part.msh --material 210e9,0.3 --clamp foot --pressure bore=1e6 --output u.vtu
 
 `dd-solve COMMAND --help` lists the options.
 Exit status: 0 converged, 1 not converged, 2 bad input.";
@@ -64,8 +67,8 @@ pub struct Arguments {
 pub enum Command {
     /// Solve a system from a Matrix Market, Harwell-Boeing or PETSc file
     Matrix(MatrixArguments),
-    /// Solve −∇·(a ∇u) + c u = f by finite elements on a Gmsh mesh
-    Mesh(MeshArguments),
+    /// Solve for heat, diffusion or stress by finite elements on a Gmsh mesh
+    Mesh(Box<MeshArguments>),
     /// Solve a model problem with a seeded random right-hand side
     Model(ModelArguments),
 }
@@ -91,10 +94,24 @@ impl Command {
             coordinates,
             near_null_space,
             null_space,
+            nodes,
+            fields,
+            gradient,
             ..
         } = self.options();
         own.into_iter()
-            .chain([partition, coordinates, near_null_space, null_space].map(Option::as_ref))
+            .chain(
+                [
+                    partition,
+                    coordinates,
+                    near_null_space,
+                    null_space,
+                    nodes,
+                    fields,
+                    gradient,
+                ]
+                .map(Option::as_ref),
+            )
             .flatten()
     }
 }
@@ -199,7 +216,21 @@ pub struct Options {
     /// The unknowns for each node, which are consecutive rows [default: read off the matrix]
     #[arg(long, value_name = "N", help_heading = "What else is known")]
     pub block_size: Option<usize>,
-    /// The nodes' coordinates, in 2 or 3 columns, which give an elastic body's rigid motions
+    /// A node and a component for each row, counted from 0, where some components are removed [default: read off the matrix]
+    #[arg(long, value_name = "FILE", help_heading = "What else is known", conflicts_with_all = ["block_size", "gradient"])]
+    pub nodes: Option<PathBuf>,
+    /// A field number for each row of a saddle point, with the pressure last [default: read off the diagonal]
+    #[arg(
+        long,
+        value_name = "FILE",
+        help_heading = "What else is known",
+        conflicts_with = "gradient"
+    )]
+    pub fields: Option<PathBuf>,
+    /// The discrete gradient of edge elements: a matrix with a row for each unknown, and a column for each vertex
+    #[arg(long, value_name = "FILE", help_heading = "What else is known")]
+    pub gradient: Option<PathBuf>,
+    /// The coordinates, in 2 or 3 columns, of an elastic body's nodes, or of the gradient's vertices
     #[arg(
         long,
         value_name = "FILE",
@@ -225,6 +256,8 @@ pub enum Iteration {
     Gmres,
     /// Conjugate gradients, for a symmetric definite matrix
     Cg,
+    /// MINRES, for a symmetric saddle point
+    Minres,
     /// BiCGStab
     Bicgstab,
     /// The stationary iteration
@@ -236,6 +269,7 @@ impl From<Iteration> for KrylovMethod {
         match iteration {
             Iteration::Gmres => Self::Gmres(GmresVariant::Flexible),
             Iteration::Cg => Self::Cg,
+            Iteration::Minres => Self::MinRes,
             Iteration::Bicgstab => Self::BiCgStab,
             Iteration::None => Self::Richardson,
         }

@@ -1,16 +1,21 @@
 //! `dd-solve mesh`. Every rank reads the whole mesh, and assembles its share of the rows.
 
-use crate::arguments::{MeshArguments, Setting};
-use crate::cell_cut::CellCut;
+mod cell_cut;
+mod diffusion;
+mod stress;
+
+use crate::arguments::MeshArguments;
 use crate::fault::Fault;
+use crate::knowledge::Knowledge;
 use crate::placement::Placement;
 use crate::ranks::{agree, check_same, on_first};
 use crate::shares::{MeshNodes, Shares};
-use crate::{cell_cut, output, progress, run};
+use crate::{output, progress, run};
+use cell_cut::CellCut;
 use dd_solve::CsrMatrix;
 use dd_solve::algebraic::Communicator;
-use dd_solve::discretizations::{Discretization, FiniteElements, Mesh};
-use dd_solve::formats::{FieldValues, read_mesh_with_notes, write_vtu};
+use dd_solve::discretizations::{Discretization, Mesh};
+use dd_solve::formats::{FieldValues, read_mesh_with_notes};
 use dd_solve::nalgebra::DMatrix;
 use std::ops::Range;
 
@@ -27,16 +32,12 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
         mesh = mesh.without_periodic_nodes();
     }
     let options = &arguments.options;
-    let mut elements = FiniteElements::<f64>::new(&mesh);
-    macro_rules! set_each {
-        ($($name:ident),*) => {$(
-            for Setting { region, formula } in &arguments.$name {
-                elements = elements.$name(region.clone(), |point| formula.at(point));
-            }
-        )*};
-    }
-    set_each!(diffusion, reaction, source, dirichlet, neumann, robin);
-    let problem = agree(comm, elements.discretize())?;
+    let is_solid = !arguments.stress.material.is_empty();
+    let problem = match is_solid {
+        true => stress::discretize(&mesh, &arguments.stress),
+        false => diffusion::discretize(&mesh, &arguments.diffusion),
+    };
+    let problem = agree(comm, problem)?;
     check_same(
         comm,
         arguments.file.display(),
@@ -44,12 +45,30 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
     )?;
     notes.extend(periodic_notes(&mesh, &problem)?);
     if options.null_space.is_none() {
-        agree(comm, problem.check_not_floating())?;
+        agree(
+            comm,
+            if is_solid {
+                problem.check_supports()
+            } else {
+                problem.check_not_floating()
+            },
+        )?;
     }
-    let mut shares = Shares::new(comm, options, problem.unknowns().count(), 1);
+    let width = problem.unknowns().block_size();
+    let free_nodes = problem.unknowns().free_nodes().iter();
+    let nodes_of_rows: Vec<usize> = free_nodes
+        .flat_map(|&node| std::iter::repeat_n(node, width))
+        .collect();
+    let mut shares = Shares::new(comm, options, problem.unknowns().count(), width);
+    if !shares.alignment.is_multiple_of(width) {
+        return Err(format!(
+            "--block-size would cut the nodes, which have {width} unknowns each; leave it out"
+        )
+        .into());
+    }
     shares.mesh_nodes = Some(MeshNodes {
         count: mesh.nodes().len(),
-        of_rows: problem.unknowns().free_nodes(),
+        of_rows: &nodes_of_rows,
     });
     let (rows, rhs) = agree(
         comm,
@@ -71,6 +90,11 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
         }
     };
     let rhs = DMatrix::from_vec(rhs.len(), 1, rhs);
+    let known = if is_solid {
+        stress::knowledge(&problem, shares.own())?
+    } else {
+        Knowledge::default()
+    };
     let mut solved = run::solve(
         &remaining,
         builder,
@@ -78,6 +102,7 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
             shares,
             rows,
             rhs,
+            known,
             placement,
             factors: None,
         },
@@ -89,10 +114,16 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
         if comm.rank() == 0 {
             let u = problem.unknowns().extend(&x)?;
             let parts = problem.cell_parts(&owners)?;
-            write_vtu(
+            let write = if is_solid {
+                stress::write
+            } else {
+                diffusion::write
+            };
+            write(
                 path,
                 &mesh,
-                &[("u", FieldValues::Scalars(&u))],
+                &problem,
+                &u,
                 &[("subdomain", FieldValues::Labels(&parts))],
             )?;
         }
@@ -113,8 +144,11 @@ fn periodic_notes(mesh: &Mesh, problem: &Discretization<f64>) -> Result<Vec<Stri
     let largest = fixed
         .iter()
         .fold(0.0, |largest, value| value.abs().max(largest));
+    let width = unknowns.block_size();
     let differ = |&[copy, original]: &[usize; 2]| {
-        (fixed[copy] - fixed[original]).abs() > SAME_VALUE * largest
+        (0..width).any(|k| {
+            (fixed[copy * width + k] - fixed[original * width + k]).abs() > SAME_VALUE * largest
+        })
     };
     if let Some(pair) = mesh.periodic_nodes().find(differ) {
         let [copy, original] = pair.map(|node| mesh.nodes()[node]);
@@ -140,7 +174,7 @@ fn own_rows(
         problem
             .unknowns()
             .number_of(node)
-            .is_some_and(|row| own.contains(&row))
+            .is_some_and(|number| own.contains(&(number * problem.unknowns().block_size())))
     };
     let cells = mesh
         .cells()
