@@ -209,20 +209,22 @@ MAIN, HARD = list(PROBLEMS)[:6], list(PROBLEMS)[6:]
 BLOCK_SIZES = {"elasticity2d": 2}
 
 
-def write(stem: Path, matrix: Matrix) -> None:
+def write(file: Path, matrix: Matrix, rhs: Array | None = None) -> None:
+    """PETSc binary: the matrix, then the right-hand side, which is random unless it is given."""
     matrix = sp.csr_matrix(matrix)
     matrix.eliminate_zeros()
     matrix.sort_indices()
     rows = matrix.shape[0]
-    rhs = np.random.default_rng(0).standard_normal(rows)
-    with open(f"{stem}.petsc", "wb") as out:
+    rhs = np.random.default_rng(0).standard_normal(rows) if rhs is None else rhs
+    scalar = ">c16" if np.iscomplexobj(matrix) else ">f8"
+    with file.open("wb") as out:
         for part, kind in [
             ([1211216, rows, rows, matrix.nnz], ">i4"),
             (np.diff(matrix.indptr), ">i4"),
             (matrix.indices, ">i4"),
-            (matrix.data, ">f8"),
+            (matrix.data, scalar),
             ([1211214, rows], ">i4"),
-            (rhs, ">f8"),
+            (rhs, scalar),
         ]:
             np.asarray(part).astype(kind).tofile(out)
 
@@ -235,4 +237,4 @@ if __name__ == "__main__":
     args = parser.parse_intermixed_args()
     args.folder.mkdir(parents=True, exist_ok=True)
     for name in args.names:
-        write(args.folder / name, PROBLEMS[name](1e6 * args.scale))
+        write(args.folder / f"{name}.petsc", PROBLEMS[name](1e6 * args.scale))
