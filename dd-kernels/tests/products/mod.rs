@@ -1,6 +1,6 @@
 //! The products of a set-up against dense ones, in orders that suit tiles and in one that does not.
 
-use dd_kernels::{BlockCutter, Csr, Indicators, TallMatrix, scrambled};
+use dd_kernels::{BlockCutter, ColumnNodes, Csr, Indicators, TallMatrix, scrambled};
 use dd_traits::nalgebra::{DMatrix, DVector};
 use dd_traits::{Complex, Precision, Scalar};
 
@@ -47,13 +47,24 @@ fn smoothing_and_the_galerkin_product_equal_the_dense_ones() {
             banded(rows, columns, spread, 3, 30),
         );
         let (dense_p, half) = (dense(&p, columns), C64::of(0.5));
-        let (smoothed, image) = (
-            a.smoothed(&p, columns, &vec![half; rows]),
-            times(&a, &dense_p),
-        );
-        assert!((dense(&smoothed, columns) - &dense_p - &image * half).camax() < 1e-13);
-        let coarse = a.galerkin(&p, columns, &q, columns);
-        assert!((dense(&coarse, columns) - times(&q.adjoint(columns), &image)).camax() < 1e-12);
+        let (scales, image) = (vec![half; rows], times(&a, &dense_p));
+        // Every fifth number is missing, so that the nodes have gaps.
+        let nodes = ColumnNodes::new((0..columns).map(|column| column * 5 / 4), 6).unwrap();
+        for smoothed in [
+            a.smoothed(&p, columns, &scales),
+            a.smoothed_by_nodes(&p, &scales, &nodes),
+        ] {
+            assert!((dense(&smoothed, columns) - &dense_p - &image * half).camax() < 1e-13);
+        }
+        for (test, coarse) in [
+            (&q, a.galerkin(&p, columns, &q, columns)),
+            (&q, a.galerkin_by_nodes(&p, Some(&q), columns, &nodes)),
+            (&p, a.galerkin_by_nodes(&p, None, columns, &nodes)),
+        ] {
+            assert!(
+                (dense(&coarse, columns) - times(&test.adjoint(columns), &image)).camax() < 1e-12
+            );
+        }
     }
 }
 

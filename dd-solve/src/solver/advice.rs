@@ -52,7 +52,7 @@ pub(super) fn advice(outcome: &Convergence, known: Circumstances) -> Option<&'st
         }
         _ if known.is_direct => "the matrix may be singular; if so, declare its null space",
         _ if known.has_saddle => {
-            "the diagonal has zeros or both signs, as in a saddle-point system, whose blocks make poor local problems; use the direct method"
+            "the diagonal has zeros or both signs, as in a saddle-point system, whose blocks make poor local problems; leave the method open, give the fields, or use the direct method"
         }
         _ if known.is_stationary => "use GMRES, more iterations or more overlap",
         _ if known.has_null_space => {

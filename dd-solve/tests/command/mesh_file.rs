@@ -10,6 +10,16 @@ const STEPS: usize = 12;
 /// listed. The groups 1 to 4 are the left, right, lower and upper sides.
 pub fn periodic_square() -> (Mesh, String) {
     let mesh = Mesh::unit(Shape::Triangle, STEPS).unwrap().second_order();
+    let mut text = gmsh_text(&mesh);
+    writeln!(text, "$Periodic\n1\n1 2 1\n{}", STEPS + 1).unwrap();
+    for left in (0..=STEPS).map(|row| 1 + row * (STEPS + 1)) {
+        writeln!(text, "{} {left}", left + STEPS).unwrap();
+    }
+    (mesh, text + "$EndPeriodic\n")
+}
+
+/// The file of a mesh of triangles, with its first four groups as sides.
+pub fn gmsh_text(mesh: &Mesh) -> String {
     let mut text = format!(
         "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{}\n",
         mesh.nodes().len()
@@ -17,14 +27,21 @@ pub fn periodic_square() -> (Mesh, String) {
     for (tag, [x, y, z]) in (1..).zip(mesh.nodes()) {
         writeln!(text, "{tag} {x} {y} {z}").unwrap();
     }
+    let [line, triangle] = if mesh.is_second_order() {
+        [8, 9]
+    } else {
+        [1, 2]
+    };
     let lines: Vec<_> = mesh.elements(1).collect();
     let sides = mesh.groups()[..4].iter().flat_map(|group| {
         group
             .elements()
             .iter()
-            .map(|&index| (8, group.number(), lines[index]))
+            .map(|&index| (line, group.number(), lines[index]))
     });
-    let elements: Vec<_> = sides.chain(mesh.cells().map(|cell| (9, 1, cell))).collect();
+    let elements: Vec<_> = sides
+        .chain(mesh.cells().map(|cell| (triangle, 1, cell)))
+        .collect();
     writeln!(text, "$EndNodes\n$Elements\n{}", elements.len()).unwrap();
     for (tag, (kind, group, element)) in (1..).zip(elements) {
         let nodes: String = element
@@ -33,11 +50,7 @@ pub fn periodic_square() -> (Mesh, String) {
             .collect();
         writeln!(text, "{tag} {kind} 2 {group} {group}{nodes}").unwrap();
     }
-    writeln!(text, "$EndElements\n$Periodic\n1\n1 2 1\n{}", STEPS + 1).unwrap();
-    for left in (0..=STEPS).map(|row| 1 + row * (STEPS + 1)) {
-        writeln!(text, "{} {left}", left + STEPS).unwrap();
-    }
-    (mesh, text + "$EndPeriodic\n")
+    text + "$EndElements\n"
 }
 
 /// The options of a problem on it, whose solution is [`wave`].
@@ -68,11 +81,15 @@ pub fn quarters(mesh: &Mesh) -> String {
 
 /// The field `u` in the text of a `.vtu` file.
 pub fn point_field(vtu: &str) -> Vec<f64> {
+    named_field(vtu, "u")
+}
+
+pub fn named_field(vtu: &str, name: &str) -> Vec<f64> {
     use base64::Engine;
     let document = roxmltree::Document::parse(vtu).unwrap();
     let array = document
         .descendants()
-        .find(|node| node.attribute("Name") == Some("u"))
+        .find(|node| node.attribute("Name") == Some(name))
         .unwrap();
     let bytes = base64::engine::general_purpose::STANDARD
         .decode(array.text().unwrap().trim())

@@ -1,5 +1,7 @@
 //! The `dd-solve` command, as a user runs it.
 
+pub mod applications;
+mod engineering;
 mod inputs;
 pub mod mesh_file;
 mod meshes;

@@ -1,5 +1,6 @@
 //! What the ranks solve together.
 
+use crate::command::applications::write_applications;
 use crate::command::mesh_file::{WAVE, periodic_square, point_field, quarters, wave_error};
 use crate::mpi::folder::{Folder, count};
 use crate::ranks::systems::{plate, poisson, shuffle, shuffled};
@@ -239,6 +240,19 @@ fn the_direct_solver_takes_one_iteration_on_any_number_of_ranks() {
         assert!(
             reports.iter().all(|report| report["iterations"] == 1),
             "{options}"
+        );
+    }
+}
+
+#[test]
+fn a_solid_a_flow_and_a_field_with_their_files_give_the_serial_solution() {
+    let folder = Folder::with(&poisson(2, 2));
+    for line in write_applications(&folder.path("")) {
+        let (serial, spread) = compare(&folder, &[3], &format!("{line} --rtol 1e-10"));
+        let [usual, on_three] = [&serial, &spread[0]].map(|report| count(&report["iterations"]));
+        assert!(
+            4 * on_three <= 5 * usual + 4,
+            "{line}: {on_three} after {usual}"
         );
     }
 }

@@ -3,12 +3,16 @@
 mod columns;
 mod components;
 mod direct;
+mod edges;
 mod exact;
 mod failures;
 mod hard_systems;
 mod nesting;
 mod options;
 mod promises;
+mod saddles;
+pub mod solids;
+pub mod staggered;
 mod structures;
 pub mod systems;
 mod unused;

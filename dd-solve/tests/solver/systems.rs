@@ -115,3 +115,14 @@ pub fn solved_on(
     assert!((&b - a * x).norm() <= 1.01e-8 * b.norm());
     shares.remove(0).1
 }
+
+/// Checks that 1 and 5 threads give the same solution, to the last bit.
+pub fn assert_same_bits(builder: impl Fn() -> SolverBuilder<f64> + Sync, a: &CsrMatrix<f64>) {
+    let b = scattered(a.nrows(), 2);
+    let [one, five] = [1, 5].map(|threads| {
+        on_threads(threads, || {
+            builder().build(a).unwrap().solve(b.as_slice()).unwrap().0
+        })
+    });
+    assert!(one == five);
+}

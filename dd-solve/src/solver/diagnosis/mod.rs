@@ -2,6 +2,7 @@
 
 mod balance;
 mod block_size;
+mod edges;
 mod equations;
 mod row_sums;
 mod saddle;
@@ -10,6 +11,7 @@ mod shape;
 
 pub(super) use balance::Balance;
 pub(super) use block_size::{constants_cancel, detect_block_size, interleaving};
+pub(super) use edges::has_local_null_vectors;
 pub(super) use row_sums::{
     elliptic_component, has_opposed_couplings, has_waves, is_well_conditioned, null_constants,
 };

@@ -4,6 +4,7 @@ use super::built::{Built, Reusable};
 use super::context::Context;
 use super::plan::Recipe;
 use super::{bordered, direct, edges, pressure, saddle, schwarz, ties, traces};
+use crate::solver::diagnosis::has_local_null_vectors;
 use crate::solver::names::Phase;
 use crate::solver::report::Level;
 use dd_algebraic::*;
@@ -29,6 +30,9 @@ pub fn build<T: Scalar>(
             "the nodes have no block size, and {:.2} unknowns in the mean",
             system.node_size(comm)
         ));
+    }
+    if may_lack_gradient(context) {
+        context.note("small patches have nearly null vectors, as edge elements do; if these are such, give the discrete gradient and its coordinates, which keep the iterations few");
     }
     for note in system.balance.iter().flat_map(|balance| balance.notes()) {
         context.note(note);
@@ -76,4 +80,20 @@ pub fn build<T: Scalar>(
         system.matrix().ok(),
     ));
     Ok(Built::Other(method))
+}
+
+fn may_lack_gradient<T: Scalar>(context: &Context<T>) -> bool {
+    let Context {
+        comm,
+        options,
+        system,
+        ..
+    } = *context;
+    let is_plain = options.is_automatic() && !options.describes_unknowns() && !system.has_nodes();
+    let looks_so = |matrix: &DistributedMatrix<T>| {
+        matrix.total_rows() > LevelSizes::DIRECT
+            && matrix.symmetry(comm) != Symmetry::General
+            && has_local_null_vectors(comm, matrix)
+    };
+    is_plain && system.matrix().is_ok_and(|matrix| looks_so(matrix))
 }

@@ -90,7 +90,7 @@ fn schur_inverse<T: Scalar>(
         } else if is_viscous {
             (
                 blocks.a,
-                Box::new(Scaled::new(Jacobi::new(&schur), VISCOUS_WEIGHT)),
+                Box::new(Scaled::new(Box::new(Jacobi::new(&schur)), VISCOUS_WEIGHT)),
                 "the diagonal of D − C diag(A)⁻¹ B",
             )
         } else if kind == FirstBlock::Mass {

@@ -1,0 +1,71 @@
+//! Whether a matrix looks like one of edge elements.
+
+use super::block_size::constants_cancel;
+use super::sample::share_of_rows;
+use dd_algebraic::nalgebra::DMatrix;
+use dd_algebraic::*;
+use std::cell::Cell;
+
+/// A patch is factored densely, so only a few small ones are.
+const PATCHES: usize = 5;
+const LARGEST_PATCH: usize = 250;
+/// With a unit diagonal, an elliptic equation has no eigenvalue below this on so small a patch.
+const NEARLY_NULL: f64 = 2e-3;
+
+/// Whether small patches hold nearly null vectors, as the edges at a vertex hold the gradient of its hat function.
+pub fn has_local_null_vectors<T: Scalar>(
+    comm: &dyn Communicator,
+    matrix: &DistributedMatrix<T>,
+) -> bool {
+    if constants_cancel(comm, matrix, 1) {
+        return false;
+    }
+    let seen = Cell::new(0);
+    let test = |row: usize| {
+        // The sample has about a thousand rows.
+        let is_due = seen.replace(seen.get() + 1) % (1000 / PATCHES) == 1000 / PATCHES / 2;
+        is_due.then(|| is_nearly_singular(matrix, &two_rings(matrix, row)))
+    };
+    share_of_rows(comm, matrix, &test) > 0.5
+}
+
+/// This process's rows within two couplings of `row`, in ascending order.
+fn two_rings<T: Scalar>(matrix: &DistributedMatrix<T>, row: usize) -> Vec<usize> {
+    let own = matrix.own_rows();
+    let mut patch = vec![row];
+    for _ in 0..2 {
+        let columns = patch
+            .iter()
+            .take(LARGEST_PATCH)
+            .flat_map(|&row| matrix.row(row).map(|entry| entry.0));
+        patch = columns
+            .filter(|column| own.contains(column))
+            .map(|column| column - own.start)
+            .collect();
+        patch.sort_unstable();
+        patch.dedup();
+    }
+    patch
+}
+
+/// Whether the real part of the patch's block is definite, but no longer after a small shift.
+fn is_nearly_singular<T: Scalar>(matrix: &DistributedMatrix<T>, patch: &[usize]) -> bool {
+    if patch.len() > LARGEST_PATCH {
+        return false;
+    }
+    let first = matrix.own_rows().start;
+    let mut block = DMatrix::zeros(patch.len(), patch.len());
+    for (place, &row) in patch.iter().enumerate() {
+        for (column, value) in matrix.row(row) {
+            if let Ok(other) = patch.binary_search(&column.wrapping_sub(first)) {
+                block[(place, other)] = value.re();
+            }
+        }
+    }
+    let is_definite = |shift: f64| {
+        let mut shifted = block.clone();
+        shifted.set_diagonal(&(block.diagonal() * (1.0 + shift)));
+        shifted.cholesky().is_some()
+    };
+    !is_definite(-NEARLY_NULL) && is_definite(NEARLY_NULL)
+}
