@@ -70,3 +70,8 @@ struct Discretizations;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/composing.md")]
 struct Composing;
+
+/// Runs the example in the manual of solids, flows and fields.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/applications.md")]
+struct Applications;

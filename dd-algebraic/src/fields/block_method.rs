@@ -27,7 +27,7 @@ pub enum BlockShape {
 /// # fn build(comm: &dyn Communicator, stokes: &DistributedMatrix<f64>, fields: &Fields) -> Result<BlockMethod<f64>, Error> {
 /// let blocks = SaddlePoint::new(comm, stokes, fields)?;
 /// let pressure = Jacobi::new(&blocks.schur_complement(comm)?);
-/// let velocity = Schwarz::direct(comm, blocks.a.into())?;
+/// let velocity = Schwarz::direct(comm, blocks.a)?;
 /// BlockMethod::new(comm, stokes, fields, BlockShape::Upper, vec![Box::new(velocity), Box::new(pressure)])
 /// # }
 /// ```
