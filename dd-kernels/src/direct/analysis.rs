@@ -5,10 +5,13 @@ use super::factors::Factors;
 use super::graph::Graph;
 use super::prepared::Prepared;
 use super::symbolic::Symbolic;
-use crate::Csr;
+use crate::{Csr, footprint};
 use dd_traits::{Complex, Error, Precision};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::{Arc, Mutex, PoisonError};
+
+/// What the graph and its orderings hold at most, for each entry and each row of a matrix.
+const BYTES: [usize; 2] = [24, 600];
 
 /// The symbolic factors of the last matrix, with a hash of their graph. They are made when the first values
 /// come, since those match the rows to the columns.
@@ -48,6 +51,8 @@ impl Analysis {
                 "its matrix has a value that is not finite",
             ));
         }
+        let bytes = BYTES[0] * matrix.entries() + BYTES[1] * matrix.rows();
+        footprint::check("the analysis of a factor", bytes, max_memory)?;
         let (matrix, graph) = Prepared::new(matrix);
         Factors::new(&self.symbolic(graph)?, matrix, precision, max_memory)
     }

@@ -87,7 +87,7 @@ fn structured_recipe<T: Scalar>(
     options: &Options<T>,
     system: &System<T>,
 ) -> Option<Recipe> {
-    if !options.leaves_levels_open() {
+    if !options.is_automatic() || options.coarse_solver.is_given() {
         None
     } else if system.gradient.is_some() {
         Some(Recipe::Edges)

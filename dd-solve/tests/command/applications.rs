@@ -63,7 +63,7 @@ fn a_file_that_does_not_fit_is_refused_with_its_cause() {
     )
     .unwrap();
     for (options, cause) in [
-        ("flow.mtx --fields halves.txt", "field number"),
+        ("flow.mtx --fields halves.txt", "whole number"),
         ("flow.mtx --nodes fields.txt", "a node and a component"),
         ("flow.mtx --nodes from_one.txt", "from 0"),
         ("eddy.mtx --gradient turned.mtx", "transpose"),

@@ -7,9 +7,11 @@ use dd_solve::algebraic::*;
 use dd_solve::{Report, Solver, SolverBuilder};
 
 fn with_gradient(problem: &Eddy) -> SolverBuilder<f64> {
-    multilevel().gradient(
-        DiscreteGradient::new(&Serial, &problem.gradient, Some(&problem.coordinates)).unwrap(),
-    )
+    multilevel().gradient(gradient_of(problem))
+}
+
+fn gradient_of(problem: &Eddy) -> DiscreteGradient {
+    DiscreteGradient::new(&Serial, &problem.gradient, Some(&problem.coordinates)).unwrap()
 }
 
 fn count(report: Report) -> usize {
@@ -38,7 +40,9 @@ fn it_serves_cg_and_any_threads_and_four_ranks() {
     let usual = count(solved(with_gradient(&problem), &problem.matrix));
     assert!(
         count(solved(
-            with_gradient(&problem).krylov(KrylovMethod::Cg),
+            Solver::builder()
+                .gradient(gradient_of(&problem))
+                .krylov(KrylovMethod::Cg),
             &problem.matrix
         )) <= 2 * usual
     );

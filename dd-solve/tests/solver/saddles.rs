@@ -88,10 +88,7 @@ fn with_a_diagonal_first_block_the_made_complement_and_the_commutator_are_exact(
 
 /// The block method, also where a direct solve is cheaper.
 fn by_blocks() -> dd_solve::SolverBuilder<f64> {
-    Solver::builder()
-        .max_iterations(300)
-        .precision(Precision::Single)
-        .correction(Correction::CoarseFirst)
+    multilevel()
 }
 
 fn count(report: Report) -> usize {

@@ -7,8 +7,9 @@ use dd_traits::{Communicator, LinearOperator, Scalar};
 
 /// Two rows are twins if this share of their columns is common to both.
 const TWINS: f64 = 0.8;
-/// Consecutive rows of ascending components need less, since a regular mesh makes many of their entries zero.
-const CONSECUTIVE: f64 = 0.25;
+/// Rows of known components need less if a regular mesh has made many of their entries zero, and those are left out.
+const SIMILAR: f64 = 0.25;
+const IDENTICAL: f64 = 0.999;
 /// A node of a shell has six components.
 const WIDEST: usize = 6;
 const SAMPLED_ROWS: usize = 200;
@@ -32,12 +33,20 @@ impl Nodes {
         components: Option<Vec<u8>>,
     ) -> Option<Self> {
         let mut search = Search::new(matrix, components.as_deref());
-        if components.is_none()
-            && !in_most_rows(comm, matrix.owned_rows(), &mut |row| search.has_twin(row))
-        {
+        let mut has_twins = |least| {
+            in_most_rows(comm, matrix.owned_rows(), &mut |row| {
+                search.has_twin(row, least)
+            })
+        };
+        if components.is_none() && !has_twins(TWINS) {
             return None;
         }
-        let (labels, count) = search.label_all();
+        let least = if components.is_none() || has_twins(IDENTICAL) {
+            TWINS
+        } else {
+            SIMILAR
+        };
+        let (labels, count) = search.label_all(least);
         let mut nodes = Self::from_labels(labels, count, components);
         if nodes.components.is_none() {
             let guessed = nodes.guess_components(comm, matrix.rows());
@@ -161,17 +170,17 @@ impl<'a, T: Scalar> Search<'a, T> {
             .filter(move |&other| other != row && other < rows.rows())
     }
 
-    fn has_twin(&mut self, row: usize) -> Option<bool> {
+    fn has_twin(&mut self, row: usize, least: f64) -> Option<bool> {
         self.mark(row);
         let is_coupled = self.rows.columns_of(row).len() > 1;
         is_coupled.then(|| {
             self.candidates(row)
-                .any(|other| self.likeness(row, other, TWINS).is_some())
+                .any(|other| self.likeness(row, other, least).is_some())
         })
     }
 
-    /// The node of each row, and the number of nodes.
-    fn label_all(&mut self) -> (Vec<u32>, usize) {
+    /// The node of each row, and the number of nodes. Rows of known components need the `least` likeness.
+    fn label_all(&mut self, least: f64) -> (Vec<u32>, usize) {
         let mut labels = vec![FREE; self.rows.rows()];
         let width = self
             .components
@@ -184,7 +193,9 @@ impl<'a, T: Scalar> Search<'a, T> {
                 count += 1;
                 self.mark(row);
                 match self.components {
-                    Some(components) => self.add_components(row, components, width, &mut labels),
+                    Some(components) => {
+                        self.add_components(row, components, width, least, &mut labels)
+                    }
                     None => self.add_twins(row, &mut labels),
                 }
             }
@@ -203,17 +214,24 @@ impl<'a, T: Scalar> Search<'a, T> {
         }
     }
 
-    fn add_components(&self, row: usize, components: &[u8], width: u8, labels: &mut [u32]) {
+    fn add_components(
+        &self,
+        row: usize,
+        components: &[u8],
+        width: u8,
+        least: f64,
+        labels: &mut [u32],
+    ) {
         let mut last = row;
         while components.get(last + 1) > Some(&components[last])
             && labels[last + 1] == FREE
-            && self.likeness(row, last + 1, CONSECUTIVE).is_some()
+            && self.likeness(row, last + 1, least).is_some()
         {
             last += 1;
             labels[last] = labels[row];
         }
         // Consecutive unknowns show the numbering, so what they lack has been removed.
-        let floor = if last > row { TWINS } else { CONSECUTIVE };
+        let floor = if last > row { TWINS } else { least };
         for missing in (0..width).filter(|component| !components[row..=last].contains(component)) {
             let mut best = (floor, None);
             for other in self

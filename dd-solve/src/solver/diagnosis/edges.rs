@@ -1,6 +1,6 @@
 //! Whether a matrix looks like one of edge elements.
 
-use super::block_size::constants_cancel;
+use super::row_sums::has_opposed_couplings;
 use super::sample::share_of_rows;
 use dd_algebraic::nalgebra::DMatrix;
 use dd_algebraic::*;
@@ -9,6 +9,8 @@ use std::cell::Cell;
 /// A patch is factored densely, so only a few small ones are.
 const PATCHES: usize = 5;
 const LARGEST_PATCH: usize = 250;
+/// An edge has couplings of both signs, so those of the diagonal's sum to more than this share of it.
+const FEW_ALIKE: f64 = 0.5;
 /// With a unit diagonal, an elliptic equation has no eigenvalue below this on so small a patch.
 const NEARLY_NULL: f64 = 2e-3;
 
@@ -17,7 +19,7 @@ pub fn has_local_null_vectors<T: Scalar>(
     comm: &dyn Communicator,
     matrix: &DistributedMatrix<T>,
 ) -> bool {
-    if constants_cancel(comm, matrix, 1) {
+    if has_opposed_couplings(comm, matrix, FEW_ALIKE) {
         return false;
     }
     let seen = Cell::new(0);

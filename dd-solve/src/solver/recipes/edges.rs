@@ -5,7 +5,6 @@
 use super::built::{Built, Reusable};
 use super::context::Context;
 use super::nested::Part;
-
 use super::schwarz;
 use crate::solver::names::{Method, Phase};
 use dd_algebraic::*;
@@ -32,10 +31,10 @@ pub fn build<T: Scalar>(
     let fine = sweep.subdomains().clone();
     context.description.method = Method::Ms.name();
     let mut method: Box<dyn Smoother<T>> = Box::new(sweep);
-    let mut joined = if options.needs_symmetry() {
-        Correction::Symmetric
-    } else {
-        Correction::CoarseFirst
+    let [mut joined, later] = match options.correction.used() {
+        Some(&given) => [given; 2],
+        None if options.needs_symmetry() => [Correction::Symmetric, Correction::Balanced],
+        None => [Correction::CoarseFirst; 2],
     };
     let mut axes = 0;
     for basis in gradient.vector_fields() {
@@ -44,11 +43,7 @@ pub fn build<T: Scalar>(
             correction(context, &fine, basis, FIELD_SHIFT)?,
             joined,
         ));
-        joined = if options.needs_symmetry() {
-            Correction::Balanced
-        } else {
-            Correction::CoarseFirst
-        };
+        joined = later;
         axes += 1;
     }
     if axes == 0 {

@@ -30,6 +30,9 @@ impl<T: Scalar> Part<T> {
         options.krylov = options.krylov.with_method(context.options.krylov.method());
         options.precision.set(context.plan.precision);
         context.options.precision.used();
+        if let Some(&correction) = context.options.correction.used() {
+            options.correction.set(correction);
+        }
         if let Some(modes) = modes {
             options.modes.set(Arc::new(modes));
         }
