@@ -103,7 +103,7 @@ fn count(report: Report) -> usize {
 fn the_count_on_each_kind_of_flow_hardly_grows_with_the_grid() {
     for momentum in [STOKES, DARCY, OSEEN, TIME_STEP] {
         let [coarse, fine] =
-            [9, 18].map(|side| count(solved(by_blocks(), &flow(3, side, momentum))));
+            [13, 26].map(|side| count(solved(by_blocks(), &flow(3, side, momentum))));
         assert!(
             fine <= 70 && 2 * fine <= 3 * coarse + 6,
             "{coarse} and {fine}"

@@ -53,7 +53,7 @@ pub fn flow(dimension: usize, side: usize, momentum: Momentum) -> CsrMatrix<f64>
             let diagonal = mass + wind + 2.0 * dimension as f64 * viscosity.abs();
             couple(velocity(cell), velocity(cell), diagonal / 2.0);
             couple(velocity(cell), pressure, -1.0);
-            if cell / step % side > 0 {
+            if !(cell / step).is_multiple_of(side) {
                 couple(velocity(cell - step), pressure, 1.0);
             }
         }

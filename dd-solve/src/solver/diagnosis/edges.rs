@@ -7,10 +7,12 @@ use dd_algebraic::*;
 use std::cell::Cell;
 
 /// A patch is factored densely, so only a few small ones are.
-const PATCHES: usize = 5;
+const PATCHES: usize = 8;
 const LARGEST_PATCH: usize = 250;
 /// An edge has couplings of both signs, so those of the diagonal's sum to more than this share of it.
 const FEW_ALIKE: f64 = 0.5;
+/// On tetrahedra, the edges at a vertex reach into the third ring. Those have at least so many couplings to the first two.
+const WELL_TIED: usize = 4;
 /// With a unit diagonal, an elliptic equation has no eigenvalue below this on so small a patch.
 const NEARLY_NULL: f64 = 2e-3;
 
@@ -26,24 +28,27 @@ pub fn has_local_null_vectors<T: Scalar>(
     let test = |row: usize| {
         // The sample has about a thousand rows.
         let is_due = seen.replace(seen.get() + 1) % (1000 / PATCHES) == 1000 / PATCHES / 2;
-        is_due.then(|| is_nearly_singular(matrix, &two_rings(matrix, row)))
+        is_due.then(|| is_nearly_singular(matrix, &patch_around(matrix, row)))
     };
-    share_of_rows(comm, matrix, &test) > 0.5
+    // In a good conductor they are not nearly null.
+    share_of_rows(comm, matrix, &test) > 0.2
 }
 
-/// This process's rows within two couplings of `row`, in ascending order.
-fn two_rings<T: Scalar>(matrix: &DistributedMatrix<T>, row: usize) -> Vec<usize> {
+/// This process's rows within two couplings of `row`, and those that are well tied to them, in ascending order.
+fn patch_around<T: Scalar>(matrix: &DistributedMatrix<T>, row: usize) -> Vec<usize> {
     let own = matrix.own_rows();
     let mut patch = vec![row];
-    for _ in 0..2 {
+    for fewest in [1, 1, WELL_TIED] {
         let columns = patch
             .iter()
             .take(LARGEST_PATCH)
             .flat_map(|&row| matrix.row(row).map(|entry| entry.0));
-        patch = columns
-            .filter(|column| own.contains(column))
-            .map(|column| column - own.start)
-            .collect();
+        let mut reached: Vec<usize> = columns.filter(|column| own.contains(column)).collect();
+        reached.sort_unstable();
+        let tied = reached
+            .chunk_by(|one, next| one == next)
+            .filter(|ties| ties.len() >= fewest);
+        patch.extend(tied.map(|ties| ties[0] - own.start));
         patch.sort_unstable();
         patch.dedup();
     }
