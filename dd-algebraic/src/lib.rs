@@ -32,8 +32,13 @@ pub use distributed::{
     Traffic,
 };
 pub use fields::{BlockMethod, BlockShape, Commutator, Fields, SaddlePoint, Scaled};
-pub use krylov::{GmresVariant, InnerSolve, Krylov, KrylovMethod, NullSpace, TraceSystem};
-pub use multilevel::{Aggregation, Cycle, LevelSizes, Multilevel, MultilevelBuilder};
+pub use krylov::{
+    GmresVariant, InnerSolve, Krylov, KrylovMethod, NullSpace, Refinement, TraceSystem,
+};
+pub use multilevel::{
+    Aggregation, Coarsening, Cycle, InSinglePrecision, LeanLevel, LeanSchwarz, LevelSizes,
+    Multilevel, MultilevelBuilder,
+};
 pub use splitting::{
     AugmentedSystem, NeumannMatrices, Reads, RobinWeights, SparseCoupling, SparseSplitting,
 };

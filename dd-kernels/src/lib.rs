@@ -19,6 +19,8 @@ mod signals;
 mod sparse;
 pub mod tensor;
 #[doc(hidden)]
+pub mod tiled;
+#[doc(hidden)]
 pub mod vector;
 mod vectorized;
 

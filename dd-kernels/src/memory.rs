@@ -107,6 +107,18 @@ pub(crate) fn prefetch_address<V>(_address: *const V) {
     }
 }
 
+/// Asks for the line at an address in the second-level cache, which has room for more such requests.
+#[inline(always)]
+pub(crate) fn prefetch_far(_address: usize) {
+    // SAFETY: as for `prefetch_address`.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(
+            std::ptr::without_provenance(_address),
+        );
+    }
+}
+
 /// Makes room for `capacity` items in all.
 pub(crate) fn reserve<V>(vector: &mut Vec<V>, capacity: usize) {
     if capacity > vector.capacity() {

@@ -39,6 +39,11 @@ impl<'a, T: Scalar> SharedSlice<'a, T> {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn raw(self) -> *mut [T] {
+        std::ptr::slice_from_raw_parts_mut(self.start, self.length)
+    }
+
     /// Asks the processor to fetch the value at `index` ahead of its use.
     #[inline(always)]
     pub fn prefetch(self, index: usize) {

@@ -3,6 +3,7 @@
 mod across_ranks;
 mod bisection;
 mod coupling_graph;
+mod growth;
 mod holders;
 mod index_sets;
 mod layout;

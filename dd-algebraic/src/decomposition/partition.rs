@@ -70,6 +70,19 @@ impl Partition {
         }
     }
 
+    /// The same parts, with a label for each unknown.
+    pub(crate) fn by_unknown(self) -> Self {
+        match self.block_size {
+            1 => self,
+            _ => self.renumbered(&(0..self.unknowns() as u32).collect::<Vec<_>>()),
+        }
+    }
+
+    /// The part of each node.
+    pub(crate) fn labels(&self) -> &[u32] {
+        &self.labels
+    }
+
     pub(crate) fn block_size(&self) -> usize {
         self.block_size
     }

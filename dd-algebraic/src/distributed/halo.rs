@@ -63,6 +63,16 @@ impl Halo {
         }
     }
 
+    /// The places whose values are sent, and the same exchange from an array that holds just those.
+    pub fn packed(&self) -> (Vec<u32>, Self) {
+        let mut packed = self.clone();
+        let consecutive = (0..self.owned.places.len() as u32).collect();
+        (
+            std::mem::replace(&mut packed.owned.places, consecutive),
+            packed,
+        )
+    }
+
     /// Fills `ghosts` from their owners, and runs `meanwhile` while the values travel.
     pub fn gather<V: Pod>(
         &self,

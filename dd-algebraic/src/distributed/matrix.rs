@@ -263,6 +263,26 @@ impl<T: Scalar> DistributedMatrix<T> {
         }
     }
 
+    /// `scale` A in single precision.
+    pub(crate) fn rounded(
+        &self,
+        comm: &dyn Communicator,
+        scale: f64,
+    ) -> Result<DistributedMatrix<T::Single>, Error> {
+        let values = memory::mapped(self.rows.values(), |value| value.times(scale).cast());
+        let rows = Csr::from_arrays(
+            self.rows.offsets().to_vec(),
+            self.rows.columns().to_vec(),
+            values,
+        )
+        .unwrap_or_default();
+        Ok(DistributedMatrix {
+            row_weights: row_weights(comm, &rows, self.own_rows().start)?,
+            labels: self.labels.clone(),
+            ..DistributedMatrix::new(comm, rows, self.numbering.clone(), self.block_size)
+        })
+    }
+
     /// Aᴴ.
     pub fn adjoint(&self, comm: &dyn Communicator) -> Self {
         let (rows, numbering) = merge_rows(
@@ -377,6 +397,18 @@ impl<T: Scalar> DistributedMatrix<T> {
     /// The owned rows, with the columns of [`numbering`](Self::numbering).
     pub(crate) fn rows(&self) -> &Csr<T> {
         &self.rows
+    }
+
+    pub(crate) fn rows_with_ghosts(&self) -> &[u32] {
+        &self.rows_with_ghosts
+    }
+
+    /// Takes over the symmetry of `other`, if that is known.
+    pub(crate) fn with_symmetry_of(self, other: &Self) -> Self {
+        Self {
+            symmetry: other.symmetry.clone(),
+            ..self
+        }
     }
 
     pub(crate) fn numbering(&self) -> &Numbering {

@@ -43,6 +43,11 @@ impl<T: Scalar> DistributedMatrix<T> {
         comm.total(ball.outside) as f64 / comm.total(ball.graph.rows()).max(1) as f64
     }
 
+    /// This process's rows in the order of a search breadth first, in which neighbours lie near each other.
+    pub fn breadth_first_order(&self) -> Vec<u32> {
+        self.rows().breadth_first_order()
+    }
+
     /// The global indices of this process's unknowns whose row or column has over 400 entries, and over 20 times
     /// the mean.
     pub fn dense_unknowns(&self, comm: &dyn Communicator) -> Vec<usize> {
@@ -63,6 +68,21 @@ impl<T: Scalar> DistributedMatrix<T> {
             .filter(is_dense)
             .map(|row| first + row)
             .collect()
+    }
+
+    /// The power of 2, with its sign, that takes a typical row's diagonal entry to about 1.
+    pub(crate) fn unit_scale(&self, comm: &dyn Communicator) -> f64 {
+        let row = self
+            .typical_row(comm, usize::MAX)
+            .wrapping_sub(self.own_rows().start);
+        let own =
+            (row < self.rows().rows()).then(|| self.rows().row(row).find(|entry| entry.0 == row));
+        let mut entry = [own.flatten().map_or(0.0, |entry| entry.1.re())];
+        comm.sum(&mut entry);
+        match entry[0].is_normal() {
+            true => (-entry[0].abs().log2().round()).exp2().copysign(entry[0]),
+            false => 1.0,
+        }
     }
 
     /// The first row from the middle on that has the mean number of entries or more, and at most `longest`.

@@ -14,9 +14,7 @@ pub(super) fn cycle<T: Scalar>(
 ) -> End {
     let [r, z, p, q] = first(vectors, x.len());
     let emphasis = cycle.emphasis;
-    if let Some(emphasis) = emphasis {
-        vector::update_with(r, emphasis, |r, factor| *r = r.times(factor.recip()));
-    }
+    cycle.remove_emphasis(r);
     let mut lanczos = Lanczos::with_capacity(cycle.history.capacity());
     let mut last: Option<(f64, f64)> = None;
     let end = loop {

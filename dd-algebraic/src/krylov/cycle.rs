@@ -57,6 +57,13 @@ impl<T: Scalar> Cycle<'_, T> {
         });
     }
 
+    /// r ← Ω⁻¹ r, for a method whose symmetry Ω would break.
+    pub fn remove_emphasis(&self, r: &mut [T]) {
+        if let Some(emphasis) = self.emphasis {
+            vector::update_with(r, emphasis, |r, factor| *r = r.times(factor.recip()));
+        }
+    }
+
     /// Saves `x` ahead of a step that will leave `remaining`, if that step is for the worse.
     pub fn before_step(&mut self, remaining: f64, x: &[T]) {
         if remaining > self.remaining || remaining.is_nan() {

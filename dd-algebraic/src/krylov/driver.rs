@@ -6,7 +6,7 @@ use super::gmres::Restart;
 use super::norm::{emphasis, norm};
 use super::residual::{Equations, Residual};
 use super::settings::{KrylovMethod, Settings};
-use super::{bicgstab, cg, gmres, minres, richardson};
+use super::{bicgstab, cg, flexible_cg, gmres, minres, richardson};
 use dd_kernels::{memory, vector};
 use dd_traits::{
     Communicator, Convergence, Error, LinearOperator, Preconditioner, Progress, Scalar, StopReason,
@@ -45,9 +45,9 @@ pub(super) struct Task<'a, T> {
     pub monitor: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
 }
 
-/// A cycle that takes the place of the method's own. It gets the residual first among the vectors.
+/// A cycle that takes the place of the method's own, unless it gives `None`. It gets the residual first among the vectors.
 pub(super) type OwnCycle<'a, T> =
-    &'a mut dyn FnMut(&mut Cycle<T>, &mut Vec<Vec<T>>, &mut [T]) -> End;
+    &'a mut dyn FnMut(&mut Cycle<T>, &mut Vec<Vec<T>>, &mut [T]) -> Option<End>;
 
 pub(super) fn run<T: Scalar>(
     settings: Settings,
@@ -114,8 +114,12 @@ pub(super) fn run<T: Scalar>(
             test.target(measured.size, end),
             &mut vectors[0],
         );
-        end = match (&mut own_cycle, settings.method) {
-            (Some(own_cycle), _) => own_cycle(&mut cycle, vectors, x),
+        let own_end = own_cycle
+            .as_mut()
+            .and_then(|own| own(&mut cycle, vectors, x));
+        end = match (own_end, settings.method) {
+            (Some(end), _) => end,
+            (_, KrylovMethod::FlexibleCg) => flexible_cg::cycle(&mut cycle, vectors, x),
             (_, KrylovMethod::Richardson) => richardson::cycle(&mut cycle, vectors, x),
             (_, KrylovMethod::Cg) => cg::cycle(&mut cycle, vectors, x),
             (_, KrylovMethod::MinRes) => minres::cycle(&mut cycle, vectors, x),

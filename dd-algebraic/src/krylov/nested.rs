@@ -52,9 +52,7 @@ impl<T: Scalar> Krylov<T> {
         let mut own_cycle = |cycle: &mut Cycle<T>, vectors: &mut Vec<Vec<T>>, x: &mut [T]| {
             let [residual, error] = first(vectors, x.len());
             let mut end = None;
-            if let Some(emphasis) = cycle.emphasis {
-                vector::update_with(residual, emphasis, |r, factor| *r = r.times(factor.recip()));
-            }
+            cycle.remove_emphasis(residual);
             cycle.target *= MARGIN;
             shortfall = (shortfall * (cycle.scale / claimed).max(1.0)).min(T::EPSILON.recip());
             // Below rounding an inner residual says nothing.
@@ -72,24 +70,26 @@ impl<T: Scalar> Krylov<T> {
                     })
                     .map_break(|how| end = Some(how))
             };
-            match inner(InnerSolve {
-                krylov: &mut krylov,
-                residual,
-                error,
-                monitor,
-            }) {
-                Ok(outcome) => {
-                    vector::add_scaled(T::of(cycle.scale), error, x);
-                    end.unwrap_or(match outcome.reason {
-                        StopReason::Converged | StopReason::RoundingLimit => End::Reached,
-                        reason => End::Stop(reason),
-                    })
-                }
-                Err(error) => {
-                    failure = Some(error);
-                    End::Stop(StopReason::Diverged)
-                }
-            }
+            Some(
+                match inner(InnerSolve {
+                    krylov: &mut krylov,
+                    residual,
+                    error,
+                    monitor,
+                }) {
+                    Ok(outcome) => {
+                        vector::add_scaled(T::of(cycle.scale), error, x);
+                        end.unwrap_or(match outcome.reason {
+                            StopReason::Converged | StopReason::RoundingLimit => End::Reached,
+                            reason => End::Stop(reason),
+                        })
+                    }
+                    Err(error) => {
+                        failure = Some(error);
+                        End::Stop(StopReason::Diverged)
+                    }
+                },
+            )
         };
         let task = Task {
             comm,

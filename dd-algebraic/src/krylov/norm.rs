@@ -7,7 +7,7 @@ use dd_traits::{Communicator, Scalar};
 pub(super) const SLACK: f64 = 10.0;
 
 /// ‖W x‖₂ over all processes, also where its square would overflow or vanish.
-pub(super) fn norm<T: Scalar>(comm: &dyn Communicator, x: &[T], weights: Option<&[f64]>) -> f64 {
+pub(crate) fn norm<T: Scalar>(comm: &dyn Communicator, x: &[T], weights: Option<&[f64]>) -> f64 {
     let square = |scale: f64| {
         let term = |value: T, weight: f64| {
             [(value.re() * weight * scale).powi(2) + (value.im() * weight * scale).powi(2)]

@@ -16,6 +16,9 @@ pub enum KrylovMethod {
     Gmres(GmresVariant),
     /// MINRES, for a Hermitian A that may be indefinite, and a Hermitian definite M.
     MinRes,
+    /// Conjugate gradients for a Hermitian definite A and an M that may vary (Notay 2000). Each direction is made
+    /// conjugate to the last one.
+    FlexibleCg,
 }
 
 /// Where GMRES applies the preconditioner.
@@ -37,6 +40,7 @@ impl fmt::Display for KrylovMethod {
             Self::Cg => "CG",
             Self::BiCgStab => "BiCGStab",
             Self::MinRes => "MINRES",
+            Self::FlexibleCg => "flexible CG",
             Self::Gmres(GmresVariant::Flexible) => "flexible GMRES",
             Self::Gmres(GmresVariant::Right) => "GMRES, preconditioned on the right",
             Self::Gmres(GmresVariant::Left) => "GMRES, preconditioned on the left",

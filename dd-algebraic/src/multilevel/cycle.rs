@@ -85,7 +85,7 @@ fn products<T: Scalar, const N: usize>(
 }
 
 /// A step that finds nothing left to do divides by zero, and is skipped.
-fn ratio<T: Scalar>(above: T, below: T) -> T {
+pub(super) fn ratio<T: Scalar>(above: T, below: T) -> T {
     Some(above * below.reciprocal())
         .filter(|ratio| ratio.is_finite())
         .unwrap_or(T::ZERO)

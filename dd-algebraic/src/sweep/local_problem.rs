@@ -1,5 +1,6 @@
 //! A transmission condition joined with a solver for its operators.
 
+use crate::decomposition::Subdomains;
 use dd_traits::{
     Error, LocalAnalysis, LocalFactors, LocalOperator, LocalSolver, Scalar, Subdomain,
     TransmissionCondition,
@@ -30,6 +31,27 @@ impl<T: Scalar> LocalProblem<T> {
     /// The local solver's name.
     pub fn solver_name(&self) -> String {
         self.0.names().1
+    }
+
+    /// Lets the local solver group the `members` of `all`, which are solved at the same time.
+    pub(super) fn batches_of(
+        &self,
+        all: &Subdomains<T>,
+        members: &[usize],
+    ) -> Result<Vec<Vec<usize>>, Error> {
+        let sizes: Vec<usize> = members.iter().map(|&j| all.size(j)).collect();
+        let mut batches = self.0.batches(&sizes);
+        let mut listed = batches.concat();
+        listed.sort_unstable();
+        if !listed.into_iter().eq(0..sizes.len()) {
+            return Err(Error::invalid(
+                "local solver",
+                "its batches must hold each subdomain exactly once",
+            ));
+        }
+        batches.retain(|batch| !batch.is_empty());
+        batches.iter_mut().flatten().for_each(|k| *k = members[*k]);
+        Ok(batches)
     }
 }
 

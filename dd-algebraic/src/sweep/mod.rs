@@ -1,5 +1,6 @@
 //! The Schwarz sweep, written once for every restriction, transmission condition and local solver.
 
+mod apart;
 mod batch;
 mod factorization;
 mod jacobi;

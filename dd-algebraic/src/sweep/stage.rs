@@ -31,23 +31,13 @@ pub(super) fn group<T: Scalar>(
     problem: &LocalProblem<T>,
     subdomains: &[usize],
 ) -> Result<Vec<Members>, Error> {
-    let sizes: Vec<usize> = subdomains.iter().map(|&j| all.size(j)).collect();
-    let batches = problem.0.batches(&sizes);
-    let mut listed = batches.concat();
-    listed.sort_unstable();
-    if !listed.into_iter().eq(0..sizes.len()) {
-        return Err(Error::invalid(
-            "local solver",
-            "its batches must hold each subdomain exactly once",
-        ));
-    }
-    let members = |batch: Vec<usize>| Members {
-        subdomains: batch.iter().map(|&k| subdomains[k]).collect(),
+    let members = |subdomains| Members {
+        subdomains,
         analysis: None,
     };
-    Ok(batches
+    Ok(problem
+        .batches_of(all, subdomains)?
         .into_iter()
-        .filter(|batch| !batch.is_empty())
         .map(members)
         .collect())
 }

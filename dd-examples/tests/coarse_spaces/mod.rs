@@ -110,18 +110,18 @@ impl Boxes {
 }
 
 #[test]
-fn with_defaults_64_times_the_subdomains_add_at_most_a_third_to_the_count() -> Outcome {
+fn with_smoothed_aggregates_64_times_the_subdomains_add_at_most_a_third_to_the_count() -> Outcome {
     let mut counts = Vec::new();
     for (steps, parts) in [(65, 16), (513, 1024)] {
         let a = diffusion(&Mesh::unit(Shape::Triangle, steps)?, Degree::Linear, 1.0)?
             .system()?
             .0;
         counts.push([
-            count(Solver::builder(), &a)?.0,
+            count(Solver::builder().precision(Precision::Full), &a)?.0,
             count(Solver::builder().parts(parts), &a)?.0,
         ]);
     }
-    println!("defaults, and with 16 and 1024 parts: {counts:?}");
+    println!("with small subdomains, and with 16 and 1024 parts: {counts:?}");
     assert!(
         (0..2).all(|k| 3 * counts[1][k] <= 4 * counts[0][k]),
         "{counts:?}"

@@ -7,14 +7,14 @@
 use crate::{add_multiple, keep_in_lanes, memory};
 use dd_traits::{Bundle, Scalar, bundle::WIDTH};
 
-pub(super) const LANES: usize = 8;
+pub(crate) const LANES: usize = 8;
 
 /// One entry of each matrix of a batch.
-pub(super) type Lanes<T> = [T; LANES];
+pub(crate) type Lanes<T> = [T; LANES];
 
 /// Overwrites A by L D U, and its diagonal by D⁻¹. Without `upper`, U is Lᴴ if `conjugate` and else Lᵀ.
 #[inline(always)]
-pub(super) fn factorize<T: Scalar>(
+pub(crate) fn factorize<T: Scalar>(
     starts: &[u32],
     diagonal: &mut [Lanes<T>],
     lower: &mut [Lanes<T>],
@@ -64,7 +64,7 @@ const LOOK_AHEAD: usize = 96;
 
 /// The factors L D U, stored in the type `S`.
 #[derive(Clone, Copy)]
-pub(super) struct Triangles<'a, S> {
+pub(crate) struct Triangles<'a, S> {
     pub starts: &'a [u32],
     pub inverse_diagonal: &'a [Lanes<S>],
     pub lower: &'a [Lanes<S>],
@@ -77,6 +77,17 @@ impl<S: Scalar> Triangles<'_, S> {
     /// Overwrites `values` by (L D U)⁻¹ `values`.
     #[inline(always)]
     pub fn substitute<T: Scalar>(self, values: &mut [Lanes<T>]) {
+        memory::prefetch_all(&self.lower[..LOOK_AHEAD.min(self.lower.len())]);
+        self.substitute_with::<T, true>(values, || {});
+    }
+
+    /// The same, with a call of `at_row` for each row of each triangle. It `FETCHES` its factors unless a cache has them.
+    #[inline(always)]
+    pub fn substitute_with<T: Scalar, const FETCHES: bool>(
+        self,
+        values: &mut [Lanes<T>],
+        mut at_row: impl FnMut(),
+    ) {
         let Self {
             starts,
             lower,
@@ -84,13 +95,17 @@ impl<S: Scalar> Triangles<'_, S> {
             inverse_diagonal,
             conjugate,
         } = self;
-        memory::prefetch_all(&lower[..LOOK_AHEAD.min(lower.len())]);
         for (i, ends) in starts.windows(2).enumerate() {
             let row = &lower[ends[0] as usize..ends[1] as usize];
-            memory::prefetch(inverse_diagonal, i);
+            if FETCHES {
+                memory::prefetch(inverse_diagonal, i);
+            }
+            at_row();
             let mut value = values[i];
             for (known, entry) in values[i - row.len()..i].iter().zip(row) {
-                memory::prefetch(std::slice::from_ref(entry), LOOK_AHEAD);
+                if FETCHES {
+                    memory::prefetch(std::slice::from_ref(entry), LOOK_AHEAD);
+                }
                 value = subtract_product(value, known, entry, false);
             }
             values[i] = value;
@@ -100,6 +115,7 @@ impl<S: Scalar> Triangles<'_, S> {
         }
         for (i, ends) in starts.windows(2).enumerate().rev() {
             let (column, known) = (&upper[ends[0] as usize..ends[1] as usize], values[i]);
+            at_row();
             // The nearest unknown comes first, since the next step waits for it.
             for (value, entry) in values[i - column.len()..i].iter_mut().zip(column).rev() {
                 *value = subtract_product(*value, &known, entry, conjugate);
@@ -175,7 +191,7 @@ fn subtract_products<T: Scalar, S: Scalar>(
 
 /// `from` − `left` `right`, with `right` conjugated if asked.
 #[inline(always)]
-pub(super) fn subtract_product<T: Scalar, S: Scalar>(
+pub(crate) fn subtract_product<T: Scalar, S: Scalar>(
     mut from: Lanes<T>,
     left: &Lanes<T>,
     right: &Lanes<S>,

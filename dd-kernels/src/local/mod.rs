@@ -1,7 +1,7 @@
 //! The built-in local solver.
 
 mod envelope;
-mod lanes;
+pub(crate) mod lanes;
 mod ordering;
 mod pivoted;
 mod side_by_side;

@@ -3,8 +3,10 @@
 mod accumulator;
 mod accurate;
 mod block_cutter;
+mod breadth_first;
 mod build;
 mod galerkin;
+mod growth;
 mod indicators;
 mod multiply;
 mod multiply_bundle;

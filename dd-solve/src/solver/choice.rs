@@ -23,6 +23,13 @@ const ENDLESS: f64 = 1000.0;
 /// scalar equation of the second order.
 const NEARLY_M_MATRIX: f64 = 0.2;
 const SECOND_ORDER: f64 = 0.8;
+/// Stretched bilinear elements reach a half, and even a few of them hold the lean method up.
+const STRETCHED: f64 = 0.4;
+
+/// With fewer rows for each process any set-up is over in a moment, so the sturdier method is taken.
+const FEWEST_LEAN_ROWS: usize = 20_000;
+/// If rows differ by more in size, single precision loses the couplings of the small ones.
+const LEAN_CONTRAST: f64 = 1e5;
 
 /// What a fallback costs, in iterations of the default method.
 const LEARNING: f64 = 500.0;
@@ -60,7 +67,7 @@ pub(super) fn first_recipe<T: Scalar>(
     } else if !(options.leaves_levels_open() && options.is_flexible()) || options.has_subdomains() {
         return structured.unwrap_or(Recipe::Schwarz);
     }
-    let (recipe, iterations) = iterative_recipe(comm, system, matrix, structured);
+    let (recipe, iterations) = iterative_recipe(comm, options, system, matrix, structured);
     // The prediction has its own cost, and only on a chain or a tree does a direct solve beat a few iterations.
     if is_thin(comm, matrix)
         && system.fill(comm).entries < comm.total(matrix.owned_entries()) as f64
@@ -101,6 +108,7 @@ fn structured_recipe<T: Scalar>(
 /// The iteration that suits `matrix`, and the steps that it should take.
 fn iterative_recipe<T: Scalar>(
     comm: &dyn Communicator,
+    options: &Options<T>,
     system: &System<T>,
     matrix: &DistributedMatrix<T>,
     structured: Option<Recipe>,
@@ -141,9 +149,31 @@ fn iterative_recipe<T: Scalar>(
         (multilevel, FEW + dense as f64)
     } else if has_stiff_rows(comm, matrix) && Ties::find(comm, matrix).is_some() {
         (Recipe::Ties, MANY)
+    } else if suits_lean(comm, options, system, matrix) {
+        (Recipe::Lean, FEW)
     } else {
         (multilevel, multilevel_iterations(comm, system, matrix))
     }
+}
+
+/// Whether constants on aggregates will do, in single precision.
+fn suits_lean<T: Scalar>(
+    comm: &dyn Communicator,
+    options: &Options<T>,
+    system: &System<T>,
+    matrix: &DistributedMatrix<T>,
+) -> bool {
+    let is_allowed = !options.needs_linearity && options.precision.peek() != Some(&Precision::Full);
+    let is_scalar = !(T::IS_COMPLEX || system.modes.is_some() || system.has_nodes());
+    is_allowed
+        && is_scalar
+        && system.may_renumber
+        && !(system.is_singular() || system.is_expander)
+        && matrix.total_rows() >= FEWEST_LEAN_ROWS * comm.size()
+        && (matrix.symmetry(comm) == Symmetry::Hermitian || is_mirrored(comm, matrix))
+        && has_opposed_couplings(comm, matrix, NEARLY_M_MATRIX)
+        && share_of_opposed_rows(comm, matrix, STRETCHED) > 0.98
+        && contrast(comm, matrix) <= LEAN_CONTRAST
 }
 
 /// The steps of the default method on a definite matrix. They grow with the couplings of the wrong sign.
@@ -242,7 +272,7 @@ pub(super) fn ladder<T: Scalar>(
         _ if options.cut.is_given() => vec![multilevel, sturdier(0, 0, false)],
         Recipe::Direct => [&[direct, multilevel][..], &larger].concat(),
         Recipe::Schwarz => [&[multilevel, direct][..], &larger].concat(),
-        Recipe::Jacobi => [&[first, multilevel, direct][..], &larger].concat(),
+        Recipe::Jacobi | Recipe::Lean => [&[first, multilevel, direct][..], &larger].concat(),
         _ => [&[first, direct][..], &larger].concat(),
     }
 }

@@ -1,7 +1,7 @@
 //! Several right-hand sides.
 
 use super::patience::is_hopeless;
-use super::recipes::Built;
+use super::recipes::{Built, Recipe};
 use super::report::{Report, SolveError, Solved};
 use super::setup::Solver;
 use dd_algebraic::bundle::WIDTH;
@@ -13,6 +13,8 @@ use std::time::Instant;
 
 /// Fewer columns than this are solved sooner one by one.
 const FEWEST_BUNDLED: usize = 5;
+/// So many columns repay the set-up of smoothed aggregates, with their fewer iterations.
+const FEWEST_SMOOTHED: usize = 16;
 /// Unless the user has set the restart. GMRES holds twice this many vectors, each for eight columns.
 const LONGEST_CYCLE: usize = 8;
 /// A cycle ends sooner than for one column, since fresh memory for its vectors is a large part of the cost.
@@ -23,10 +25,10 @@ const LARGEST_WORKSPACE: f64 = (4u64 << 30) as f64;
 impl<T: Scalar> Solver<T> {
     /// Solves A X = `rhs` on the one set-up, and gives the outcome of a [`solve`](Self::solve) for each column.
     ///
-    /// The default method takes up to eight columns [at once](Krylov::solve_bundle), which reads the matrix
+    /// The smoothed method takes up to eight columns [at once](Krylov::solve_bundle), which reads the matrix
     /// and the factors once for all of them. It needs up to 20 more vectors for each, so it is done only
     /// while those fit in 4 GiB. A column that misses the tolerance there is solved again alone. The reports
-    /// note both. On several processes, call [`solve_on`](Self::solve_on) for each column.
+    /// note both. From 16 columns on it replaces the lean method, which takes one at a time. On several processes, call [`solve_on`](Self::solve_on) for each column.
     pub fn solve_columns(&mut self, rhs: &DMatrix<T>) -> Vec<Solved<T>> {
         self.start_clock();
         let rows = rhs.nrows();
@@ -36,6 +38,12 @@ impl<T: Scalar> Solver<T> {
         let mut krylov = self.options.iteration();
         if krylov.restart_length().is_none() {
             krylov = krylov.restart(LONGEST_CYCLE).early_restart(EARLY_RESTART);
+        }
+        if columns.len() >= FEWEST_SMOOTHED
+            && rows == self.system.rows()
+            && self.takes_bundles(&krylov)
+        {
+            rayon::scope(|_| self.leave_lean_method());
         }
         let mut solved = Vec::new();
         for group in columns.chunks(WIDTH) {
@@ -75,6 +83,34 @@ impl<T: Scalar> Solver<T> {
         solved
     }
 
+    /// Whether the options, the system and the memory allow a bundle.
+    fn takes_bundles(&self, krylov: &Krylov<T>) -> bool {
+        let Some(cycle) = krylov.restart_length().filter(|&cycle| cycle > 0) else {
+            return false;
+        };
+        let bytes =
+            self.system.rows() as f64 * (2.0 * cycle as f64 + 4.0) * size_of::<Bundle<T>>() as f64;
+        let fits = bytes <= LARGEST_WORKSPACE.min(footprint::left(self.guard.max_memory()) as f64);
+        let is_default = self.options.is_automatic()
+            && self.options.is_flexible()
+            && !self.options.correction.is_given();
+        fits && is_default && self.system.balance.is_none() && !self.system.is_singular()
+    }
+
+    fn leave_lean_method(&mut self) {
+        if self.plans[0].recipe == Recipe::Lean
+            && self.system.operator.check_communicator(&Serial).is_ok()
+        {
+            self.plans.remove(0);
+            self.method = None;
+            // Between solves, no vector counts in the solver's numbering.
+            self.system.may_renumber = true;
+            // The next solve meets any failure again, and reports it.
+            _ = self.build_any(&Serial, None);
+            self.system.may_renumber = false;
+        }
+    }
+
     /// `None` if a bundle does not suit these columns or this method.
     fn solve_together(
         &mut self,
@@ -82,19 +118,10 @@ impl<T: Scalar> Solver<T> {
         columns: &[&[T]],
     ) -> Option<Vec<Solved<T>>> {
         let started = Instant::now();
-        let rows = self.system.rows();
-        let cycle = krylov.restart_length().filter(|&cycle| cycle > 0)?;
-        let bytes = rows as f64 * (2.0 * cycle as f64 + 4.0) * size_of::<Bundle<T>>() as f64;
-        let fits = bytes <= LARGEST_WORKSPACE.min(footprint::left(self.guard.max_memory()) as f64);
-        let is_default = self.options.is_automatic()
-            && self.options.is_flexible()
-            && !self.options.correction.is_given();
-        let is_plain = self.system.balance.is_none() && !self.system.is_singular();
-        if !(fits
-            && is_default
-            && is_plain
-            && columns.len() >= FEWEST_BUNDLED
-            && columns[0].len() == rows)
+        let cycle = krylov.restart_length()?;
+        if columns.len() < FEWEST_BUNDLED
+            || columns[0].len() != self.system.rows()
+            || !self.takes_bundles(krylov)
         {
             return None;
         }

@@ -16,10 +16,11 @@ impl<T: Scalar> SolverBuilder<T> {
     /// As for [`build_on`](Self::build_on), if a limit is reached, and for the methods that iterate on a
     /// splitting and not on x. Their [`Solver`] is a preconditioner.
     pub fn build_preconditioner(
-        self,
+        mut self,
         comm: &dyn Communicator,
         matrix: DistributedMatrix<T>,
     ) -> Result<Box<dyn Preconditioner<T>>, Error> {
+        self.options.needs_linearity = true;
         let mut solver = self.build_on(comm, matrix)?;
         if solver.method.is_none()
             && let Some(reason) = solver.build_any(comm, None)?

@@ -121,6 +121,8 @@ pub(super) struct Options<T: Scalar> {
     /// The iteration and its tolerances.
     pub krylov: Krylov<T>,
     pub is_krylov_given: bool,
+    /// Whether the method must be linear up to rounding, since the iteration around it is not ours.
+    pub needs_linearity: bool,
     pub limits: Limits,
 }
 
@@ -138,7 +140,7 @@ impl<T: Scalar> Options<T> {
     pub fn needs_symmetry(&self) -> bool {
         matches!(
             self.krylov.method(),
-            KrylovMethod::Cg | KrylovMethod::MinRes
+            KrylovMethod::Cg | KrylovMethod::MinRes | KrylovMethod::FlexibleCg
         )
     }
 

@@ -93,6 +93,36 @@ impl Level {
         level
     }
 
+    pub(super) fn of_lean<T: Scalar>(
+        comm: &dyn Communicator,
+        level: &LeanLevel,
+        matrix: &Arc<DistributedMatrix<T>>,
+        keeps_matrix: bool,
+    ) -> Self {
+        let mut whole = Self::undecomposed(comm, &**matrix, Some(matrix));
+        whole.bytes = comm.total(level.bytes) + if keeps_matrix { whole.bytes } else { 0 };
+        Self {
+            overlap: Some(0),
+            transmission: "Dirichlet".into(),
+            local_solver: "envelope factors in single precision".into(),
+            sweep: Sweep::COLOURED,
+            stages: comm.greatest(level.stages as f64) as usize,
+            coarse_space: Some("the constants of aggregates, between two sweeps".into()),
+            ..whole.with_sizes(comm, &level.subdomain_sizes)
+        }
+    }
+
+    fn with_sizes(self, comm: &dyn Communicator, sizes: &[usize]) -> Self {
+        let all = || sizes.iter().map(|&size| size as f64);
+        let largest = comm.greatest(all().fold(0.0, f64::max));
+        Self {
+            subdomains: comm.total(sizes.len()),
+            smallest_subdomain: comm.least(all().fold(largest, f64::min)) as usize,
+            largest_subdomain: largest as usize,
+            ..self
+        }
+    }
+
     /// Adds what the sweep over its subdomains tells.
     pub(super) fn add_sweep<T: Scalar>(&mut self, comm: &dyn Communicator, method: &Schwarz<T>) {
         self.local_solver = method.local_problem().solver_name();
@@ -107,17 +137,12 @@ impl Level {
         comm: &dyn Communicator,
         subdomains: &Subdomains<T>,
     ) -> Self {
-        let sizes = || (0..subdomains.count()).map(|j| subdomains.size(j) as f64);
-        let largest = comm.greatest(sizes().fold(0.0, f64::max));
-        let smallest = comm.least(sizes().fold(largest, f64::min));
-        let whole = Self::undecomposed(comm, subdomains.operator(), subdomains.matrix().ok());
-        Self {
-            subdomains: subdomains.total_count(),
-            smallest_subdomain: smallest as usize,
-            largest_subdomain: largest as usize,
-            bytes: whole.bytes + comm.total(subdomains.bytes()),
-            ..whole
-        }
+        let sizes: Vec<usize> = (0..subdomains.count())
+            .map(|j| subdomains.size(j))
+            .collect();
+        let mut whole = Self::undecomposed(comm, subdomains.operator(), subdomains.matrix().ok());
+        whole.bytes += comm.total(subdomains.bytes());
+        whole.with_sizes(comm, &sizes)
     }
 
     /// The sizes, with no subdomains.

@@ -21,8 +21,8 @@ const SHORTEST_CYCLE: usize = 4;
 
 /// A Schwarz method that is set up for one matrix, and solves any number of right-hand sides.
 ///
-/// The default is multilevel multiplicative Schwarz on small subdomains, with smoothed aggregates as
-/// the coarse space, under flexible GMRES. If that stalls, the solver moves on to a sturdier method
+/// The default is multilevel multiplicative Schwarz on small subdomains, with aggregates as
+/// the coarse space, under a flexible Krylov method. If that stalls, the solver moves on to a sturdier method
 /// within the user's options, keeps it, and says so in the [`Report`](crate::Report).
 ///
 /// It runs on the caller's `rayon` pool, and gives the same bits on any number of threads. It tells what it
@@ -88,10 +88,13 @@ impl<T: Scalar> Solver<T> {
         };
         if let Some(entries) = &system.entries {
             system.check_columns(comm, entries)?;
+            recipes::saddle::check_given(comm, &options, &entries.balanced)?;
         }
         let recipe = choice::first_recipe(comm, &options, &system);
         if recipe.has_subdomains() {
             system.cut(comm, &options, &mut journal)?;
+        } else if recipe == Recipe::Lean {
+            system.bring_neighbours_together(comm)?;
         }
         system.may_renumber = false;
         let null_space = match options.null_space.take() {
@@ -142,7 +145,7 @@ impl<T: Scalar> Solver<T> {
     }
 
     /// Takes new values on the same pattern. The partition, the subdomains, their analysis and the finest
-    /// level's smoothed aggregates are kept; all factors and coarse matrices are made again. If the
+    /// level's aggregates are kept; all factors and coarse matrices are made again. If the
     /// coefficients have changed so much that the iterations rise, build a new solver.
     ///
     /// # Errors
@@ -216,8 +219,11 @@ impl<T: Scalar> Solver<T> {
 
     /// The number of the subdomain that owns each of this process's unknowns.
     pub fn owners(&self) -> Vec<usize> {
-        let subdomains = self.method.as_ref().and_then(Built::subdomains);
-        let owner = |row| subdomains.map_or(0, |all| all.owner_of(row)) as f64;
+        let owner = |row| {
+            self.method
+                .as_ref()
+                .map_or(0, |method| method.owner_of(row)) as f64
+        };
         let owners = self
             .system
             .ordering
@@ -236,7 +242,7 @@ impl<T: Scalar> Solver<T> {
         let built = match self.build(comm, reusable) {
             Err(_) if self.guard.take_reached(comm).is_some() => Ok(()),
             Err(error) if may_go_on => {
-                self.skip(&error);
+                self.skip(comm, &error);
                 self.build_any(comm, None).map(drop)
             }
             built => built,
@@ -245,16 +251,28 @@ impl<T: Scalar> Solver<T> {
         built
     }
 
+    /// The present plan. If it is the first to need the graph, that is made now, and tells the sizes that suit it.
+    fn next_plan(&mut self, comm: &dyn Communicator) -> Result<Plan, Error> {
+        if self.plans[0].recipe.has_subdomains() && self.system.graph.is_none() {
+            let usual =
+                |solver: &Self| Plan::usual(Recipe::Schwarz, &solver.options, &solver.system).sizes;
+            let guessed = usual(self);
+            self.system.cut(comm, &self.options, &mut self.journal)?;
+            let suited = usual(self);
+            for plan in self.plans.iter_mut().filter(|plan| plan.sizes == guessed) {
+                plan.sizes = suited;
+            }
+        }
+        Ok(self.plans[0])
+    }
+
     /// Builds the present plan.
     pub(super) fn build(
         &mut self,
         comm: &dyn Communicator,
         reusable: Reusable<T>,
     ) -> Result<(), Error> {
-        let plan = self.plans[0];
-        if plan.recipe.has_subdomains() {
-            self.system.cut(comm, &self.options, &mut self.journal)?;
-        }
+        let plan = self.next_plan(comm)?;
         let mut context = Context {
             comm,
             options: &self.options,
@@ -287,16 +305,16 @@ impl<T: Scalar> Solver<T> {
         Ok(())
     }
 
-    /// Jacobi's method takes too many steps for the long recurrence of GMRES.
+    /// Jacobi's method takes too many steps for the long recurrence of GMRES, and the lean method's are too cheap for it.
     fn fit_iteration(&mut self, comm: &dyn Communicator) {
-        let takes_cg = self.plans[0].recipe == Recipe::Jacobi
-            && !(self.options.is_krylov_given || self.options.restart.is_given())
-            && self.system.balance.is_none()
-            && null_space::symmetry(comm, &self.system) == Symmetry::Hermitian;
-        let method = if takes_cg {
-            KrylovMethod::Cg
-        } else {
-            self.options.krylov.method()
+        let takes_cg = || {
+            !(self.options.is_krylov_given || self.options.restart.is_given())
+                && null_space::symmetry(comm, &self.system) == Symmetry::Hermitian
+        };
+        let method = match self.plans[0].recipe {
+            Recipe::Jacobi if self.system.balance.is_none() && takes_cg() => KrylovMethod::Cg,
+            Recipe::Lean if takes_cg() => KrylovMethod::FlexibleCg,
+            _ => self.options.krylov.method(),
         };
         self.krylov = std::mem::take(&mut self.krylov).with_method(method);
     }
@@ -358,7 +376,7 @@ impl<T: Scalar> Solver<T> {
         let why = format!(
             "{given_up} left a residual of {relative_residual:.1e} after {iterations} iterations"
         );
-        let mut next = self.plans[0];
+        let mut next = self.next_plan(comm).unwrap_or(self.plans[0]);
         if teacher.is_some() {
             next = choice::with_learnt_vectors(given_up, self.system.block_size());
         }
@@ -402,17 +420,17 @@ impl<T: Scalar> Solver<T> {
             if limit == Some(StopReason::TimeLimit) || self.plans.len() == 1 {
                 return limit.map(Some).ok_or(error);
             }
-            self.skip(&error);
+            self.skip(comm, &error);
         }
         Ok(None)
     }
 
     /// Drops the present plan, whose set-up has met this `error`.
-    fn skip(&mut self, error: &Error) {
+    fn skip(&mut self, comm: &dyn Communicator, error: &Error) {
         let failed = self.plans.remove(0);
+        let next = self.next_plan(comm).unwrap_or(self.plans[0]);
         self.announce(format!(
-            "{failed} could not be set up ({error}); went on with {}",
-            self.plans[0]
+            "{failed} could not be set up ({error}); went on with {next}"
         ));
     }
 

@@ -1,6 +1,8 @@
 //! The system as the solver holds it: examined, cut and renumbered.
 
-use super::diagnosis::{Balance, detect_block_size, interleaving, is_expander, null_constants};
+use super::diagnosis::{
+    Balance, detect_block_size, interleaving, is_expander, is_scattered, null_constants,
+};
 use super::graph::Graph;
 use super::journal::Journal;
 use super::names::{Method, Phase};
@@ -209,29 +211,44 @@ impl<T: Scalar> System<T> {
         let mut graph = Graph::new(comm, options, &entries.balanced, self.nodes.clone())?;
         journal.begin(Phase::Matrix);
         if self.may_renumber {
-            let order = graph.sort();
-            let given = entries.given.renumbered(comm, &order);
-            let balanced = self
-                .balance
-                .as_ref()
-                .map(|_| entries.balanced.renumbered(comm, &order));
-            self.replace(Entries::new(given, balanced));
-            self.balance = self
-                .balance
-                .take()
-                .map(|balance| balance.renumbered(&order));
-            self.modes = self
-                .modes
-                .take()
-                .map(|modes| renumbered(&modes, &order))
-                .transpose()?;
-            self.gradient = self
-                .gradient
-                .take()
-                .map(|gradient| Arc::new(gradient.renumbered(&order)));
-            self.ordering = std::mem::take(&mut self.ordering).then(order);
+            self.renumber(comm, graph.sort())?;
         }
         self.graph = Some(graph);
+        Ok(())
+    }
+
+    /// Renumbers the unknowns if many are numbered far from their neighbours.
+    pub fn bring_neighbours_together(&mut self, comm: &dyn Communicator) -> Result<(), Error> {
+        let matrix = self.matrix()?;
+        if self.may_renumber && is_scattered(comm, matrix) {
+            self.renumber(comm, matrix.breadth_first_order())?;
+        }
+        Ok(())
+    }
+
+    /// Unknown i becomes what was unknown `order[i]`.
+    fn renumber(&mut self, comm: &dyn Communicator, order: Vec<u32>) -> Result<(), Error> {
+        let entries = self.entries.as_ref().ok_or_else(needs_stand_in)?;
+        let given = entries.given.renumbered(comm, &order);
+        let balanced = self
+            .balance
+            .as_ref()
+            .map(|_| entries.balanced.renumbered(comm, &order));
+        self.replace(Entries::new(given, balanced));
+        self.balance = self
+            .balance
+            .take()
+            .map(|balance| balance.renumbered(&order));
+        self.modes = self
+            .modes
+            .take()
+            .map(|modes| renumbered(&modes, &order))
+            .transpose()?;
+        self.gradient = self
+            .gradient
+            .take()
+            .map(|gradient| Arc::new(gradient.renumbered(&order)));
+        self.ordering = std::mem::take(&mut self.ordering).then(order);
         Ok(())
     }
 

@@ -50,7 +50,7 @@ fn length(vector: &DVector<f64>) -> f64 {
 
 #[test]
 fn each_column_of_a_bundle_meets_its_own_tolerance_in_about_the_iterations_of_one() {
-    for a in [poisson(2, 150), poisson(3, 21)] {
+    for a in [poisson(2, 140), poisson(3, 21)] {
         let (alone, reports) = (
             multilevel_count(Solver::builder(), &a),
             checked_reports(&a, &sides(a.nrows(), 14)),

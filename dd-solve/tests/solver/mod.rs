@@ -7,6 +7,8 @@ mod edges;
 mod exact;
 mod failures;
 mod hard_systems;
+mod lean;
+mod lean_parts;
 mod nesting;
 mod options;
 mod promises;

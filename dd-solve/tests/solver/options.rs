@@ -73,11 +73,14 @@ fn every_named_coarse_space_saves_iterations() {
 
 #[test]
 fn the_default_keeps_its_count_as_the_grid_grows() {
-    let counts = [64, 256].map(|side| multilevel_count(Solver::builder(), &poisson(2, side)));
-    assert!(
-        counts[1] <= 11 && 3 * counts[1] <= 4 * counts[0],
-        "{counts:?}"
-    );
+    // The first pair gets the smoothed method, and the second the lean one.
+    for (sides, most) in [([64, 140], 11), ([150, 600], 15)] {
+        let counts = sides.map(|side| multilevel_count(Solver::builder(), &poisson(2, side)));
+        assert!(
+            counts[1] <= most && 3 * counts[1] <= 4 * counts[0],
+            "{counts:?}"
+        );
+    }
     assert!(multilevel_count(Solver::builder(), &poisson(3, 32)) <= 15);
 }
 

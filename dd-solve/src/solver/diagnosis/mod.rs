@@ -14,8 +14,10 @@ pub(super) use block_size::{constants_cancel, detect_block_size, interleaving};
 pub(super) use edges::has_local_null_vectors;
 pub(super) use row_sums::{
     elliptic_component, has_opposed_couplings, has_waves, is_well_conditioned, null_constants,
+    share_of_opposed_rows,
 };
 pub(super) use saddle::{FirstBlock, first_block, with_pressure_last};
 pub(super) use shape::{
-    has_extreme_diagonal, has_saddle, has_stiff_rows, is_expander, is_flat, is_thin,
+    contrast, has_extreme_diagonal, has_saddle, has_stiff_rows, is_expander, is_flat, is_mirrored,
+    is_scattered, is_thin,
 };

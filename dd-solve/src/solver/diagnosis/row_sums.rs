@@ -60,7 +60,16 @@ pub fn has_opposed_couplings<T: Scalar>(
     matrix: &DistributedMatrix<T>,
     share: f64,
 ) -> bool {
-    in_most_rows(comm, matrix, |row| {
+    share_of_opposed_rows(comm, matrix, share) > 0.5
+}
+
+/// The share of the rows in which they do.
+pub fn share_of_opposed_rows<T: Scalar>(
+    comm: &dyn Communicator,
+    matrix: &DistributedMatrix<T>,
+    share: f64,
+) -> f64 {
+    share_of_rows(comm, matrix, &|row| {
         let alike: f64 = shares(matrix, row)?.filter(|&share| share > 0.0).sum();
         Some(alike < 1.0 + share)
     })

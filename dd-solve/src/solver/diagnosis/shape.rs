@@ -12,6 +12,9 @@ const BALL_IN_ROWS: usize = 300;
 const MESH_EXPANSION: f64 = 0.8;
 /// A smaller ball does not tell a mesh from a random graph.
 const SMALLEST_BALL: usize = 1024;
+/// A numbering is scattered if this share of the rows reaches over more than one in so many of all.
+const SCATTERED_ROWS: f64 = 0.2;
+const FAR_SHARE: usize = 8;
 /// Most rows of a tree have at most so many entries.
 const THIN_ROW: usize = 4;
 
@@ -40,6 +43,47 @@ pub fn is_expander<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatri
     size >= SMALLEST_BALL
         && has_opposed_couplings(comm, matrix, 0.01)
         && matrix.expansion(comm, size) > MESH_EXPANSION
+}
+
+/// Whether many rows are coupled to one that is numbered far from them.
+pub fn is_scattered<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> bool {
+    let own = matrix.own_rows();
+    let reaches_far = |row: usize| {
+        let mut columns = matrix
+            .row(row)
+            .map(|entry| entry.0)
+            .filter(|column| own.contains(column));
+        Some(columns.any(|column| column.abs_diff(own.start + row) > own.len() / FAR_SHARE))
+    };
+    share_of_rows(comm, matrix, &reaches_far) > SCATTERED_ROWS
+}
+
+/// Whether the sampled rows equal their columns, but for entries whose own row has no coupling. That is so if
+/// boundary conditions have replaced some rows of a symmetric matrix.
+pub fn is_mirrored<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> bool {
+    let own = matrix.own_rows();
+    let differs = |row: usize| {
+        let rounding = T::EPSILON.sqrt() * diagonal_of(matrix, row).magnitude();
+        let mut entries = matrix.row(row).filter(|entry| own.contains(&entry.0));
+        Some(entries.any(|(column, value)| {
+            let other = || matrix.row(column - own.start);
+            let mirror = other()
+                .find(|entry| entry.0 == own.start + row)
+                .map_or(T::ZERO, |entry| entry.1);
+            (mirror.conjugate() - value).magnitude() > rounding
+                && other().any(|entry| entry.0 != column && entry.1 != T::ZERO)
+        }))
+    };
+    share_of_rows(comm, matrix, &differs) == 0.0
+}
+
+/// The size of the largest row over that of the smallest, or 1 if they are alike.
+pub fn contrast<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> f64 {
+    matrix.row_weights().map_or(1.0, |weights| {
+        let wider = |[least, most]: [f64; 2], &weight: &f64| [least.min(weight), most.max(weight)];
+        let [least, most] = weights.iter().fold([f64::INFINITY, 0.0], wider);
+        comm.greatest(most) / comm.least(least)
+    })
 }
 
 /// Whether its rows are as short as those of a chain or a tree.

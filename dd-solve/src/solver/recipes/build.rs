@@ -3,7 +3,7 @@
 use super::built::{Built, Reusable};
 use super::context::Context;
 use super::plan::Recipe;
-use super::{bordered, direct, edges, pressure, saddle, schwarz, ties, traces};
+use super::{bordered, direct, edges, lean, pressure, saddle, schwarz, ties, traces};
 use crate::solver::diagnosis::has_local_null_vectors;
 use crate::solver::names::Phase;
 use crate::solver::report::Level;
@@ -54,6 +54,7 @@ pub fn build<T: Scalar>(
     ) {
         (Recipe::Direct, _) => return direct::whole(context, reusable.finest),
         (Recipe::Schwarz, _) => return schwarz::build(context, reusable),
+        (Recipe::Lean, _) => return lean::build(context, reusable.aggregates),
         (Recipe::Bordered, _) => return bordered::build(context),
         (Recipe::Pressure(component), _) => return pressure::build(context, component, reusable),
         (Recipe::Saddle(kind), _) => return saddle::build(context, kind),
@@ -89,7 +90,7 @@ fn may_lack_gradient<T: Scalar>(context: &Context<T>) -> bool {
         system,
         ..
     } = *context;
-    let is_plain = options.is_automatic() && !options.describes_unknowns() && !system.has_nodes();
+    let is_plain = options.is_automatic() && !options.describes_unknowns();
     let looks_so = |matrix: &DistributedMatrix<T>| {
         matrix.total_rows() > LevelSizes::DIRECT
             && matrix.symmetry(comm) != Symmetry::General

@@ -3,22 +3,33 @@
 use crate::solver::system::System;
 use dd_algebraic::*;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 pub enum Built<T> {
     OneLevel(Box<Schwarz<T>>),
     /// Its coarse solver holds all further levels.
     Multilevel(Box<TwoLevel<T>>),
+    Lean(Lean<T>),
     Other(Box<dyn Preconditioner<T>>),
     Augmented(Box<SubdomainIteration<T>>),
     Traces(Box<TwoLagrange<T>>),
     Learnt(Box<TwoLagrange<T>>, Box<aitken::LearntAitken<T>>),
 }
 
-/// The finest sweep and the first coarse problem of an earlier matrix with the same pattern.
+pub struct Lean<T> {
+    pub method: Box<dyn Refinement<T>>,
+    pub aggregates: Vec<Arc<Partition>>,
+    pub first_subdomain: usize,
+    /// Whether it may iterate by itself, in single precision.
+    pub iterates: bool,
+}
+
+/// The finest sweep and the first coarse problem, or the aggregates, of an earlier matrix with the same pattern.
 #[derive(Default)]
 pub struct Reusable<T> {
     pub finest: Option<Schwarz<T>>,
     pub coarse: Option<CoarseProblem<T>>,
+    pub aggregates: Vec<Arc<Partition>>,
 }
 
 impl<T: Scalar> Built<T> {
@@ -35,6 +46,17 @@ impl<T: Scalar> Built<T> {
             Self::OneLevel(method) => &mut **method,
             Self::Multilevel(method) => &mut **method,
             Self::Other(method) => &mut **method,
+            Self::Lean(lean) if lean.iterates && krylov.method() == KrylovMethod::FlexibleCg => {
+                return krylov.solve_refined(
+                    comm,
+                    &*system.operator,
+                    &mut *lean.method,
+                    b,
+                    x,
+                    monitor,
+                );
+            }
+            Self::Lean(lean) => &mut *lean.method,
             Self::Augmented(method) => return method.solve_monitored(comm, krylov, b, x, monitor),
             Self::Traces(method) => return method.solve_monitored(comm, krylov, b, x, monitor),
             Self::Learnt(sweep, modes) => {
@@ -61,18 +83,24 @@ impl<T: Scalar> Built<T> {
             Self::OneLevel(method) => Some(method),
             Self::Multilevel(method) => Some(method),
             Self::Other(method) => Some(method),
+            Self::Lean(lean) => Some(lean.method),
             Self::Augmented(_) | Self::Traces(_) | Self::Learnt(..) => None,
         }
     }
 
-    /// The finest level's subdomains.
-    pub fn subdomains(&self) -> Option<&Subdomains<T>> {
+    /// The number of the finest level's subdomain that owns `row`.
+    pub fn owner_of(&self, row: usize) -> usize {
         match self {
-            Self::OneLevel(method) => Some(method.subdomains()),
-            Self::Multilevel(method) => Some(method.fine().subdomains()),
-            Self::Other(_) => None,
-            Self::Augmented(method) => Some(method.system().original()),
-            Self::Traces(method) | Self::Learnt(method, _) => Some(method.system().original()),
+            Self::OneLevel(method) => method.subdomains().owner_of(row),
+            Self::Multilevel(method) => method.fine().subdomains().owner_of(row),
+            Self::Lean(lean) => {
+                lean.first_subdomain + lean.aggregates[1].part_of(lean.aggregates[0].part_of(row))
+            }
+            Self::Other(_) => 0,
+            Self::Augmented(method) => method.system().original().owner_of(row),
+            Self::Traces(method) | Self::Learnt(method, _) => {
+                method.system().original().owner_of(row)
+            }
         }
     }
 
@@ -80,15 +108,20 @@ impl<T: Scalar> Built<T> {
         match self {
             Self::OneLevel(method) => Reusable {
                 finest: Some(*method),
-                coarse: None,
+                ..Reusable::default()
             },
             Self::Multilevel(method) => {
                 let (finest, coarse) = method.into_parts();
                 Reusable {
                     finest: Some(finest),
                     coarse: Some(coarse),
+                    ..Reusable::default()
                 }
             }
+            Self::Lean(lean) => Reusable {
+                aggregates: lean.aggregates,
+                ..Reusable::default()
+            },
             _ => Reusable::default(),
         }
     }

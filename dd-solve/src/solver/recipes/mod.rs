@@ -8,6 +8,7 @@ mod context;
 pub(super) mod cost;
 mod direct;
 mod edges;
+mod lean;
 mod nested;
 mod plan;
 mod pressure;

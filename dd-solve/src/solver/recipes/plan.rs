@@ -16,6 +16,8 @@ pub enum Recipe {
     Direct,
     /// A sweep, with any coarse levels.
     Schwarz,
+    /// Sweeps on constants of aggregates, whose set-up is far cheaper.
+    Lean,
     /// The diagonal.
     Jacobi,
     /// The default method, with a few dense rows and columns split off.
@@ -127,6 +129,7 @@ impl fmt::Display for Plan {
         } = self.sizes;
         match self.recipe {
             Recipe::Direct => return f.write_str("a direct solve"),
+            Recipe::Lean => return f.write_str("the lean method"),
             Recipe::Jacobi => return f.write_str("Jacobi's method"),
             Recipe::Bordered => return f.write_str("a Schur complement for the dense rows"),
             Recipe::Pressure(_) => return f.write_str("a coarse space of one component"),

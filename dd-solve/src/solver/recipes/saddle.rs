@@ -25,6 +25,24 @@ pub fn kind<T: Scalar>(
     Some(first_block(comm, matrix, &fields(comm, options, matrix)?))
 }
 
+/// Refuses a given Schur complement that does not have a row for each pressure.
+pub fn check_given<T: Scalar>(
+    comm: &dyn Communicator,
+    options: &Options<T>,
+    matrix: &DistributedMatrix<T>,
+) -> Result<(), Error> {
+    let Some(given) = options.schur_complement.peek() else {
+        return Ok(());
+    };
+    let pressures =
+        fields(comm, options, matrix).map_or(given.owned_rows(), |fields| fields.members(1).len());
+    comm.agree(Error::check_length(
+        "a column of the Schur complement",
+        pressures,
+        given.owned_rows(),
+    ))
+}
+
 fn fields<T: Scalar>(
     comm: &dyn Communicator,
     options: &Options<T>,
@@ -118,11 +136,6 @@ fn given_inverse<T: Scalar>(
     made: &DistributedMatrix<T>,
 ) -> Result<Method<T>, Error> {
     let comm = context.comm;
-    comm.agree(Error::check_length(
-        "a column of the Schur complement",
-        made.owned_rows(),
-        given.owned_rows(),
-    ))?;
     let pairs = given.diagonal().into_iter().zip(made.diagonal());
     let opposed = comm.total(
         pairs
