@@ -37,6 +37,7 @@ const LARGE_SUBDOMAINS: f64 = 400.0;
 const HUGE_SUBDOMAINS: f64 = 2000.0;
 /// Those may fail too, so they precede a direct solve only if that costs so many times as much.
 const ODDS: f64 = 4.0;
+const LEARNING_ODDS: f64 = 2.0;
 
 /// The recipe that is predicted to be cheapest.
 pub(super) fn first_recipe<T: Scalar>(
@@ -302,7 +303,7 @@ pub(super) fn rank<T: Scalar>(
         return f64::INFINITY;
     };
     later.sort_by(|one, other| weighed(one).1.total_cmp(&weighed(other).1));
-    if ODDS * LEARNING * step > direct && present.learning == Learning::OnFailure {
+    if LEARNING_ODDS * LEARNING * step > direct && present.learning == Learning::OnFailure {
         present.learning = Learning::Never;
     }
     match later.first() {
