@@ -108,6 +108,24 @@ impl Run {
         Ok(())
     }
 
+    /// Takes over the `positions` of a general sparse file, all of which `layout` keeps, and asks for the `value` at each.
+    pub fn of_positions(
+        layout: &Layout,
+        mut positions: Vec<[u32; 2]>,
+        mut value: impl FnMut(usize, usize) -> Result<Value, Fault>,
+    ) -> Result<Self, Fault> {
+        let width = 1 + usize::from(layout.is_complex);
+        let mut parts = Vec::with_capacity(width * positions.len());
+        for position in &mut positions {
+            let value = value(position[0] as usize, position[1] as usize)?;
+            parts.extend_from_slice(&[value.re, value.im][..width]);
+            if layout.transposed {
+                position.reverse();
+            }
+        }
+        Ok(Self { positions, parts })
+    }
+
     pub fn positions(&self) -> &[[u32; 2]] {
         &self.positions
     }

@@ -21,7 +21,7 @@ pub(super) struct Object {
 }
 
 enum Positions {
-    Rows { first: usize, length: usize },
+    Rows { rows: Range<usize>, length: usize },
     Listed(Vec<[u32; 2]>),
 }
 
@@ -47,7 +47,7 @@ impl Object {
             Some(count) => sparse_positions(stream, &declared, count, &layout, searched)?,
             None => {
                 let positions = Positions::Rows {
-                    first: searched.start as usize,
+                    rows: searched.start as usize..searched.end as usize,
                     length: columns as usize,
                 };
                 let kept = searched.start * columns..searched.end * columns;
@@ -73,26 +73,40 @@ impl Object {
             is_complex: scalar.is_complex(),
             ..self.layout
         };
-        let mut run = Run::default();
-        for (index, value) in decode(scalar, &self.bytes).enumerate() {
-            let [row, column] = match &self.positions {
-                Positions::Rows { first, length } => [first + index / length, index % length],
-                Positions::Listed(positions) => positions[index].map(|index| index as usize),
+        let mut values = decode(scalar, &self.bytes);
+        let mut next = |row: usize, column: usize| {
+            let cause = match scalar {
+                ScalarType::Quadruple | ScalarType::ComplexQuadruple => {
+                    "the quadruple value is NaN, infinite or too large for double precision"
+                }
+                _ => "the value is NaN or infinite",
             };
-            if !value.is_finite() {
-                let cause = match scalar {
-                    ScalarType::Quadruple | ScalarType::ComplexQuadruple => {
-                        "the quadruple value is NaN, infinite or too large for double precision"
-                    }
-                    _ => "the value is NaN or infinite",
-                };
-                return Err(Fault::new(cause, MEND_THE_WRITER).at(Place::Entry {
-                    row: row + 1,
-                    column: column + shift + 1,
-                }));
+            values
+                .next()
+                .filter(|value| value.is_finite())
+                .ok_or_else(|| {
+                    Fault::new(cause, MEND_THE_WRITER).at(Place::Entry {
+                        row: row + 1,
+                        column: column + 1,
+                    })
+                })
+        };
+        let run = match self.positions {
+            Positions::Listed(mut positions) => {
+                positions
+                    .iter_mut()
+                    .for_each(|position| position[1] += shift as u32);
+                Run::of_positions(&layout, positions, next)?
             }
-            run.push(&layout, row, column + shift, value)?;
-        }
+            Positions::Rows { rows, length } => {
+                let mut run = Run::default();
+                for index in rows.start * length..rows.end * length {
+                    let (row, column) = (index / length, index % length + shift);
+                    run.push(&layout, row, column, next(row, column)?)?;
+                }
+                run
+            }
+        };
         Ok(Entries::new(layout, run))
     }
 }
