@@ -28,7 +28,7 @@ pub use scalar::{Precision, Scalar, Symmetry};
 pub use splitting::{Coupling, Splitting};
 pub use subdomain::{DroppedEntry, Sharing, Subdomain, Unknown};
 pub use trace::{AffineTraceOperator, TraceBasis, TraceOperator};
-pub use transmission::{LocalOperator, TransmissionCondition};
+pub use transmission::{Alters, LocalOperator, TransmissionCondition};
 
 pub use nalgebra;
 pub use nalgebra_sparse;

@@ -41,6 +41,11 @@ pub trait TransmissionCondition<T: Scalar>: Send + Sync {
     /// Ã_j, in the subdomain's local numbering. Subdomains are visited in parallel.
     fn local_operator(&self, subdomain: &Subdomain<T>) -> Result<Self::Operator, Error>;
 
+    /// Where Ã_j may differ from R_j A R_jᵀ. A sweep seeks the differences only there.
+    fn alters(&self) -> Alters {
+        Alters::Anything
+    }
+
     /// The name in a report.
     fn name(&self) -> String {
         short_type_name::<Self>()
@@ -54,9 +59,25 @@ impl<T: Scalar, C: TransmissionCondition<T> + ?Sized> TransmissionCondition<T> f
         C::local_operator(self, subdomain)
     }
 
+    fn alters(&self) -> Alters {
+        C::alters(self)
+    }
+
     fn name(&self) -> String {
         C::name(self)
     }
+}
+
+/// The entries of R_j A R_jᵀ that a [`TransmissionCondition`] may change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Alters {
+    /// None, as under the Dirichlet condition.
+    Nothing,
+    /// Only those on the diagonal, as under a lumped Robin condition.
+    Diagonal,
+    /// Any.
+    Anything,
 }
 
 /// The operator Ã_j of one subdomain.

@@ -1,6 +1,7 @@
 //! Disjoint parts.
 
-use dd_kernels::Csr;
+use dd_kernels::{Csr, memory};
+use std::borrow::Cow;
 
 /// A cut of this process's unknowns into disjoint parts, none of them empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -71,16 +72,18 @@ impl Partition {
     }
 
     /// The same parts, with a label for each unknown.
-    pub(crate) fn by_unknown(self) -> Self {
-        match self.block_size {
-            1 => self,
-            _ => self.renumbered(&(0..self.unknowns() as u32).collect::<Vec<_>>()),
-        }
+    pub(crate) fn by_unknown(&self) -> Self {
+        self.renumbered(&(0..self.unknowns() as u32).collect::<Vec<_>>())
     }
 
-    /// The part of each node.
-    pub(crate) fn labels(&self) -> &[u32] {
-        &self.labels
+    /// For each unknown, the block size times its part, plus its component.
+    pub(crate) fn by_component(&self) -> Cow<'_, [u32]> {
+        let width = self.block_size as u32;
+        if width == 1 {
+            return Cow::Borrowed(&self.labels);
+        }
+        let label = |row: u32| self.labels[(row / width) as usize] * width + row % width;
+        Cow::Owned(memory::from_fn(self.unknowns(), |row| label(row as u32)))
     }
 
     pub(crate) fn block_size(&self) -> usize {

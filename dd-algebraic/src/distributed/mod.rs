@@ -2,6 +2,7 @@
 
 mod checks;
 mod counting;
+mod derived;
 mod halo;
 mod in_process;
 mod input;
@@ -28,4 +29,4 @@ pub(crate) use halo::{Halo, Side};
 pub(crate) use messages::{Outbox, fetch_rows, merge_rows, send_entries};
 pub(crate) use numbering::{IndexMap, Numbering};
 pub(crate) use products::append_ghost_rows;
-pub(crate) use sums::sum_scalars;
+pub(crate) use sums::{products, sum_scalars};

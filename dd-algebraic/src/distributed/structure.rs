@@ -1,8 +1,10 @@
 //! What a matrix's graph tells of the methods that suit it. The answers are the same on any number of processes.
 
 use super::{DistributedMatrix, IndexMap, fetch_rows};
-use dd_kernels::{Csr, Fill};
+use dd_kernels::{Accumulator, Csr, Fill, memory};
 use dd_traits::{Communicator, Scalar, Symmetry};
+use std::borrow::Cow;
+use std::hint::select_unpredictable;
 
 /// The fill is predicted from one in so many rows, within these bounds.
 const SAMPLED_SHARE: usize = 16;
@@ -43,9 +45,38 @@ impl<T: Scalar> DistributedMatrix<T> {
         comm.total(ball.outside) as f64 / comm.total(ball.graph.rows()).max(1) as f64
     }
 
-    /// This process's rows in the order of a search breadth first, in which neighbours lie near each other.
+    /// This process's rows in the order of a search breadth first, in which neighbours lie near each other. Nodes stay whole.
     pub fn breadth_first_order(&self) -> Vec<u32> {
-        self.rows().breadth_first_order()
+        let nodes = self.block_traces().breadth_first_order();
+        let width = self.block_size() as u32;
+        nodes
+            .into_iter()
+            .flat_map(|node| node * width..(node + 1) * width)
+            .collect()
+    }
+
+    /// The trace of the block between each two nodes. For an elastic body that is a Laplacian. Columns past the last
+    /// row stand for other processes.
+    pub(crate) fn block_traces(&self) -> Cow<'_, Csr<T>> {
+        let (rows, width) = (self.rows(), self.block_size());
+        if width == 1 {
+            return Cow::Borrowed(rows);
+        }
+        let nodes = rows.rows() / width;
+        let node_of = memory::from_fn(self.numbering().extent(), |column| {
+            (column / width).min(nodes) as u32
+        });
+        let sum = |sums: &mut Accumulator<T>, node: usize, out: &mut Csr<T>| {
+            for component in 0..width {
+                sums.add_all(rows.row(node * width + component).map(|(column, value)| {
+                    let other = node_of[column] as usize;
+                    let is_alike = column == other * width + component && other < nodes;
+                    (other, select_unpredictable(is_alike, value, T::ZERO))
+                }));
+            }
+            sums.drain(|other, trace| out.push(other, trace));
+        };
+        Cow::Owned(Csr::build(nodes, || Accumulator::new(nodes + 1), sum))
     }
 
     /// The global indices of this process's unknowns whose row or column has over 400 entries, and over 20 times

@@ -23,3 +23,13 @@ pub(crate) fn sum_scalars<T: Scalar>(
         *value = T::from_parts(parts[0], parts[width - 1]);
     }
 }
+
+/// The product xᴴ y of each pair, in one pass and one reduction. A pair with an empty vector gives 0.
+pub(crate) fn products<T: Scalar, S: Scalar, const N: usize>(
+    comm: &dyn Communicator,
+    pairs: [[&[S]; 2]; N],
+) -> [T; N] {
+    let mut parts = dd_kernels::vector::products(pairs);
+    comm.sum(parts.as_flattened_mut());
+    parts.map(|[re, im]| T::from_parts(re, im))
+}

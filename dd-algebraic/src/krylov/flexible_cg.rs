@@ -2,7 +2,8 @@
 
 use super::cycle::{Cycle, End, first};
 use super::norm::norm;
-use dd_kernels::tiled::step;
+use crate::distributed::products;
+use dd_kernels::vector::{clear, step};
 use dd_traits::{Scalar, StopReason};
 use std::ops::ControlFlow;
 
@@ -20,21 +21,10 @@ pub(super) fn cycle<T: Scalar>(
         cycle.operator.apply(cycle.comm, z, w);
         if last.is_none() {
             // A failed solve may have left them not finite.
-            [&mut *p, &mut *q]
-                .into_iter()
-                .for_each(dd_kernels::vector::clear);
+            [&mut *p, &mut *q].into_iter().for_each(clear);
         }
-        let [zw, zr_re, zr_im, qz_re, qz_im] = cycle.sums(|i| {
-            let (zr, qz) = (z[i].conjugate() * r[i], q[i].conjugate() * z[i]);
-            [
-                (z[i].conjugate() * w[i]).re(),
-                zr.re(),
-                zr.im(),
-                qz.re(),
-                qz.im(),
-            ]
-        });
-        let qz = T::from_parts(qz_re, qz_im);
+        let [zw, zr, qz]: [T; 3] = products(cycle.comm, [[z, w], [z, r], [q, z]]);
+        let zw = zw.re();
         let beta = qz.times(last.map_or(0.0, f64::recip));
         let energy = zw - (beta * qz.conjugate()).re();
         if !energy.is_finite() {
@@ -45,7 +35,7 @@ pub(super) fn cycle<T: Scalar>(
             return End::Stop(StopReason::IndefiniteOperator);
         }
         last = Some(energy);
-        let alpha = T::from_parts(zr_re / energy, zr_im / energy);
+        let alpha = T::from_parts(zr.re() / energy, zr.im() / energy);
         let mut squares = step(
             [alpha.times(cycle.scale), alpha, beta],
             [z, w],

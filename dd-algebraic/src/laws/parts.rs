@@ -16,7 +16,7 @@ use dd_traits::{
 };
 
 /// `solver` inverts the Ã_j of `condition`: a parallel and a sequential sweep give the iterates that
-/// they give with the built-in direct solver.
+/// they give with the built-in direct solver. That also checks what the condition says it [alters](TransmissionCondition::alters).
 ///
 /// # Errors
 /// With the first unknown where they differ.

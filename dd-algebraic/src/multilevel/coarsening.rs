@@ -1,5 +1,6 @@
 //! Coarse matrices that are sums of entries.
 
+use super::flow::with_stronger_flow;
 use crate::decomposition::Partition;
 use crate::distributed::{DistributedMatrix, Numbering};
 use dd_kernels::{Accumulator, Csr, memory};
@@ -7,7 +8,11 @@ use dd_traits::{Communicator, Error, LinearOperator, Scalar};
 use std::borrow::Cow;
 use std::sync::Arc;
 
-/// Matrices A_{k+1} = P_kᵀ A_k P_k, where each column of P_k is 1 on an aggregate and 0 elsewhere.
+/// Constants on aggregates overrate the energy of a smooth vector, so their correction is too short by about this.
+pub(super) const STRETCH: f64 = 1.8;
+
+/// Matrices A_{k+1} = P_kᵀ A_k P_k, where each column of P_k is 1 on an aggregate and 0 elsewhere. Aggregates of the
+/// matrix's nodes have a column for each component.
 ///
 /// A coarse entry is a sum of fine ones, so no sparse product is formed. Clones share their levels.
 #[derive(Clone)]
@@ -23,6 +28,20 @@ impl<T: Scalar> Coarsening<T> {
             matrices: vec![matrix.into()],
             aggregates: Vec::new(),
         }
+    }
+
+    /// Multiplies the skew part of each A_k by 1.8ᵏ, and adds diffusion where a sweep needs it. Call it last.
+    ///
+    /// Constants overrate diffusion but not convection, so the stretched correction of a
+    /// [`LeanSchwarz`](crate::LeanSchwarz) would overshoot along a flow. This makes both terms too large alike.
+    /// It is for real scalar matrices, and changes no symmetric one.
+    pub fn for_flow(mut self, comm: &dyn Communicator) -> Self {
+        let mut factor = 1.0;
+        for matrix in &mut self.matrices[1..] {
+            factor *= STRETCH;
+            *matrix = Arc::new(with_stronger_flow(comm, matrix, factor));
+        }
+        self
     }
 
     /// Adds the level of these `aggregates` of the [coarsest](Self::coarsest) matrix's unknowns.
@@ -41,12 +60,15 @@ impl<T: Scalar> Coarsening<T> {
             fine.owned_rows(),
             aggregates.unknowns(),
         ))?;
-        if aggregates.block_size() > 1 {
-            aggregates = Arc::new(Arc::unwrap_or_clone(aggregates).by_unknown());
+        if ![1, fine.block_size()].contains(&aggregates.block_size()) {
+            aggregates = Arc::new(aggregates.by_unknown());
         }
-        let mut numbering = Numbering::new(comm, aggregates.parts())?;
-        let labels = with_ghosts(comm, fine, aggregates.labels(), &mut numbering);
-        let (members, labels) = (aggregates.members(), &labels[..]);
+        let width = aggregates.block_size();
+        let mut numbering = Numbering::new(comm, aggregates.parts() * width)?;
+        let labels = aggregates.by_component();
+        let members = Csr::members(&labels, numbering.owned());
+        let labels = with_ghosts(comm, fine, &labels, &mut numbering);
+        let labels = &labels[..];
         let sum = |sums: &mut Accumulator<T>, aggregate: usize, out: &mut Csr<T>| {
             for &row in members.columns_of(aggregate) {
                 let entries = fine.rows().row(row as usize);
@@ -55,7 +77,7 @@ impl<T: Scalar> Coarsening<T> {
             sums.drain(|column, sum| out.push(column, sum));
         };
         let rows = Csr::build(members.rows(), || Accumulator::new(numbering.extent()), sum);
-        let coarse = DistributedMatrix::new(comm, rows, numbering, 1).with_symmetry_of(fine);
+        let coarse = DistributedMatrix::new(comm, rows, numbering, width).with_symmetry_of(fine);
         self.matrices.push(Arc::new(coarse));
         self.aggregates.push(aggregates);
         Ok(())
@@ -79,8 +101,8 @@ impl<T: Scalar> Coarsening<T> {
     /// The unknowns of `level` by their aggregate of aggregates, whose graph is the matrix two levels down.
     pub(super) fn subdomains(&self, level: usize) -> Partition {
         let (fine, coarse) = (&self.aggregates[level], &self.aggregates[level + 1]);
-        let labels = memory::mapped(fine.labels(), |aggregate| {
-            coarse.labels()[aggregate as usize]
+        let labels = memory::mapped(&fine.by_component(), |row| {
+            coarse.part_of(row as usize) as u32
         });
         Partition::of_nodes(labels, coarse.parts(), 1)
     }

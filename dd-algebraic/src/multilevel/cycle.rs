@@ -1,6 +1,6 @@
 //! How often a level runs each time it is called.
 
-use crate::distributed::DistributedMatrix;
+use crate::distributed::{DistributedMatrix, products};
 use crate::sweep::Repeated;
 use dd_kernels::{memory, vector};
 use dd_traits::{Communicator, LinearOperator, Preconditioner, Scalar, Symmetry};
@@ -55,7 +55,7 @@ impl<T: Scalar> Preconditioner<T> for TwoKrylovSteps<T> {
         self.step.apply(comm, r, c1);
         self.matrix.apply(comm, c1, v1);
         let t1: &[T] = if self.is_hermitian { c1 } else { v1 };
-        let [t1_v1, t1_r] = products(comm, [(t1, v1), (t1, r)]);
+        let [t1_v1, t1_r]: [T; 2] = products(comm, [[t1, v1], [t1, r]]);
         let alpha1 = ratio(t1_r, t1_v1);
         vector::update(r2, |i, r2| *r2 = r[i] - alpha1 * v1[i]);
 
@@ -63,25 +63,14 @@ impl<T: Scalar> Preconditioner<T> for TwoKrylovSteps<T> {
         self.step.apply(comm, r2, c2);
         self.matrix.apply(comm, c2, v2);
         let t2: &[T] = if self.is_hermitian { c2 } else { v2 };
-        let [t1_v2, t2_v1, t2_v2, t2_r2] = products(comm, [(t1, v2), (t2, v1), (t2, v2), (t2, r2)]);
+        let [t1_v2, t2_v1, t2_v2, t2_r2]: [T; 4] =
+            products(comm, [[t1, v2], [t2, v1], [t2, v2], [t2, r2]]);
         let beta = ratio(t1_v2, t1_v1);
         let alpha2 = ratio(t2_r2, t2_v2 - beta * t2_v1);
         vector::update_with(c2, c1, |z, c1| {
             *z = alpha2 * *z + (alpha1 - alpha2 * beta) * c1
         });
     }
-}
-
-/// The product xᴴ y of each pair, in one reduction.
-fn products<T: Scalar, const N: usize>(
-    comm: &dyn Communicator,
-    pairs: [(&[T], &[T]); N],
-) -> [T; N] {
-    let mut parts = pairs
-        .map(|(x, y)| vector::dot(x, y))
-        .map(|product| [product.re(), product.im()]);
-    comm.sum(parts.as_flattened_mut());
-    parts.map(|[re, im]| T::from_parts(re, im))
 }
 
 /// A step that finds nothing left to do divides by zero, and is skipped.

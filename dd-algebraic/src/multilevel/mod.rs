@@ -3,6 +3,7 @@
 mod aggregation;
 mod coarsening;
 mod cycle;
+mod flow;
 mod lean;
 mod levels;
 mod single;

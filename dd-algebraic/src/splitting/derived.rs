@@ -6,7 +6,9 @@ use crate::distributed::{LOCAL_OPERATOR, check_operator};
 use crate::sweep::changes;
 use dd_kernels::parallel;
 use dd_traits::nalgebra_sparse::CooMatrix;
-use dd_traits::{Communicator, CsrMatrix, Error, LocalOperator, Scalar, TransmissionCondition};
+use dd_traits::{
+    Alters, Communicator, CsrMatrix, Error, LocalOperator, Scalar, TransmissionCondition,
+};
 use std::borrow::Cow;
 
 /// Which subdomain a coupling reads an unknown from, where several hold it. At cross points the two
@@ -78,7 +80,7 @@ fn derive<T: Scalar, C: TransmissionCondition<T>>(
                 .map(|value| value.magnitude())
                 .sum::<f64>()
     };
-    let changed = changes(block, &entries_of(&operator))
+    let changed = changes(Alters::Anything, block, &entries_of(&operator))
         .filter(|&(row, _, change)| change.magnitude() > rounding(row));
     let dropped = subdomain
         .dropped()

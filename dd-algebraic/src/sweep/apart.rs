@@ -1,7 +1,7 @@
 //! Local factors for a method that has its own sweep.
 
-use super::batch::changes;
-use super::local_problem::{Factored, LocalProblem};
+use super::changes::changes;
+use super::local_problem::{Factored, LocalProblem, UNUSED, place_slots};
 use crate::decomposition::Subdomains;
 use dd_traits::{Error, LocalFactors, Scalar};
 
@@ -25,32 +25,17 @@ impl<T: Scalar> LocalProblem<T> {
             let views: Vec<_> = subdomains.iter().collect();
             let Factored { operators, factors } = self.0.factor(&views, &mut None)?;
             let mut inverts_blocks = factors.is_exact() && factors.regularized().is_empty();
-            let mut slots_and_rows = Vec::new();
+            let mut rows = vec![UNUSED; factors.slot_count()];
+            let mut slots = Vec::new();
             for (member, &j) in batch.iter().enumerate() {
                 let block = subdomains[member].dirichlet_matrix()?;
                 let entries = operators[member].entries();
-                inverts_blocks &=
-                    entries.is_some_and(|local| changes(block, local).next().is_none());
-                let mut slots = vec![0; all.size(j)];
-                factors.slots(member, &mut slots);
-                slots_and_rows.extend(
-                    slots
-                        .into_iter()
-                        .zip(all.places(j).iter().map(|&row| row as usize)),
-                );
+                inverts_blocks &= entries
+                    .is_some_and(|local| changes(self.0.alters(), block, local).next().is_none());
+                place_slots(&*factors, member, all.places(j), &mut slots, &mut rows)?;
             }
-            slots_and_rows.sort_unstable();
-            let are_distinct = slots_and_rows.is_sorted_by(|one, next| one.0 < next.0);
-            if !are_distinct
-                || slots_and_rows
-                    .last()
-                    .is_some_and(|last| last.0 >= factors.slot_count())
-            {
-                return Err(Error::invalid(
-                    "local solver",
-                    "each unknown needs a slot of its own",
-                ));
-            }
+            let used = rows.into_iter().enumerate().filter(|slot| slot.1 != UNUSED);
+            let slots_and_rows = used.map(|(slot, row)| (slot, row as usize)).collect();
             Ok(FactoredBatch {
                 factors,
                 slots_and_rows,

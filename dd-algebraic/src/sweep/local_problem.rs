@@ -2,7 +2,7 @@
 
 use crate::decomposition::Subdomains;
 use dd_traits::{
-    Error, LocalAnalysis, LocalFactors, LocalOperator, LocalSolver, Scalar, Subdomain,
+    Alters, Error, LocalAnalysis, LocalFactors, LocalOperator, LocalSolver, Scalar, Subdomain,
     TransmissionCondition,
 };
 use std::any::Any;
@@ -63,6 +63,33 @@ pub(super) struct Factored<T> {
     pub factors: Box<dyn LocalFactors<T>>,
 }
 
+/// The place of a slot that belongs to no unknown. It lies past the end of every vector.
+pub(super) const UNUSED: u32 = u32::MAX;
+
+/// Finds the `slots` of a `member` of the `factors`, and writes the `places` of its unknowns there in `by_slot`.
+pub(super) fn place_slots<T: Scalar>(
+    factors: &dyn LocalFactors<T>,
+    member: usize,
+    places: &[u32],
+    slots: &mut Vec<usize>,
+    by_slot: &mut [u32],
+) -> Result<(), Error> {
+    slots.resize(places.len(), 0);
+    factors.slots(member, slots);
+    for (&slot, &place) in slots.iter().zip(places) {
+        match by_slot.get_mut(slot) {
+            Some(free) if *free == UNUSED => *free = place,
+            _ => {
+                return Err(Error::invalid(
+                    "local solver",
+                    "each unknown needs a slot of its own",
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
 pub(super) trait Parts<T: Scalar>: Send + Sync {
     fn batches(&self, sizes: &[usize]) -> Vec<Vec<usize>>;
 
@@ -72,6 +99,8 @@ pub(super) trait Parts<T: Scalar>: Send + Sync {
         members: &[&Subdomain<T>],
         analysis: &mut Analysis,
     ) -> Result<Factored<T>, Error>;
+
+    fn alters(&self) -> Alters;
 
     fn names(&self) -> (String, String);
 }
@@ -127,6 +156,10 @@ impl<T: Scalar, C: TransmissionCondition<T>, S: LocalSolver<T, C::Operator>> Par
                 .collect(),
             factors,
         })
+    }
+
+    fn alters(&self) -> Alters {
+        self.0.alters()
     }
 
     fn names(&self) -> (String, String) {

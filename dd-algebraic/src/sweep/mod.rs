@@ -2,6 +2,7 @@
 
 mod apart;
 mod batch;
+mod changes;
 mod factorization;
 mod jacobi;
 mod local_problem;
@@ -19,4 +20,4 @@ pub use plan::{Extension, Order, Sweep};
 pub use repeated::Repeated;
 pub use schwarz::Schwarz;
 
-pub(crate) use batch::changes;
+pub(crate) use changes::changes;

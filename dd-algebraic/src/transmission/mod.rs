@@ -12,7 +12,7 @@ pub(crate) use interface::with_terms;
 pub use robin::Robin;
 pub use second_order::SecondOrder;
 
-use dd_traits::{CsrMatrix, Error, Scalar, Subdomain, TransmissionCondition};
+use dd_traits::{Alters, CsrMatrix, Error, Scalar, Subdomain, TransmissionCondition};
 
 /// The classical condition: Ã_j = R_j A R_jᵀ.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,5 +23,9 @@ impl<T: Scalar> TransmissionCondition<T> for Dirichlet {
 
     fn local_operator(&self, subdomain: &Subdomain<T>) -> Result<CsrMatrix<T>, Error> {
         subdomain.dirichlet_matrix().cloned()
+    }
+
+    fn alters(&self) -> Alters {
+        Alters::Nothing
     }
 }

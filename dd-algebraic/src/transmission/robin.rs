@@ -1,7 +1,7 @@
 //! The Robin condition with a given parameter.
 
 use super::interface::{fluxes, with_terms};
-use dd_traits::{CsrMatrix, Error, Scalar, Subdomain, TransmissionCondition};
+use dd_traits::{Alters, CsrMatrix, Error, Scalar, Subdomain, TransmissionCondition};
 
 /// The condition ∂u/∂n + p u, by a one-sided difference on a grid of step h.
 ///
@@ -34,6 +34,10 @@ impl<T: Scalar> TransmissionCondition<T> for Robin<T> {
         }
         let terms = fluxes(subdomain).map(|entry| (entry.row, entry.row, lumped * entry.value));
         Ok(with_terms(subdomain.dirichlet_matrix()?, terms))
+    }
+
+    fn alters(&self) -> Alters {
+        Alters::Diagonal
     }
 
     fn name(&self) -> String {

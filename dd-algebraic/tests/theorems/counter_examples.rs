@@ -188,6 +188,37 @@ fn a_local_solver_fails_its_law_only_where_it_is_no_inverse() {
     );
 }
 
+/// Ã_j = 2 R_j A R_jᵀ, with a claim about what that alters.
+struct Doubled(Alters);
+
+impl TransmissionCondition<f64> for Doubled {
+    type Operator = CsrMatrix<f64>;
+
+    fn local_operator(&self, subdomain: &Subdomain<f64>) -> Result<CsrMatrix<f64>, Error> {
+        Ok(subdomain.dirichlet_matrix()? * 2.0)
+    }
+
+    fn alters(&self) -> Alters {
+        self.0
+    }
+}
+
+#[test]
+fn a_condition_fails_the_law_where_it_alters_more_than_it_says() {
+    let holds = |sets, claim| {
+        let sets = Decomposition::from_sets(sets);
+        laws::local_solver(
+            &two_by_two(),
+            &sets,
+            Doubled(claim),
+            SparseDirect::default(),
+        )
+        .is_ok()
+    };
+    assert!(holds([0..1, 1..2], Alters::Diagonal) && !holds([0..1, 1..2], Alters::Nothing));
+    assert!(holds([0..2, 1..2], Alters::Anything) && !holds([0..2, 1..2], Alters::Diagonal));
+}
+
 /// The rows of P, and of Q.
 struct Rows([[f64; 2]; 2], [[f64; 2]; 2]);
 

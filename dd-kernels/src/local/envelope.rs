@@ -91,20 +91,8 @@ struct Factors<S> {
 
 impl<S: Scalar> Factors<S> {
     fn triangles(&self) -> Triangles<'_, S> {
-        let (inverse_diagonal, triangles) = self.parts.split_at(self.envelope.rows());
-        let (starts, entries) = (&self.envelope.starts[..], self.envelope.entries());
-        memory::prefetch_all(starts);
-        let (lower, upper) = (
-            &triangles[..entries],
-            &triangles[triangles.len() - entries..],
-        );
-        Triangles {
-            starts,
-            inverse_diagonal,
-            lower,
-            upper,
-            conjugate: self.conjugate,
-        }
+        memory::prefetch_all(&self.envelope.starts);
+        Triangles::new(&self.envelope.starts, &self.parts, self.conjugate)
     }
 
     /// The factors, if they solve for a random right-hand side, which a singular matrix cannot match.

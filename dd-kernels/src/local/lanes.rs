@@ -73,7 +73,22 @@ pub(crate) struct Triangles<'a, S> {
     pub conjugate: bool,
 }
 
-impl<S: Scalar> Triangles<'_, S> {
+impl<'a, S: Scalar> Triangles<'a, S> {
+    /// Of `parts` that hold D⁻¹, L and, unless symmetry gives it, U.
+    #[inline(always)]
+    pub fn new(starts: &'a [u32], parts: &'a [Lanes<S>], conjugate: bool) -> Self {
+        let rows = starts.len() - 1;
+        let entries = starts[rows] as usize;
+        let (inverse_diagonal, triangles) = parts.split_at(rows);
+        Self {
+            starts,
+            inverse_diagonal,
+            lower: &triangles[..entries],
+            upper: &triangles[triangles.len() - entries..],
+            conjugate,
+        }
+    }
+
     /// Overwrites `values` by (L D U)⁻¹ `values`.
     #[inline(always)]
     pub fn substitute<T: Scalar>(self, values: &mut [Lanes<T>]) {

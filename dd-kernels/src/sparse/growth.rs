@@ -7,6 +7,11 @@ use dd_traits::Scalar;
 /// A row reaches along edges of at least this share of its heaviest, and is reached through those of the second.
 const STRONG: f32 = 0.25;
 const REACHABLE: f32 = 0.05;
+/// Each member's ties count this much of the last one's, so that a slightly stronger direction makes no strings.
+/// Along a flow those cost far more.
+const FADING: f32 = 0.85;
+const FADING_IN_FLOW: f32 = 0.5;
+const LEAST_SHARE: f32 = 0.01;
 /// One task groups a stretch of rows. Its length depends on the matrix alone, so the threads never change a group.
 const LONGEST_STRETCH: usize = 1 << 18;
 const SHORTEST_STRETCH: usize = 1 << 14;
@@ -17,11 +22,12 @@ const CANDIDATES: usize = AGE as usize + 1;
 const FREE: u32 = u32::MAX;
 
 impl<T: Scalar> Csr<T> {
-    /// The group of each row, and the number of groups. An entry weighs −`scale` times its real part.
+    /// The group of each row, and the number of groups. An entry weighs −`scale` times its real part. If the matrix
+    /// `has_flow`, that is averaged with its mirror's.
     ///
     /// A group grows from the first free row to `size` rows, always by the one that is tied to it most strongly. A
     /// fragment joins a neighbour, up to twice that size. Rows with no coupling are grouped with each other.
-    pub fn grown_groups(&self, size: usize, scale: f64) -> (Vec<u32>, usize) {
+    pub fn grown_groups(&self, size: usize, scale: f64, has_flow: bool) -> (Vec<u32>, usize) {
         let rows = self.rows();
         let stretches = match rows < 2 * SHORTEST_STRETCH {
             true => 1,
@@ -31,7 +37,7 @@ impl<T: Scalar> Csr<T> {
         let mut labels = memory::zeros(rows);
         let mut pieces: Vec<_> = labels.chunks_mut(length).collect();
         let counts = parallel::map_mut(&mut pieces, |k, labels| {
-            Stretch::new(self, k * length, labels, -scale).group(size)
+            Stretch::new(self, k * length, labels, -scale).group(size, has_flow)
         });
         let mut total = 0;
         for (labels, count) in pieces.into_iter().zip(counts) {
@@ -94,7 +100,7 @@ impl<'a, T: Scalar> Stretch<'a, T> {
     }
 
     /// Labels all rows, and gives the number of groups.
-    fn group(mut self, size: usize) -> u32 {
+    fn group(mut self, size: usize, has_flow: bool) -> u32 {
         let mut sizes: Vec<usize> = Vec::new();
         let mut members = Vec::with_capacity(size);
         let mut uncoupled = None;
@@ -103,7 +109,10 @@ impl<'a, T: Scalar> Stretch<'a, T> {
                 continue;
             }
             let label = sizes.len();
-            self.grow(root, size, label as u32, &mut members);
+            match has_flow {
+                true => self.grow::<true>(root, size, label as u32, &mut members),
+                false => self.grow::<false>(root, size, label as u32, &mut members),
+            }
             let host = if self.heaviest[root] == 0.0 {
                 let host = uncoupled.filter(|&host: &usize| sizes[host] < size);
                 uncoupled = host.or(Some(label));
@@ -127,12 +136,19 @@ impl<'a, T: Scalar> Stretch<'a, T> {
     }
 
     #[inline(always)]
-    fn grow(&mut self, root: usize, size: usize, label: u32, members: &mut Vec<usize>) {
+    fn grow<const HAS_FLOW: bool>(
+        &mut self,
+        root: usize,
+        size: usize,
+        label: u32,
+        members: &mut Vec<usize>,
+    ) {
         let (nodes, candidates, ties) =
             (&mut self.nodes[..], &mut *self.candidates, &mut *self.ties);
         let (outside, earlier, first, scale) =
             (nodes.len() - 1, self.earlier, self.first, self.scale);
         let (mut row, mut found) = (root, 0u32);
+        let mut share = 1.0;
         members.clear();
         loop {
             self.labels[row] = label;
@@ -146,14 +162,19 @@ impl<'a, T: Scalar> Stretch<'a, T> {
             for (column, value) in self.matrix.row(first + row) {
                 let neighbour = column.wrapping_sub(first).min(outside);
                 let node = &mut nodes[neighbour];
-                let weight = (value.re() * scale) as f32;
+                let mut weight = (value.re() * scale) as f32;
+                if HAS_FLOW && node.bar.is_finite() {
+                    let mirror = self.matrix.row(column).find(|entry| entry.0 == first + row);
+                    weight =
+                        (weight + mirror.map_or(0.0, |entry| entry.1.re() * scale) as f32) / 2.0;
+                }
                 let counts = (weight > larger(least, node.bar)) & (found < AGE);
                 let known = node.place.wrapping_sub(earlier);
                 let place = known.min(found);
                 ties[(found & AGE) as usize] = 0.0;
                 candidates[(found & AGE) as usize] = neighbour as u32;
                 ties[(place & AGE) as usize] +=
-                    f32::from_bits(weight.to_bits() & u32::from(counts).wrapping_neg());
+                    f32::from_bits((share * weight).to_bits() & u32::from(counts).wrapping_neg());
                 node.place = std::hint::select_unpredictable(
                     counts,
                     earlier.wrapping_add(place),
@@ -161,6 +182,10 @@ impl<'a, T: Scalar> Stretch<'a, T> {
                 );
                 found += u32::from((known >= found) & counts);
             }
+            share = larger(
+                share * if HAS_FLOW { FADING_IN_FLOW } else { FADING },
+                LEAST_SHARE,
+            );
             let rank = |(tie, place): (&f32, u32)| (tie.to_bits() & !IGNORED_BITS) | (AGE - place);
             let best = ties[..found as usize]
                 .iter()

@@ -103,15 +103,7 @@ impl<S: Scalar> LaneFactors<S> {
     #[inline(never)]
     pub fn solve(&self, values: &mut [S], ahead: &[Range<usize>]) {
         let rows = self.starts.len() - 1;
-        let (inverse_diagonal, triangles) = self.parts.split_at(rows);
-        let entries = self.starts[rows] as usize;
-        let factors = Triangles {
-            starts: &self.starts,
-            inverse_diagonal,
-            lower: &triangles[..entries],
-            upper: &triangles[triangles.len() - entries..],
-            conjugate: self.conjugate,
-        };
+        let factors = Triangles::new(&self.starts, &self.parts, self.conjugate);
         vectorized(
             #[inline(always)]
             || {

@@ -8,11 +8,9 @@ mod factors;
 mod fetcher;
 mod layout;
 mod schedule;
-mod steps;
 mod sweep;
 mod terms;
 
 pub use batch::{OwnSolve, Source};
 pub use layout::Layout;
-pub use steps::{combine, products, step};
 pub use sweep::TiledSweep;

@@ -1,5 +1,9 @@
 //! Vector work on all threads. Sums are over this process's slice, in a fixed order.
 
+mod steps;
+
+pub use steps::{combine, products, step};
+
 use crate::parallel;
 use dd_traits::Scalar;
 use pulp::{Simd, WithSimd};

@@ -15,6 +15,7 @@ pub(super) struct Circumstances {
     pub has_extreme_entries: bool,
     pub is_direct: bool,
     pub is_stationary: bool,
+    pub is_refined: bool,
 }
 
 /// Whether a solve ended at the rounding limit only because its iterates grew. Then the last one has a

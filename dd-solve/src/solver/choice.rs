@@ -151,7 +151,7 @@ fn iterative_recipe<T: Scalar>(
     } else if has_stiff_rows(comm, matrix) && Ties::find(comm, matrix).is_some() {
         (Recipe::Ties, MANY)
     } else if suits_lean(comm, options, system, matrix) {
-        (Recipe::Lean, FEW)
+        (Recipe::Lean, if system.has_nodes() { SEVERAL } else { FEW })
     } else {
         (multilevel, multilevel_iterations(comm, system, matrix))
     }
@@ -165,15 +165,23 @@ fn suits_lean<T: Scalar>(
     matrix: &DistributedMatrix<T>,
 ) -> bool {
     let is_allowed = !options.needs_linearity && options.precision.peek() != Some(&Precision::Full);
-    let is_scalar = !(T::IS_COMPLEX || system.modes.is_some() || system.has_nodes());
+    let has_constants = !(T::IS_COMPLEX || system.modes.is_some() || system.nodes.is_some());
+    let has_known_form = || match (matrix.block_size(), matrix.symmetry(comm)) {
+        (1, Symmetry::Hermitian) => true,
+        (1, _) => is_mirrored(comm, matrix) || has_smooth_flow(comm, matrix),
+        // With three components the smoothed method is as fast.
+        (2, Symmetry::Hermitian) => constants_cancel(comm, matrix, 2),
+        _ => false,
+    };
+
     is_allowed
-        && is_scalar
+        && has_constants
         && system.may_renumber
         && !(system.is_singular() || system.is_expander)
         && matrix.total_rows() >= FEWEST_LEAN_ROWS * comm.size()
-        && (matrix.symmetry(comm) == Symmetry::Hermitian || is_mirrored(comm, matrix))
-        && has_opposed_couplings(comm, matrix, NEARLY_M_MATRIX)
-        && share_of_opposed_rows(comm, matrix, STRETCHED) > 0.98
+        && has_known_form()
+        && share_of_opposed_nodes(comm, matrix, NEARLY_M_MATRIX) > 0.5
+        && share_of_opposed_nodes(comm, matrix, STRETCHED) > 0.98
         && contrast(comm, matrix) <= LEAN_CONTRAST
 }
 
@@ -289,7 +297,9 @@ pub(super) fn rank<T: Scalar>(
     let usual = Plan::usual(Recipe::Schwarz, options, system)
         .sizes
         .subdomain_rounds;
-    let default = cost::multilevel(comm, system, if system.is_expander { MANY } else { FEW });
+    // What slows the lean method on a solid slows the smoothed one too.
+    let is_hard = system.is_expander || system.has_nodes();
+    let default = cost::multilevel(comm, system, if is_hard { MANY } else { FEW });
     let step = cost::multilevel(comm, system, 1.0) - cost::multilevel(comm, system, 0.0);
     let weighed = |plan: &Plan| match plan.recipe {
         Recipe::Direct => (direct, direct),

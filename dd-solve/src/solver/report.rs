@@ -17,6 +17,8 @@ pub(super) struct Description {
     pub notes: Vec<String>,
     /// For a direct solve, the error in x for each unit of residual.
     pub amplification: Option<f64>,
+    /// Whether the method iterates by itself, ahead of the Krylov method.
+    pub is_refined: bool,
 }
 
 /// The method that ran, and its outcome.
@@ -205,6 +207,7 @@ impl Report {
             circumstances: Circumstances {
                 epsilon: T::EPSILON,
                 is_direct: description.levels[0].subdomains == 1,
+                is_refined: description.is_refined,
                 is_stationary: krylov.method() == KrylovMethod::Richardson
                     && description.method != "aitken",
                 ..Circumstances::default()
@@ -289,7 +292,12 @@ impl fmt::Display for Report {
         self.notes
             .iter()
             .try_for_each(|note| writeln!(f, "note: {note}"))?;
-        writeln!(f, "method: {}, under {}", self.method, self.krylov)?;
+        let first = if self.circumstances.is_refined {
+            "refinement in single precision or else "
+        } else {
+            ""
+        };
+        writeln!(f, "method: {}, under {first}{}", self.method, self.krylov)?;
         self.levels
             .iter()
             .enumerate()

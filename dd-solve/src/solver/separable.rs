@@ -88,7 +88,7 @@ impl<T: Scalar> SolverBuilder<T> {
             method: Method::Aitken.name(),
             levels: vec![level],
             notes,
-            amplification: None,
+            ..Description::default()
         };
         let setup_seconds = started.elapsed().as_secs_f64();
         Ok(SeparableSolver {

@@ -6,14 +6,14 @@ use dd_solve::algebraic::*;
 use dd_solve::nalgebra::{DMatrix, DVector};
 use dd_solve::{CsrMatrix, Report, Solver};
 
-fn is_lean(report: &Report) -> bool {
+pub fn is_lean(report: &Report) -> bool {
     report.levels[0]
         .coarse_space
         .as_ref()
         .is_some_and(|space| space.contains("constants of aggregates"))
 }
 
-fn count(report: Report) -> usize {
+pub fn count(report: Report) -> usize {
     assert!(is_lean(&report) && report.fallbacks.is_empty(), "{report}");
     report.convergence.iterations
 }

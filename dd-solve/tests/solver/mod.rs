@@ -9,6 +9,7 @@ mod failures;
 mod hard_systems;
 mod lean;
 mod lean_parts;
+mod lean_systems;
 mod nesting;
 mod options;
 mod promises;

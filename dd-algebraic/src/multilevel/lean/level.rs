@@ -2,18 +2,18 @@
 
 use super::border::Border;
 use super::own_problem::WholeRows;
+use crate::distributed::products;
+use crate::multilevel::coarsening::STRETCH;
 use crate::multilevel::cycle::ratio;
-use dd_kernels::tiled::{TiledSweep, combine, products};
-use dd_kernels::{memory, vector};
+use dd_kernels::memory;
+use dd_kernels::tiled::TiledSweep;
+use dd_kernels::vector::{self, combine};
 use dd_traits::{Communicator, Preconditioner, Scalar};
-
-/// Constants on aggregates overrate the energy of a smooth vector, so their correction is too short by about this.
-const STRETCH: f64 = 1.8;
 
 pub(super) struct Level<T, S> {
     pub sweep: TiledSweep<S>,
     pub border: Border<S>,
-    pub whole_rows: Option<WholeRows<T>>,
+    pub whole_rows: Option<WholeRows<T, S>>,
     pub coarse: Coarse<T, S>,
     pub is_hermitian: bool,
     /// The residual, the cycle's result, and its image.
@@ -88,25 +88,23 @@ impl<T: Scalar, S: Scalar> Level<T, S> {
             w,
             ..
         } = self;
-
         let stretch = S::of(STRETCH);
         let rhs = coarse.rhs();
         sweep.forward(r, w, z, rhs);
         if let Some(rows) = &mut self.whole_rows {
             rows.multiply(comm, z, w);
             rhs.fill(S::ZERO);
-            rows.places
-                .iter()
-                .for_each(|&[slot, coarse]| rhs[coarse] += r[slot] - w[slot]);
+            for at in &rows.places {
+                rhs[at.coarse] += r[at.slot] - w[at.slot];
+            }
             let e = coarse.solve(comm);
-            rows.places
-                .iter()
-                .for_each(|&[slot, coarse]| z[slot] += stretch * e[coarse]);
+            for at in &rows.places {
+                z[at.slot] += stretch * e[at.coarse];
+            }
             rows.multiply(comm, z, w);
             combine(-S::ONE, w, S::ONE, r);
-            let mut step = memory::zeros(z.len());
-            sweep.backward(S::ZERO, e, w, &mut step, false);
-            vector::add_scaled(S::ONE, &step, z);
+            sweep.backward(S::ZERO, e, w, &mut rows.step, false);
+            vector::add_scaled(S::ONE, &rows.step, z);
             if multiplies {
                 rows.multiply(comm, z, w);
             }
@@ -139,9 +137,7 @@ impl<T: Scalar, S: Scalar> Level<T, S> {
         } else {
             &[]
         };
-        let mut sums = products([[z, w], [z, r], [z, q], [p, w]]);
-        comm.sum(sums.as_flattened_mut());
-        let [zw, zr, zq, pw] = sums.map(|[re, im]| T::from_parts(re, im));
+        let [zw, zr, zq, pw]: [T; 4] = products(comm, [[z, w], [z, r], [z, q], [p, w]]);
         let pw = if self.is_hermitian {
             zq.conjugate()
         } else {
@@ -161,7 +157,6 @@ impl<T: Scalar, S: Scalar> Level<T, S> {
     /// The Galerkin solution in the span of two cycles (Notay and Vassilevski 2008).
     fn two_steps(&mut self, comm: &dyn Communicator) -> &[S] {
         self.provide_directions();
-
         let [first, _, energy] = self.step_sizes(comm, None);
         std::mem::swap(&mut self.z, &mut self.p);
         std::mem::swap(&mut self.w, &mut self.q);

@@ -1,23 +1,21 @@
 //! The lean method as a user builds and calls it.
 
-use super::border::{Border, Place};
 use super::level::{Coarse, Level};
-use super::own_problem::{OwnProblem, WholeRows};
+use super::stack::{LeanLevel, Stack};
 use crate::decomposition::Partition;
 use crate::krylov::{Refinement, norm};
 use crate::multilevel::coarsening::Coarsening;
 use crate::sweep::LocalProblem;
-use dd_kernels::tiled::{Layout, Source, TiledSweep, products, step};
-use dd_kernels::{SharedSlice, memory, vector};
-use dd_traits::{Communicator, Error, LinearOperator, Preconditioner, Scalar, Symmetry};
+use dd_kernels::vector::{self, products, step};
+use dd_kernels::{SharedSlice, memory};
+use dd_traits::{Communicator, Error, LinearOperator, Preconditioner, Scalar};
 use std::ops::ControlFlow;
 
 /// So many aggregates of the last level form one of its subdomains.
 const LAST_GROUPS: usize = 8;
-/// A refinement ends so many times above the residual that rounding leaves.
-const NOISE: f64 = 3.0;
-/// A factor on the envelope of a larger subdomain would be slow.
-const LARGEST_SUBDOMAIN: usize = 2048;
+/// A refinement ends so many times above the residual that rounding leaves. The true residual then differs so little
+/// that the next one goes on in the same direction.
+const NOISE: f64 = 50.0;
 
 /// Multilevel multiplicative Schwarz whose set-up reads the matrix a few times and forms no product.
 ///
@@ -38,19 +36,9 @@ pub struct LeanSchwarz<T, S = T> {
     scale: f64,
     /// The iterate of a refinement.
     x: Vec<S>,
+    /// That of the last direction, to which the next refinement of this solve stays conjugate.
+    energy: Option<T>,
     levels: Vec<LeanLevel>,
-}
-
-/// The sizes of one level of a [`LeanSchwarz`], on this process.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct LeanLevel {
-    /// The unknowns of each subdomain.
-    pub subdomain_sizes: Vec<usize>,
-    /// The steps of a sweep after each of which the threads wait for each other.
-    pub stages: usize,
-    /// The memory of the couplings, the built-in factors and the vectors.
-    pub bytes: usize,
 }
 
 impl<T: Scalar, S: Scalar> LeanSchwarz<T, S> {
@@ -89,96 +77,39 @@ impl<T: Scalar, S: Scalar> LeanSchwarz<T, S> {
         coarsest: Box<dyn Preconditioner<T>>,
         problem: Option<&LocalProblem<T>>,
     ) -> Result<Self, Error> {
-        let (count, last, finest) = (
-            levels.aggregates().len(),
-            levels.coarsest(),
-            &levels.matrices()[0],
-        );
+        let count = levels.aggregates().len();
+        if count == 0 {
+            return Err(Error::invalid(
+                "coarsening",
+                "it has no coarse level; push some aggregates",
+            ));
+        }
+        let finest = &levels.matrices()[0];
+        let last = levels.coarsest();
         finest.check_communicator(comm)?;
         comm.agree(coarsest.check_rows(last.owned_rows()))?;
-        let (scale, symmetry) = (finest.unit_scale(comm), finest.symmetry(comm));
-        let mut levels = levels.clone();
-        levels.push(comm, Partition::grown(comm, last, LAST_GROUPS))?;
-        let mut coarse = Coarse::last(coarsest, last.owned_rows(), scale);
-        let mut slot_of: Vec<u32> = (0..last.owned_rows() as u32).collect();
-        let mut sizes = Vec::new();
-        for k in (0..count).rev() {
-            let (matrix, subdomains) = (&levels.matrices()[k], levels.subdomains(k));
-            let layout = comm.agree(layout(&levels, k, &subdomains))?;
-            let own = problem
-                .filter(|_| k == 0)
-                .map(|problem| OwnProblem::new(comm, problem, matrix, &subdomains));
-            let own = own.transpose()?;
-            let own_factors = own.as_ref().map(|own| {
-                |members: &[usize], slots| own.factor(members, slots, layout.slot_of(), scale)
-            });
-            let aggregates = levels.aggregates()[k].labels();
-            let source = Source {
-                rows: matrix.rows(),
-                scale,
-                symmetry,
-                aggregates,
-                coarse_slots: &slot_of,
-                coarse_length: coarse.rhs().len(),
-                first_subdomain: levels.matrices()[k + 2].own_rows().start,
-                own_factors: own_factors.as_ref().map(|factor| factor as _),
-            };
-            let sweep = comm.agree(TiledSweep::new(&layout, source))?;
-            let place = |row: usize| Place {
-                slot: layout.slot_of()[row] as usize,
-                coarse: slot_of[aggregates[row] as usize] as usize,
-            };
-            let places = || {
-                (0..matrix.owned_rows())
-                    .map(place)
-                    .map(|at| [at.slot, at.coarse])
-                    .collect()
-            };
-            let leaves_residual = own
-                .as_ref()
-                .is_some_and(|own| comm.any(!own.inverts_blocks()));
-            let members = layout.members();
-            sizes.insert(
-                0,
-                LeanLevel {
-                    subdomain_sizes: (0..members.rows())
-                        .map(|j| members.columns_of(j).len())
-                        .collect(),
-                    stages: sweep.stages(),
-                    bytes: sweep.bytes() + 5 * layout.slots() * size_of::<S>(),
-                },
-            );
-            let [r, z, w] = [(); 3].map(|()| memory::from_fn(layout.slots(), |_| S::ZERO));
-            let level = Level {
-                sweep,
-                border: Border::new(matrix, scale, &place),
-                whole_rows: leaves_residual
-                    .then(|| WholeRows::new(matrix.clone(), scale, places())),
-                coarse,
-                is_hermitian: symmetry == Symmetry::Hermitian,
-                r,
-                z,
-                w,
-                p: Vec::new(),
-                q: Vec::new(),
-            };
-            slot_of = layout.into_slot_of();
-            slot_of.truncate(matrix.owned_rows());
-            if k == 0 {
-                return Ok(Self {
-                    finest: level,
-                    slot_of,
-                    scale,
-                    x: Vec::new(),
-                    levels: sizes,
-                });
-            }
-            coarse = Coarse::Level(Box::new(level));
+        let mut stack = Stack {
+            levels: levels.clone(),
+            scale: finest.unit_scale(comm),
+            symmetry: finest.symmetry(comm),
+            slot_of: (0..last.owned_rows() as u32).collect(),
+            sizes: Vec::new(),
+        };
+        stack
+            .levels
+            .push(comm, Partition::grown(comm, last, LAST_GROUPS))?;
+        let mut coarse = Coarse::last(coarsest, last.owned_rows(), stack.scale);
+        for k in (1..count).rev() {
+            coarse = Coarse::Level(Box::new(stack.level(comm, k, coarse, None)?));
         }
-        Err(Error::invalid(
-            "coarsening",
-            "it has no coarse level; push some aggregates",
-        ))
+        Ok(Self {
+            finest: stack.level(comm, 0, coarse, problem)?,
+            slot_of: stack.slot_of,
+            scale: stack.scale,
+            x: Vec::new(),
+            energy: None,
+            levels: stack.sizes,
+        })
     }
 
     /// Each level but the coarsest, finest first.
@@ -195,34 +126,6 @@ impl<T: Scalar, S: Scalar> LeanSchwarz<T, S> {
     }
 }
 
-fn layout<T: Scalar>(
-    levels: &Coarsening<T>,
-    level: usize,
-    subdomains: &Partition,
-) -> Result<Layout, Error> {
-    let (members, columns) = (
-        subdomains.members(),
-        levels.matrices()[level].numbering().extent(),
-    );
-    let found = (0..members.rows())
-        .map(|j| members.columns_of(j).len())
-        .max()
-        .unwrap_or(0);
-    if found > LARGEST_SUBDOMAIN {
-        return Err(Error::TooLarge {
-            what: "unknowns in an aggregate of aggregates",
-            found,
-            limit: LARGEST_SUBDOMAIN,
-        });
-    }
-    Layout::new(members, levels.matrices()[level + 2].rows(), columns).ok_or_else(|| {
-        Error::invalid(
-            "aggregates",
-            "their sizes differ too much for so many rows on one process",
-        )
-    })
-}
-
 impl<T: Scalar, S: Scalar> Preconditioner<T> for LeanSchwarz<T, S> {
     fn apply(&mut self, comm: &dyn Communicator, r: &[T], z: &mut [T]) {
         let size = norm(comm, r, None).max(f64::MIN_POSITIVE);
@@ -232,6 +135,10 @@ impl<T: Scalar, S: Scalar> Preconditioner<T> for LeanSchwarz<T, S> {
         vector::update_with(z, &self.slot_of, move |z, slot| {
             *z = slots[slot as usize].cast::<T>().times(factor)
         });
+    }
+
+    fn prepare_start(&mut self, _: &dyn Communicator, _: &[T], _: &mut [T]) {
+        self.energy = None;
     }
 
     fn fixed_rows(&self) -> Option<usize> {
@@ -255,10 +162,9 @@ impl<T: Scalar, S: Scalar> Refinement<T> for LeanSchwarz<T, S> {
         level.provide_directions();
         self.x.clear();
         memory::fill_with_zeros(&mut self.x, level.r.len());
-        let mut last = None;
         loop {
-            let [alpha, beta, energy] = level.step_sizes(comm, last);
-            last = Some(energy);
+            let [alpha, beta, energy] = level.step_sizes(comm, self.energy);
+            self.energy = Some(energy);
             let Level { r, z, w, p, q, .. } = level;
             let mut squares = step(
                 [alpha, alpha, beta].map(T::cast),
@@ -272,6 +178,7 @@ impl<T: Scalar, S: Scalar> Refinement<T> for LeanSchwarz<T, S> {
                 // Even a zero multiple of these would spoil the next refinement.
                 p.clear();
                 q.clear();
+                self.energy = None;
                 return f64::NAN;
             }
             // The scaled diagonal is about 1, so rounding x alone leaves a residual of ε ‖x‖.

@@ -4,5 +4,7 @@ mod border;
 mod level;
 mod method;
 mod own_problem;
+mod stack;
 
-pub use method::{LeanLevel, LeanSchwarz};
+pub use method::LeanSchwarz;
+pub use stack::LeanLevel;

@@ -1,5 +1,6 @@
 //! A user's local problems in the lean method.
 
+use super::border::Place;
 use crate::decomposition::{Decomposition, Partition, Subdomains};
 use crate::distributed::DistributedMatrix;
 use crate::sweep::LocalProblem;
@@ -69,33 +70,40 @@ impl<'a, T: Scalar> OwnProblem<'a, T> {
 }
 
 /// The products of a level whose local solves leave a residual inside their subdomains.
-pub(super) struct WholeRows<T> {
+pub(super) struct WholeRows<T, S> {
     matrix: Arc<DistributedMatrix<T>>,
     scale: f64,
-    /// The slot of each row, and that of its aggregate.
-    pub places: Vec<[usize; 2]>,
+    /// That of each row.
+    pub places: Vec<Place>,
+    /// The backward sweep's correction.
+    pub step: Vec<S>,
     vectors: [Vec<T>; 2],
 }
 
-impl<T: Scalar> WholeRows<T> {
-    pub fn new(matrix: Arc<DistributedMatrix<T>>, scale: f64, places: Vec<[usize; 2]>) -> Self {
+impl<T: Scalar, S: Scalar> WholeRows<T, S> {
+    /// Of `scale` times `matrix`, whose rows lie at each `place` among so many `slots`.
+    pub fn new(
+        matrix: Arc<DistributedMatrix<T>>,
+        scale: f64,
+        place: &dyn Fn(usize) -> Place,
+        slots: usize,
+    ) -> Self {
         Self {
+            places: (0..matrix.owned_rows()).map(place).collect(),
+            step: memory::zeros(slots),
             vectors: [(); 2].map(|()| memory::zeros(matrix.owned_rows())),
             matrix,
             scale,
-            places,
         }
     }
 
     /// w = A z.
-    pub fn multiply<S: Scalar>(&mut self, comm: &dyn Communicator, z: &[S], w: &mut [S]) {
+    pub fn multiply(&mut self, comm: &dyn Communicator, z: &[S], w: &mut [S]) {
         let [given, image] = &mut self.vectors;
-        vector::update_with(given, &self.places, |given, [slot, _]| {
-            *given = z[slot].cast()
-        });
+        vector::update_with(given, &self.places, |given, at| *given = z[at.slot].cast());
         self.matrix.apply(comm, given, image);
-        for (&[slot, _], image) in self.places.iter().zip(image) {
-            w[slot] = image.times(self.scale).cast();
+        for (at, image) in self.places.iter().zip(image) {
+            w[at.slot] = image.times(self.scale).cast();
         }
     }
 }

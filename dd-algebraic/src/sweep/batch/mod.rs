@@ -2,14 +2,13 @@
 
 mod bundle;
 
-use super::local_problem::{Analysis, Factored};
+use super::changes::changes;
+use super::local_problem::{Analysis, Factored, UNUSED, place_slots};
 use super::{Extension, LocalProblem, Sweep};
 use crate::decomposition::{Extracted, Subdomains};
 use dd_kernels::{SharedSlice, memory};
-use dd_traits::{CsrMatrix, Error, LocalFactors, Scalar};
+use dd_traits::{Alters, CsrMatrix, Error, LocalFactors, Scalar};
 
-/// The place of a slot that belongs to no unknown. It lies past the end of every vector.
-const UNUSED: u32 = u32::MAX;
 pub(super) const CACHE_LINE: usize = 64;
 /// A loop is cut into this many parts, with some fetching between them.
 const PARTS: usize = 8;
@@ -71,6 +70,7 @@ impl<T: Scalar> Batch<T> {
             .collect();
         let views: Vec<_> = extracted.iter().map(|member| &member.subdomain).collect();
         let Factored { operators, factors } = problem.0.factor(&views, &mut members.analysis)?;
+        let alters = problem.0.alters();
         let count = factors.slot_count();
         let extension = sweep.extension;
         let weigh_first = sweep.weighted_before || extension == Extension::Symmetric;
@@ -102,19 +102,13 @@ impl<T: Scalar> Batch<T> {
             let places = subdomains.places(j);
             let mut met = [usize::MAX; 256];
             push_new_lines::<T>(places, &mut met, &mut batch.lines);
-            slots.resize(places.len(), 0);
-            batch.factors.slots(member, &mut slots);
-            for (&slot, &place) in slots.iter().zip(places) {
-                match batch.places.get_mut(slot) {
-                    Some(free) if *free == UNUSED => *free = place,
-                    _ => {
-                        return Err(Error::invalid(
-                            "local solver",
-                            "each unknown needs a slot of its own",
-                        ));
-                    }
-                }
-            }
+            place_slots(
+                &*batch.factors,
+                member,
+                places,
+                &mut slots,
+                &mut batch.places,
+            )?;
             if let Some(weights) = &mut batch.weights {
                 for (i, &slot) in slots.iter().enumerate() {
                     weights[slot] = match extension {
@@ -137,8 +131,8 @@ impl<T: Scalar> Batch<T> {
                 operators[member].entries(),
                 subdomain.dirichlet_matrix(),
             ) {
-                let found =
-                    changes(block, local).find(|&(_, column, _)| subdomains.owned(j)[column]);
+                let found = changes(alters, block, local)
+                    .find(|&(_, column, _)| subdomains.owned(j)[column]);
                 let found = found
                     .map(|(_, column, _)| (subdomain.number(), subdomain.unknowns()[column].index));
                 batch.changed_and_owned = batch.changed_and_owned.into_iter().chain(found).min();
@@ -150,7 +144,7 @@ impl<T: Scalar> Batch<T> {
                     &mut batch.outer_lines,
                 );
                 let inverted = operators[member].entries().filter(|_| batch.gives_iterate);
-                batch.push_terms(&extracted[member], inverted, &slots, places)?;
+                batch.push_terms(&extracted[member], inverted, alters, &slots, places)?;
             }
         }
         batch.terms.shrink_to_fit();
@@ -165,6 +159,7 @@ impl<T: Scalar> Batch<T> {
         &mut self,
         member: &Extracted<T>,
         inverted: Option<&CsrMatrix<T>>,
+        alters: Alters,
         slots: &[usize],
         places: &[u32],
     ) -> Result<(), Error> {
@@ -186,9 +181,8 @@ impl<T: Scalar> Batch<T> {
         };
         let block = member.subdomain.dirichlet_matrix()?;
         match inverted {
-            Some(local) => {
-                changes(block, local).for_each(|(row, k, change)| push(row, places[k], -change))
-            }
+            Some(local) => changes(alters, block, local)
+                .for_each(|(row, k, change)| push(row, places[k], -change)),
             None => block
                 .triplet_iter()
                 .for_each(|(row, k, &value)| push(row, places[k], value)),
@@ -322,33 +316,4 @@ fn push_new_lines<T>(places: &[u32], met: &mut [usize; 256], lines: &mut Vec<u32
         count += usize::from(std::mem::replace(&mut met[line % 256], line) != line);
     }
     lines.truncate(count);
-}
-
-/// The entries of `local` − `block` that are not zero.
-pub(crate) fn changes<T: Scalar>(
-    block: &CsrMatrix<T>,
-    local: &CsrMatrix<T>,
-) -> impl Iterator<Item = (usize, usize, T)> + use<T> {
-    let nonzero = |(row, column, value): (usize, usize, T)| {
-        (value != T::ZERO).then_some((row, column, value))
-    };
-    let (bytes, same_pattern) = (
-        bytemuck::cast_slice::<T, u8>,
-        local.pattern() == block.pattern(),
-    );
-    let found: Vec<_> = if same_pattern && bytes(local.values()) == bytes(block.values()) {
-        Vec::new()
-    } else if same_pattern {
-        local
-            .triplet_iter()
-            .zip(block.values())
-            .filter_map(|((i, k, &new), &old)| nonzero((i, k, new - old)))
-            .collect()
-    } else {
-        (local - block)
-            .triplet_iter()
-            .filter_map(|(i, k, &change)| nonzero((i, k, change)))
-            .collect()
-    };
-    found.into_iter()
 }

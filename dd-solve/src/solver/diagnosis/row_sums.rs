@@ -3,6 +3,7 @@
 use super::block_size::CANCELLED;
 use super::sample::{diagonal_of, in_most_rows, share_of_rows};
 use dd_algebraic::{Communicator, DistributedMatrix, LinearOperator, Scalar, Symmetry};
+use std::collections::BTreeMap;
 
 /// With row sums of this share of the diagonal, Jacobi's method takes about 60 steps of CG or GMRES.
 const HERMITIAN_MARGIN: f64 = 0.05;
@@ -11,6 +12,8 @@ const GENERAL_MARGIN: f64 = 0.3;
 const WAVE_SHIFT: f64 = 30.0;
 /// A smaller shift may come from the few digits of a file.
 const LEAST_SHIFT: f64 = 1e-4;
+/// A flow is smooth if what enters a node and what leaves it differ by less than this share.
+const DIVERGENCE: f64 = 0.3;
 /// A sum of so many units of rounding is zero.
 const ROUNDING_UNITS: f64 = 32.0;
 
@@ -60,19 +63,62 @@ pub fn has_opposed_couplings<T: Scalar>(
     matrix: &DistributedMatrix<T>,
     share: f64,
 ) -> bool {
-    share_of_opposed_rows(comm, matrix, share) > 0.5
+    in_most_rows(comm, matrix, |row| {
+        let alike: f64 = shares(matrix, row)?.filter(|&share| share > 0.0).sum();
+        Some(alike < 1.0 + share)
+    })
 }
 
-/// The share of the rows in which they do.
-pub fn share_of_opposed_rows<T: Scalar>(
+/// The share of the nodes for which that holds. Their couplings are the traces of their blocks.
+pub fn share_of_opposed_nodes<T: Scalar>(
     comm: &dyn Communicator,
     matrix: &DistributedMatrix<T>,
     share: f64,
 ) -> f64 {
+    let width = matrix.block_size();
     share_of_rows(comm, matrix, &|row| {
-        let alike: f64 = shares(matrix, row)?.filter(|&share| share > 0.0).sum();
-        Some(alike < 1.0 + share)
+        let first = row - row % width;
+        let mut traces = BTreeMap::new();
+        for row in first..first + width {
+            for (column, value) in matrix
+                .row(row)
+                .filter(|entry| entry.0 % width == row % width)
+            {
+                *traces.entry(column / width).or_insert(0.0) += value.re();
+            }
+        }
+        let diagonal = traces.remove(&((matrix.own_rows().start + first) / width))?;
+        let alike: f64 = traces
+            .values()
+            .map(|trace| (trace / diagonal).max(0.0))
+            .sum();
+        traces
+            .values()
+            .any(|&trace| trace != 0.0)
+            .then_some(alike < share)
     })
+}
+
+/// Whether the skew part of most rows sums to nearly zero, as that of a smooth flow does. That of scaled rows does not.
+pub fn has_smooth_flow<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> bool {
+    let own = matrix.own_rows();
+    let cancels = |row: usize| {
+        let mut sum = T::ZERO;
+        let mut size = 0.0;
+        for (column, value) in matrix.row(row) {
+            let other = own.contains(&column).then(|| column - own.start)?;
+            let mirror = matrix.row(other).find(|entry| entry.0 == own.start + row);
+            let Some((_, mirror)) = mirror else {
+                // With no diffusion the coarse levels have nothing to go by.
+                return Some(false);
+            };
+            let skew = value - mirror;
+            sum += skew;
+            size += skew.magnitude();
+        }
+        (size > 0.0).then_some(sum.magnitude() < DIVERGENCE * size)
+    };
+    share_of_rows(comm, matrix, &cancels) > 0.9
 }
 
 /// The component whose constant is a near-null vector, if no other's is. The pressure in a reservoir is one.

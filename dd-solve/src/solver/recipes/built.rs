@@ -20,6 +20,7 @@ pub struct Lean<T> {
     pub method: Box<dyn Refinement<T>>,
     pub aggregates: Vec<Arc<Partition>>,
     pub first_subdomain: usize,
+    pub block_size: usize,
     /// Whether it may iterate by itself, in single precision.
     pub iterates: bool,
 }
@@ -46,7 +47,7 @@ impl<T: Scalar> Built<T> {
             Self::OneLevel(method) => &mut **method,
             Self::Multilevel(method) => &mut **method,
             Self::Other(method) => &mut **method,
-            Self::Lean(lean) if lean.iterates && krylov.method() == KrylovMethod::FlexibleCg => {
+            Self::Lean(lean) if lean.iterates => {
                 return krylov.solve_refined(
                     comm,
                     &*system.operator,
@@ -94,7 +95,8 @@ impl<T: Scalar> Built<T> {
             Self::OneLevel(method) => method.subdomains().owner_of(row),
             Self::Multilevel(method) => method.fine().subdomains().owner_of(row),
             Self::Lean(lean) => {
-                lean.first_subdomain + lean.aggregates[1].part_of(lean.aggregates[0].part_of(row))
+                let coarse_row = lean.aggregates[0].part_of(row) * lean.block_size;
+                lean.first_subdomain + lean.aggregates[1].part_of(coarse_row)
             }
             Self::Other(_) => 0,
             Self::Augmented(method) => method.system().original().owner_of(row),

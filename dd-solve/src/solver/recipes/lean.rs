@@ -4,13 +4,18 @@ use super::built::{Built, Lean};
 use super::context::Context;
 use super::direct;
 use super::nested::{Method, Part};
-use crate::solver::diagnosis::contrast;
+use crate::solver::diagnosis::{contrast, is_mirrored};
 use crate::solver::names::{self, Phase};
 use crate::solver::report::Level;
 use dd_algebraic::*;
 use std::sync::Arc;
 
 const AGGREGATE: usize = 8;
+/// One that is wider than two nodes would smear a flow across its streamlines.
+const AGGREGATE_IN_FLAT_FLOW: usize = 4;
+/// A ball of so many rows has fewer neighbours than this share of them in 2D, and more in 3D.
+const BALL: usize = 1024;
+const FLAT_EXPANSION: f64 = 0.24;
 /// A level is visited twice as often as the one above, so it must be smaller by more than that.
 const LEAST_COARSENING: usize = 3;
 /// A matrix with more rows for each process gets a further level.
@@ -45,11 +50,16 @@ pub fn build<T: Scalar>(
     let described =
         described.map(|(k, (level, matrix))| Level::of_lean(comm, level, matrix, k == 0));
     context.description.levels.splice(..0, described);
+    let is_open = !(options.is_krylov_given || options.restart.is_given());
+    let iterates =
+        is_open && system.balance.is_none() && contrast(comm, system.matrix()?) <= EVEN_ENOUGH;
+    context.description.is_refined = iterates;
     Ok(Built::Lean(Lean {
         method: Box::new(method),
         aggregates: levels.aggregates().to_vec(),
-        first_subdomain: levels.matrices()[2].own_rows().start,
-        iterates: system.balance.is_none() && contrast(comm, system.matrix()?) <= EVEN_ENOUGH,
+        first_subdomain: levels.matrices()[2].own_rows().start / system.block_size(),
+        block_size: system.block_size(),
+        iterates,
     }))
 }
 
@@ -58,15 +68,24 @@ fn coarsening<T: Scalar>(
     earlier: Vec<Arc<Partition>>,
 ) -> Result<Coarsening<T>, Error> {
     let comm = context.comm;
-    let mut levels = Coarsening::new(context.system.matrix()?.clone());
+    let matrix = context.system.matrix()?;
+    let mut levels = Coarsening::new(matrix.clone());
+    let has_flow = matrix.symmetry(comm) == Symmetry::General && !is_mirrored(comm, matrix);
+    let is_flat_flow = has_flow && matrix.expansion(comm, BALL) < FLAT_EXPANSION;
+    let size = if is_flat_flow {
+        AGGREGATE_IN_FLAT_FLOW
+    } else {
+        AGGREGATE
+    };
     let mut earlier = earlier.into_iter();
     while levels.coarsest().total_rows() > FEWEST_ROWS * comm.size() {
         context.begin(Phase::Partition);
         let fine = levels.coarsest();
         let aggregates = earlier
             .next()
-            .unwrap_or_else(|| Arc::new(Partition::grown(comm, fine, AGGREGATE)));
-        if LEAST_COARSENING * comm.total(aggregates.parts()) > fine.total_rows() {
+            .unwrap_or_else(|| Arc::new(Partition::grown(comm, fine, size)));
+        if LEAST_COARSENING * comm.total(aggregates.parts()) * fine.block_size() > fine.total_rows()
+        {
             break;
         }
         context.begin(Phase::CoarseMatrices);
@@ -74,6 +93,7 @@ fn coarsening<T: Scalar>(
     }
     match levels.aggregates().len() {
         0 | 1 => Err(Error::invalid("matrix", "its aggregates stay too small")),
+        _ if has_flow => Ok(levels.for_flow(comm)),
         _ => Ok(levels),
     }
 }
