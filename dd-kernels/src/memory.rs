@@ -146,12 +146,16 @@ fn ask_for_huge_pages<V>(vector: &mut Vec<V>) {
 #[cfg(feature = "allocator")]
 pub use mimalloc::MiMalloc as Allocator;
 
-/// Has the [`Allocator`] reuse large arrays, which it would hand back to the system at once.
+/// Has the [`Allocator`] reuse large arrays, which it would hand back to the system at once. It hands back what
+/// nothing has asked for in 50 ms.
 #[cfg(feature = "allocator")]
 pub fn keep_freed_arrays() {
-    use mimalloc::sys::{mi_option_arena_purge_immediate_size, mi_option_set};
-    // SAFETY: this stores one integer, in KiB, which the allocator may read at any time.
-    unsafe { mi_option_set(mi_option_arena_purge_immediate_size, 1 << 30) }
+    use mimalloc::sys::{mi_option_arena_purge_immediate_size, mi_option_purge_delay, mi_option_set};
+    // SAFETY: this stores two integers, in KiB and milliseconds, which the allocator may read at any time.
+    unsafe {
+        mi_option_set(mi_option_arena_purge_immediate_size, 1 << 30);
+        mi_option_set(mi_option_purge_delay, 50);
+    }
 }
 
 /// Has the [`Allocator`] hand back at once what is freed, which would else count against a limit on memory.

@@ -11,11 +11,8 @@ use dd_algebraic::*;
 use std::sync::Arc;
 
 const AGGREGATE: usize = 8;
-/// One that is wider than two nodes would smear a flow across its streamlines.
-const AGGREGATE_IN_FLAT_FLOW: usize = 4;
-/// A ball of so many rows has fewer neighbours than this share of them in 2D, and more in 3D.
-const BALL: usize = 1024;
-const FLAT_EXPANSION: f64 = 0.24;
+/// A larger one would smear a flow across its streamlines.
+const AGGREGATE_IN_FLOW: usize = 4;
 /// A level is visited twice as often as the one above, so it must be smaller by more than that.
 const LEAST_COARSENING: usize = 3;
 /// A matrix with more rows for each process gets a further level.
@@ -71,13 +68,8 @@ fn coarsening<T: Scalar>(
     let matrix = context.system.matrix()?;
     let mut levels = Coarsening::new(matrix.clone());
     let has_flow = matrix.symmetry(comm) == Symmetry::General && !is_mirrored(comm, matrix);
-    let is_flat_flow = has_flow && matrix.expansion(comm, BALL) < FLAT_EXPANSION;
-    let size = if is_flat_flow {
-        AGGREGATE_IN_FLAT_FLOW
-    } else {
-        AGGREGATE
-    };
-    let mut earlier = earlier.into_iter();
+    let size = if has_flow { AGGREGATE_IN_FLOW } else { AGGREGATE };
+let mut earlier = earlier.into_iter();
     while levels.coarsest().total_rows() > FEWEST_ROWS * comm.size() {
         context.begin(Phase::Partition);
         let fine = levels.coarsest();
