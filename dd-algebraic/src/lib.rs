@@ -20,8 +20,8 @@ mod transmission;
 
 pub use bordered::Bordered;
 pub use coarse::{
-    CoarseCorrection, CoarseProblem, Correction, DiscreteGradient, Gdsw, GenEo, GlobalVectors,
-    ModeAggregation, NearNullSpace, Nicolaides, SmoothedAggregation, Ties, TwoLevel,
+    CoarseCorrection, CoarseProblem, Correction, CrossPointSpace, DiscreteGradient, Gdsw, GenEo,
+    GlobalVectors, ModeAggregation, NearNullSpace, Nicolaides, SmoothedAggregation, Ties, TwoLevel,
 };
 pub use decomposition::{
     CouplingGraph, CrossPoint, Decomposition, InterfaceGraph, InterfaceNode, MergeTree, Nodes,

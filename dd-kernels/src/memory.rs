@@ -150,7 +150,9 @@ pub use mimalloc::MiMalloc as Allocator;
 /// nothing has asked for in 50 ms.
 #[cfg(feature = "allocator")]
 pub fn keep_freed_arrays() {
-    use mimalloc::sys::{mi_option_arena_purge_immediate_size, mi_option_purge_delay, mi_option_set};
+    use mimalloc::sys::{
+        mi_option_arena_purge_immediate_size, mi_option_purge_delay, mi_option_set,
+    };
     // SAFETY: this stores two integers, in KiB and milliseconds, which the allocator may read at any time.
     unsafe {
         mi_option_set(mi_option_arena_purge_immediate_size, 1 << 30);

@@ -7,8 +7,8 @@ mod solver;
 
 pub use formats::read_matrix;
 pub use solver::{
-    Coarse, Level, Method, Partitioner, Phase, Report, SeparableSolver, SolveError, Solved, Solver,
-    SolverBuilder,
+    Coarse, Condition, Level, Method, Partitioner, Phase, Report, SeparableSolver, SolveError,
+    Solved, Solver, SolverBuilder,
 };
 
 pub use dd_algebraic as algebraic;

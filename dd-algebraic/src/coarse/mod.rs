@@ -4,6 +4,7 @@ mod basis;
 mod coarse_correction;
 mod coarse_modes;
 mod correction;
+mod cross_points;
 mod discrete_gradient;
 mod gdsw;
 mod global_vectors;
@@ -20,6 +21,7 @@ mod ties;
 
 pub use coarse_correction::CoarseCorrection;
 pub use correction::{Correction, TwoLevel};
+pub use cross_points::CrossPointSpace;
 pub use discrete_gradient::DiscreteGradient;
 pub use gdsw::Gdsw;
 pub use global_vectors::GlobalVectors;

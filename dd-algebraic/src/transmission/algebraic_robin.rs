@@ -18,7 +18,7 @@ const WAVE_REAL_PART: f64 = 0.5;
 ///
 /// θ plays the part of p h: 1 is the Dirichlet condition and 0 the Neumann one. By default
 /// θ = m^(−1/3) for a subdomain of m nodes, which suits a method with no coarse space. With a small
-/// coarse space take 0.5, and with a rich one 0.7 or more.
+/// coarse space and subdomains of width H take 1.7 (h/H)^(2/3), and with a rich one 0.7 or more.
 ///
 /// With a block size, whole blocks are added and made Hermitian, and the default θ is at least 0.5.
 /// Subdomains with no overlap keep the Dirichlet condition.

@@ -1,6 +1,7 @@
 //! The Robin condition with a given parameter.
 
 use super::interface::{fluxes, with_terms};
+use dd_continuous::Transmission;
 use dd_traits::{Alters, CsrMatrix, Error, Scalar, Subdomain, TransmissionCondition};
 
 /// The condition ∂u/∂n + p u, by a one-sided difference on a grid of step h.
@@ -18,6 +19,20 @@ impl<T: Scalar> Robin<T> {
     /// The parameter `p`, which is complex for waves, and the grid step `h`.
     pub fn new(p: T, h: f64) -> Self {
         Self { p, h }
+    }
+
+    /// The `condition` of the continuous theory, on a grid of step `h`.
+    ///
+    /// # Errors
+    /// If it has a tangential derivative.
+    pub fn of(condition: Transmission, h: f64) -> Result<Self, Error> {
+        match [condition.q(), condition.r()] {
+            [0.0, 0.0] => Ok(Self::new(T::of(condition.p()), h)),
+            _ => Err(Error::invalid(
+                "Robin condition",
+                "it has no tangential term; take `SecondOrder`",
+            )),
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The second-order condition with given parameters.
 
 use super::interface::{fluxes, with_terms};
+use dd_continuous::Transmission;
 use dd_traits::{CsrMatrix, Error, Scalar, Subdomain, TransmissionCondition};
 
 /// The condition ∂u/∂n + p u − q ∂²u/∂τ² for η − Δ, by central differences on a grid of step h.
@@ -10,7 +11,9 @@ use dd_traits::{CsrMatrix, Error, Scalar, Subdomain, TransmissionCondition};
 /// is a Robin condition, and with p = (2 + η h²)/(2 h) and q = h/2 the Dirichlet one.
 ///
 /// The same rule serves other shapes, 3D, and any scale of the matrix: entries along the interface
-/// are multiplied by ½ + q/h, and the diagonal follows from the row's sum.
+/// are multiplied by ½ + q/h, and the diagonal follows from the row's sum. At a corner of a subdomain, an entry
+/// between unknowns of different owners stays as it is. The iterate of ORAS jumps there, and q/h times that jump
+/// would make it diverge.
 #[derive(Clone, Copy, Debug)]
 pub struct SecondOrder<T> {
     p: T,
@@ -27,6 +30,20 @@ impl<T: Scalar> SecondOrder<T> {
             q,
             h,
             eta: T::ZERO,
+        }
+    }
+
+    /// The `condition` of the continuous theory, on a grid of step `h`.
+    ///
+    /// # Errors
+    /// If it has a tangential derivative of the first order.
+    pub fn of(condition: Transmission, h: f64) -> Result<Self, Error> {
+        match condition.r() {
+            0.0 => Ok(Self::new(T::of(condition.p()), T::of(condition.q()), h)),
+            _ => Err(Error::invalid(
+                "second-order condition",
+                "it has no term in ∂u/∂τ",
+            )),
         }
     }
 
@@ -55,16 +72,21 @@ impl<T: Scalar> TransmissionCondition<T> for SecondOrder<T> {
         fluxes(subdomain).for_each(|entry| {
             flux[entry.row] = (flux[entry.row].0 - entry.value, flux[entry.row].1 + 1)
         });
+        let mut dropped = vec![T::ZERO; subdomain.size()];
+        for entry in subdomain.dropped() {
+            dropped[entry.row] += entry.value;
+        }
+        let owner = |row: usize| subdomain.unknowns()[row].owner;
         let mut terms = Vec::new();
         for (row, &(outflow, count)) in flux.iter().enumerate().filter(|(_, flux)| flux.1 > 0) {
             let entries = block.row(row);
             let reaction = (eta * outflow).times(h * h / f64::from(count));
             // What the row loses to neighbours that it does not show, such as a Dirichlet boundary.
-            let hidden = entries.values().iter().copied().sum::<T>() - outflow - reaction;
+            let hidden = entries.values().iter().copied().sum::<T>() + dropped[row] - reaction;
             let mut change = (p.times(h) - T::ONE) * outflow - reaction.times(0.5)
                 + (tangential - T::ONE) * hidden;
             for (&column, &value) in entries.col_indices().iter().zip(entries.values()) {
-                if column != row && flux[column].1 > 0 {
+                if column != row && flux[column].1 > 0 && owner(column) == owner(row) {
                     terms.push((row, column, (tangential - T::ONE) * value));
                     change -= (tangential - T::ONE) * value;
                 }

@@ -6,7 +6,7 @@ use crate::overlapping::{Levels, Square};
 use crate::robin_scan::{best, scan};
 use crate::tables::{Iteration, METHODS, TABLE_7_1, TABLE_7_2, strip_counts, weak_scaling};
 use dd_algebraic::IterationOperator;
-use dd_examples::{Outcome, random_vector};
+use dd_examples::Outcome;
 
 #[test]
 fn the_gmres_counts_are_within_three_of_table_7_1() -> Outcome {
@@ -86,9 +86,7 @@ fn the_stationary_counts_have_the_slopes_of_figure_7_1() -> Outcome {
 fn from_a_start_of_mean_zero_the_stationary_counts_are_those_of_section_7_1() -> Outcome {
     let square = Square::new(512, 4)?;
     for (is_optimized, published) in [(false, 140), (true, 25)] {
-        let count = square
-            .named(is_optimized, Levels::New)?
-            .count_from(random_vector)?;
+        let count = square.named(is_optimized, Levels::New)?.count()?;
         assert!(
             10 * count.abs_diff(published) <= published,
             "{count} for {published}"
@@ -106,6 +104,25 @@ fn the_best_robin_parameter_is_near_the_formula() -> Outcome {
             (0.7..1.2).contains(&(best(&points).0 / square.optimized(Levels::New)?)),
             "{points:?}"
         );
+    }
+    Ok(())
+}
+
+/// The radii are from SciPy.
+#[test]
+fn a_small_robin_parameter_makes_the_iteration_with_c1_diverge() -> Outcome {
+    let square = Square::new(64, 4)?;
+    for (p, expected) in [
+        (0.01, 171.6),
+        (0.1, 17.4),
+        (0.5, 3.59),
+        (1.0, 1.80),
+        (2.0, 0.82),
+    ] {
+        let mut method = square.method(p, Levels::Classical)?;
+        let radius = IterationOperator::of_method(&*method.operator, &mut *method.preconditioner)
+            .spectral_radius()?;
+        assert!((radius / expected - 1.0).abs() < 0.01, "p = {p}: {radius}");
     }
     Ok(())
 }

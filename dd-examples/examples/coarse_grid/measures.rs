@@ -1,7 +1,7 @@
 //! The paper's measures of an iteration. With f = 0 the iterate is the error.
 
 use dd_algebraic::*;
-use dd_examples::{Outcome, random_fractions};
+use dd_examples::{Outcome, random_fractions, random_vector};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -70,15 +70,10 @@ impl Method {
         })
     }
 
-    /// The stationary steps until the error is below the tolerance.
+    /// The stationary steps until the error is below the tolerance. The paper names no start, and its counts fit one of mean zero.
     pub fn count(&mut self) -> Outcome<usize> {
-        self.count_from(random_fractions)
-    }
-
-    /// The same from another start. The paper names none.
-    pub fn count_from(&mut self, start: Start) -> Outcome<usize> {
         let mut errors = self
-            .errors(start)
+            .errors(random_vector)
             .take(MOST_STEPS)
             .take_while(|&error| error < TOLERANCE.recip());
         Ok(1 + errors

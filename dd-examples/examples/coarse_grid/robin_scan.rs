@@ -35,7 +35,11 @@ pub fn figure_7_2(full: bool) -> Outcome {
     let mut figure = Figure::new(format!("Figure 7.2: h = 1/{n}"))
         .x_label("p")
         .y_label("ρ");
-    for (name, levels) in [("ORAS", Levels::One), ("ORAS2 c2", Levels::New)] {
+    for (name, levels) in [
+        ("ORAS", Levels::One),
+        ("ORAS2 c1", Levels::Classical),
+        ("ORAS2 c2", Levels::New),
+    ] {
         let (points, formula) = (
             scan(&square, levels, [0.005, 2.5], samples)?,
             square.optimized(levels)?,

@@ -24,6 +24,9 @@ const VANISHING: f64 = 1e-6;
 struct Defrosting<'a> {
     tub: &'a Tub,
     heat: Discretization<'a, f64>,
+    a: CsrMatrix<f64>,
+    /// The mass matrix, weighted by η.
+    mass: CsrMatrix<f64>,
     initial: Vec<f64>,
     b: Vec<f64>,
     with_fix: AugmentedSystem<f64>,
@@ -34,11 +37,14 @@ struct Defrosting<'a> {
 
 impl<'a> Defrosting<'a> {
     fn new(tub: &'a Tub) -> Outcome<Self> {
-        let heat = FiniteElements::new(&tub.mesh)
-            .diffusion("chicken", |_| CHICKEN)
-            .diffusion("water", |_| WATER)
-            .dirichlet(Region::All, |_| ROOM)
+        let conduction = || FiniteElements::new(&tub.mesh).dirichlet(Region::All, |_| ROOM);
+        // A time step solves (η − Δ) u = η u_old with η = 1/(D δt), so only the reaction jumps.
+        let heat = conduction()
+            .reaction("chicken", |_| 1.0 / (CHICKEN * TIME_STEP))
+            .reaction("water", |_| 1.0 / (WATER * TIME_STEP))
             .discretize()?;
+        let a = heat.system()?.0;
+        let mass = &a - conduction().discretize()?.system()?.0;
         let mut initial = vec![ROOM; tub.mesh.nodes().len()];
         for (cell, _) in tub
             .mesh
@@ -48,11 +54,9 @@ impl<'a> Defrosting<'a> {
         {
             cell.nodes.iter().for_each(|&node| initial[node] = FROZEN);
         }
-        let step = heat.backward_euler(TIME_STEP, &initial)?;
-        let ((a, b), mut pieces) = (
-            step.system()?,
-            step.neumann_subdomains(&tub.mesh.subdomain_cells(&tub.parts, 0)?)?,
-        );
+        let initial = heat.unknowns().restrict(&initial)?;
+        let b = step_rhs(&a, &mass, &initial);
+        let mut pieces = heat.neumann_subdomains(&tub.mesh.subdomain_cells(&tub.parts, 0)?)?;
         let h = (2.0 * WIDTH * HEIGHT / tub.mesh.cell_count() as f64).sqrt();
         apply_robin_parameters(&mut pieces, b.len(), h)?;
         let with_fix = robin_system(&a, &pieces, RobinWeights::new(1.0))?;
@@ -61,6 +65,8 @@ impl<'a> Defrosting<'a> {
         Ok(Self {
             tub,
             heat,
+            a,
+            mass,
             initial,
             b,
             with_fix,
@@ -99,16 +105,15 @@ impl<'a> Defrosting<'a> {
             TwoLagrange::new(&Serial, &self.with_fix)?,
             Krylov::default(),
         );
-        let (mut temperature, mut x) = (self.initial.clone(), vec![0.0; self.b.len()]);
+        let mut x = self.initial.clone();
         for _ in 0..minutes {
-            let b = self.heat.backward_euler(TIME_STEP, &temperature)?.rhs()?;
+            let b = step_rhs(&self.a, &self.mass, &x);
             let outcome = method.solve(&Serial, &mut gmres, &b, &mut x)?;
             if !outcome.converged() {
                 return Err(outcome.to_string().into());
             }
-            temperature = self.heat.unknowns().extend(&x)?;
         }
-        Ok(temperature)
+        Ok(self.heat.unknowns().extend(&x)?)
     }
 
     fn draw_maps(&self) -> Outcome {
@@ -138,7 +143,14 @@ impl<'a> Defrosting<'a> {
     }
 }
 
-/// Multiplies the interface masses by D p*, with the p* of eq. (33) for η = 1/(D δt). The paper has one
+/// The right-hand side of a step from the `old` temperature. What differs from the room's vanishes on the boundary.
+fn step_rhs(a: &CsrMatrix<f64>, mass: &CsrMatrix<f64>, old: &[f64]) -> Vec<f64> {
+    let room = DVector::repeat(old.len(), ROOM);
+    let b = a * &room + mass * (DVector::from_column_slice(old) - &room);
+    b.data.into()
+}
+
+/// Multiplies the interface masses by the p* of eq. (33) for η = 1/(D δt). The paper has one
 /// parameter for both sides of an interface, so on the skin they take their geometric mean.
 fn apply_robin_parameters(
     pieces: &mut [NeumannSubdomain<f64>],
@@ -153,7 +165,7 @@ fn apply_robin_parameters(
             (1, WATER)
         };
         let interface = Interface::new(1.0 / (diffusivity * TIME_STEP), PI / HEIGHT, h)?;
-        let parameter = diffusivity * interface.transmission(ClosedForm::ExactRobin)?.p();
+        let parameter = interface.transmission(ClosedForm::ExactRobin)?.p();
         piece
             .unknowns
             .iter()

@@ -1,6 +1,6 @@
 //! The options of a solver.
 
-use super::names::{Coarse, Method, Partitioner};
+use super::names::{Coarse, Condition, Method, Partitioner};
 use super::options::{Cut, Options, Space};
 use super::setup::Solver;
 use dd_algebraic::nalgebra::DMatrix;
@@ -154,6 +154,12 @@ impl<T: Scalar> SolverBuilder<T> {
     /// θ = p h for an optimized [`method`](Self::method): see [`AlgebraicRobin`].
     pub fn robin_parameter(mut self, theta: f64) -> Self {
         self.options.robin_parameter.set(theta);
+        self
+    }
+
+    /// The kind of condition of an optimized [`method`](Self::method). Its parameters come from the theory.
+    pub fn condition(mut self, condition: Condition) -> Self {
+        self.options.condition.set(condition);
         self
     }
 

@@ -27,7 +27,7 @@ mod solve;
 mod system;
 
 pub use builder::SolverBuilder;
-pub use names::{Coarse, Method, Partitioner, Phase};
+pub use names::{Coarse, Condition, Method, Partitioner, Phase};
 pub use report::{Level, Report, SolveError, Solved};
 pub use separable::SeparableSolver;
 pub use setup::Solver;

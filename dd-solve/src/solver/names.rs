@@ -28,6 +28,9 @@ pub enum Method {
     Aitken,
     /// The [sparse direct solver](dd_algebraic::SparseDirect) on the whole matrix. The iteration refines its solution.
     Direct,
+    /// ORAS with the [space of the cross points](Coarse::CrossPoints), and the Robin parameter that suits it (Dubois, Gander,
+    /// Loisel, St-Cyr and Szyld 2012).
+    Co0,
 }
 
 impl Method {
@@ -44,6 +47,7 @@ impl Method {
             Self::TwoLagrange => "2lm",
             Self::Aitken => "aitken",
             Self::Direct => "direct",
+            Self::Co0 => "co0",
         }
     }
 
@@ -54,6 +58,7 @@ impl Method {
             | Self::Oas
             | Self::TwoLagrange
             | Self::Aitken
+            | Self::Co0
             | Self::Direct => Sweep::RESTRICTED_ADDITIVE,
             Self::Soras => Sweep::SYMMETRIC_ADDITIVE,
             Self::As => Sweep::ADDITIVE,
@@ -94,6 +99,18 @@ pub enum Coarse {
     Spectral,
     /// The given near-null vectors themselves.
     Vectors,
+    /// A harmonic function for each subdomain and each cross point at which it ends.
+    CrossPoints,
+}
+
+/// The transmission condition of an optimized [`Method`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Condition {
+    /// ∂u/∂n + p u. It is the default.
+    Robin,
+    /// ∂u/∂n + p u − q ∂²u/∂τ², for a scalar problem on subdomains that overlap.
+    SecondOrder,
 }
 
 /// What cuts the matrix into a given number of parts.

@@ -1,7 +1,7 @@
 //! What the user has chosen, and which of it was used.
 
 use super::limits::{Limits, SparseSolver};
-use super::names::{Coarse, Method, Partitioner};
+use super::names::{Coarse, Condition, Method, Partitioner};
 use dd_algebraic::nalgebra::DMatrix;
 use dd_algebraic::*;
 use std::sync::Arc;
@@ -104,6 +104,7 @@ pub(super) struct Options<T: Scalar> {
     pub local_problem: Given<LocalProblem<T>>,
     pub splitting: Given<Factory<Subdomains<T>, AugmentedSystem<T>>>,
     pub robin_parameter: Given<f64>,
+    pub condition: Given<Condition>,
     pub precision: Given<Precision>,
     pub space: Given<Space<T>>,
     pub correction: Given<Correction>,
@@ -263,6 +264,11 @@ impl<T: Scalar> Options<T> {
                 self.robin_parameter.is_unused(),
                 "the Robin parameter",
                 "an optimized method with subdomains",
+            ),
+            (
+                self.condition.is_unused(),
+                "the kind of condition",
+                "an optimized method on subdomains that overlap",
             ),
             (
                 self.precision.is_unused(),

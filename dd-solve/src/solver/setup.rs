@@ -5,9 +5,9 @@ use super::diagnosis::has_saddle;
 use super::journal::Journal;
 use super::learning::slow_modes;
 use super::limits::Guard;
-use super::names::{Method, Phase};
+use super::names::{Coarse, Method, Phase};
 use super::null_space;
-use super::options::Options;
+use super::options::{Options, Space};
 use super::recipes::{self, Built, Context, Learning, Plan, Recipe, Reusable};
 use super::report::{Description, Level};
 use super::system::{Entries, Nullity, System};
@@ -61,6 +61,10 @@ impl<T: Scalar> Solver<T> {
         if options.method() == Method::Aitken {
             // The learnt basis takes the place of a Krylov method, and the report must say so.
             options.krylov = options.krylov.with_method(KrylovMethod::Richardson);
+        }
+        if options.method() == Method::Co0 && !options.space.is_given() {
+            options.space.set(Space::Named(Coarse::CrossPoints));
+            options.space.used();
         }
         if let Some(operator) = &operator {
             operator.check_communicator(comm)?;

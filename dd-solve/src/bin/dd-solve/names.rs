@@ -1,7 +1,7 @@
 //! The library's choices as words on the command line.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use dd_solve::{Coarse, Method, Partitioner};
+use dd_solve::{Coarse, Condition, Method, Partitioner};
 
 /// Each choice with its word and its help.
 type Names<V> = &'static [(V, &'static str, &'static str)];
@@ -32,6 +32,10 @@ pub const METHODS: Names<Method> = &[
         Method::Aitken,
         "Aitken–Schwarz: direct for a model, and else in a basis learnt from the traces",
     ),
+    method(
+        Method::Co0,
+        "ORAS with the coarse space of the cross points",
+    ),
     method(Method::Direct, "The sparse direct solver"),
 ];
 
@@ -58,6 +62,11 @@ pub const COARSE_SPACES: Names<Coarse> = &[
         "The same from the vertices only",
     ),
     (
+        Coarse::CrossPoints,
+        "cross-points",
+        "A harmonic function for each subdomain and cross point",
+    ),
+    (
         Coarse::Geneo,
         "geneo",
         "Local eigenvectors of a mesh's Neumann matrices",
@@ -71,6 +80,19 @@ pub const COARSE_SPACES: Names<Coarse> = &[
         Coarse::Vectors,
         "vectors",
         "The given near-null vectors themselves",
+    ),
+];
+
+pub const CONDITIONS: Names<Condition> = &[
+    (
+        Condition::Robin,
+        "robin",
+        "The flux plus a multiple of the value; the default",
+    ),
+    (
+        Condition::SecondOrder,
+        "second-order",
+        "With a second derivative along the interface too",
     ),
 ];
 

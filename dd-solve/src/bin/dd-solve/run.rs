@@ -32,6 +32,7 @@ pub fn builder<T: Scalar>(options: &Options) -> SolverBuilder<T> {
         partitioner,
         overlap,
         coarse,
+        condition,
         robin_parameter,
         restart,
         max_memory

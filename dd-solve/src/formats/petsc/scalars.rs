@@ -51,17 +51,17 @@ impl Typing {
         let mut candidates: Vec<_> = types.iter().map(|&scalar| (scalar, Vec::new())).collect();
         let sample = stream.source.peek(CHUNK_BYTES as usize)?.to_vec();
         // Values that start the list are the same bytes in any type, so only the widest collects them.
-let leading = match kept {
-[only] if only.start == 0 => Some(only.end),
-_ => None,
-};
-let mut offset = 0;
+        let leading = match kept {
+            [only] if only.start == 0 => Some(only.end),
+            _ => None,
+        };
+        let mut offset = 0;
         while let Some(&(scalar, _)) = candidates.first() {
             let end = count.saturating_mul(scalar.bytes());
             while offset < end {
                 let chunk = stream.bytes((end - offset).min(CHUNK_BYTES), "the values")?;
                 let skipped = leading.map_or(0, |_| candidates.len() - 1);
-for (scalar, bytes) in &mut candidates[skipped..] {
+                for (scalar, bytes) in &mut candidates[skipped..] {
                     collect(chunk, offset, kept, scalar.bytes(), bytes);
                 }
                 offset += chunk.len() as u64;
@@ -75,10 +75,10 @@ for (scalar, bytes) in &mut candidates[skipped..] {
                 *self = evident_type(scalar, sample).map_or(Self::Assumed(scalar), Self::Inferred);
             }
             if let (Some(values), Some((_, widest))) = (leading, candidates.pop()) {
-bytes = widest;
-bytes.truncate((values * scalar.bytes()) as usize);
-}
-return Ok(bytes);
+                bytes = widest;
+                bytes.truncate((values * scalar.bytes()) as usize);
+            }
+            return Ok(bytes);
         }
         let cause = "the values fit neither single, double nor quadruple precision";
         Err(Fault::new(cause, EXPORT_AGAIN).at(stream.source.next_byte()))

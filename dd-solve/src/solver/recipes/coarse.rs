@@ -155,6 +155,9 @@ fn chosen_space<T: Scalar>(
         Space::Named(Coarse::ReducedGdsw) => {
             Arc::new(Gdsw::reduced().with_near_null_space(modes(context)))
         }
+        Space::Named(Coarse::CrossPoints) => {
+            Arc::new(CrossPointSpace::default().with_near_null_space(modes(context)))
+        }
         Space::Named(Coarse::Spectral) => Arc::new(GenEo::algebraic()),
         Space::Named(Coarse::Geneo) => {
             let Some(neumann) = context.neumann(fine)? else {

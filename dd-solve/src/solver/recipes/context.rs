@@ -4,17 +4,11 @@ use super::plan::Plan;
 use crate::solver::journal::Journal;
 use crate::solver::limits::{Guard, SparseSolver};
 use crate::solver::names::{Coarse, Phase};
-use crate::solver::options::{Cut, Options, Space, SparseCondition};
+use crate::solver::options::{Cut, Options, Space};
 use crate::solver::report::Description;
 use crate::solver::system::System;
 use dd_algebraic::*;
 use std::sync::Arc;
-
-/// The θ of an optimized method under the automatic coarse space.
-const THETA_WITH_RICH_SPACE: f64 = 0.7;
-const THETA_WITH_SMALL_SPACE: f64 = 0.5;
-/// A symmetrized sequential sweep is definite if each 2 Ã_j − A_j is, which takes θ > ½.
-const THETA_FOR_SEQUENTIAL_CG: f64 = 0.7;
 
 pub struct Context<'a, T: Scalar> {
     pub comm: &'a dyn Communicator,
@@ -91,28 +85,6 @@ impl<T: Scalar> Context<'_, T> {
             );
         }
         Subdomains::new(self.comm, matrix?, restriction)
-    }
-
-    /// The finest level's condition, for a sweep in this `order`.
-    pub fn transmission(&self, order: Order) -> Result<SparseCondition<T>, Error> {
-        let Self { options, plan, .. } = self;
-        if let Some(given) = options.transmission.used() {
-            return Ok(given.clone());
-        } else if !(options.is_robin() && plan.with_robin) {
-            return Ok(Arc::new(Dirichlet));
-        } else if let Some(&theta) = options.robin_parameter.used() {
-            return Ok(Arc::new(AlgebraicRobin::new(theta)));
-        }
-        let robin = if options.needs_symmetry() && order != Order::Parallel {
-            AlgebraicRobin::new(THETA_FOR_SEQUENTIAL_CG)
-        } else if !plan.with_coarse {
-            AlgebraicRobin::default()
-        } else if options.space.is_given() {
-            AlgebraicRobin::new(THETA_WITH_SMALL_SPACE)
-        } else {
-            AlgebraicRobin::new(THETA_WITH_RICH_SPACE)
-        };
-        Ok(Arc::new(robin.absorbing(self.comm, self.system.matrix()?)))
     }
 
     /// The finest level's local solver.

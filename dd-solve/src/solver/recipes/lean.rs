@@ -68,8 +68,12 @@ fn coarsening<T: Scalar>(
     let matrix = context.system.matrix()?;
     let mut levels = Coarsening::new(matrix.clone());
     let has_flow = matrix.symmetry(comm) == Symmetry::General && !is_mirrored(comm, matrix);
-    let size = if has_flow { AGGREGATE_IN_FLOW } else { AGGREGATE };
-let mut earlier = earlier.into_iter();
+    let size = if has_flow {
+        AGGREGATE_IN_FLOW
+    } else {
+        AGGREGATE
+    };
+    let mut earlier = earlier.into_iter();
     while levels.coarsest().total_rows() > FEWEST_ROWS * comm.size() {
         context.begin(Phase::Partition);
         let fine = levels.coarsest();

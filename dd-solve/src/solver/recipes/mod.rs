@@ -4,6 +4,7 @@ mod bordered;
 mod build;
 mod built;
 mod coarse;
+mod condition;
 mod context;
 pub(super) mod cost;
 mod direct;

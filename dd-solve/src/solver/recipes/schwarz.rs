@@ -2,7 +2,7 @@
 
 use super::built::{Built, Reusable};
 use super::context::{Context, not_symmetric};
-use super::{coarse, direct};
+use super::{coarse, condition, direct};
 use crate::solver::names::Phase;
 use crate::solver::report::Level;
 use dd_algebraic::*;
@@ -113,7 +113,7 @@ fn sweep<T: Scalar>(context: &mut Context<T>) -> Result<Schwarz<T>, Error> {
     let problem = match options.local_problem.used() {
         Some(problem) => problem.clone(),
         None => LocalProblem::new(
-            context.transmission(sweep.order)?,
+            condition::transmission(context, &subdomains, sweep.order)?,
             context.local_solver(plan.precision),
         ),
     };

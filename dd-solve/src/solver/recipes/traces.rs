@@ -2,7 +2,7 @@
 
 use super::built::Built;
 use super::context::{Context, not_symmetric};
-use super::{coarse, direct};
+use super::{coarse, condition, direct};
 use crate::solver::names::{Method, Phase};
 use crate::solver::report::Level;
 use dd_algebraic::*;
@@ -114,7 +114,7 @@ fn augmented_system<T: Scalar>(
         level.transmission = format!("Robin (θ = {theta:.3}, three-quarters rule at cross points)");
         system
     } else {
-        let condition = context.transmission(Order::Parallel)?;
+        let condition = condition::transmission(context, subdomains, Order::Parallel)?;
         let splitting = SparseSplitting::derived(comm, subdomains, &condition, Reads::Owner)?;
         level.transmission = condition.name();
         AugmentedSystem::new(

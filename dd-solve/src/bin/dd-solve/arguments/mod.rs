@@ -8,10 +8,10 @@ pub use matrix::MatrixArguments;
 pub use mesh::{Diffusion, MeshArguments, Stress};
 pub use setting::{Formulas, Material, Setting};
 
-use crate::names::{COARSE_SPACES, METHODS, PARTITIONERS, one_of};
+use crate::names::{COARSE_SPACES, CONDITIONS, METHODS, PARTITIONERS, one_of};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
-use dd_solve::{Coarse, GmresVariant, KrylovMethod, Method, Partitioner};
+use dd_solve::{Coarse, Condition, GmresVariant, KrylovMethod, Method, Partitioner};
 use std::path::PathBuf;
 
 pub const STANDARD_OUTPUT: &str = "/dev/stdout";
@@ -179,6 +179,9 @@ pub struct Options {
     /// The coarse space [default: auto]
     #[arg(long, help_heading = "Method", value_parser = one_of(COARSE_SPACES))]
     pub coarse: Option<Coarse>,
+    /// The condition of an optimized method [default: robin]
+    #[arg(long = "transmission", value_name = "CONDITION", help_heading = "Method", value_parser = one_of(CONDITIONS))]
+    pub condition: Option<Condition>,
     /// The Robin parameter times the mesh size, in place of the automatic one: 0 is Neumann, 1 Dirichlet
     #[arg(long, value_name = "THETA", help_heading = "Method")]
     pub robin_parameter: Option<f64>,
