@@ -250,15 +250,15 @@ pub fn figure_9() -> Outcome {
 }
 
 #[test]
-fn the_overset_solution_is_reached_within_five_cycles() -> Outcome {
+fn the_overset_solution_is_reached_within_two_cycles() -> Outcome {
     let Histories {
         plain,
         accelerated,
         discretization,
     } = histories()?;
-    let found = after(&accelerated, 5 * CYCLE);
+    let [found, later] = [2, 5].map(|cycles| after(&accelerated, cycles * CYCLE));
     assert!(
-        discretization < 2e-2 && found < discretization && found < after(&plain, 5 * CYCLE) / 100.0
+        discretization < 2e-2 && found < discretization && later < after(&plain, 5 * CYCLE) / 100.0
     );
     Ok(())
 }

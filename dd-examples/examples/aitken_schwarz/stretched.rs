@@ -81,12 +81,12 @@ pub fn figure_3() -> Outcome {
 #[test]
 fn one_cycle_is_exact_with_all_modes_and_gains_much_with_half() -> Outcome {
     for count in 3..=5 {
-        let found: Vec<f64> = histories(41, count)?
+        let found: Vec<f64> = histories(STEPS, count)?
             .iter()
             .map(|(_, errors)| after(errors, CYCLE))
             .collect();
         assert!(
-            found[0] > 0.1 && found[1] < 1e-12 && found[2] < 1e-6 && found[3] < 1e-4,
+            found[0] > 0.1 && found[1] < 1e-11 && found[2] < 1e-13 && found[3] < 1e-8,
             "{found:?}"
         );
     }

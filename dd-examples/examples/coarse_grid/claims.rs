@@ -6,7 +6,7 @@ use crate::overlapping::{Levels, Square};
 use crate::robin_scan::{best, scan};
 use crate::tables::{Iteration, METHODS, TABLE_7_1, TABLE_7_2, strip_counts, weak_scaling};
 use dd_algebraic::IterationOperator;
-use dd_examples::Outcome;
+use dd_examples::{Outcome, random_vector};
 
 #[test]
 fn the_gmres_counts_are_within_three_of_table_7_1() -> Outcome {
@@ -86,7 +86,29 @@ fn the_stationary_counts_have_the_slopes_of_figure_7_1() -> Outcome {
 fn from_a_start_of_mean_zero_the_stationary_counts_are_those_of_section_7_1() -> Outcome {
     let square = Square::new(512, 4)?;
     for (is_optimized, published) in [(false, 140), (true, 25)] {
-        let count = square.named(is_optimized, Levels::New)?.count()?;
+        let count = square
+            .named(is_optimized, Levels::New)?
+            .count_from(random_vector)?;
+        assert!(
+            10 * count.abs_diff(published) <= published,
+            "{count} for {published}"
+        );
+    }
+    Ok(())
+}
+
+#[test]
+#[ignore = "it takes minutes"]
+fn from_a_start_of_mean_zero_ras2_has_the_published_counts_within_a_tenth() -> Outcome {
+    for (n, per_side, levels, published) in [
+        (512, 4, Levels::Classical, 674),
+        (512, 2, Levels::New, 243),
+        (1024, 4, Levels::New, 250),
+    ] {
+        let count = Square::new(n, per_side)?
+            .named(false, levels)?
+            .count_from(random_vector)?;
+        println!("{count} [{published}]");
         assert!(
             10 * count.abs_diff(published) <= published,
             "{count} for {published}"

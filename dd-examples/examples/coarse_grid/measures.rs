@@ -1,7 +1,7 @@
 //! The paper's measures of an iteration. With f = 0 the iterate is the error.
 
 use dd_algebraic::*;
-use dd_examples::{Outcome, random_fractions, random_vector};
+use dd_examples::{Outcome, random_fractions};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -70,10 +70,15 @@ impl Method {
         })
     }
 
-    /// The stationary steps until the error is below the tolerance. The paper names no start, and its counts fit one of mean zero.
+    /// The stationary steps until the error is below the tolerance.
     pub fn count(&mut self) -> Outcome<usize> {
+        self.count_from(random_fractions)
+    }
+
+    /// The same from another start. The paper names none.
+    pub fn count_from(&mut self, start: Start) -> Outcome<usize> {
         let mut errors = self
-            .errors(random_vector)
+            .errors(start)
             .take(MOST_STEPS)
             .take_while(|&error| error < TOLERANCE.recip());
         Ok(1 + errors

@@ -393,6 +393,28 @@ fn as_in_table_2_the_robin_iteration_overtakes_the_classical_one_at_level_2() ->
     Ok(())
 }
 
+/// The factors are from SciPy.
+#[test]
+fn the_robin_factors_are_the_reference_ones_and_gmres_follows_table_4() -> Outcome {
+    for (level, expected) in [0.572, 0.690, 0.784, 0.846, 0.889].into_iter().enumerate() {
+        let tub = Tub::at_level(level)?;
+        let Defrosting { with_fix, b, .. } = &Defrosting::new(&tub)?;
+        let factor = mean_factor(&robin_residuals(with_fix, b, 80)?, 1);
+        assert!((factor - expected).abs() < 0.005, "level {level}: {factor}");
+        let found = gmres_residuals(with_fix, b)?
+            .into_iter()
+            .step_by(STRIDE)
+            .skip(1);
+        for (found, published) in found.zip(TABLE_4[level][0]) {
+            assert!(
+                (found / published).ln().abs() < 5.5f64.ln(),
+                "level {level}: {found:e} for {published:e}"
+            );
+        }
+    }
+    Ok(())
+}
+
 #[test]
 fn a_time_step_on_the_traces_is_the_direct_one() -> Outcome {
     let tub = Tub::at_level(1)?;

@@ -61,21 +61,32 @@ fn figure_4_5_is_flat_only_if_eta_follows_the_rule() -> Outcome {
 }
 
 #[test]
-fn tables_8_2_and_8_3_are_met() -> Outcome {
-    for (degree, c, published) in [(8, 2.0, 17), (8, 2.5, 15), (8, 3.0, 15), (16, 2.5, 31)] {
-        let count = strips_count(degree, c, CoarseResidual::OfGluedIterate)?;
-        assert!(
-            count.abs_diff(published) <= 3,
-            "N = {degree}, c = {c}: {count}"
-        );
+fn table_8_2_is_met_within_three() -> Outcome {
+    for (c, published) in [
+        (2.0, [17, 21, 25, 30, 34, 38]),
+        (2.5, [15, 19, 25, 26, 31, 34]),
+        (3.0, [15, 19, 25, 29, 35, 37]),
+    ] {
+        for (degree, published) in (8..).step_by(2).zip(published) {
+            let count = strips_count(degree, c, CoarseResidual::OfGluedIterate)?;
+            assert!(
+                count.abs_diff(published) <= 3,
+                "N = {degree}, c = {c}: {count}"
+            );
+        }
     }
+    Ok(())
+}
+
+#[test]
+fn table_8_3_levels_off_sooner_and_lower_than_published() -> Outcome {
     let [few, more, most] = [
         periodic_square_count(2)?,
         periodic_square_count(4)?,
         periodic_square_count(8)?,
     ];
     assert!(
-        few <= 24 && more <= 31 && most <= more + 1,
+        few <= 24 && more <= 26 && most <= more + 1,
         "{few} {more} {most}"
     );
     Ok(())

@@ -11,6 +11,7 @@ mod lean;
 mod lean_parts;
 mod lean_systems;
 mod nesting;
+mod optimized;
 mod options;
 mod promises;
 mod saddles;

@@ -9,7 +9,7 @@ use crate::{output, progress, run};
 use dd_solve::algebraic::Communicator;
 use dd_solve::discretizations::{Axis, FiniteDifferences, Grid};
 use dd_solve::nalgebra::DMatrix;
-use dd_solve::{Error, Method};
+use dd_solve::{Error, Method, Partition};
 
 /// Local indices are 32-bit.
 const MOST_UNKNOWNS: usize = i32::MAX as usize;
@@ -77,6 +77,18 @@ pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool
         ),
         other => other,
     };
+    let mut builder = run::builder(options);
+    if options.method == Some(Method::Co0)
+        && options.partitioner.is_none()
+        && comm.size() == 1
+        && width == 1
+    {
+        // On equal boxes its coarse space is the paper's.
+        if let Some(side) = (1..=size).find(|side| Some(side.pow(dimension)) == options.parts) {
+            let boxes = problem.lattice().boxes(&vec![side; dimension as usize])?;
+            builder = builder.partition(Partition::new(&boxes.owners()));
+        }
+    }
     let system = run::System {
         shares,
         rows,
@@ -85,10 +97,7 @@ pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool
         placement,
         factors,
     };
-    output::finish_with_vectors(
-        options,
-        &run::solve(options, run::builder(options), system)?,
-    )
+    output::finish_with_vectors(options, &run::solve(options, builder, system)?)
 }
 
 /// Refuses a size at which the system would kill the process.
