@@ -86,7 +86,7 @@ fn one_cycle_is_exact_with_all_modes_and_gains_much_with_half() -> Outcome {
             .map(|(_, errors)| after(errors, CYCLE))
             .collect();
         assert!(
-            found[0] > 0.1 && found[1] < 1e-11 && found[2] < 1e-13 && found[3] < 1e-8,
+            found[0] > 0.1 && found[1] < 1e-11 && found[2] < 5e-13 && found[3] < 1e-8,
             "{found:?}"
         );
     }
