@@ -46,9 +46,10 @@ pub use study::IterationOperator;
 pub use sweep::{
     Extension, Factorization, Jacobi, LocalProblem, OneByOne, Order, Repeated, Schwarz, Sweep,
 };
-pub use trace::{CoarseResidual, SubdomainIteration, TwoLagrange};
+pub use trace::{CoarseResidual, Relaxed, SubdomainIteration, TwoLagrange};
 pub use transmission::{
-    AlgebraicRobin, Dirichlet, GivenOperators, InterfaceBlocks, Robin, SecondOrder,
+    AlgebraicRobin, Dirichlet, GivenOperators, InterfaceBlocks, Robin, SecondOrder, SelfTuning,
+    Tuning,
 };
 
 pub use dd_kernels::{Fill, SparseDirect};

@@ -4,7 +4,7 @@
 use dd_algebraic::Serial;
 use dd_examples::sphere::{
     Atmosphere, Climate, DAY, Dynamics, Leapfrog, MapGrid, Method, Run, State, ZonalMeans, earth,
-    launch, print_step_costs,
+    figure_4_7, launch, print_step_costs,
 };
 use dd_examples::{Outcome, figure_path};
 use dd_solve::plot::FieldMap;
@@ -152,6 +152,7 @@ fn simulate() -> Outcome {
     figure_4_6(&model, &grid, &end, run.days)?;
     model.write_vtu(&end, &figure_path(EXAMPLE, "atmosphere.vtu")?)?;
     print_step_costs(&model, &end, run.step(), &[Method::ONE_LEVEL])?;
+    figure_4_7(run)?.save(figure_path(EXAMPLE, "figure_4_7.svg")?)?;
     println!("\nThe maps and atmosphere.vtu are in figures/{EXAMPLE}.");
     Ok(())
 }

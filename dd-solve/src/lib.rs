@@ -4,11 +4,12 @@ pub mod formats;
 #[cfg(feature = "plot")]
 pub mod plot;
 mod solver;
+pub mod spectral;
 
 pub use formats::read_matrix;
 pub use solver::{
-    Coarse, Condition, Level, Method, Partitioner, Phase, Report, SeparableSolver, SolveError,
-    Solved, Solver, SolverBuilder,
+    Coarse, Condition, Level, Method, Parameters, Partitioner, Phase, Report, SeparableSolver,
+    SolveError, Solved, Solver, SolverBuilder,
 };
 
 pub use dd_algebraic as algebraic;

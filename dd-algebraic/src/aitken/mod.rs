@@ -6,7 +6,7 @@
 //! | the sweep, a [`TraceOperator`](crate::TraceOperator) | [`Strips::sweep`] for a matrix and any condition; with no matrix [`PatchSweep`] or [`ClosureSweep`] |
 //! | a `PatchSweep`'s subdomains | [`LinearPatch`], [`NewtonPatch`], or your own [`Patch`] |
 //! | the modes, a [`TraceBasis`](crate::TraceBasis) | [`ModalBasis`], [`LearntBasis`], placed by [`TraceBases`] |
-//! | the [`Extrapolation`] | [`ModalInverse`], [`ModalFit`], [`LearntAitken`] |
+//! | the [`Extrapolation`] | [`ModalInverse`], [`ModalFit`], [`ModalBlocks`], [`LearntAitken`] |
 //! | the iteration | [`Steffensen`], or your own loop |
 //! | all in one, for a [`SeparableOperator`] | [`AitkenDirect`] |
 //!
@@ -40,7 +40,7 @@ mod steffensen;
 mod sweeps;
 
 pub use learnt::LearntAitken;
-pub use modes::{LearntBasis, ModalBasis, ModalFit, ModalInverse, TraceBases};
+pub use modes::{LearntBasis, ModalBasis, ModalBlocks, ModalFit, ModalInverse, TraceBases};
 pub use separable::{AitkenDirect, SeparableOperator};
 pub use steffensen::{Extrapolation, Steffensen};
 pub use sweeps::{

@@ -61,6 +61,13 @@ impl Gram {
     }
 }
 
+/// An orthonormal basis of the span of the columns of `vectors`.
+pub(crate) fn independent<T: Scalar>(vectors: DMatrix<T>) -> DMatrix<T> {
+    let mut gram = Gram::zeros(vectors.ncols());
+    (0..vectors.nrows()).for_each(|row| gram.add_row(&vectors, row, 1.0));
+    vectors * gram.orthonormalizer::<T>()
+}
+
 /// The vectors on all of this process's places, or by default the constants. Each vector is scaled
 /// to entries of about 1, so that its squares stay in range.
 pub(super) fn on_places<T: Scalar>(

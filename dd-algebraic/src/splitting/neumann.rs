@@ -1,7 +1,7 @@
 //! Each subdomain's own share of the matrix.
 
 use crate::decomposition::Subdomains;
-use crate::distributed::{NEUMANN_MATRIX, check_operator};
+use crate::distributed::{MATRIX, NEUMANN_MATRIX, check_operator};
 use dd_kernels::{parallel, scrambled};
 use dd_traits::{Communicator, CsrMatrix, Error, Scalar};
 
@@ -10,7 +10,16 @@ use dd_traits::{Communicator, CsrMatrix, Error, Scalar};
 #[derive(Clone, Debug)]
 pub struct NeumannMatrices<T> {
     pub(super) matrices: Vec<CsrMatrix<T>>,
-    pub(super) masses: Option<Vec<Vec<f64>>>,
+    pub(super) masses: Masses,
+    pub(super) terms: Option<Vec<CsrMatrix<T>>>,
+}
+
+/// What a Robin parameter is multiplied by, for each subdomain and unknown.
+#[derive(Clone, Debug)]
+pub(super) enum Masses {
+    Given(Vec<Vec<f64>>),
+    /// Half of the neighbours' part of the diagonal, times any factors.
+    Algebraic(Option<Vec<Vec<f64>>>),
 }
 
 impl<T: Scalar> NeumannMatrices<T> {
@@ -20,7 +29,8 @@ impl<T: Scalar> NeumannMatrices<T> {
         let (matrices, masses) = subdomains.into_iter().unzip();
         Self {
             matrices,
-            masses: Some(masses),
+            masses: Masses::Given(masses),
+            terms: None,
         }
     }
 
@@ -30,7 +40,47 @@ impl<T: Scalar> NeumannMatrices<T> {
     pub fn without_masses(matrices: Vec<CsrMatrix<T>>) -> Self {
         Self {
             matrices,
-            masses: None,
+            masses: Masses::Algebraic(None),
+            terms: None,
+        }
+    }
+
+    /// Lets θ follow the mesh size, which each subdomain's lumped interface `masses` m tell in so many `dimensions` d.
+    ///
+    /// The best p grows like 1/√h. So θ, as for [`without_masses`](Self::without_masses), is multiplied by
+    /// (m / m̄)^(1/(2d − 2)), where m̄ is the geometric mean over the subdomain's interface.
+    pub fn graded_by(self, masses: &[Vec<f64>], dimensions: usize) -> Self {
+        let power = 0.5 / (dimensions.max(2) - 1) as f64;
+        let factors = |masses: &Vec<f64>| {
+            let logarithms = masses
+                .iter()
+                .filter(|&&mass| mass > 0.0)
+                .map(|mass| mass.ln());
+            let mean = (logarithms.clone().sum::<f64>() / logarithms.count() as f64).exp();
+            // Where subdomains meet in a point alone, there is no mass.
+            masses
+                .iter()
+                .map(|&mass| {
+                    if mass <= 0.0 {
+                        1.0
+                    } else {
+                        (mass / mean).powf(power)
+                    }
+                })
+                .collect()
+        };
+        Self {
+            masses: Masses::Algebraic(Some(masses.iter().map(factors).collect())),
+            ..self
+        }
+    }
+
+    /// Adds a matrix to each subdomain's interface term L_j, such as p times the consistent interface mass, or q times the
+    /// stiffness along the interface. Its entries must lie between shared unknowns.
+    pub fn with_interface_terms(self, terms: Vec<CsrMatrix<T>>) -> Self {
+        Self {
+            terms: Some(terms),
+            ..self
         }
     }
 
@@ -160,22 +210,52 @@ impl<T: Scalar> NeumannMatrices<T> {
         !comm.any(matrix.diagonal().into_iter().enumerate().any(misses))
     }
 
-    pub(super) fn check(&self, subdomains: &Subdomains<T>) -> Result<(), Error> {
-        let count = self.matrices.len();
-        Error::check_length("the list of Neumann matrices", subdomains.count(), count)?;
-        for (j, matrix) in self.matrices.iter().enumerate() {
+    pub(crate) fn check(&self, subdomains: &Subdomains<T>) -> Result<(), Error> {
+        let count = subdomains.count();
+        let masses = match &self.masses {
+            Masses::Given(masses) => Some(masses),
+            Masses::Algebraic(factors) => factors.as_ref(),
+        };
+        Error::check_length("the list of Neumann matrices", count, self.matrices.len())?;
+        Error::check_length(
+            "the list of interface masses",
+            count,
+            masses.map_or(count, Vec::len),
+        )?;
+        Error::check_length(
+            "the list of interface terms",
+            count,
+            self.terms.as_ref().map_or(count, Vec::len),
+        )?;
+        let check = |j: usize| {
             let size = subdomains.size(j);
-            let masses = self.masses.as_ref().map_or(Ok(()), |masses| {
+            check_operator(NEUMANN_MATRIX, &self.matrices[j], size)?;
+            masses.map_or(Ok(()), |masses| {
                 Error::check_vector("the interface mass", size, &masses[j])
-            });
-            check_operator(NEUMANN_MATRIX, matrix, size)
-                .and(masses)
-                .map_err(|error| Error::InSubdomain {
-                    subdomain: subdomains.numbers().start + j,
-                    error: Box::new(error),
-                })?;
-        }
-        Ok(())
+            })?;
+            let Some(terms) = &self.terms else {
+                return Ok(());
+            };
+            check_operator(MATRIX, &terms[j], size)?;
+            let is_shared =
+                |i: usize| subdomains.holders(subdomains.places(j)[i] as usize).len() > 1;
+            match terms[j]
+                .triplet_iter()
+                .find(|&(i, k, &value)| value != T::ZERO && !(is_shared(i) && is_shared(k)))
+            {
+                Some((i, k, _)) => Err(Error::invalid(
+                    "interface term",
+                    format!("its entry ({i}, {k}) does not lie between shared unknowns"),
+                )),
+                None => Ok(()),
+            }
+        };
+        (0..count).try_for_each(|j| {
+            check(j).map_err(|error| Error::InSubdomain {
+                subdomain: subdomains.numbers().start + j,
+                error: Box::new(error),
+            })
+        })
     }
 }
 

@@ -1,7 +1,8 @@
 //! Robin parameters for faces, edges and corners.
 
+use super::neumann::{Masses, NeumannMatrices};
 use crate::decomposition::Subdomains;
-use dd_traits::{CsrMatrix, InterfaceKind, Scalar};
+use dd_traits::{InterfaceKind, Scalar};
 
 /// The share of the global diagonal that a subdomain's diagonal must reach at a cross point.
 const LEAST_DIAGONAL_SHARE: f64 = 0.75;
@@ -59,17 +60,17 @@ impl<T: Scalar> RobinWeights<T> {
             .all(|p| p.is_finite())
     }
 
-    /// The diagonal of L_j, given A_j, and the diagonal of A by place.
+    /// The diagonal of L_j with that of any given term, from the `global` diagonal of A by place.
     pub(super) fn diagonal(
         &self,
         subdomains: &Subdomains<T>,
         j: usize,
-        masses: Option<&[f64]>,
-        matrix: &CsrMatrix<T>,
+        neumann: &NeumannMatrices<T>,
         global: &[T],
     ) -> Vec<T> {
         let subdomain = subdomains.subdomain(j);
         let places = subdomains.places(j);
+        let matrix = &neumann.matrices[j];
         let weight = |i: usize| {
             let given = match subdomain.part_of(i).map(|part| part.kind) {
                 None => Some(T::ZERO),
@@ -79,11 +80,16 @@ impl<T: Scalar> RobinWeights<T> {
             };
             let own = matrix.index_entry(i, i).into_value();
             let whole = global[places[i] as usize];
-            let mass = masses.map_or_else(
-                || algebraic_mass(matrix.row(i).values(), own, whole),
-                |masses| T::of(masses[i]),
-            );
-            let weight = given.unwrap_or(self.faces) * mass;
+            let mass = match &neumann.masses {
+                Masses::Given(masses) => T::of(masses[j][i]),
+                Masses::Algebraic(factors) => algebraic_mass(matrix.row(i).values(), own, whole)
+                    .times(factors.as_ref().map_or(1.0, |factors| factors[j][i])),
+            };
+            let term = neumann
+                .terms
+                .as_ref()
+                .map_or(T::ZERO, |terms| terms[j].index_entry(i, i).into_value());
+            let weight = given.unwrap_or(self.faces) * mass + term;
             let missing = LEAST_DIAGONAL_SHARE - ((own + weight) * whole.reciprocal()).re();
             if given.is_none() && missing > 0.0 && missing.is_finite() {
                 weight + whole.times(missing)

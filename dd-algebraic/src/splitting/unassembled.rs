@@ -15,6 +15,8 @@ impl<T: Scalar> SparseSplitting<T> {
     /// Ã_j = A_j + L_j and B̃_jk = L_j R_j R̃_kᵀ − R_j R_kᵀ A_k, where R̃_k has the weight 1/(d − 1) at an
     /// unknown that d subdomains hold: Gander and Kwok (2012), eq. (4). The operator may be matrix-free.
     ///
+    /// L_j is the diagonal of the `weights`, plus any [given term](NeumannMatrices::with_interface_terms).
+    ///
     /// # Errors
     /// If the matrices or masses do not fit the subdomains, a value is not finite, or all the
     /// weights at a shared unknown are 0.
@@ -37,43 +39,50 @@ impl<T: Scalar> SparseSplitting<T> {
         let diagonals: Vec<Vec<T>> =
             parallel::map(neumann.matrices.len(), |j| diagonal(&neumann.matrices[j]));
         let global = subdomains.summed(comm, diagonals.iter().flatten().copied());
-        let robin_diagonal = |j: usize| {
-            let masses = neumann.masses.as_ref().map(|masses| &masses[j][..]);
-            weights.diagonal(subdomains, j, masses, &neumann.matrices[j], &global)
-        };
+        let robin_diagonal = |j: usize| weights.diagonal(subdomains, j, neumann, &global);
         let robins: Vec<Vec<T>> = parallel::map(neumann.matrices.len(), robin_diagonal);
         check_ties(comm, subdomains, &robins)?;
         let make = |(j, shared): (usize, Vec<Shared<T>>)| {
-            let robin = &robins[j];
-            let (number, mut rows, mut entries) =
-                (subdomains.numbers().start + j, HashMap::new(), Vec::new());
-            for (i, &place) in subdomains.places(j).iter().enumerate() {
-                let (holders, unknown) = (
-                    subdomains.holders(place as usize),
-                    subdomains.numbering().global(place as usize),
-                );
-                for k in holders.iter().map(|&k| k as usize).filter(|&k| k != number) {
-                    rows.insert(unknown, i);
-                    entries.push((
-                        k,
-                        i,
-                        unknown,
-                        robin[i].times(((holders.len() - 1) as f64).recip()),
-                    ));
-                }
+            let number = subdomains.numbers().start + j;
+            let places = subdomains.places(j);
+            let holders = |i: usize| subdomains.holders(places[i] as usize);
+            let unknown = |i: usize| subdomains.numbering().global(places[i] as usize);
+            let diagonal = robins[j]
+                .iter()
+                .enumerate()
+                .map(|(i, &weight)| (i, i, weight));
+            let given = neumann
+                .terms
+                .iter()
+                .flat_map(|terms| terms[j].triplet_iter());
+            let others = given
+                .filter(|entry| entry.0 != entry.1)
+                .map(|(i, k, &value)| (i, k, value));
+            let terms: Vec<_> = diagonal
+                .chain(others)
+                .filter(|term| term.2 != T::ZERO)
+                .collect();
+
+            let mut entries = Vec::new();
+            for &(row, column, value) in &terms {
+                let share = value.times(((holders(column).len() - 1) as f64).recip());
+                let neighbours = holders(column)
+                    .iter()
+                    .map(|&k| k as usize)
+                    .filter(|&k| k != number);
+                entries.extend(neighbours.map(|k| (k, row, unknown(column), share)));
             }
+            let rows: HashMap<usize, usize> = (0..places.len())
+                .filter(|&i| holders(i).len() > 1)
+                .map(|i| (unknown(i), i))
+                .collect();
             entries.extend(
                 shared
                     .into_iter()
                     .map(|(k, row, column, value)| (k, rows[&row], column, -value)),
             );
-            let terms = robin
-                .iter()
-                .enumerate()
-                .filter(|(_, weight)| **weight != T::ZERO)
-                .map(|(i, &weight)| (i, i, weight));
             (
-                with_terms(&neumann.matrices[j], terms),
+                with_terms(&neumann.matrices[j], terms.into_iter()),
                 SparseCoupling::from_entries(entries),
             )
         };

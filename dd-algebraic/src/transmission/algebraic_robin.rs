@@ -1,17 +1,19 @@
 //! A Robin condition that needs only the matrix.
 
-use super::interface::{fluxes, with_terms};
+use super::interface::{fluxes, skew_part, with_terms};
 use crate::distributed::DistributedMatrix;
 use dd_kernels::vector;
-use dd_traits::{Communicator, CsrMatrix, Error, Scalar, Subdomain, TransmissionCondition};
+use dd_traits::{
+    Communicator, CsrMatrix, DroppedEntry, Error, Scalar, Subdomain, TransmissionCondition,
+};
 use std::collections::BTreeMap;
 
 /// The least θ that is safe for systems such as elasticity.
 const THETA_FOR_BLOCKS: f64 = 0.5;
 /// Below this (k h)², a row's sum is taken for rounding in a file.
-const LEAST_WAVE_SQUARE: f64 = 1e-4;
+pub(super) const LEAST_WAVE_SQUARE: f64 = 1e-4;
 /// A real part damps the modes that do not travel.
-const WAVE_REAL_PART: f64 = 0.5;
+pub(super) const WAVE_REAL_PART: f64 = 0.5;
 
 /// A Robin condition from the matrix alone: each dropped entry a_ik whose row and column have one
 /// owner adds (1 − θ) a_ik to the diagonal.
@@ -27,6 +29,7 @@ pub struct AlgebraicRobin {
     theta: Option<f64>,
     /// The sign of the imaginary part that absorbs waves, or 0.
     absorbing: f64,
+    follows_flow: bool,
 }
 
 impl AlgebraicRobin {
@@ -34,7 +37,25 @@ impl AlgebraicRobin {
     pub fn new(theta: f64) -> Self {
         Self {
             theta: Some(theta),
-            absorbing: 0.0,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn with_theta(self, theta: f64) -> Self {
+        Self {
+            theta: Some(theta),
+            ..self
+        }
+    }
+
+    /// Lets each row of a scalar problem follow the flow across it, which is read off the skew part of the matrix.
+    ///
+    /// Without a flow, θ absorbs one mode exactly: the one that decays by 1 − θ in a step. With a flow, a row takes the θ
+    /// that absorbs the same mode. So an inflow tends to the Dirichlet condition, and an outflow to the Neumann one.
+    pub fn following_flow(self) -> Self {
+        Self {
+            follows_flow: true,
+            ..self
         }
     }
 
@@ -102,6 +123,31 @@ impl AlgebraicRobin {
     }
 }
 
+/// The θ of each row with dropped entries, for the `theta` that it would have at rest.
+fn flow_thetas<T: Scalar>(
+    subdomain: &Subdomain<T>,
+    block: &CsrMatrix<T>,
+    theta: f64,
+) -> BTreeMap<usize, T> {
+    let of_row = |entries: &[DroppedEntry<T>]| {
+        let row = entries[0].row;
+        // The skew part of a whole row sums to zero.
+        let outflow = -skew_part(block, row).sum::<f64>();
+        let diffusion = outflow - entries.iter().map(|entry| entry.value.re()).sum::<f64>();
+        let share = (outflow / diffusion).clamp(-1.0, 1.0);
+        // The lesser root of (1 − share) r² − middle r + (1 + share) = 0.
+        let middle = 2.0 + theta * theta / (1.0 - theta);
+        let decay =
+            2.0 * (1.0 + share) / (middle + (middle * middle - 4.0 * (1.0 - share * share)).sqrt());
+        decay.is_finite().then_some((row, T::of(1.0 - decay)))
+    };
+    subdomain
+        .dropped()
+        .chunk_by(|a, b| a.row == b.row)
+        .filter_map(of_row)
+        .collect()
+}
+
 impl<T: Scalar> TransmissionCondition<T> for AlgebraicRobin {
     type Operator = CsrMatrix<T>;
 
@@ -120,16 +166,15 @@ impl<T: Scalar> TransmissionCondition<T> for AlgebraicRobin {
                 format!("{theta} is not a number from 0 up; 1 is Dirichlet"),
             ));
         }
-        let (unknowns, waves, mut terms) = (
-            subdomain.unknowns(),
-            self.wave_thetas(subdomain, block),
-            Vec::new(),
-        );
+        let unknowns = subdomain.unknowns();
+        let mut thetas = self.wave_thetas(subdomain, block);
+        if self.follows_flow && thetas.is_empty() && width == 1 && theta < 1.0 {
+            thetas = flow_thetas(subdomain, block, theta);
+        }
+        let mut terms = Vec::new();
         for entry in fluxes(subdomain) {
-            let (row, value) = (
-                entry.row,
-                entry.value * (T::ONE - waves.get(&entry.row).copied().unwrap_or(T::of(theta))),
-            );
+            let row = entry.row;
+            let value = entry.value * (T::ONE - thetas.get(&row).copied().unwrap_or(T::of(theta)));
             let index = unknowns[row].index;
             let wanted = index - index % width + entry.column.index % width;
             let column = (row + wanted).wrapping_sub(index);

@@ -30,6 +30,13 @@ pub(super) fn fluxes<T: Scalar>(
         })
 }
 
+/// The real part of (a_ik − a_ki)/2 for each entry of `row` in the `block`.
+pub(super) fn skew_part<T: Scalar>(block: &CsrMatrix<T>, row: usize) -> impl Iterator<Item = f64> {
+    let (offsets, columns, values) = block.csr_data();
+    (offsets[row]..offsets[row + 1])
+        .map(move |k| 0.5 * (values[k] - block.index_entry(columns[k], row).into_value()).re())
+}
+
 /// `block` plus the `(row, column, value)` terms, which may lie outside its pattern.
 pub(crate) fn with_terms<T: Scalar>(
     block: &CsrMatrix<T>,

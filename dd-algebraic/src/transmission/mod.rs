@@ -5,12 +5,14 @@ mod given;
 mod interface;
 mod robin;
 mod second_order;
+mod self_tuning;
 
 pub use algebraic_robin::AlgebraicRobin;
 pub use given::{GivenOperators, InterfaceBlocks};
 pub(crate) use interface::with_terms;
 pub use robin::Robin;
 pub use second_order::SecondOrder;
+pub use self_tuning::{SelfTuning, Tuning};
 
 use dd_traits::{Alters, CsrMatrix, Error, Scalar, Subdomain, TransmissionCondition};
 

@@ -5,6 +5,7 @@ mod bases;
 mod cases;
 mod conditions;
 mod cycles;
+mod cylinders;
 mod direct;
 mod learnt;
 mod one_acceleration;

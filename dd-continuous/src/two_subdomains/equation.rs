@@ -2,6 +2,7 @@
 
 use dd_traits::{Complex, Error};
 
+use super::Transmission;
 use crate::range;
 
 /// The two solutions of one frequency: one decays to the left of the interface, one to the right.
@@ -47,6 +48,11 @@ impl Mode {
 pub trait Equation {
     /// The solutions that vary like e^{iky} along the interface.
     fn mode(&self, k: f64) -> Mode;
+
+    /// What `condition` adds to the flux of that mode, for each unit of its value. A discretization changes it.
+    fn symbol(&self, k: f64, condition: Transmission<Complex<f64>>) -> Complex<f64> {
+        condition.symbol(k)
+    }
 
     /// Whether the coefficients are the same on both sides. Only then may subdomains overlap.
     fn is_homogeneous(&self) -> bool {

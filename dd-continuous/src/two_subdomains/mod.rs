@@ -3,6 +3,7 @@
 mod closed_form;
 mod equation;
 mod family;
+mod five_point;
 mod transmission;
 
 use dd_traits::{Complex, Error};
@@ -14,6 +15,7 @@ pub use equation::{
 };
 use family::Coefficient;
 pub use family::Family;
+pub use five_point::FivePoint;
 pub use transmission::Transmission;
 
 /// An equation on the half-planes x < L and x > 0, which overlap by L.
@@ -26,6 +28,7 @@ pub use transmission::Transmission;
 pub struct TwoSubdomains<E> {
     equation: E,
     overlap: f64,
+    widths: Option<[f64; 2]>,
 }
 
 impl<E: Equation> TwoSubdomains<E> {
@@ -34,6 +37,7 @@ impl<E: Equation> TwoSubdomains<E> {
         Self {
             equation,
             overlap: 0.0,
+            widths: None,
         }
     }
 
@@ -48,12 +52,56 @@ impl<E: Equation> TwoSubdomains<E> {
                 "the coefficients jump at the interface, so it must be 0",
             ));
         }
-        Ok(Self { overlap, ..self })
+        Self { overlap, ..self }.checked()
     }
 
-    /// The factor of Dirichlet conditions, e^{−(λ₁+λ₂)L}. For η − Δ it is e^{−2L√(k²+η)}.
+    /// Bounds the [left, right] subdomain by a Dirichlet boundary, at these distances from the line of its own condition.
+    ///
+    /// With R₁ and R₂ for the two fractions of the [factor](Self::factor), and d = λ₁ + λ₂, R₁ becomes
+    /// (R₁ − e^{−d(w₂−L)})/(1 − R₁ e^{−d w₁}), and R₂ likewise. That needs d > 0, so leave out k = 0 if there is no reaction.
+    ///
+    /// # Errors
+    /// Unless both widths are above the overlap, or if the coefficients jump.
+    pub fn with_widths(self, widths: [f64; 2]) -> Result<Self, Error> {
+        if !self.equation.is_homogeneous() {
+            return Err(Error::invalid(
+                "widths",
+                "the coefficients jump at the interface; give the bounded symbols as a `Mode`",
+            ));
+        }
+        Self {
+            widths: Some(widths),
+            ..self
+        }
+        .checked()
+    }
+
+    fn checked(self) -> Result<Self, Error> {
+        for width in self.widths.into_iter().flatten() {
+            range::positive("width beyond the overlap", width - self.overlap)?;
+        }
+        Ok(self)
+    }
+
+    /// The factor of Dirichlet conditions. On half-planes it is e^{−(λ₁+λ₂)L}, which for η − Δ is e^{−2L√(k²+η)}.
     pub fn classical_factor(&self, k: f64) -> Complex<f64> {
-        (-self.equation.mode(k).decay * self.overlap).exp()
+        self.of_reflections(self.equation.mode(k), [Complex::ONE; 2])
+    }
+
+    fn of_reflections(&self, mode: Mode, [left, right]: [Complex<f64>; 2]) -> Complex<f64> {
+        let across = |distance: f64| (-mode.decay * distance).exp();
+        let bounded = |reflection: Complex<f64>, own: f64, other: f64| {
+            (reflection - across(other - self.overlap)) / (1.0 - reflection * across(own))
+        };
+        let both = match self.widths {
+            None => left * right,
+            Some([first, second]) => bounded(left, first, second) * bounded(right, second, first),
+        };
+        if self.overlap > 0.0 {
+            both * across(self.overlap)
+        } else {
+            both
+        }
     }
 
     /// ρ(k) = (σ₁ − Λ₂)/(σ₁ + Λ₁) · (σ₂ − Λ₁)/(σ₂ + Λ₂) · e^{−(λ₁+λ₂)L}.
@@ -65,14 +113,11 @@ impl<E: Equation> TwoSubdomains<E> {
         T: Copy + Default + Into<Complex<f64>>,
     {
         let mode = self.equation.mode(k);
-        let (left, right) = (left.symbol(k), right.symbol(k));
-        let reflections =
-            (left - mode.right) / (left + mode.left) * ((right - mode.left) / (right + mode.right));
-        if self.overlap > 0.0 {
-            reflections * (-mode.decay * self.overlap).exp()
-        } else {
-            reflections
-        }
+        let [left, right] =
+            [left, right].map(|condition| self.equation.symbol(k, condition.complex()));
+        let first = (left - mode.right) / (left + mode.left);
+        let second = (right - mode.left) / (right + mode.right);
+        self.of_reflections(mode, [first, second])
     }
 
     /// The maximum of |ρ(k)| over the frequencies, for the [left, right] conditions.

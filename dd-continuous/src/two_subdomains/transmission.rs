@@ -49,6 +49,14 @@ impl<T: Copy + Default + Into<Complex<f64>>> Transmission<T> {
         self.r
     }
 
+    pub(super) fn complex(self) -> Transmission<Complex<f64>> {
+        Transmission {
+            p: self.p.into(),
+            q: self.q.into(),
+            r: self.r.into(),
+        }
+    }
+
     /// σ(k) = p + i r k + q k², the action on the mode e^{ikτ}.
     pub fn symbol(&self, k: f64) -> Complex<f64> {
         self.p.into() + self.r.into() * Complex::new(0.0, k) + self.q.into() * (k * k)

@@ -1,17 +1,16 @@
-//! Schwarz methods on spectral elements, composed from the library's parts, and the papers' tests of them.
+//! The papers' tests of the Schwarz methods on spectral elements.
 
-mod element_methods;
 mod helmholtz_experiments;
 mod pressure_experiment;
-mod pressure_methods;
 
 pub use dd_algebraic::CoarseResidual;
-pub use element_methods::{augmented_system, coarse_correction, optimized_condition};
+pub use dd_solve::spectral::{
+    PressureMethod, augmented_system, coarse_correction, optimized_condition, pressure_krylov,
+};
 pub use helmholtz_experiments::{
     Condition, PeriodicRectangle, periodic_square_count, strips_count,
 };
 pub use pressure_experiment::PressureExperiment;
-pub use pressure_methods::{PressureMethod, pressure_krylov};
 
 use crate::Outcome;
 use dd_algebraic::{Convergence, Krylov, LinearOperator, Preconditioner, Serial};

@@ -1,11 +1,11 @@
 //! The dry hydrostatic primitive equations.
 
 use super::forcing::LevelForcing;
-use super::state::{add_mixed, column, columns_mut, mixed};
-use super::{Dynamics, KAPPA, ROTATION, State, Tendency, Vector, global_mean};
+use super::state::{add_mixed, column, columns_mut, for_layers, mixed};
+use super::{Dynamics, KAPPA, ROTATION, State, Tendency, Vector, check_shares, global_mean};
 use crate::{Outcome, random_vector};
-use dd_algebraic::Serial;
 use dd_algebraic::nalgebra::DMatrix;
+use dd_algebraic::{Communicator, Serial};
 use dd_discretizations::Point;
 use dd_discretizations::spectral::CubedSphere;
 use dd_solve::formats::{FieldValues, write_vtu};
@@ -94,7 +94,22 @@ impl Atmosphere {
     /// # Errors
     /// What the space gives.
     pub fn at_rest(&self, temperature: f64, noise: f64) -> Outcome<State> {
+        self.at_rest_on(&Serial, temperature, noise)
+    }
+
+    /// This process's share of the same state.
+    ///
+    /// # Errors
+    /// What the space gives.
+    pub fn at_rest_on(
+        &self,
+        comm: &dyn Communicator,
+        temperature: f64,
+        noise: f64,
+    ) -> Outcome<State> {
         let nodes = self.sphere.normals().len();
+        check_shares(comm, &self.sphere)?;
+        let first = comm.starts(nodes)[comm.rank()];
         let mut scalars = DMatrix::zeros(nodes, LEVELS + 1);
         for (level, field) in scalars
             .as_mut_slice()
@@ -102,10 +117,10 @@ impl Atmosphere {
             .take(LEVELS)
             .enumerate()
         {
-            field.copy_from_slice(&random_vector(nodes, level as u64));
+            field.copy_from_slice(&random_vector(first + nodes, level as u64)[first..]);
             self.sphere
                 .space()
-                .average::<1>(&Serial, field.as_chunks_mut().0)?;
+                .average::<1>(comm, field.as_chunks_mut().0)?;
             field
                 .iter_mut()
                 .for_each(|value| *value = temperature + noise * *value);
@@ -161,6 +176,7 @@ impl Atmosphere {
     /// Gives F of one layer, and writes its |v|²/2 and ∂T/∂t.
     fn layer_tendency(
         &self,
+        comm: &dyn Communicator,
         columns: &Columns,
         level: usize,
         kinetic: &mut [f64],
@@ -177,8 +193,8 @@ impl Atmosphere {
         let [descent_above, descent_below] =
             [level, level + 1].map(|k| column(&columns.descent, k));
         let (expansion, normals) = (column(&columns.expansion, level), self.sphere.normals());
-        let vorticity = self.sphere.vorticity(&Serial, winds[1])?;
-        let temperature_slope = self.sphere.gradient(&Serial, temperatures[1])?;
+        let vorticity = self.sphere.vorticity(comm, winds[1])?;
+        let temperature_slope = self.sphere.gradient(comm, temperatures[1])?;
         let forcing = self.forcing.as_ref().map(|forcing| forcing[level]);
         let at_node = |node: usize| {
             let [v_above, v, v_below] = [0, 1, 2].map(|k| Vector::from(winds[k][node]));
@@ -225,24 +241,35 @@ impl Dynamics for Atmosphere {
     }
 
     fn tendency(&self, now: &State, before: &State) -> Outcome<Tendency> {
+        self.tendency_on(&Serial, now, before)
+    }
+
+    fn tendency_on(
+        &self,
+        comm: &dyn Communicator,
+        now: &State,
+        before: &State,
+    ) -> Outcome<Tendency> {
         let (nodes, pressure_slope) = (
             now.scalars.nrows(),
-            self.sphere.gradient(&Serial, now.scalar(LEVELS))?,
+            self.sphere.gradient(comm, now.scalar(LEVELS))?,
         );
         let mut outflows = DMatrix::zeros(nodes, LEVELS);
-        columns_mut(&mut outflows)
-            .zip(&now.winds)
-            .try_for_each(|(outflow, wind)| -> Outcome {
+        for_layers(
+            comm,
+            columns_mut(&mut outflows).zip(&now.winds),
+            |comm, (outflow, wind)| {
                 let terms = self
                     .sphere
-                    .divergence(&Serial, wind)?
+                    .divergence(comm, wind)?
                     .into_iter()
                     .zip(wind.iter().zip(&pressure_slope));
                 for (outflow, (divergence, (&v, &slope))) in outflow.iter_mut().zip(terms) {
                     *outflow = divergence + Vector::from(v).dot(&Vector::from(slope));
                 }
                 Ok(())
-            })?;
+            },
+        )?;
         let columns = Columns {
             now,
             before,
@@ -261,10 +288,9 @@ impl Dynamics for Atmosphere {
         let forces = columns_mut(&mut potentials)
             .zip(columns_mut(&mut rates))
             .enumerate();
-        let forces = forces.map(|(level, (kinetic, warming))| {
-            self.layer_tendency(&columns, level, kinetic, warming)
-        });
-        let forces = forces.collect::<Outcome<_>>()?;
+        let forces = for_layers(comm, forces, |comm, (level, (kinetic, warming))| {
+            self.layer_tendency(comm, &columns, level, kinetic, warming)
+        })?;
         add_mixed(
             GAS_CONSTANT,
             &self.hydrostatic.clone().insert_column(LEVELS, 0.0),

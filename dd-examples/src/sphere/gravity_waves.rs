@@ -1,9 +1,9 @@
 //! The implicit part of a step, with one Helmholtz problem for each vertical mode.
 
-use super::state::{add_mixed, column, columns_mut, mixed};
+use super::state::{add_mixed, column, columns_mut, for_layers, mixed};
 use super::{Dynamics, HelmholtzSolver, Method, State, Vector};
 use crate::Outcome;
-use dd_algebraic::Serial;
+use dd_algebraic::Communicator;
 use dd_algebraic::nalgebra::{DMatrix, DVector};
 use dd_discretizations::Point;
 use dd_discretizations::spectral::CubedSphere;
@@ -28,8 +28,16 @@ pub(super) struct GravityWaves {
 }
 
 impl GravityWaves {
-    pub fn new(model: &dyn Dynamics, step: f64, method: Method) -> Outcome<Self> {
-        let [potential, compression] = model.gravity_waves();
+    pub fn new(
+        comm: &dyn Communicator,
+        model: &dyn Dynamics,
+        step: f64,
+        method: Method,
+    ) -> Outcome<Self> {
+        // A process knows only the depth of its own water, and the deepest counts.
+        let [potential, compression] = model
+            .gravity_waves()
+            .map(|matrix| matrix.map(|entry| comm.greatest(entry)));
         let eigen = (&potential * &compression).symmetric_eigen();
         let mut order: Vec<usize> = (0..potential.nrows()).collect();
         order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
@@ -37,15 +45,11 @@ impl GravityWaves {
             eigen.eigenvectors.select_columns(&order),
             eigen.eigenvalues.select_rows(&order),
         );
-        let solver = |square: &f64| {
-            HelmholtzSolver::new(model.sphere(), 1.0 / (square * step * step), method)
+        let solver = |comm: &dyn Communicator, square: &f64| {
+            HelmholtzSolver::new_on(comm, model.sphere(), 1.0 / (square * step * step), method)
         };
         Ok(Self {
-            solvers: squares
-                .as_slice()
-                .par_iter()
-                .map(solver)
-                .collect::<Outcome<_>>()?,
+            solvers: for_layers(comm, squares.as_slice().par_iter(), solver)?,
             speeds: squares.iter().map(|square| square.sqrt()).collect(),
             to_modes: shapes.transpose() * &potential,
             from_modes: &compression
@@ -67,14 +71,17 @@ impl GravityWaves {
     /// the larger operator, so the waves stay stable. It acts on a change alone, so a steady state stays.
     pub fn correct(
         &mut self,
+        comm: &dyn Communicator,
         sphere: &CubedSphere,
         now: &State,
         before: &State,
         change: &mut State,
     ) -> Outcome {
         let mut divergences = DMatrix::zeros(now.scalars.nrows(), now.winds.len());
-        columns_mut(&mut divergences).enumerate().try_for_each(
-            |(layer, divergence)| -> Outcome {
+        for_layers(
+            comm,
+            columns_mut(&mut divergences).enumerate(),
+            |comm, (layer, divergence)| {
                 let winds = before.winds[layer]
                     .iter()
                     .zip(&now.winds[layer])
@@ -82,7 +89,7 @@ impl GravityWaves {
                 let known: Vec<Point> = winds
                     .map(|((old, v), new)| [0, 1, 2].map(|k| old[k] - v[k] + new[k]))
                     .collect();
-                divergence.copy_from_slice(&sphere.divergence(&Serial, &known)?);
+                divergence.copy_from_slice(&sphere.divergence(comm, &known)?);
                 Ok(())
             },
         )?;
@@ -99,35 +106,32 @@ impl GravityWaves {
             .solvers
             .par_iter_mut()
             .zip(columns_mut(&mut sources).zip(columns_mut(&mut modes)));
-        // The first modes take the longest, so no thread may keep a run of them to itself.
-        let counts = problems.with_max_len(1).map(|(solver, (source, mode))| {
+        self.iterations = for_layers(comm, problems, |comm, (solver, (source, mode))| {
             mode.copy_from_slice(source);
-            let count = solver.solve(mode);
+            let count = solver.solve_on(comm, mode);
             source
                 .iter_mut()
                 .zip(&*mode)
                 .for_each(|(source, solution)| *source -= solution);
             count
-        });
-        (self.iterations, self.seconds) = (
-            counts.collect::<Outcome<_>>()?,
-            clock.elapsed().as_secs_f64(),
-        );
+        })?;
+        self.seconds = clock.elapsed().as_secs_f64();
         add_mixed(-1.0, &self.from_modes, &sources, &mut change.scalars);
 
         let potentials = mixed(&self.shapes, &modes);
-        change
-            .winds
-            .par_iter_mut()
-            .enumerate()
-            .try_for_each(|(layer, wind)| {
+        for_layers(
+            comm,
+            change.winds.par_iter_mut().enumerate(),
+            |comm, (layer, wind)| {
                 for (v, slope) in wind
                     .iter_mut()
-                    .zip(sphere.gradient(&Serial, column(&potentials, layer))?)
+                    .zip(sphere.gradient(comm, column(&potentials, layer))?)
                 {
                     *v = (Vector::from(*v) - Vector::from(slope) * self.step).into();
                 }
                 Ok(())
-            })
+            },
+        )
+        .map(drop)
     }
 }

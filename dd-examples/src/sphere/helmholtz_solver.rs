@@ -3,12 +3,12 @@
 use crate::Outcome;
 use crate::spectral::{Condition, augmented_system, coarse_correction, largest};
 use dd_algebraic::{
-    AugmentedSystem, CoarseCorrection, Communicator, Convergence, Krylov, LinearOperator, Order,
-    Preconditioner, Schwarz, Serial,
+    Communicator, Convergence, Krylov, LinearOperator, Order, Preconditioner, Serial,
 };
 use dd_discretizations::spectral::{
     CubedSphere, ElementCondition, Helmholtz, SpectralSpace, StackedHelmholtz,
 };
+use dd_solve::spectral::CorrectedSweep;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
@@ -59,6 +59,19 @@ impl HelmholtzSolver {
     /// # Errors
     /// Unless η is above 0, and the coarse degree from 1 to N − 1.
     pub fn new(sphere: &CubedSphere, eta: f64, method: Method) -> Outcome<Self> {
+        Self::new_on(&Serial, sphere, eta, method)
+    }
+
+    /// As [`new`](Self::new), on the processes that share the sphere.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn new_on(
+        comm: &dyn Communicator,
+        sphere: &CubedSphere,
+        eta: f64,
+        method: Method,
+    ) -> Outcome<Self> {
         if !(eta > 0.0 && eta.is_finite()) {
             return Err(format!("η is {eta}, but must be a number above 0 on a sphere").into());
         }
@@ -72,28 +85,21 @@ impl HelmholtzSolver {
             Condition::Oo0 => ElementCondition::optimized_robin(&problem, lowest)?,
             Condition::Oo2 => ElementCondition::optimized_second_order(&problem, lowest)?,
         };
-        let system = augmented_system(&Serial, &problem, condition)?;
-        let operator = Arc::new(StackedHelmholtz::new(&Serial, &problem, condition)?);
-        let (sweep, zeros) = (
-            system.sweep(&Serial, Order::Parallel)?,
-            space.sample(|_| 0.0),
-        );
+        let system = augmented_system(comm, &problem, condition)?;
+        let operator = Arc::new(StackedHelmholtz::new(comm, &problem, condition)?);
+        let zeros = space.sample(|_| 0.0);
         let mut masses = zeros.clone();
         system.stack(
-            &Serial,
-            &problem.load(&Serial, &space.sample(|_| eta), None)?,
+            comm,
+            &problem.load(comm, &space.sample(|_| eta), None)?,
             &mut masses,
         );
         let preconditioner: Box<dyn Preconditioner<f64>> = match method.coarse_degree {
-            None => Box::new(sweep),
-            Some(degree) => Box::new(CorrectedSweep {
-                coarse: coarse_correction(&Serial, &problem, degree)?,
-                glued: [(); 2].map(|()| vec![0.0; problem.owned_rows()]),
-                stacked: zeros.clone(),
-                operator: operator.clone(),
-                sweep,
-                system,
-            }),
+            None => Box::new(system.sweep(comm, Order::Parallel)?),
+            Some(degree) => {
+                let coarse = coarse_correction(comm, &problem, degree)?;
+                Box::new(CorrectedSweep::new(comm, system, operator.clone(), coarse)?)
+            }
         };
         let krylov = Krylov::default().rtol(method.tolerance);
         Ok(Self {
@@ -112,12 +118,24 @@ impl HelmholtzSolver {
     /// # Errors
     /// If f does not fit the grid or is not finite, or GMRES does not converge.
     pub fn solve(&mut self, field: &mut [f64]) -> Outcome<usize> {
-        dd_algebraic::Error::check_length("a field", self.load.len(), field.len())?;
+        self.solve_on(&Serial, field)
+    }
+
+    /// As [`solve`](Self::solve), on the processes that share the sphere.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve).
+    pub fn solve_on(&mut self, comm: &dyn Communicator, field: &mut [f64]) -> Outcome<usize> {
+        comm.agree(dd_algebraic::Error::check_length(
+            "a field",
+            self.load.len(),
+            field.len(),
+        ))?;
         self.load
             .iter_mut()
             .zip(field.iter().zip(&self.masses))
             .for_each(|(load, (f, mass))| *load = mass * f);
-        let outcome = self.iterate_to(field)?;
+        let outcome = self.iterate_to(comm, field)?;
         if !outcome.converged() {
             return Err(format!(
                 "GMRES stopped after {} iterations: {}",
@@ -128,7 +146,7 @@ impl HelmholtzSolver {
         Ok(outcome.iterations)
     }
 
-    fn iterate_to(&mut self, field: &mut [f64]) -> Outcome<Convergence> {
+    fn iterate_to(&mut self, comm: &dyn Communicator, field: &mut [f64]) -> Outcome<Convergence> {
         let Self {
             krylov,
             operator,
@@ -137,35 +155,10 @@ impl HelmholtzSolver {
             iterate,
             ..
         } = self;
-        let outcome = krylov.solve(&Serial, &**operator, &mut **preconditioner, load, iterate)?;
+        let outcome = krylov.solve(comm, &**operator, &mut **preconditioner, load, iterate)?;
         field.copy_from_slice(iterate);
-        self.space.average::<1>(&Serial, field.as_chunks_mut().0)?;
+        self.space.average::<1>(comm, field.as_chunks_mut().0)?;
         Ok(outcome)
-    }
-}
-
-/// CO0 as a preconditioner of Â: the sweep, and then the coarse correction of its glued residual.
-/// Unlike a `SubdomainIteration`, it needs no exact local solves.
-struct CorrectedSweep {
-    system: AugmentedSystem<f64>,
-    operator: Arc<StackedHelmholtz>,
-    sweep: Schwarz<f64>,
-    coarse: CoarseCorrection<f64>,
-    stacked: Vec<f64>,
-    glued: [Vec<f64>; 2],
-}
-
-impl Preconditioner<f64> for CorrectedSweep {
-    fn apply(&mut self, comm: &dyn Communicator, r: &[f64], z: &mut [f64]) {
-        let [residual, correction] = &mut self.glued;
-        self.sweep.apply(comm, r, z);
-        self.operator.residual(comm, r, z, &mut self.stacked);
-        self.system.glue(comm, &self.stacked, residual);
-        self.coarse.apply(comm, residual, correction);
-        self.system.stack(comm, correction, &mut self.stacked);
-        z.iter_mut()
-            .zip(&self.stacked)
-            .for_each(|(z, change)| *z += change);
     }
 }
 
@@ -186,7 +179,7 @@ pub fn plateau_count(sphere: &CubedSphere, method: Method, solution: &[f64]) -> 
             .rtol(0.0)
             .restart(0)
             .max_iterations(count);
-        solver.iterate_to(&mut field).map(drop)?;
+        solver.iterate_to(&Serial, &mut field).map(drop)?;
         Ok(largest(field.iter().zip(solution).map(|(u, exact)| u - exact)) <= target)
     };
     // GMRES forms its iterate only when it stops, so the count is found by bisection.

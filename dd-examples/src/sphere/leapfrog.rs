@@ -1,10 +1,11 @@
 //! The semi-implicit leapfrog scheme.
 
 use super::gravity_waves::GravityWaves;
-use super::state::{add_mixed, column, columns_mut};
-use super::{DAY, Dynamics, Method, State, Tendency, Vector};
+use super::state::{add_mixed, column, columns_mut, for_layers};
+use super::{DAY, Dynamics, Method, State, Tendency, Vector, check_shares};
 use crate::Outcome;
-use dd_algebraic::Serial;
+use crate::spectral::largest;
+use dd_algebraic::{Communicator, Serial};
 use dd_discretizations::spectral::CubedSphere;
 use rayon::prelude::*;
 
@@ -33,9 +34,24 @@ impl<'a> Leapfrog<'a> {
     /// # Errors
     /// As for [`explicit`](Self::explicit), or if the method does not fit the grid.
     pub fn new(model: &'a dyn Dynamics, start: State, step: f64, method: Method) -> Outcome<Self> {
+        Self::new_on(&Serial, model, start, step, method)
+    }
+
+    /// As [`new`](Self::new), on the processes that share the sphere.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), and if a process has no element.
+    pub fn new_on(
+        comm: &dyn Communicator,
+        model: &'a dyn Dynamics,
+        start: State,
+        step: f64,
+        method: Method,
+    ) -> Outcome<Self> {
+        check_shares(comm, model.sphere())?;
         let explicit = Self::explicit(model, start, step)?;
         Ok(Self {
-            waves: Some(GravityWaves::new(model, step, method)?),
+            waves: Some(GravityWaves::new(comm, model, step, method)?),
             ..explicit
         })
     }
@@ -108,7 +124,18 @@ impl<'a> Leapfrog<'a> {
     /// # Errors
     /// If the flow has become unstable, or a solve fails.
     pub fn advance(&mut self) -> Outcome {
-        let mut change = self.half_change()?;
+        self.advance_on(&Serial)
+    }
+
+    /// Takes one step, on the processes that share the sphere.
+    ///
+    /// # Errors
+    /// As for [`advance`](Self::advance), and if a process has no element.
+    pub fn advance_on(&mut self, comm: &dyn Communicator) -> Outcome {
+        if self.steps == 0 {
+            check_shares(comm, self.model.sphere())?;
+        }
+        let mut change = self.half_change(comm)?;
         // From X⁻ = X, the first step goes half the way, with the same Helmholtz problems.
         let (reach, asselin) = if self.steps == 0 {
             (1.0, 0.0)
@@ -128,8 +155,8 @@ impl<'a> Leapfrog<'a> {
             .par_iter_mut()
             .zip(&mut self.now.winds)
             .zip(&mut change.winds);
-        winds.try_for_each(|((before, now), change)| -> Outcome {
-            update.apply(before, now, change)?;
+        for_layers(comm, winds, |comm, ((before, now), change)| {
+            update.apply(comm, before, now, change)?;
             for (v, &normal) in now.iter_mut().zip(update.sphere.normals()) {
                 let (wind, normal) = (Vector::from(*v), Vector::from(normal));
                 *v = (wind - normal * normal.dot(&wind)).into();
@@ -137,17 +164,20 @@ impl<'a> Leapfrog<'a> {
             Ok(())
         })?;
         let scalars = columns_mut(&mut self.before.scalars).zip(columns_mut(&mut self.now.scalars));
-        scalars
-            .zip(columns_mut(&mut change.scalars))
-            .try_for_each(|((before, now), change)| {
+        for_layers(
+            comm,
+            scalars.zip(columns_mut(&mut change.scalars)),
+            |comm, ((before, now), change)| {
                 update.apply::<1>(
+                    comm,
                     before.as_chunks_mut().0,
                     now.as_chunks_mut().0,
                     change.as_chunks_mut().0,
                 )
-            })?;
+            },
+        )?;
         self.steps += 1;
-        match self.now.top_speed() {
+        match largest(comm.gather(self.now.top_speed())) {
             speed if speed < RUNAWAY_SPEED => Ok(()),
             speed => Err(format!(
                 "the flow is unstable on day {:.2}, with a wind of {speed:.0} m/s; take a step shorter than {:.0} s",
@@ -159,13 +189,13 @@ impl<'a> Leapfrog<'a> {
     }
 
     /// (X⁺ − X⁻)/2, before any filter.
-    fn half_change(&mut self) -> Outcome<State> {
+    fn half_change(&mut self, comm: &dyn Communicator) -> Outcome<State> {
         let (sphere, step) = (self.model.sphere(), self.step);
         let Tendency {
             mut forces,
             mut potentials,
             rates,
-        } = self.model.tendency(&self.now, &self.before)?;
+        } = self.model.tendency_on(comm, &self.now, &self.before)?;
         if let Some(waves) = &self.waves {
             add_mixed(
                 1.0,
@@ -174,24 +204,25 @@ impl<'a> Leapfrog<'a> {
                 &mut potentials,
             );
         }
-        forces
-            .par_iter_mut()
-            .enumerate()
-            .try_for_each(|(layer, forces)| -> Outcome {
+        for_layers(
+            comm,
+            forces.par_iter_mut().enumerate(),
+            |comm, (layer, forces)| {
                 for (force, slope) in forces
                     .iter_mut()
-                    .zip(sphere.gradient(&Serial, column(&potentials, layer))?)
+                    .zip(sphere.gradient(comm, column(&potentials, layer))?)
                 {
                     *force = ((Vector::from(*force) - Vector::from(slope)) * step).into();
                 }
                 Ok(())
-            })?;
+            },
+        )?;
         let mut change = State {
             winds: forces,
             scalars: rates * step,
         };
         if let Some(waves) = &mut self.waves {
-            waves.correct(sphere, &self.now, &self.before, &mut change)?;
+            waves.correct(comm, sphere, &self.now, &self.before, &mut change)?;
         }
         Ok(change)
     }
@@ -209,6 +240,7 @@ impl Update<'_> {
     /// Moves `before` and `now` one step on, and uses up `change`.
     fn apply<const C: usize>(
         &self,
+        comm: &dyn Communicator,
         before: &mut [[f64; C]],
         now: &mut [[f64; C]],
         change: &mut [[f64; C]],
@@ -218,7 +250,7 @@ impl Update<'_> {
             *change = *before + self.reach * *change;
             *before = now + self.asselin * (*before - 2.0 * now + *change);
         }
-        Ok(self.sphere.filter(&Serial, self.strength, change, now)?)
+        Ok(self.sphere.filter(comm, self.strength, change, now)?)
     }
 }
 

@@ -2,8 +2,8 @@
 //! section 8.3 of Dubois, Gander, Loisel, St-Cyr and Szyld (2012), and the end of section 4.2 of St-Cyr,
 //! Gander and Thomas (2007).
 //!
-//! A model is a [`Dynamics`], and [`Leapfrog`] advances either. All quantities are in SI units. The
-//! models run on the threads of one process.
+//! A model is a [`Dynamics`], and [`Leapfrog`] advances either. All quantities are in SI units. The calls
+//! whose names end in `_on` run on several processes.
 
 mod atmosphere;
 mod climate;
@@ -14,6 +14,7 @@ mod gravity_waves;
 mod helmholtz_solver;
 mod leapfrog;
 mod maps;
+mod scaling;
 mod shallow_water;
 mod state;
 mod williamson;
@@ -25,11 +26,12 @@ pub use cost::print_step_costs;
 pub use helmholtz_solver::{HelmholtzSolver, Method, plateau_count};
 pub use leapfrog::{Leapfrog, explicit_limit};
 pub use maps::MapGrid;
+pub use scaling::{StepTraffic, figure_4_7, step_traffic};
 pub use shallow_water::ShallowWater;
 pub use state::{Dynamics, State, Tendency};
 
 use crate::Outcome;
-use dd_algebraic::Serial;
+use dd_algebraic::{Communicator, Serial};
 use dd_discretizations::spectral::CubedSphere;
 
 /// The seconds of a day.
@@ -51,6 +53,15 @@ type Vector = dd_algebraic::nalgebra::Vector3<f64>;
 /// As for [`CubedSphere::new`].
 pub fn earth(divisions: usize, degree: usize) -> Outcome<CubedSphere> {
     Ok(CubedSphere::new(&Serial, RADIUS, divisions, degree)?)
+}
+
+fn check_shares(comm: &dyn Communicator, sphere: &CubedSphere) -> Outcome {
+    match comm.any(sphere.normals().is_empty()) {
+        true => {
+            Err("each process needs an element; take fewer processes, or more divisions".into())
+        }
+        false => Ok(()),
+    }
 }
 
 /// The mean over the sphere of the field with these `values`.

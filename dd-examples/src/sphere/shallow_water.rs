@@ -2,8 +2,8 @@
 
 use super::{Dynamics, GRAVITY, State, Tendency, Vector, global_mean};
 use crate::Outcome;
-use dd_algebraic::Serial;
 use dd_algebraic::nalgebra::DMatrix;
+use dd_algebraic::{Communicator, Serial};
 use dd_discretizations::Point;
 use dd_discretizations::spectral::CubedSphere;
 use dd_solve::formats::{FieldValues, write_vtu};
@@ -141,9 +141,13 @@ impl Dynamics for ShallowWater {
         [GRAVITY, self.depth].map(|entry| DMatrix::from_element(1, 1, entry))
     }
 
-    fn tendency(&self, now: &State, _: &State) -> Outcome<Tendency> {
+    fn tendency(&self, now: &State, before: &State) -> Outcome<Tendency> {
+        self.tendency_on(&Serial, now, before)
+    }
+
+    fn tendency_on(&self, comm: &dyn Communicator, now: &State, _: &State) -> Outcome<Tendency> {
         let (wind, height) = (&now.winds[0], now.scalar(0));
-        let vorticity = self.sphere.vorticity(&Serial, wind)?;
+        let vorticity = self.sphere.vorticity(comm, wind)?;
         let at_node = |node: usize| -> (Point, f64, Point) {
             let (v, normal) = (
                 Vector::from(wind[node]),
@@ -159,7 +163,7 @@ impl Dynamics for ShallowWater {
         };
         let (force, potential, inflow): (Vec<_>, Vec<_>, Vec<_>) =
             (0..wind.len()).map(at_node).collect();
-        let [potentials, rates] = [potential, self.sphere.divergence(&Serial, &inflow)?]
+        let [potentials, rates] = [potential, self.sphere.divergence(comm, &inflow)?]
             .map(|field| DMatrix::from_vec(wind.len(), 1, field));
         Ok(Tendency {
             forces: vec![force],

@@ -4,6 +4,7 @@ use super::Vector;
 use crate::Outcome;
 use crate::spectral::largest;
 use dd_algebraic::nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
+use dd_algebraic::{Communicator, Serial};
 use dd_discretizations::Point;
 use dd_discretizations::spectral::CubedSphere;
 use rayon::prelude::*;
@@ -63,6 +64,39 @@ pub trait Dynamics: Sync {
     /// # Errors
     /// If a field does not fit the grid.
     fn tendency(&self, now: &State, before: &State) -> Outcome<Tendency>;
+
+    /// The same on the processes that share the sphere.
+    ///
+    /// # Errors
+    /// As for [`tendency`](Self::tendency), and by default if there are several processes.
+    fn tendency_on(
+        &self,
+        comm: &dyn Communicator,
+        now: &State,
+        before: &State,
+    ) -> Outcome<Tendency> {
+        match comm.size() {
+            1 => self.tendency(now, before),
+            _ => Err("this model runs on one process".into()),
+        }
+    }
+}
+
+/// Runs `work` on each of the `layers`: side by side on one process, and in order on several, whose messages must match.
+pub(super) fn for_layers<V: Send, R: Send>(
+    comm: &dyn Communicator,
+    layers: impl IndexedParallelIterator<Item = V>,
+    work: impl Fn(&dyn Communicator, V) -> Outcome<R> + Sync,
+) -> Outcome<Vec<R>> {
+    if comm.size() == 1 {
+        // The first modes take the longest, so no thread may keep a run of them to itself.
+        return layers
+            .with_max_len(1)
+            .map(|layer| work(&Serial, layer))
+            .collect();
+    }
+    let layers: Vec<V> = layers.collect();
+    layers.into_iter().map(|layer| work(comm, layer)).collect()
 }
 
 pub(super) fn column(fields: &DMatrix<f64>, number: usize) -> &[f64] {

@@ -3,10 +3,13 @@
 use crate::spectral::flows::FLUID;
 use dd_algebraic::*;
 use dd_continuous::ClosedForm;
-use dd_discretizations::spectral::{Helmholtz, QuadMesh, SpectralSpace, StackedHelmholtz};
+use dd_discretizations::spectral::{
+    CubedSphere, Helmholtz, QuadMesh, SpectralSpace, StackedHelmholtz,
+};
 use dd_examples::Outcome;
 use dd_examples::mhd::orszag_tang;
 use dd_examples::spectral::{augmented_system, coarse_correction, largest, optimized_condition};
+use dd_examples::sphere::{Leapfrog, Method, RADIUS, ShallowWater};
 
 /// This process's share of a solution by CO0, and of the stacked operator's product with it.
 fn co0_solution(comm: &dyn Communicator, elements: [usize; 2]) -> Outcome<[Vec<f64>; 2]> {
@@ -87,5 +90,32 @@ fn the_bits_do_not_depend_on_the_threads() -> Outcome {
         })
     };
     assert!(run(1)? == run(3)?);
+    Ok(())
+}
+
+#[test]
+fn shallow_water_on_five_ranks_is_that_on_one_and_seven_are_too_many_for_six_elements() -> Outcome {
+    let heights = |comm: &dyn Communicator, divisions| -> Outcome<Vec<f64>> {
+        let (model, start) =
+            ShallowWater::mountain_flow(CubedSphere::new(comm, RADIUS, divisions, 5)?)?;
+        let mut flow = Leapfrog::new_on(comm, &model, start, 1800.0, Method::CO0)?;
+        (0..4).try_for_each(|_| flow.advance_on(comm))?;
+        Ok(flow.state().scalar(0).to_vec())
+    };
+    let shares = InProcess::run(5, |comm| heights(comm, 2))
+        .into_iter()
+        .collect::<Outcome<Vec<_>>>()?
+        .concat();
+    let alone = heights(&Serial, 2)?;
+    assert_eq!(shares.len(), alone.len());
+    assert!(largest(shares.iter().zip(alone).map(|(a, b)| a - b)) < 1e-3);
+    for refused in InProcess::run(7, |comm| heights(comm, 1)) {
+        assert!(
+            refused
+                .unwrap_err()
+                .to_string()
+                .contains("needs an element")
+        );
+    }
     Ok(())
 }

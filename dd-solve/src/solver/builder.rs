@@ -278,6 +278,13 @@ impl<T: Scalar> SolverBuilder<T> {
         self
     }
 
+    /// As [`neumann_matrices`](Self::neumann_matrices), with all that they may carry. The Robin parameter stands for θ, so
+    /// give interface masses by [`NeumannMatrices::graded_by`].
+    pub fn unassembled(mut self, neumann: NeumannMatrices<T>) -> Self {
+        self.options.neumann.set(Arc::new(neumann));
+        self
+    }
+
     /// The unknowns for each node, which are consecutive rows. By default it is read off the matrix,
     /// if each component's entries sum to zero in most rows.
     pub fn block_size(mut self, block_size: usize) -> Self {

@@ -77,7 +77,10 @@ pub(super) fn first_recipe<T: Scalar>(
     } else if iterations <= FEW {
         return recipe;
     }
-    let iterative = cost::multilevel(comm, system, iterations);
+    let iterative = match recipe {
+        Recipe::Waves => cost::waves(comm, system),
+        _ => cost::multilevel(comm, system, iterations),
+    };
     let direct = direct_cost(comm, options, system);
     log::debug!(
         "predicted costs: {iterative:.1e} by iteration, and {direct:.1e} by a direct solve"
@@ -140,8 +143,12 @@ fn iterative_recipe<T: Scalar>(
             _ => MANY,
         };
         (if has_border { multilevel } else { recipe }, iterations)
-    } else if has_saddle(comm, matrix, &border) || has_waves(comm, matrix) {
+    } else if has_saddle(comm, matrix, &border) {
         (multilevel, ENDLESS)
+    } else if has_waves(comm, matrix) {
+        // Between walls that reflect, the waves never die out.
+        let is_open = has_damping(comm, matrix) && !(has_border || system.has_nodes());
+        (if is_open { Recipe::Waves } else { multilevel }, ENDLESS)
     } else if (system.is_expander || is_well_conditioned(comm, matrix))
         && !comm.any(has_zero_pivot(matrix, &border))
     {

@@ -18,6 +18,7 @@ mod nesting;
 mod null_space;
 mod options;
 mod ordering;
+mod parameters;
 mod patience;
 mod recipes;
 mod report;
@@ -28,6 +29,7 @@ mod system;
 
 pub use builder::SolverBuilder;
 pub use names::{Coarse, Condition, Method, Partitioner, Phase};
+pub use parameters::Parameters;
 pub use report::{Level, Report, SolveError, Solved};
 pub use separable::SeparableSolver;
 pub use setup::Solver;

@@ -2,6 +2,7 @@
 
 use super::advice::{Circumstances, advice};
 use super::names::Phase;
+use super::parameters::Parameters;
 use dd_algebraic::*;
 use std::fmt;
 use std::sync::Arc;
@@ -15,6 +16,7 @@ pub(super) struct Description {
     pub method: &'static str,
     pub levels: Vec<Level>,
     pub notes: Vec<String>,
+    pub parameters: Option<Parameters>,
     /// For a direct solve, the error in x for each unit of residual.
     pub amplification: Option<f64>,
     /// Whether the method iterates by itself, ahead of the Krylov method.
@@ -35,6 +37,8 @@ pub struct Report {
     pub krylov: KrylovMethod,
     /// The levels, finest first.
     pub levels: Vec<Level>,
+    /// Those of the finest level's transmission condition, if the theory has given them.
+    pub parameters: Option<Parameters>,
     /// Each method that was given up, and what took its place.
     pub fallbacks: Vec<String>,
     /// What the solver found out about the matrix, or has to say about the options.
@@ -198,6 +202,7 @@ impl Report {
             method: description.method.into(),
             krylov: krylov.method(),
             levels: description.levels.clone(),
+            parameters: description.parameters,
             fallbacks: Vec::new(),
             notes,
             setup_seconds: 0.0,
@@ -302,6 +307,9 @@ impl fmt::Display for Report {
             .iter()
             .enumerate()
             .try_for_each(|(number, level)| writeln!(f, "  level {number}: {level}"))?;
+        if let Some(parameters) = self.parameters {
+            writeln!(f, "  parameters: {parameters}")?;
+        }
         writeln!(
             f,
             "time: {:.3} s set-up, {:.3} s solve",

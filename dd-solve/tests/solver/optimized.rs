@@ -4,8 +4,10 @@ use crate::ranks::moving::share;
 use crate::solver::systems::*;
 use dd_continuous::{ClosedForm, Interface};
 use dd_solve::algebraic::*;
-use dd_solve::discretizations::{BoxPartition, CoarseMesh, FiniteDifferences, Grid};
-use dd_solve::nalgebra::DMatrix;
+use dd_solve::discretizations::{
+    Axis, BoxPartition, BoxSide, CoarseMesh, FiniteDifferences, FiniteElements, Grid, Mesh, Shape,
+};
+use dd_solve::nalgebra::{DMatrix, DVector};
 use dd_solve::{Coarse, Condition, Method, Solver, SolverBuilder};
 use std::f64::consts::PI;
 
@@ -47,11 +49,9 @@ fn on_boxes_the_functions_of_the_cross_points_are_those_of_c2() {
                 .unwrap(),
         );
         assert_eq!(ours.ncols(), c2.ncols());
+        let span = ours.qr().q();
         for hat in c2.column_iter() {
-            assert!(
-                ours.column_iter()
-                    .any(|own| (own.normalize() - hat.normalize()).norm() < 1e-6)
-            );
+            assert!((&span * span.tr_mul(&hat) - hat).norm() < 1e-6 * hat.norm());
         }
     }
 }
@@ -174,4 +174,167 @@ fn the_second_order_condition_serves_where_it_suits_and_says_where_it_does_not()
         report.notes[0].contains("not used: the kind of condition"),
         "{report}"
     );
+}
+
+/// Linear elements on a jittered mesh.
+fn unstructured(steps: usize) -> CsrMatrix<f64> {
+    let shifts = scattered(2 * (steps + 1).pow(2), 3);
+    let mut shifts = shifts
+        .iter()
+        .map(|shift| 0.4 * (shift - 0.5) / steps as f64);
+    let jitter = |[x, y, z]: [f64; 3]| [x + shifts.next().unwrap(), y + shifts.next().unwrap(), z];
+    let mesh = Mesh::unit(Shape::Triangle, steps)
+        .unwrap()
+        .map_nodes(jitter)
+        .unwrap();
+    let problem = FiniteElements::new(&mesh)
+        .dirichlet("boundary", |_| 0.0)
+        .discretize()
+        .unwrap();
+    problem.system().unwrap().0
+}
+
+#[test]
+fn co0_on_jagged_parts_takes_at_most_twenty_steps_with_eight_functions_for_each() {
+    let report = solved(
+        Solver::builder().method(Method::Co0).parts(40),
+        &unstructured(280),
+    );
+    assert!(
+        report.convergence.iterations <= 20 && report.coarse_dimension() <= 8 * 40,
+        "{report}"
+    );
+}
+
+#[test]
+fn the_report_gives_the_parameters_of_equation_7_2_and_the_reaction() {
+    let owners = in_boxes(128, &[4, 4]).0.owners();
+    let co0 = || {
+        Solver::builder()
+            .method(Method::Co0)
+            .partition(Partition::new(&owners))
+    };
+    let found = solved(co0(), &poisson(2, 128)).parameters.unwrap();
+    let published = (PI * PI / 2.0).cbrt() * 32f64.powf(-2.0 / 3.0);
+    assert!(
+        found.p.iter().all(|p| (p - published).abs() < 1e-12),
+        "{found}"
+    );
+    // The lowest frequency decides.
+    let k = PI / 32.0;
+    let factor = (published - k) / (published + k) * (-k).exp();
+    assert!(
+        found.predicted_factor.unwrap() >= factor && found.predicted_factor.unwrap() < 0.5,
+        "{found}"
+    );
+
+    let shifted = poisson(2, 128)
+        + CsrMatrix::identity(128 * 128) * (0.1 * poisson(2, 128).values()[0] / 4.0);
+    let with_reaction = solved(co0(), &shifted).parameters.unwrap();
+    assert!(
+        (with_reaction.reaction[0] - 0.1).abs() < 0.01 && with_reaction.p[0] > 2.0 * published,
+        "{with_reaction}"
+    );
+}
+
+#[test]
+fn under_a_flow_the_own_condition_is_near_the_best_constant_one() {
+    let problem = |speed: f64| {
+        let vortex = move |[x, y, _]: [f64; 3]| {
+            [
+                4.0 * x * (x - 1.0) * (1.0 - 2.0 * y),
+                -4.0 * y * (y - 1.0) * (1.0 - 2.0 * x),
+                0.0,
+            ]
+            .map(|v| speed * v)
+        };
+        FiniteDifferences::new(Grid::unit(2, 120).unwrap())
+            .variable_convection(vortex)
+            .matrix()
+            .unwrap()
+    };
+    for a in [30.0, 200.0, 1000.0].map(problem) {
+        let oras = || {
+            Solver::builder()
+                .method(Method::Oras)
+                .parts(16)
+                .coarse(Coarse::None)
+        };
+        let scan =
+            [1.0, 0.5, 0.25, 0.12, 0.06].map(|theta| count(oras().robin_parameter(theta), &a));
+        let report = solved(oras(), &a);
+        let own = report.convergence.iterations;
+        println!("{own} {scan:?} {}", report.parameters.unwrap());
+        assert!(
+            report.parameters.unwrap().peclet[1] > 0.1
+                && scan.iter().all(|other| 5 * own <= 6 * other),
+            "{own}, {scan:?}"
+        );
+    }
+}
+
+/// −Δ − k² on a box of these `sides` with ten points for each wavelength, whose walls absorb.
+fn waves(sides: &[usize]) -> CsrMatrix<Complex<f64>> {
+    let k = 0.2 * PI;
+    let axes = sides
+        .iter()
+        .map(|&side| Axis::uniform(0.0, side as f64, side).unwrap());
+    let problem = FiniteDifferences::new(Grid::new(axes).unwrap()).reaction(Complex::from(-k * k));
+    let walls = BoxSide::ALL[..2 * sides.len()].iter();
+    walls
+        .fold(problem, |problem, &wall| {
+            problem.robin(wall, Complex::new(0.0, -k), |_| Complex::ZERO)
+        })
+        .matrix()
+        .unwrap()
+}
+
+#[test]
+fn waves_in_three_dimensions_get_absorbing_interfaces_and_in_two_a_direct_solve() {
+    for (sides, method) in [(&[44, 44, 44][..], "oms"), (&[150, 150], "direct")] {
+        let a = waves(sides);
+        let b = scattered(a.nrows(), 1).map(Complex::from);
+        let (x, report) = Solver::builder()
+            .build(&a)
+            .unwrap()
+            .solve(b.as_slice())
+            .unwrap();
+        assert!((&b - &a * DVector::from_vec(x)).norm() <= 1.01e-8 * b.norm());
+        assert!(
+            report.method == method
+                && report.fallbacks.is_empty()
+                && report.convergence.iterations < 60,
+            "{report}"
+        );
+        assert!(
+            report
+                .parameters
+                .is_none_or(|found| (found.wave_number[1] - 0.2 * PI).abs() < 0.05),
+            "{report}"
+        );
+    }
+}
+
+#[test]
+fn the_double_sweep_crosses_a_long_guide_in_half_the_sweeps() {
+    let a = waves(&[8, 8, 319]);
+    let slabs = Partition::new(&Vec::from_iter((0..a.nrows()).map(|row| row / (81 * 10))));
+    let b = scattered(a.nrows(), 1).map(Complex::from);
+    let [double, coloured] = [Sweep::MULTIPLICATIVE.symmetrized(), Sweep::COLOURED].map(|sweep| {
+        let builder = Solver::builder()
+            .method(Method::Oms)
+            .sweep(sweep)
+            .partition(slabs.clone())
+            .coarse(Coarse::None);
+        builder
+            .build(&a)
+            .unwrap()
+            .solve(b.as_slice())
+            .unwrap()
+            .1
+            .convergence
+            .iterations
+    });
+    println!("{double} {coloured}");
+    assert!(4 * double <= coloured, "{double}, {coloured}");
 }

@@ -2,6 +2,7 @@
 
 mod axis;
 mod basis;
+mod blocks;
 mod fit;
 mod inverse;
 mod learnt_basis;
@@ -11,6 +12,7 @@ mod trace_bases;
 mod two_strips;
 
 pub use basis::ModalBasis;
+pub use blocks::ModalBlocks;
 pub use fit::ModalFit;
 pub use inverse::ModalInverse;
 pub use learnt_basis::LearntBasis;

@@ -67,6 +67,13 @@ impl Chain {
         }
     }
 
+    /// So many traces, of which nothing else is known.
+    pub(in crate::aitken) fn unknown(count: usize) -> Self {
+        let mut chain = Self::single();
+        chain.traces = vec![chain.traces[0]; count];
+        chain
+    }
+
     /// The subdomains are solved in order, each from the newest traces.
     pub fn sequential(self) -> Self {
         Self {

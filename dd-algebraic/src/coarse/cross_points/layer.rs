@@ -1,4 +1,4 @@
-//! The unknowns of a part that lie beside a cut, and a partition of unity on them.
+//! The unknowns on both sides of a part's cuts, and a partition of unity on them.
 
 use crate::decomposition::{Extracted, Subdomains};
 use crate::sweep::Factorization;
@@ -13,19 +13,21 @@ const FAINT: f64 = 1e-9;
 /// It keeps a loop with no corner from being singular.
 const EXCESS: f64 = 1.0 + 1e-13;
 
-type Owners = BTreeSet<usize>;
+type Parts = BTreeSet<usize>;
 
 struct Row {
-    /// The other parts that it lies beside.
-    beyond: Owners,
+    /// The part that it lies in, and those that it lies beside.
+    parts: Parts,
     /// The positions in the layer of its neighbours, with the sizes of their couplings.
     along: Vec<(usize, f64)>,
     /// What it loses to a Dirichlet boundary or a reaction.
     loss: f64,
 }
 
+/// Both neighbours of a cut have the same rows along it, so their functions agree there. With one side each, they would
+/// measure a jagged cut differently, and their sum would jump.
 pub(super) struct Layer {
-    /// The local index of each row.
+    /// The local index of each row on the part's own side. These rows come first.
     pub members: Vec<usize>,
     rows: Vec<Row>,
 }
@@ -39,119 +41,131 @@ impl Layer {
         fixed: &[bool],
     ) -> Result<Self, Error> {
         let places = fine.places(j);
+        let number = extracted.subdomain.number();
         let block = extracted.subdomain.dirichlet_matrix()?;
-        let inside = block
-            .triplet_iter()
-            .map(|(i, k, &value)| (i, places[k], value));
+        let inside = || {
+            block
+                .triplet_iter()
+                .map(|(i, k, &value)| (places[i], places[k], value))
+        };
         let dropped = extracted
             .subdomain
             .dropped()
             .iter()
             .zip(&extracted.dropped_places);
-        let entries = inside
-            .chain(dropped.map(|(entry, &place)| (entry.row, place, entry.value)))
-            .filter(|&(i, place, value)| {
-                fine.owned(j)[i]
-                    && value != T::ZERO
-                    && !(fixed[places[i] as usize] || fixed[place as usize])
-            });
-        let mut sums = vec![T::ZERO; places.len()];
-        let mut beyond = BTreeMap::<usize, Owners>::new();
-        let mut readers = BTreeMap::<u32, Vec<(usize, f64)>>::new();
-        for (i, place, value) in entries {
-            sums[i] += value;
-            let owner = fine.owner_of(place as usize);
-            if owner != extracted.subdomain.number() {
-                beyond.entry(i).or_default().insert(owner);
-                readers
-                    .entry(place)
-                    .or_default()
-                    .push((i, value.magnitude()));
-            }
-        }
-        let members: Vec<usize> = beyond.keys().copied().collect();
-        let row = |(i, beyond): (usize, Owners)| {
-            let entries = block.row(i);
-            let others = entries.col_indices().iter().zip(entries.values());
-            let others = others.filter(|&(&k, &value)| k != i && value != T::ZERO);
-            let diagonal = block.index_entry(i, i).into_value();
-            let is_lost = (sums[i] * diagonal.conjugate()).re() > 0.0;
-            Row {
-                beyond,
-                along: others
-                    .filter_map(|(k, value)| {
-                        Some((members.binary_search(k).ok()?, value.magnitude()))
-                    })
-                    .collect(),
-                loss: if is_lost { sums[i].magnitude() } else { 0.0 },
-            }
+        let dropped = dropped.map(|(entry, &place)| (places[entry.row], place, entry.value));
+        let owner = |place: u32| fine.owner_of(place as usize);
+        // Without overlap, the rows across a cut are known only by the entries that point to them.
+        let mirrored = dropped.clone().filter(|entry| owner(entry.0) == number);
+        let mirrored = mirrored.map(|(row, column, value)| (column, row, value));
+        let entries = || {
+            let all = inside().chain(dropped.clone());
+            all.filter(|&(row, column, value)| {
+                value != T::ZERO && !(fixed[row as usize] || fixed[column as usize])
+            })
         };
-        let rows = beyond.into_iter().map(row).collect();
-        let mut layer = Self { members, rows };
-        readers.values().for_each(|readers| layer.bridge(readers));
-        layer.mark_junctions();
-        Ok(layer)
-    }
 
-    /// On a staircase a five-point stencil joins the steps only through an unknown across the cut, which has these `readers`.
-    fn bridge(&mut self, readers: &[(usize, f64)]) {
-        let position = |i: usize| self.members.partition_point(|&member| member < i);
-        let readers: Vec<_> = readers
-            .iter()
-            .map(|&(i, size)| (position(i), size))
-            .collect();
-        let is_reader = |k: usize| readers.iter().any(|reader| reader.0 == k);
-        if readers
-            .iter()
-            .any(|&(i, _)| self.rows[i].along.iter().any(|other| is_reader(other.0)))
-        {
-            return;
+        let mut parts = BTreeMap::<u32, Parts>::new();
+        for (row, column, _) in entries().filter(|entry| owner(entry.0) != owner(entry.1)) {
+            let both = [owner(row), owner(column)];
+            parts.entry(row).or_default().extend(both);
+            parts.entry(column).or_default().extend(both);
         }
-        for &(i, size) in &readers {
-            let others = readers.iter().filter(|other| other.0 != i);
-            self.rows[i]
-                .along
-                .extend(others.map(|other| (other.0, size.min(other.1))));
-        }
-    }
+        parts.retain(|_, parts| parts.contains(&number));
+        let is_member = |&i: &usize| fine.owned(j)[i] && parts.contains_key(&places[i]);
+        let members: Vec<usize> = (0..places.len()).filter(is_member).collect();
+        let across = parts
+            .keys()
+            .copied()
+            .filter(|&place| owner(place) != number);
+        let order: Vec<u32> = members.iter().map(|&i| places[i]).chain(across).collect();
+        let positions: BTreeMap<u32, usize> = order.iter().copied().zip(0..).collect();
 
-    /// Where a straight cut passes from one neighbour to the next, such a stencil has no unknown beside both.
-    fn mark_junctions(&mut self) {
-        for i in 0..self.rows.len() {
-            let Row { beyond, along, .. } = &self.rows[i];
-            let sets = || along.iter().map(|other| &self.rows[other.0].beyond);
-            let junction = sets()
-                .filter(|&other| beyond < other && !other.is_subset(beyond))
-                .map(|other| beyond | other)
-                .find(|both| !sets().any(|other| other.is_superset(both)));
-            if let Some(both) = junction {
-                self.rows[i].beyond = both;
+        let row = |place: &u32| Row {
+            parts: parts[place].clone(),
+            along: Vec::new(),
+            loss: 0.0,
+        };
+        let mut rows: Vec<Row> = order.iter().map(row).collect();
+        let mut sums = vec![[T::ZERO; 2]; rows.len()];
+        for (row, column, value) in entries() {
+            if let Some(&i) = positions.get(&row) {
+                sums[i][usize::from(row == column)] += value;
             }
         }
+        for (row, [others, diagonal]) in rows.iter_mut().zip(sums) {
+            if ((others + diagonal) * diagonal.conjugate()).re() > 0.0 {
+                row.loss = (others + diagonal).magnitude();
+            }
+        }
+        for (row, column, value) in entries()
+            .chain(mirrored)
+            .filter(|entry| entry.0 != entry.1 && entry.2 != T::ZERO)
+        {
+            if let (Some(&i), Some(&k)) = (positions.get(&row), positions.get(&column)) {
+                rows[i].along.push((k, value.magnitude()));
+            }
+        }
+        Ok(Self { members, rows })
     }
 
-    /// A column for each corner, which is a greatest set of parts that some rows lie beside.
-    ///
-    /// It is 1 on those rows and 0 on the other corners. Between them it is harmonic along each edge, and then along each face.
-    pub fn hats(&self) -> Result<DMatrix<f64>, Error> {
-        let sets: BTreeSet<&Owners> = self.rows.iter().map(|row| &row.beyond).collect();
-        let is_greatest = |set: &&Owners| {
+    /// The corner that each row lies on, if any, and their number. A corner is a greatest set of parts that rows lie beside.
+    fn corners(&self) -> (Vec<Option<usize>>, usize) {
+        let sets: BTreeSet<&Parts> = self.rows.iter().map(|row| &row.parts).collect();
+        let is_greatest = |set: &&Parts| {
             !sets
                 .iter()
                 .any(|other| other.len() > set.len() && other.is_superset(set))
         };
-        let corners: Vec<&Owners> = sets.iter().copied().filter(is_greatest).collect();
+        let greatest: BTreeSet<&Parts> = sets.iter().copied().filter(is_greatest).collect();
+        let mut numbers = BTreeMap::<&Parts, usize>::new();
+        let mut count = 0;
+        for (i, row) in self
+            .rows
+            .iter()
+            .enumerate()
+            .filter(|row| greatest.contains(&row.1.parts))
+        {
+            // Where four boxes meet, each sees another set, and the part's own corner stands for all.
+            let own_neighbours = row
+                .along
+                .iter()
+                .filter(|other| i >= self.members.len() && other.0 < self.members.len());
+            let beside = own_neighbours
+                .filter_map(|other| numbers.get(&self.rows[other.0].parts).copied())
+                .next();
+            numbers.entry(&row.parts).or_insert_with(|| {
+                beside.unwrap_or_else(|| {
+                    count += 1;
+                    count - 1
+                })
+            });
+        }
+        (
+            self.rows
+                .iter()
+                .map(|row| numbers.get(&row.parts).copied())
+                .collect(),
+            count,
+        )
+    }
+
+    /// A column for each corner, on the [members](Self::members).
+    ///
+    /// It is 1 on that corner and 0 on the others. Between them it is harmonic along each edge, and then along each face.
+    pub fn hats(&self) -> Result<DMatrix<f64>, Error> {
+        let (corners, count) = self.corners();
         let size = self.rows.len();
-        let mut hats = DMatrix::zeros(size, corners.len());
+        let mut hats = DMatrix::zeros(size, count);
         let mut means = CooMatrix::new(size, size);
         for (i, row) in self.rows.iter().enumerate() {
             means.push(i, i, 1.0);
-            if let Ok(corner) = corners.binary_search(&&row.beyond) {
+            if let Some(corner) = corners[i] {
                 hats[(i, corner)] = 1.0;
                 continue;
             }
             let weight =
-                |&(k, size): &(usize, f64)| match self.rows[k].beyond.is_superset(&row.beyond) {
+                |&(k, size): &(usize, f64)| match self.rows[k].parts.is_superset(&row.parts) {
                     true => size,
                     false => FAINT * size,
                 };
@@ -164,6 +178,6 @@ impl Layer {
         for hat in hats.as_mut_slice().chunks_mut(size.max(1)) {
             inverse.solve_in_place(hat);
         }
-        Ok(hats)
+        Ok(hats.resize_vertically(self.members.len(), 0.0))
     }
 }

@@ -3,7 +3,7 @@
 mod layer;
 
 use super::NearNullSpace;
-use super::gram::{Gram, on_places};
+use super::gram::{independent, on_places};
 use super::pieces::{Piece, fixed_places, for_each_subdomain, side_by_side};
 use crate::decomposition::Subdomains;
 use crate::sweep::Factorization;
@@ -14,7 +14,7 @@ use layer::Layer;
 
 /// A function for each part and each cross point at which it ends, from the matrix alone.
 ///
-/// The function is 1 at that corner of the part, and 0 at its other corners and outside it. It is harmonic along the part's side of
+/// The function is 1 at that corner of the part, and 0 at its other corners and outside it. It is harmonic along
 /// each cut, and then inside: φ_I = −A_II⁻¹ A_IΓ φ_Γ. So it may jump across a cut, as the iterates of RAS and ORAS do. On the
 /// boxes of a tensor grid these are the bilinear functions of the mesh c2 (Dubois, Gander, Loisel, St-Cyr and Szyld 2012,
 /// section 6.2). A cut with no cross point gets a constant on each side.
@@ -67,20 +67,14 @@ fn piece<T: Scalar>(
     let interior = rows.len();
     rows.extend(&layer.members);
 
-    let mut functions = Vec::new();
-    let mut count = 0;
-    for hat in layer.hats()?.column_iter() {
-        let entry =
-            |i: usize, k: usize| vectors[(places[layer.members[i]] as usize, k)].times(hat[i]);
-        let traces = DMatrix::from_fn(hat.len(), vectors.ncols(), entry);
-        let mut gram = Gram::zeros(vectors.ncols());
-        (0..hat.len()).for_each(|row| gram.add_row(&traces, row, 1.0));
-        for trace in (traces * gram.orthonormalizer::<T>()).column_iter() {
-            functions.resize(functions.len() + interior, T::ZERO);
-            functions.extend(trace.iter());
-            count += 1;
-        }
-    }
+    let hats = layer.hats()?;
+    let width = vectors.ncols();
+    let entry = |i: usize, k: usize| {
+        vectors[(places[layer.members[i]] as usize, k % width)].times(hats[(i, k / width)])
+    };
+    let traces = independent(DMatrix::from_fn(hats.nrows(), hats.ncols() * width, entry));
+    let count = traces.ncols();
+    let mut functions: Vec<T> = traces.insert_rows(0, interior, T::ZERO).data.into();
 
     let mut position = vec![None; places.len()];
     for (row, &i) in rows.iter().enumerate() {

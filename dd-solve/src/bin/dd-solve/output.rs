@@ -165,6 +165,7 @@ fn summary(reports: &[Report]) -> Option<Report> {
     let last = reports.last()?.clone();
     summary.method = last.method;
     summary.levels = last.levels;
+    summary.parameters = last.parameters;
     summary.fallbacks = last.fallbacks;
     summary.setup_seconds = last.setup_seconds;
     summary.phases = last.phases;
@@ -232,6 +233,15 @@ fn to_json<T: Scalar>(report: &Report, solved: &Solved<T>) -> Value {
         "fallbacks": report.fallbacks,
         "notes": report.notes,
         "levels": report.levels.iter().map(level_json).collect::<Value>(),
+        "parameters": report.parameters.map(|found| json!({
+            "width": found.width,
+            "reaction": found.reaction,
+            "peclet": found.peclet,
+            "wave_number": found.wave_number,
+            "p": found.p,
+            "q": found.q,
+            "predicted_factor": found.predicted_factor,
+        })),
         "history": outcome.history,
     })
 }

@@ -13,8 +13,8 @@ pub(super) use balance::Balance;
 pub(super) use block_size::{constants_cancel, detect_block_size, interleaving};
 pub(super) use edges::has_local_null_vectors;
 pub(super) use row_sums::{
-    elliptic_component, has_opposed_couplings, has_smooth_flow, has_waves, is_well_conditioned,
-    null_constants, reaction_share, share_of_opposed_nodes,
+    elliptic_component, has_damping, has_opposed_couplings, has_smooth_flow, has_waves,
+    is_well_conditioned, null_constants, share_of_opposed_nodes,
 };
 pub(super) use saddle::{FirstBlock, first_block, with_pressure_last};
 pub(super) use shape::{

@@ -48,23 +48,17 @@ pub fn is_well_conditioned<T: Scalar>(
     }) == 0.0
 }
 
-/// The share of their diagonal that most rows sum to, rounded down to a power of 2. For η − Δ in d dimensions that is η h² / (2 d).
-pub fn reaction_share<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> f64 {
-    let is_reached = |&share: &f64| {
-        in_most_rows(comm, matrix, |row| {
-            Some(shares(matrix, row)?.sum::<f64>() >= share)
-        })
-    };
-    let rising = (-20..0).map(|power| 2f64.powi(power));
-    rising.take_while(is_reached).last().unwrap_or(0.0)
-}
-
 /// Whether the rows sum to the opposite of their diagonal's sign, as those of −Δ − k² do.
 pub fn has_waves<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> bool {
     let least = LEAST_SHIFT.max(WAVE_SHIFT / matrix.total_rows() as f64);
     in_most_rows(comm, matrix, |row| {
         Some(shares(matrix, row)?.sum::<f64>() < -least)
     })
+}
+
+/// Whether some rows lose energy, as those of an absorbing boundary do.
+pub fn has_damping<T: Scalar>(comm: &dyn Communicator, matrix: &DistributedMatrix<T>) -> bool {
+    T::IS_COMPLEX && comm.any(matrix.diagonal().iter().any(|entry| entry.im() != 0.0))
 }
 
 /// Whether in most rows the other entries of the diagonal's sign sum to less than this `share` of it. In an

@@ -3,7 +3,7 @@
 use super::built::{Built, Reusable};
 use super::context::Context;
 use super::plan::Recipe;
-use super::{bordered, direct, edges, lean, pressure, saddle, schwarz, ties, traces};
+use super::{bordered, direct, edges, lean, pressure, saddle, schwarz, ties, traces, waves};
 use crate::solver::diagnosis::has_local_null_vectors;
 use crate::solver::names::Phase;
 use crate::solver::report::Level;
@@ -60,6 +60,7 @@ pub fn build<T: Scalar>(
         (Recipe::Saddle(kind), _) => return saddle::build(context, kind),
         (Recipe::Edges, _) => return edges::build(context, reusable),
         (Recipe::Ties, _) => return ties::build(context, reusable),
+        (Recipe::Waves, _) => return waves::build(context, reusable),
         (Recipe::Traces, _) => return traces::build(context),
         (Recipe::Jacobi, _) => ("jacobi", Box::new(Jacobi::new(system.matrix()?))),
         (Recipe::Own, Some(make)) => {

@@ -1,12 +1,12 @@
 //! The finest level's transmission condition, with its parameters from the theory.
 
 use super::context::Context;
-use crate::solver::diagnosis::reaction_share;
+use super::plan::Recipe;
+use crate::solver::diagnosis::has_smooth_flow;
 use crate::solver::names::{Coarse, Condition, Method};
 use crate::solver::options::{Space, SparseCondition};
+use crate::solver::parameters::Parameters;
 use dd_algebraic::*;
-use dd_continuous::{ClosedForm, Interface};
-use std::f64::consts::PI;
 use std::sync::Arc;
 
 /// The θ under the automatic coarse space, and under another one for which there is no theory.
@@ -17,7 +17,7 @@ const THETA_FOR_SEQUENTIAL_CG: f64 = 0.7;
 
 /// The condition for a sweep over the `subdomains` in this `order`.
 pub fn transmission<T: Scalar>(
-    context: &Context<T>,
+    context: &mut Context<T>,
     subdomains: &Subdomains<T>,
     order: Order,
 ) -> Result<SparseCondition<T>, Error> {
@@ -30,12 +30,16 @@ pub fn transmission<T: Scalar>(
     } = *context;
     if let Some(given) = options.transmission.used() {
         return Ok(given.clone());
+    } else if plan.recipe == Recipe::Waves {
+        let condition = self_tuning(context)?;
+        return Ok(described(context, subdomains, condition));
     } else if !(options.is_robin() && plan.with_robin) {
         return Ok(Arc::new(Dirichlet));
     } else if context.layers() != Some(0)
         && options.condition.used() == Some(&Condition::SecondOrder)
     {
-        return second_order(context, subdomains);
+        let condition = second_order(context)?;
+        return Ok(described(context, subdomains, condition));
     } else if let Some(&theta) = options.robin_parameter.used() {
         return Ok(Arc::new(AlgebraicRobin::new(theta)));
     }
@@ -45,10 +49,8 @@ pub fn transmission<T: Scalar>(
     let robin = if options.needs_symmetry() && order != Order::Parallel {
         AlgebraicRobin::new(THETA_FOR_SEQUENTIAL_CG)
     } else if has_theory {
-        let theta = interface(context, subdomains)?
-            .transmission(ClosedForm::Oo0)?
-            .p();
-        AlgebraicRobin::new((1e3 * theta.min(1.0)).ceil() / 1e3)
+        let condition = self_tuning(context)?;
+        return Ok(described(context, subdomains, condition));
     } else if !plan.with_coarse {
         AlgebraicRobin::default()
     } else if options.space.is_given() {
@@ -59,10 +61,7 @@ pub fn transmission<T: Scalar>(
     Ok(Arc::new(robin.absorbing(comm, system.matrix()?)))
 }
 
-fn second_order<T: Scalar>(
-    context: &Context<T>,
-    subdomains: &Subdomains<T>,
-) -> Result<SparseCondition<T>, Error> {
+fn second_order<T: Scalar>(context: &Context<T>) -> Result<SelfTuning, Error> {
     let Context {
         options,
         system,
@@ -79,8 +78,7 @@ fn second_order<T: Scalar>(
             "it suits no rich coarse space; take none, cross-points, nicolaides, gdsw or reduced-gdsw",
         );
     }
-    let condition = interface(context, subdomains)?.transmission(ClosedForm::Oo2)?;
-    Ok(Arc::new(SecondOrder::of(condition, 1.0)?))
+    Ok(self_tuning(context)?.second_order())
 }
 
 /// Whether the coarse space has a few functions for each subdomain.
@@ -92,25 +90,35 @@ fn has_small_space<T: Scalar>(context: &Context<T>) -> bool {
     )
 }
 
-/// A typical interface, in units of the mesh size. The domain and its parts are taken for squares or cubes.
-fn interface<T: Scalar>(
-    context: &Context<T>,
-    subdomains: &Subdomains<T>,
-) -> Result<Interface, Error> {
+fn self_tuning<T: Scalar>(context: &Context<T>) -> Result<SelfTuning, Error> {
+    let comm = context.comm;
     let matrix = context.system.matrix()?;
-    let dimension = if context.system.graph()?.is_flat {
-        2.0
+    let dimensions = if context.system.graph()?.is_flat {
+        2
     } else {
-        3.0
+        3
     };
-    let width =
-        |parts: usize| (matrix.total_rows() as f64 / parts.max(1) as f64).powf(1.0 / dimension);
-    let reaction = 2.0 * dimension * reaction_share(context.comm, matrix);
-    // The Robin condition holds on the last layer itself.
-    let overlap = 2 * context.layers().unwrap_or(1).max(1) - 1;
-    let interface = Interface::new(reaction, PI / width(1), 1.0)?.with_overlap(overlap as f64)?;
-    match context.plan.with_coarse {
-        true => interface.with_coarse_space(width(subdomains.total_count())),
-        false => Ok(interface),
+    let layers = context.layers().unwrap_or(1).max(1);
+    let mut condition = SelfTuning::new(comm, matrix, dimensions, layers)?;
+    if context.plan.with_coarse {
+        condition = condition.with_coarse_space();
     }
+    if matrix.symmetry(comm) == Symmetry::General && has_smooth_flow(comm, matrix) {
+        condition = condition.with_flow();
+    }
+    Ok(condition)
+}
+
+/// Puts the parameters of `condition` in the report.
+fn described<T: Scalar>(
+    context: &mut Context<T>,
+    subdomains: &Subdomains<T>,
+    condition: SelfTuning,
+) -> SparseCondition<T> {
+    let tunings = dd_kernels::parallel::map(subdomains.count(), |j| {
+        condition.tuning(&subdomains.subdomain(j)).ok()
+    });
+    let tunings: Vec<Tuning> = tunings.into_iter().flatten().collect();
+    context.description.parameters = Some(Parameters::of(context.comm, &tunings));
+    Arc::new(condition)
 }

@@ -3,6 +3,7 @@
 //! The costs come from counts and not from clocks, so that a choice repeats. Their unit is about a nanosecond on
 //! one core. The factors are fitted to the systems of the benchmarks, and are right to a factor of about 2.
 
+use super::plan::WAVE_ROUNDS;
 use crate::solver::report::Level;
 use crate::solver::system::System;
 use dd_algebraic::*;
@@ -10,9 +11,12 @@ use dd_algebraic::*;
 /// For each entry and each row of the matrix.
 const JACOBI_ITERATION: [f64; 2] = [1.5, 10.0];
 const MULTILEVEL_ITERATION: [f64; 2] = [5.0, 40.0];
+const WAVE_ITERATION: [f64; 2] = [25.0, 100.0];
 const ANALYSIS: [f64; 2] = [130.0, 1800.0];
 /// The multilevel set-up, in its own iterations.
 pub const MULTILEVEL_SETUP: f64 = 15.0;
+/// The iterations on waves, for each subdomain along a side of a cube.
+const WAVE_STEPS: f64 = 8.0;
 /// An iteration of a method that is built, for each byte that it holds.
 const BYTE: f64 = 0.2;
 const FACTOR_ENTRY: f64 = 20.0;
@@ -33,6 +37,13 @@ pub fn multilevel<T: Scalar>(comm: &dyn Communicator, system: &System<T>, iterat
     let widening = (vectors as f64 / system.node_size(comm)).max(1.0);
     let steps = MULTILEVEL_SETUP * widening * widening + iterations * widening.sqrt();
     steps * passes(comm, system, MULTILEVEL_ITERATION) / comm.size() as f64
+}
+
+/// The recipe for waves, whose set-up is as long as the multilevel one, in its own iterations.
+pub fn waves<T: Scalar>(comm: &dyn Communicator, system: &System<T>) -> f64 {
+    let subdomains = (comm.total(system.rows()) >> WAVE_ROUNDS).max(1) as f64;
+    let steps = MULTILEVEL_SETUP + WAVE_STEPS * subdomains.cbrt();
+    steps * passes(comm, system, WAVE_ITERATION) / comm.size() as f64
 }
 
 /// One iteration of the method that has these `levels`.

@@ -17,6 +17,7 @@ pub(super) mod saddle;
 mod schwarz;
 mod ties;
 mod traces;
+mod waves;
 
 pub(super) use build::build;
 pub(super) use built::{Built, Reusable};

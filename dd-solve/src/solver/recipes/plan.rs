@@ -9,6 +9,8 @@ use std::fmt;
 
 /// More near-null vectors than a solid has translations.
 const MANY_MODES: usize = 4;
+/// Subdomains for waves have 2 to this power nodes. Larger ones save as much in iterations as their factors cost.
+pub const WAVE_ROUNDS: usize = 10;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Recipe {
@@ -30,6 +32,8 @@ pub enum Recipe {
     Edges,
     /// A sweep, after the default method on the unknowns that no penalty ties to others.
     Ties,
+    /// A sweep over large subdomains whose interfaces absorb, with no coarse space.
+    Waves,
     /// An iteration on the subdomain vectors or the traces of a splitting.
     Traces,
     /// The user's preconditioner.
@@ -43,7 +47,12 @@ impl Recipe {
     pub fn has_subdomains(self) -> bool {
         matches!(
             self,
-            Self::Schwarz | Self::Pressure(_) | Self::Edges | Self::Ties | Self::Traces
+            Self::Schwarz
+                | Self::Pressure(_)
+                | Self::Edges
+                | Self::Ties
+                | Self::Waves
+                | Self::Traces
         )
     }
 }
@@ -71,10 +80,16 @@ pub enum Learning {
 impl Plan {
     /// A `recipe` with the sizes that suit the system and the user's options.
     pub fn usual<T: Scalar>(recipe: Recipe, options: &Options<T>, system: &System<T>) -> Self {
+        let mut sizes = usual_sizes(options, system);
+        if recipe == Recipe::Waves {
+            sizes.subdomain_rounds = WAVE_ROUNDS;
+            sizes.overlap = 1;
+        }
         Self {
             recipe,
-            sizes: usual_sizes(options, system),
+            sizes,
             with_coarse: match options.space.peek() {
+                _ if recipe == Recipe::Waves => false,
                 None => system.entries.is_some() && !options.preconditioner.is_given(),
                 Some(space) => !matches!(space, Space::Named(Coarse::None)),
             },
@@ -134,6 +149,7 @@ impl fmt::Display for Plan {
             Recipe::Bordered => return f.write_str("a Schur complement for the dense rows"),
             Recipe::Pressure(_) => return f.write_str("a coarse space of one component"),
             Recipe::Saddle(_) => return f.write_str("a block method for the saddle point"),
+            Recipe::Waves => return f.write_str("a sweep with absorbing interfaces"),
             Recipe::Ties => return f.write_str("the elimination of tied unknowns"),
             Recipe::Edges => return f.write_str("auxiliary spaces for the edge elements"),
             _ => {}

@@ -7,7 +7,7 @@ use crate::placement::Placement;
 use crate::ranks::{agree, check_same};
 use crate::run;
 use crate::shares::Shares;
-use dd_solve::algebraic::{CouplingGraph, Decomposition, MergeTree};
+use dd_solve::algebraic::{CouplingGraph, Decomposition, MergeTree, NeumannMatrices};
 use dd_solve::discretizations::{Discretization, Mesh};
 use dd_solve::formats::read_partition;
 use dd_solve::{Coarse, Method, Partition, SolverBuilder};
@@ -95,11 +95,15 @@ pub fn with_neumann_matrices(
         overlap: None,
         ..options.clone()
     };
-    let matrices = pieces.into_iter().map(|piece| piece.matrix).collect();
+    let (matrices, masses): (_, Vec<_>) = pieces
+        .into_iter()
+        .map(|piece| (piece.matrix, piece.lumped_interface_mass))
+        .unzip();
+    let neumann = NeumannMatrices::without_masses(matrices).graded_by(&masses, mesh.dimension());
     Ok(CellCut {
         builder: run::builder(&options)
             .restriction(sets)
-            .neumann_matrices(matrices),
+            .unassembled(neumann),
         placement: Placement::Given(shares.own().map(|unknown| ranks[owners[unknown]]).collect()),
         options,
     })

@@ -1,11 +1,11 @@
 //! OAS and CO0 with one spectral element for each subdomain.
 
-use crate::Outcome;
 use dd_algebraic::{
     AugmentedSystem, CoarseCorrection, CoarseProblem, Communicator, Decomposition,
     DistributedMatrix, Splitting, Subdomains,
 };
 use dd_continuous::{ClosedForm, Interface};
+use dd_discretizations::Error;
 use dd_discretizations::spectral::{
     ElementCondition, ElementSplitting, FastDiagonalization, Helmholtz,
 };
@@ -20,7 +20,7 @@ pub fn optimized_condition(
     problem: &Helmholtz,
     lowest_frequency: f64,
     formula: ClosedForm,
-) -> Outcome<ElementCondition> {
+) -> Result<ElementCondition, Error> {
     let interface = Interface::new(
         problem.eta(),
         lowest_frequency,
@@ -42,7 +42,7 @@ pub fn augmented_system(
     comm: &dyn Communicator,
     problem: &Helmholtz,
     condition: ElementCondition,
-) -> Outcome<AugmentedSystem<f64>> {
+) -> Result<AugmentedSystem<f64>, Error> {
     let splitting = ElementSplitting::new(problem, condition)?;
     let subdomains = Subdomains::matrix_free(
         comm,
@@ -66,7 +66,7 @@ pub fn coarse_correction(
     comm: &dyn Communicator,
     problem: &Helmholtz,
     degree: usize,
-) -> Outcome<CoarseCorrection<f64>> {
+) -> Result<CoarseCorrection<f64>, Error> {
     let matrix = Arc::new(DistributedMatrix::from_rows(comm, &problem.matrix())?);
     let whole = Decomposition::from_sets([problem.space().unknowns()]);
     let fine = Subdomains::matrix_free(comm, Arc::new(problem.clone()), Some(matrix), &whole)?;

@@ -1,11 +1,11 @@
 //! Preconditioners for the pseudo-Laplacian.
 
-use crate::Outcome;
 use dd_algebraic::{
     CoarseCorrection, CoarseProblem, Communicator, Correction, DistributedMatrix, Krylov,
     KrylovMethod, LocalOperator, LocalProblem, LocalSolver, NullSpace, Preconditioner, Schwarz,
     SparseDirect, Subdomains, Sweep, Symmetry, TwoLevel,
 };
+use dd_discretizations::Error;
 use dd_discretizations::spectral::{
     BlockCondition, Corners, FastDiagonalization, PressureBlocks, StaggeredPair,
 };
@@ -33,7 +33,7 @@ impl PressureMethod {
         self,
         comm: &dyn Communicator,
         pair: &Arc<StaggeredPair>,
-    ) -> Outcome<Box<dyn Preconditioner<f64>>> {
+    ) -> Result<Box<dyn Preconditioner<f64>>, Error> {
         let stand_in = match self {
             Self::TwoLevel(..) => Some(Arc::new(DistributedMatrix::from_rows(
                 comm,
@@ -73,7 +73,7 @@ fn sweep<Op: LocalOperator<f64> + Clone>(
     (pair, stand_in): (&Arc<StaggeredPair>, Option<Arc<DistributedMatrix<f64>>>),
     blocks: PressureBlocks<Op>,
     solver: impl LocalSolver<f64, Op> + 'static,
-) -> Outcome<Schwarz<f64>> {
+) -> Result<Schwarz<f64>, Error> {
     let subdomains = Subdomains::matrix_free(comm, pair.clone(), stand_in, blocks.restriction())?;
     Ok(Schwarz::new(
         comm,
@@ -87,7 +87,10 @@ fn sweep<Op: LocalOperator<f64> + Clone>(
 ///
 /// # Errors
 /// If the elements are so curved that the constants are no null space.
-pub fn pressure_krylov(comm: &dyn Communicator, pair: &StaggeredPair) -> Outcome<Krylov<f64>> {
+pub fn pressure_krylov(
+    comm: &dyn Communicator,
+    pair: &StaggeredPair,
+) -> Result<Krylov<f64>, Error> {
     let constants = NullSpace::of_operator(comm, pair, Symmetry::Hermitian, [pair.null_vector()])?;
     Ok(Krylov::new(KrylovMethod::BiCgStab).null_space(constants))
 }
