@@ -12,8 +12,10 @@ mod krylov;
 #[cfg(feature = "laws")]
 pub mod laws;
 mod multilevel;
+pub mod nonlinear;
 mod splitting;
 mod study;
+pub mod substructuring;
 mod sweep;
 mod trace;
 mod transmission;
@@ -33,7 +35,7 @@ pub use distributed::{
 };
 pub use fields::{BlockMethod, BlockShape, Commutator, Fields, SaddlePoint, Scaled};
 pub use krylov::{
-    GmresVariant, InnerSolve, Krylov, KrylovMethod, NullSpace, Refinement, TraceSystem,
+    GmresVariant, InnerSolve, Krylov, KrylovMethod, NullSpace, Recycler, Refinement, TraceSystem,
 };
 pub use multilevel::{
     Aggregation, Coarsening, Cycle, InSinglePrecision, LeanLevel, LeanSchwarz, LevelSizes,

@@ -70,7 +70,7 @@ pub(crate) fn independent<T: Scalar>(vectors: DMatrix<T>) -> DMatrix<T> {
 
 /// The vectors on all of this process's places, or by default the constants. Each vector is scaled
 /// to entries of about 1, so that its squares stay in range.
-pub(super) fn on_places<T: Scalar>(
+pub(crate) fn on_places<T: Scalar>(
     comm: &dyn Communicator,
     fine: &Subdomains<T>,
     given: Option<&NearNullSpace<T>>,

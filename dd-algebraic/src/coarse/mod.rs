@@ -34,3 +34,6 @@ pub use spectral::GenEo;
 pub use ties::Ties;
 
 pub(crate) use correction::Step;
+pub(crate) use gram::{independent, on_places};
+pub(crate) use pieces::for_each_subdomain;
+pub(crate) use problem::with_unit_rows;

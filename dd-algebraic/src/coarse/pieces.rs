@@ -16,7 +16,7 @@ pub(super) struct Piece<T> {
 }
 
 /// Runs `make` for this process's subdomains on all threads. All processes get the first error.
-pub(super) fn for_each_subdomain<T: Scalar, V: Send>(
+pub(crate) fn for_each_subdomain<T: Scalar, V: Send>(
     comm: &dyn Communicator,
     fine: &Subdomains<T>,
     make: impl Fn(usize) -> Result<V, Error> + Sync,

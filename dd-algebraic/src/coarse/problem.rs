@@ -289,7 +289,7 @@ impl<T: Scalar> Transfer<T> {
     }
 }
 
-pub(super) fn with_unit_rows<T: Scalar>(rows: Csr<T>) -> Csr<T> {
+pub(crate) fn with_unit_rows<T: Scalar>(rows: Csr<T>) -> Csr<T> {
     let is_zero = |row: usize| rows.values_of(row).iter().all(|&value| value == T::ZERO);
     if !parallel::any(rows.rows(), is_zero) {
         return rows;

@@ -316,7 +316,11 @@ impl<T: Scalar> Subdomains<T> {
     }
 
     /// Σ R_jᵀ v_j over all processes, with ghosts. `terms` has the v_j one after the other.
-    pub(crate) fn summed(&self, comm: &dyn Communicator, terms: impl Iterator<Item = T>) -> Vec<T> {
+    pub(crate) fn summed<V: Scalar>(
+        &self,
+        comm: &dyn Communicator,
+        terms: impl Iterator<Item = V>,
+    ) -> Vec<V> {
         self.layout.summed(comm, terms)
     }
 

@@ -42,6 +42,21 @@ impl<T: Scalar> RectangularMatrix<T> {
         Ok(Self::new(comm, rows, columns))
     }
 
+    /// From rows of `(global column, value)` that need no check. The `columns` have no ghosts yet.
+    pub(crate) fn of_entries<Row: IntoIterator<Item = (usize, T)>>(
+        comm: &dyn Communicator,
+        mut columns: Numbering,
+        entries: impl IntoIterator<Item = Row>,
+    ) -> Self {
+        let mut rows = Csr::default();
+        for row in entries {
+            row.into_iter()
+                .for_each(|(column, value)| rows.push(columns.insert(column), value));
+            rows.end_row();
+        }
+        Self::new(comm, rows, columns)
+    }
+
     fn new(comm: &dyn Communicator, rows: Csr<T>, columns: Numbering) -> Self {
         Self {
             rows,

@@ -1,5 +1,5 @@
-//! The theorems as a test kit for your own restriction, transmission condition, splitting, local
-//! solver or coarse space.
+//! The theorems as a test kit for your own restriction, transmission condition, splitting, trace
+//! operator, local solver, coarse space, preconditioner or nonlinear problem.
 //!
 //! Each law is one call on one process, meant for systems of up to a few thousand unknowns. It runs
 //! the library's method beside the paper's equations, written out plainly, and gives a [`Violation`]
@@ -21,17 +21,25 @@
 //! Theorem and equation numbers are those of St-Cyr, Gander and Thomas (2007).
 
 mod equivalences;
+mod nonlinear;
 mod parts;
+mod preconditioners;
 mod reference;
 pub mod strategies;
+mod traces;
 mod uncoupled_modes;
 mod violation;
 
 pub use equivalences::{
     oas_equivalence, oms_equivalence, oras_equivalence, two_lagrange_equivalence,
 };
-pub use parts::{coarse_space, local_solver};
+pub use nonlinear::jacobian;
+pub use parts::{coarse_space, coercive_local_problems, local_solver};
+pub use preconditioners::{
+    definite_preconditioner, linear_preconditioner, same_spectrum, symmetric_preconditioner,
+};
 pub use proptest;
+pub use traces::{affine_trace_operator, fixed_point, mode_factors, trace_basis};
 pub use uncoupled_modes::uncoupled_modes;
 pub use violation::Violation;
 

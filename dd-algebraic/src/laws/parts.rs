@@ -2,6 +2,7 @@
 
 use super::Violation;
 use super::equivalences::{compare, random};
+use super::preconditioners::check_definite;
 use super::reference::matrix_of;
 use crate::coarse::{CoarseCorrection, CoarseProblem};
 use crate::decomposition::Subdomains;
@@ -60,6 +61,29 @@ pub fn local_solver<T: Scalar, C: TransmissionCondition<T> + 'static>(
         })
 }
 
+/// Each Ã_j of `condition` has a positive definite Hermitian part. The algebraic laws hold for a Robin parameter of any sign, and
+/// this one does not. It is no law for waves, whose local problems are indefinite.
+///
+/// # Errors
+/// With the first subdomain where it fails, and its least eigenvalue.
+pub fn coercive_local_problems<T: Scalar>(
+    operator: &dyn LinearOperator<T>,
+    restriction: &dyn Restriction,
+    condition: &impl TransmissionCondition<T>,
+) -> Result<(), Violation> {
+    let subdomains = Subdomains::new(&Serial, matrix_of(operator)?, restriction)?;
+    (0..subdomains.count()).try_for_each(|j| {
+        let local = DMatrix::from(&*entries_of(
+            &condition.local_operator(&subdomains.subdomain(j))?,
+        ));
+        check_definite(
+            "the coercivity of the local problems",
+            &format!("in subdomain {j}"),
+            &local,
+        )
+    })
+}
+
 /// The columns of the basis P are independent, and the correction C = P (Qᴴ A P)⁻¹ Qᴴ has C A P = P.
 ///
 /// # Errors
@@ -81,11 +105,7 @@ pub fn coarse_space<T: Scalar>(
     if let Some(column) = dependent_column(&p) {
         let finding =
             format!("at column {column}, which is zero or a combination of those before it");
-        return Err(Violation {
-            law: LAW,
-            finding,
-            cause: None,
-        });
+        return Err(Violation::found(LAW, finding));
     }
     let mut coarse = CoarseCorrection::direct(&Serial, problem)?;
     let error = &p * DVector::from_vec(random(p.ncols(), 0));

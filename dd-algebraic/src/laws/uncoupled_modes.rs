@@ -43,11 +43,7 @@ pub fn uncoupled_modes<T: Scalar>(
                 let finding = format!(
                     "where mode {mode} of trace {source} gives {size:.1e} of mode {reached} on trace {target}: {why}"
                 );
-                return Err(Violation {
-                    law: LAW,
-                    finding,
-                    cause: None,
-                });
+                return Err(Violation::found(LAW, finding));
             }
         }
     }

@@ -16,6 +16,14 @@ pub struct Violation {
 }
 
 impl Violation {
+    pub(crate) fn found(law: &'static str, finding: String) -> Self {
+        Self {
+            law,
+            finding,
+            cause: None,
+        }
+    }
+
     pub(crate) fn of(law: &'static str, cause: Error) -> Self {
         Self {
             law,

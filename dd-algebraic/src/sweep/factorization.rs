@@ -48,8 +48,16 @@ impl<T: Scalar> Factorization<T> {
 
     /// Replaces the null pivots of a singular matrix.
     pub(crate) fn regularizing(matrix: &CsrMatrix<T>) -> Result<Self, Error> {
+        Self::by(&SparseDirect::default(), matrix)
+    }
+
+    /// The factors that `solver` makes.
+    pub(crate) fn by(
+        solver: &dyn LocalSolver<T, CsrMatrix<T>>,
+        matrix: &CsrMatrix<T>,
+    ) -> Result<Self, Error> {
         let batch = std::slice::from_ref(matrix);
-        let factor = || SparseDirect::default().analyse(batch)?.factor(batch);
+        let factor = || solver.analyse(batch)?.factor(batch);
         let factors = (matrix.nrows() > 0).then(factor).transpose()?;
         Ok(Self::of_factors(factors, matrix.nrows()))
     }
@@ -67,6 +75,10 @@ impl<T: Scalar> Factorization<T> {
             slots,
             workspace,
         }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.factors.as_ref().map_or(0, |factors| factors.bytes())
     }
 
     /// A⁻¹ `rhs`.

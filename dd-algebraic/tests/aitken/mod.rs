@@ -2,7 +2,7 @@
 
 mod bad_input;
 mod bases;
-mod cases;
+pub mod cases;
 mod conditions;
 mod cycles;
 mod cylinders;

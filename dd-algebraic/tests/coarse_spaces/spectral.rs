@@ -124,3 +124,45 @@ fn a_subdomain_of_ten_thousand_unknowns_has_the_modes_of_its_closed_form() {
         2 * expected
     );
 }
+
+#[test]
+fn soras_keeps_the_bounds_of_its_two_eigenproblems() -> Result<(), Error> {
+    let (threshold, colours, sharing) = (0.4, 4.0, 3.0);
+    for (seed, theta) in [(0, 0.02), (1, 0.2), (2, 1.0)] {
+        let draws = random::<f64>(81, seed);
+        let square = Square::new(3, 6, |x, y| {
+            1e4f64.powf(draws[(y + 1) / 3 * 9 + (x + 1) / 3])
+        });
+        let a = square.matrix();
+        let sets = square.cut(&a, 1, true).sets;
+        let subdomains =
+            Subdomains::new(&Serial, DistributedMatrix::from_rows(&Serial, &a)?, &sets)?;
+        let robin = AlgebraicRobin::new(theta);
+        let space =
+            square
+                .geneo(&sets)
+                .threshold(threshold)
+                .for_soras(&Serial, &subdomains, &robin)?;
+        let coarse =
+            CoarseCorrection::direct(&Serial, CoarseProblem::new(&Serial, &subdomains, &space)?)?;
+        let dimension = coarse.problem().matrix().total_rows();
+        let soras = Schwarz::new(
+            &Serial,
+            &subdomains,
+            LocalProblem::new(robin, SparseDirect::default()),
+            Sweep::SYMMETRIC_ADDITIVE,
+        )?;
+        let found = spectrum(
+            &dense_inverse(324, &mut TwoLevel::new(soras, coarse, Correction::Balanced)),
+            &a,
+        );
+        let bounds = 1.0 / (1.0 + sharing / threshold)..colours / threshold;
+        assert!(
+            bounds.contains(&found.min()) && bounds.contains(&found.max()) && dimension < 160,
+            "θ = {theta}: {}, {}, {dimension}",
+            found.min(),
+            found.max()
+        );
+    }
+    Ok(())
+}

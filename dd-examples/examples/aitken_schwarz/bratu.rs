@@ -2,13 +2,15 @@
 
 use crate::history::*;
 use dd_algebraic::aitken::{
-    ModalBasis, ModalFit, NewtonPatch, Patch, PatchSweep, Strip, Strips, TraceBases,
+    ModalBasis, ModalFit, ModalInverse, NewtonPatch, Patch, PatchSweep, Strip, Strips, TraceBases,
 };
 use dd_algebraic::nalgebra::DVectorView;
-use dd_algebraic::{CsrMatrix, Error, Serial};
+use dd_algebraic::nonlinear::{Newton, NonlinearSystem};
+use dd_algebraic::{CsrMatrix, Dirichlet, Error, Krylov, NonlinearProblem, Serial, SparseDirect};
 use dd_discretizations::{Axis, FiniteDifferences, Grid, Scaling};
 use dd_examples::{Outcome, figure_path, random_fractions};
 use dd_solve::plot::Figure;
+use std::ops::ControlFlow;
 
 const LAMBDA: f64 = 6.0;
 const GOAL: f64 = 1e-5;
@@ -41,6 +43,7 @@ fn patch(
     )
 }
 
+#[derive(Clone)]
 struct Bratu {
     shape: [usize; 2],
     laplacian: CsrMatrix<f64>,
@@ -119,6 +122,79 @@ impl Bratu {
     }
 }
 
+impl NonlinearProblem<f64> for Bratu {
+    fn owned_rows(&self) -> usize {
+        self.laplacian.nrows()
+    }
+
+    fn stencil(&self, row: usize) -> Vec<usize> {
+        self.laplacian.row(row).col_indices().to_vec()
+    }
+
+    fn residual(&self, row: usize, u: &[f64]) -> f64 {
+        let entries = self.laplacian.row(row);
+        let own = entries
+            .col_indices()
+            .partition_point(|&column| column < row);
+        entries
+            .values()
+            .iter()
+            .zip(u)
+            .map(|(entry, u)| entry * u)
+            .sum::<f64>()
+            - LAMBDA * u[own].exp()
+    }
+
+    fn derivatives(&self, row: usize, u: &[f64], derivatives: &mut [f64]) {
+        let entries = self.laplacian.row(row);
+        let own = entries
+            .col_indices()
+            .partition_point(|&column| column < row);
+        derivatives.copy_from_slice(entries.values());
+        derivatives[own] -= LAMBDA * u[own].exp();
+    }
+}
+
+/// The paper's alternative: Aitken–Schwarz on each Jacobian, inside Newton's method. Gives the Newton steps and the sweeps.
+fn inside_newton(problem: &Bratu, count: usize) -> Outcome<[usize; 2]> {
+    let strips = Strips::new(&problem.shape, count)?.overlap(3)?;
+    let mut newton = Newton::default();
+    let mut u = vec![0.0; problem.solution.len()];
+    let outcome = newton.solve(
+        &Serial,
+        &NonlinearSystem::new(&Serial, problem.clone())?,
+        &mut u,
+        &mut |linear| {
+            let mut sweep = strips.sweep(
+                &Serial,
+                linear.jacobian,
+                &Dirichlet,
+                SparseDirect::default(),
+            )?;
+            let sines =
+                TraceBases::on_strips(&Serial, &strips, |_| ModalBasis::sine(problem.shape[0]))?;
+            let mut aitken = ModalInverse::probed(&Serial, &mut sweep, sines)?;
+            let mut stopping = Krylov::default().rtol(linear.rtol);
+            sweep.solve_extrapolated(
+                &Serial,
+                &mut aitken,
+                &mut stopping,
+                linear.residual,
+                linear.step,
+                &mut |_| ControlFlow::Continue(()),
+            )
+        },
+    )?;
+    if !outcome.converged() || largest_gap(&u, &problem.solution) > GOAL {
+        return Err(format!("{count} strips, inside Newton's method: {outcome}").into());
+    }
+    // Each step has two probes too.
+    Ok([
+        outcome.iterations,
+        newton.linear_iterations() + 2 * outcome.iterations,
+    ])
+}
+
 pub fn figure_10() -> Outcome {
     println!(
         "\nFigure 10: linear solves in each strip (and cycles) for the Bratu problem, in 3 to 8 strips"
@@ -129,6 +205,10 @@ pub fn figure_10() -> Outcome {
         .y_label("linear solves in each");
     for (points_along, runs) in [(11, 20), (81, 5)] {
         let problem = Bratu::new(points_along)?;
+        let [steps, sweeps] = inside_newton(&problem, 8)?;
+        println!(
+            "  {POINTS_ACROSS} × {points_along}, inside Newton's method on 8 strips: {sweeps} sweeps in {steps} steps"
+        );
         for overlap in [1, 3] {
             let costs = (3..=8)
                 .map(|count| problem.cost(count, overlap, runs))
@@ -159,6 +239,16 @@ fn the_linear_solves_stay_below_fifty_as_the_strips_multiply() -> Outcome {
             solves <= 50.0,
             "{count} strips, overlap {overlap}: {solves}"
         );
+    }
+    Ok(())
+}
+
+#[test]
+fn inside_newtons_method_each_strip_is_factored_at_most_six_times() -> Outcome {
+    for count in [3, 8] {
+        let [steps, sweeps] = inside_newton(&Bratu::new(11)?, count)?;
+        println!("{count} strips: {steps} steps, {sweeps} sweeps");
+        assert!(steps <= 6 && sweeps <= 70, "{steps}, {sweeps}");
     }
     Ok(())
 }

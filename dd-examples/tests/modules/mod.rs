@@ -5,13 +5,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The top modules of dd-algebraic, from the ground up.
-const FLOORS: [&[&str]; 7] = [
+const FLOORS: [&[&str]; 8] = [
     &["distributed"],
     &["krylov", "decomposition"],
     &["transmission", "sweep"],
     &["bordered", "coarse", "splitting"],
     &["fields", "multilevel", "trace"],
-    &["aitken", "study"],
+    &["aitken", "study", "substructuring"],
+    &["nonlinear"],
     &["laws", "instances"],
 ];
 

@@ -262,6 +262,12 @@ impl<T: Scalar> SolverBuilder<T> {
         self
     }
 
+    /// Keeps so many slow `directions` of each solve for the next: see [`Recycler`].
+    pub fn recycle(mut self, directions: usize) -> Self {
+        self.options.recycle.set(directions);
+        self
+    }
+
     /// Vectors that the matrix maps to nearly zero, such as [rigid body modes](NearNullSpace::rigid_body_modes).
     /// The coarse space will hold them.
     pub fn near_null_space(mut self, modes: NearNullSpace<T>) -> Self {
@@ -270,7 +276,7 @@ impl<T: Scalar> SolverBuilder<T> {
     }
 
     /// The unassembled matrix of each subdomain of the [`restriction`](Self::restriction), for the
-    /// methods without overlap and for GenEO. They must be [parts of the matrix](NeumannMatrices::check_sum).
+    /// methods without overlap, such as BDDC, and for GenEO. They must be [parts of the matrix](NeumannMatrices::check_sum).
     pub fn neumann_matrices(mut self, matrices: Vec<CsrMatrix<T>>) -> Self {
         self.options
             .neumann

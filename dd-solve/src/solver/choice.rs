@@ -50,6 +50,8 @@ pub(super) fn first_recipe<T: Scalar>(
         return Recipe::Own;
     } else if options.method().is_substructured() {
         return Recipe::Traces;
+    } else if options.method().has_constraints() {
+        return Recipe::Substructures;
     } else if options.method() == Method::Direct {
         return Recipe::Direct;
     }

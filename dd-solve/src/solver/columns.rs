@@ -93,7 +93,7 @@ impl<T: Scalar> Solver<T> {
         let fits = bytes <= LARGEST_WORKSPACE.min(footprint::left(self.guard.max_memory()) as f64);
         let is_default = self.options.is_automatic()
             && self.options.is_flexible()
-            && !self.options.correction.is_given();
+            && !(self.options.correction.is_given() || self.options.recycle.is_given());
         fits && is_default && self.system.balance.is_none() && !self.system.is_singular()
     }
 

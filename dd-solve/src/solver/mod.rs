@@ -5,6 +5,7 @@
 //! `report`. The `journal` and the `limits` listen from outside.
 
 mod advice;
+mod age;
 mod builder;
 mod choice;
 mod columns;
@@ -26,6 +27,7 @@ mod separable;
 mod setup;
 mod solve;
 mod system;
+mod update;
 
 pub use builder::SolverBuilder;
 pub use names::{Coarse, Condition, Method, Partitioner, Phase};

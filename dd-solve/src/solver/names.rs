@@ -31,6 +31,10 @@ pub enum Method {
     /// ORAS with the [space of the cross points](Coarse::CrossPoints), and the Robin parameter that suits it (Dubois, Gander,
     /// Loisel, St-Cyr and Szyld 2012).
     Co0,
+    /// [BDDC](dd_algebraic::substructuring::Substructures::bddc), with constraints on all corners, edges and faces.
+    Bddc,
+    /// [FETI-DP](dd_algebraic::substructuring::FetiDp), from the same parts.
+    FetiDp,
 }
 
 impl Method {
@@ -48,6 +52,8 @@ impl Method {
             Self::Aitken => "aitken",
             Self::Direct => "direct",
             Self::Co0 => "co0",
+            Self::Bddc => "bddc",
+            Self::FetiDp => "feti-dp",
         }
     }
 
@@ -60,7 +66,7 @@ impl Method {
             | Self::Aitken
             | Self::Co0
             | Self::Direct => Sweep::RESTRICTED_ADDITIVE,
-            Self::Soras => Sweep::SYMMETRIC_ADDITIVE,
+            Self::Soras | Self::Bddc | Self::FetiDp => Sweep::SYMMETRIC_ADDITIVE,
             Self::As => Sweep::ADDITIVE,
             Self::Oms | Self::Ms => Sweep::COLOURED,
         }
@@ -71,10 +77,21 @@ impl Method {
         matches!(self, Self::Oas | Self::TwoLagrange | Self::Aitken)
     }
 
+    /// Whether it eliminates the interiors, and joins the subdomains by primal constraints.
+    pub(super) fn has_constraints(self) -> bool {
+        matches!(self, Self::Bddc | Self::FetiDp)
+    }
+
     pub(super) fn is_optimized(self) -> bool {
         !matches!(
             self,
-            Self::Ras | Self::As | Self::Ms | Self::Aitken | Self::Direct
+            Self::Ras
+                | Self::As
+                | Self::Ms
+                | Self::Aitken
+                | Self::Direct
+                | Self::Bddc
+                | Self::FetiDp
         )
     }
 }

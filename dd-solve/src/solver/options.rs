@@ -118,6 +118,7 @@ pub(super) struct Options<T: Scalar> {
     pub schur_complement: Given<Matrix<T>>,
     pub gradient: Given<Arc<DiscreteGradient>>,
     pub restart: Given<usize>,
+    pub recycle: Given<usize>,
     pub null_space: Option<DMatrix<T>>,
     /// The iteration and its tolerances.
     pub krylov: Krylov<T>,
@@ -147,6 +148,11 @@ impl<T: Scalar> Options<T> {
 
     pub fn is_flexible(&self) -> bool {
         self.krylov.method() == KrylovMethod::Gmres(GmresVariant::Flexible)
+    }
+
+    /// Whether the solver may choose another iteration than flexible GMRES.
+    pub fn leaves_iteration_open(&self) -> bool {
+        !(self.is_krylov_given || self.restart.is_given() || self.recycle.is_given())
     }
 
     pub fn has_restriction(&self) -> bool {
@@ -294,7 +300,7 @@ impl<T: Scalar> Options<T> {
             (
                 self.neumann.is_unused(),
                 "the Neumann matrices",
-                "geneo, or oas or 2lm on subdomains that only touch",
+                "geneo, bddc, feti-dp, or oas or 2lm on subdomains that only touch",
             ),
             (
                 self.block_size.is_unused(),
@@ -318,6 +324,11 @@ impl<T: Scalar> Options<T> {
                 "the automatic method",
             ),
             (self.restart.is_unused(), "the restart", "GMRES"),
+            (
+                self.recycle.is_unused(),
+                "recycling",
+                "flexible GMRES on the system itself",
+            ),
         ];
         let unused = all.into_iter().filter(|option| option.0);
         unused

@@ -41,6 +41,8 @@ pub struct Report {
     pub parameters: Option<Parameters>,
     /// Each method that was given up, and what took its place.
     pub fallbacks: Vec<String>,
+    /// The [lazy updates](crate::Solver::update_lazily) since the preconditioner was built.
+    pub preconditioner_age: usize,
     /// What the solver found out about the matrix, or has to say about the options.
     pub notes: Vec<String>,
     /// The time from the matrix to the first iteration, and that of building any fallback.
@@ -204,6 +206,7 @@ impl Report {
             levels: description.levels.clone(),
             parameters: description.parameters,
             fallbacks: Vec::new(),
+            preconditioner_age: 0,
             notes,
             setup_seconds: 0.0,
             phases: Vec::new(),

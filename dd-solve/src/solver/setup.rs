@@ -1,5 +1,6 @@
-//! Building a solver's method, and building it again for new values or as a fallback.
+//! Building a solver's method, and another as a fallback.
 
+use super::age::Age;
 use super::choice::{self, EARLY_RESTART};
 use super::diagnosis::has_saddle;
 use super::journal::Journal;
@@ -10,7 +11,7 @@ use super::null_space;
 use super::options::{Options, Space};
 use super::recipes::{self, Built, Context, Learning, Plan, Recipe, Reusable};
 use super::report::{Description, Level};
-use super::system::{Entries, Nullity, System};
+use super::system::System;
 use dd_algebraic::*;
 use dd_kernels::footprint;
 use std::sync::Arc;
@@ -40,6 +41,8 @@ pub struct Solver<T: Scalar> {
     /// What holds whatever the method is.
     pub(super) notes: Vec<String>,
     pub(super) fallbacks: Vec<String>,
+    pub(super) age: Age,
+    pub(super) recycler: Option<Recycler<T>>,
     pub(super) journal: Journal,
     pub(super) guard: Guard,
     /// The time of the last build or update, which the next solve's limit includes.
@@ -119,6 +122,8 @@ impl<T: Scalar> Solver<T> {
             },
             notes: Vec::new(),
             fallbacks: Vec::new(),
+            age: Age::default(),
+            recycler: None,
             journal,
             guard,
             uncounted_seconds: 0.0,
@@ -128,97 +133,13 @@ impl<T: Scalar> Solver<T> {
         Ok(solver)
     }
 
-    fn take_null_space(&mut self, found: Option<(NullSpace<T>, Option<String>)>) {
+    pub(super) fn take_null_space(&mut self, found: Option<(NullSpace<T>, Option<String>)>) {
         self.krylov = self.options.iteration();
         self.notes.clear();
         if let Some((space, note)) = found {
             self.krylov = std::mem::take(&mut self.krylov).null_space(space);
             self.notes.extend(note);
         }
-    }
-
-    /// Takes new entries, which may have gained or lost a null space, and gives the old ones.
-    fn replace(&mut self, comm: &dyn Communicator, entries: Entries<T>) -> Option<Entries<T>> {
-        let old = self.system.replace(entries);
-        let was = self.system.nullity;
-        self.system.find_null_constants(comm, &self.options);
-        if was != Nullity::Declared && (was != Nullity::Unknown || self.system.is_singular()) {
-            self.take_null_space(null_space::undeclared(comm, &self.system));
-        }
-        old
-    }
-
-    /// Takes new values on the same pattern. The partition, the subdomains, their analysis and the finest
-    /// level's aggregates are kept; all factors and coarse matrices are made again. If the
-    /// coefficients have changed so much that the iterations rise, build a new solver.
-    ///
-    /// # Errors
-    /// As for [`build`](crate::SolverBuilder::build), if the pattern differs, and if the method uses a splitting
-    /// or [Neumann matrices](Self::update_with_neumann_matrices) of the old values. The old matrix then stays.
-    pub fn update(&mut self, matrix: &CsrMatrix<T>) -> Result<(), Error> {
-        let started = Instant::now();
-        self.system.operator.check_communicator(&Serial)?;
-        rayon::scope(|_| {
-            self.take_values(
-                &Serial,
-                DistributedMatrix::from_rows(&Serial, matrix)?,
-                started,
-            )
-        })
-    }
-
-    /// As [`update`](Self::update), on several processes.
-    ///
-    /// # Errors
-    /// As for [`update`](Self::update).
-    pub fn update_on(
-        &mut self,
-        comm: &dyn Communicator,
-        matrix: DistributedMatrix<T>,
-    ) -> Result<(), Error> {
-        self.system.operator.check_communicator(comm)?;
-        self.take_values(comm, matrix, Instant::now())
-    }
-
-    /// As [`update_on`](Self::update_on), with the [Neumann matrices](crate::SolverBuilder::neumann_matrices)
-    /// of the new values.
-    ///
-    /// # Errors
-    /// As for [`update`](Self::update), and if they are not parts of `matrix`. The old ones then stay too.
-    pub fn update_with_neumann_matrices(
-        &mut self,
-        comm: &dyn Communicator,
-        matrix: DistributedMatrix<T>,
-        neumann: Vec<CsrMatrix<T>>,
-    ) -> Result<(), Error> {
-        let old = std::mem::take(&mut self.options.neumann);
-        self.options
-            .neumann
-            .set(Arc::new(NeumannMatrices::without_masses(neumann)));
-        self.update_on(comm, matrix)
-            .inspect_err(|_| self.options.neumann = old)
-    }
-
-    fn take_values(
-        &mut self,
-        comm: &dyn Communicator,
-        matrix: DistributedMatrix<T>,
-        started: Instant,
-    ) -> Result<(), Error> {
-        check_matrix(comm, &self.options, &matrix)?;
-        let new = self.system.adopt(comm, matrix)?;
-        self.system.check_columns(comm, &new)?;
-        let old = self.replace(comm, new);
-        self.journal = Journal::new(comm, started);
-        self.guard.start(started.elapsed().as_secs_f64());
-        let reusable = self
-            .method
-            .take()
-            .map(Built::into_reusable)
-            .unwrap_or_default();
-        // After a failure, the next solve builds the method of the old values again.
-        self.build_within_limits(comm, reusable)
-            .inspect_err(|_| _ = old.map(|old| self.replace(comm, old)))
     }
 
     /// The number of the subdomain that owns each of this process's unknowns.
@@ -236,7 +157,7 @@ impl<T: Scalar> Solver<T> {
     }
 
     /// A limit that ends this set-up is no fault of the input. The next solve meets it again, and reports it.
-    fn build_within_limits(
+    pub(super) fn build_within_limits(
         &mut self,
         comm: &dyn Communicator,
         reusable: Reusable<T>,
@@ -289,7 +210,12 @@ impl<T: Scalar> Solver<T> {
         let built = recipes::build(&mut context, reusable);
         let description = context.description;
         self.journal.finish();
-        self.method = Some(built?);
+        let built = built?;
+        if built.is_preconditioner() && self.options.is_flexible() && self.recycler.is_none() {
+            self.recycler = self.options.recycle.used().copied().map(Recycler::new);
+        }
+        self.method = Some(built);
+        self.age = Age::default();
         self.description = description;
         self.description
             .notes
@@ -310,9 +236,9 @@ impl<T: Scalar> Solver<T> {
     }
 
     /// Jacobi's method takes too many steps for the long recurrence of GMRES, and the lean method's are too cheap for it.
-    fn fit_iteration(&mut self, comm: &dyn Communicator) {
+    pub(super) fn fit_iteration(&mut self, comm: &dyn Communicator) {
         let takes_cg = || {
-            !(self.options.is_krylov_given || self.options.restart.is_given())
+            self.options.leaves_iteration_open()
                 && null_space::symmetry(comm, &self.system) == Symmetry::Hermitian
         };
         let method = match self.plans[0].recipe {
@@ -324,7 +250,7 @@ impl<T: Scalar> Solver<T> {
     }
 
     /// Sets the cycles of GMRES for the present plan, unless the user has.
-    fn fit_restart(&mut self, comm: &dyn Communicator) {
+    pub(super) fn fit_restart(&mut self, comm: &dyn Communicator) {
         if self.options.restart.is_given() {
             return;
         }
@@ -446,7 +372,7 @@ impl<T: Scalar> Solver<T> {
     }
 }
 
-fn check_matrix<T: Scalar>(
+pub(super) fn check_matrix<T: Scalar>(
     comm: &dyn Communicator,
     options: &Options<T>,
     matrix: &DistributedMatrix<T>,

@@ -1,5 +1,6 @@
 //! A solve, through all fallbacks.
 
+use super::age::Age;
 use super::choice;
 use super::diagnosis::{has_extreme_diagonal, has_saddle};
 use super::null_space;
@@ -146,12 +147,22 @@ impl<T: Scalar> Solver<T> {
             if !outcome.converged() {
                 outcome.reason = limit.unwrap_or(outcome.reason);
             }
-            if should_fall_back(&self.options, &outcome) && self.is_inconsistent(comm, b, &x)? {
+            self.age.record(&outcome);
+            let is_outdated = self.age.is_to_blame(outcome.reason);
+            if !is_outdated
+                && should_fall_back(&self.options, &outcome)
+                && self.is_inconsistent(comm, b, &x)?
+            {
                 outcome.reason = StopReason::Inconsistent;
             }
             history.extend(&outcome.history[usize::from(!history.is_empty())..]);
-            let goes_on = self.plans.len() > 1 && should_fall_back(&self.options, &outcome);
-            if goes_on {
+            let goes_on =
+                is_outdated || (self.plans.len() > 1 && should_fall_back(&self.options, &outcome));
+            if is_outdated {
+                self.age = Age::default();
+                self.rebuild(comm)?;
+                self.uncounted_seconds = 0.0;
+            } else if goes_on {
                 given_up = Some(self.give_up(comm, &outcome));
             }
             if let Some((earlier_x, earlier)) = best.take()
@@ -188,7 +199,8 @@ impl<T: Scalar> Solver<T> {
         };
         let most = self.krylov.iteration_limit();
         let rtol = self.krylov.relative_tolerance().max(T::EPSILON);
-        let may_give_up = self.plans.len() > 1 && self.options.is_flexible();
+        let age = self.age;
+        let may_give_up = self.plans.len() > 1 && self.options.is_flexible() && age.updates == 0;
         let finest = &self.description.levels[0];
         let is_singular_factor = finest.subdomains == 1 && finest.regularized > 0;
         let mut seen = Vec::with_capacity(most.min(1000));
@@ -220,12 +232,14 @@ impl<T: Scalar> Solver<T> {
                 stop = Some(StopReason::IterationLimit);
             } else if (may_give_up && is_too_slow(&seen, most - iteration))
                 || (is_singular_factor && has_stalled(&seen))
+                || age.is_overdue(seen.len(), rtol)
             {
                 stop = stop.or(Some(StopReason::Stagnated));
             }
             stop.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
         };
-        let mut outcome = method.solve(comm, &mut self.krylov, &self.system, b, x, &mut watch)?;
+        let iteration = (&mut self.krylov, self.recycler.as_mut());
+        let mut outcome = method.solve(comm, iteration, &self.system, b, x, &mut watch)?;
         if outcome.reason == StopReason::StoppedByMonitor {
             outcome.reason = stop.unwrap_or(outcome.reason);
         }
@@ -282,7 +296,7 @@ impl<T: Scalar> Solver<T> {
         let mut watch = |_| self.guard.watch(comm, &mut None);
         let _unfinished = method.solve(
             comm,
-            &mut search,
+            (&mut search, None),
             &self.system,
             &zero,
             &mut candidate,
@@ -314,6 +328,7 @@ impl<T: Scalar> Solver<T> {
             self.journal.peak_bytes_after(solve_seconds),
         );
         report.fallbacks = self.fallbacks.clone();
+        report.preconditioner_age = self.age.updates;
         report.setup_seconds = self.journal.seconds();
         report.phases = self.journal.phases().to_vec();
         report.solve_seconds = solve_seconds;

@@ -19,7 +19,14 @@ fn every_method_and_cut_gives_the_periodic_wave() {
     let (folder, mesh) = folder();
     let mut cuts = vec!["--parts 4", "--partition nodes.part"];
     cuts.extend(cfg!(feature = "metis").then_some("--parts 4 --partitioner metis"));
-    for method in ["ms", "2lm", "oas --overlap 0", "ras --coarse geneo"] {
+    for method in [
+        "ms",
+        "2lm",
+        "bddc",
+        "feti-dp",
+        "oas --overlap 0",
+        "ras --coarse geneo",
+    ] {
         for cut in &cuts {
             let report = report(
                 &folder,

@@ -2,6 +2,7 @@
 
 use super::Patch;
 use super::patch::{check_matrix, factor};
+use crate::sweep::Factorization;
 use dd_kernels::{SparseDirect, vector};
 use dd_traits::nalgebra_sparse::pattern::SparsityPattern;
 use dd_traits::{CsrMatrix, Error, LocalAnalysis, LocalSolver, Scalar};
@@ -23,6 +24,7 @@ pub struct NewtonPatch<'a, T: Scalar> {
     jacobian: Jacobian<'a, T>,
     solver: Arc<dyn LocalSolver<T, CsrMatrix<T>>>,
     analysis: Option<(SparsityPattern, Analysis<T>)>,
+    factors: Option<Factorization<T>>,
     data_len: usize,
     tolerance: f64,
     linear_solves: usize,
@@ -45,6 +47,7 @@ impl<'a, T: Scalar> NewtonPatch<'a, T> {
             jacobian: Box::new(jacobian),
             solver: Arc::new(SparseDirect::default()),
             analysis: None,
+            factors: None,
             data_len,
             tolerance: T::EPSILON.sqrt(),
             linear_solves: 0,
@@ -73,6 +76,11 @@ impl<'a, T: Scalar> NewtonPatch<'a, T> {
         self.linear_solves
     }
 
+    /// The factors of the last Jacobian, which is that of the solution to within the tolerance.
+    pub fn into_factors(self) -> Option<Factorization<T>> {
+        self.factors
+    }
+
     /// Evaluates F, and returns its norm.
     fn evaluate(&mut self, data: &[T], u: &[T]) -> f64 {
         (self.residual)(u, data, &mut self.values);
@@ -90,7 +98,9 @@ impl<'a, T: Scalar> NewtonPatch<'a, T> {
             ),
         };
         self.step.copy_from_slice(&self.values);
-        factor(&*self.analysis.insert(known).1, &jacobian)?.solve_in_place(&mut self.step);
+        self.factors = None;
+        let factors = factor(&*self.analysis.insert(known).1, &jacobian)?;
+        self.factors.insert(factors).solve_in_place(&mut self.step);
         self.linear_solves += 1;
         Ok(())
     }

@@ -4,11 +4,14 @@ mod band_lanczos;
 mod lumping;
 mod pencil;
 
+use super::gram::independent;
 use super::pieces::{PartitionOfUnity, Piece, for_each_subdomain, side_by_side};
 use crate::decomposition::Subdomains;
-use crate::distributed::{NEUMANN_MATRIX, check_operator};
+use crate::distributed::{LOCAL_OPERATOR, NEUMANN_MATRIX, check_operator};
 use dd_traits::nalgebra::DMatrix;
-use dd_traits::{CoarseBasis, CoarseSpace, Communicator, CsrMatrix, Error, Scalar};
+use dd_traits::{
+    CoarseBasis, CoarseSpace, Communicator, CsrMatrix, Error, Scalar, TransmissionCondition,
+};
 use pencil::Pencil;
 
 const DEFAULT_THRESHOLD: f64 = 0.2;
@@ -31,6 +34,8 @@ const SHIFT_SHARE: f64 = 0.05;
 pub struct GenEo<T> {
     /// With none, they are lumped.
     neumann: Option<Vec<CsrMatrix<T>>>,
+    /// The local operators of SORAS.
+    robin: Option<Vec<CsrMatrix<T>>>,
     threshold: f64,
     max_vectors: Option<usize>,
 }
@@ -51,9 +56,32 @@ impl<T: Scalar> GenEo<T> {
     pub fn algebraic() -> Self {
         Self {
             neumann: None,
+            robin: None,
             threshold: DEFAULT_THRESHOLD,
             max_vectors: None,
         }
+    }
+
+    /// The space for SORAS on these `subdomains`, with the local operators B_j of `condition` (Haferssas, Jolivet and Nataf 2017).
+    ///
+    /// It has the D_j v for N_j v = λ B_j v, and those for B_j v = λ D_j A_j D_j v, each with λ < τ. Balanced SORAS then has its
+    /// eigenvalues in [1/(1 + k₁/τ), k₀/τ]. The bound on vectors holds for each of the two problems.
+    ///
+    /// # Errors
+    /// What the condition gives.
+    pub fn for_soras(
+        self,
+        comm: &dyn Communicator,
+        subdomains: &Subdomains<T>,
+        condition: &dyn TransmissionCondition<T, Operator = CsrMatrix<T>>,
+    ) -> Result<Self, Error> {
+        let robin = for_each_subdomain(comm, subdomains, |j| {
+            condition.local_operator(&subdomains.subdomain(j))
+        })?;
+        Ok(Self {
+            robin: Some(robin),
+            ..self
+        })
     }
 
     /// Sets τ, between 0 and 1. The default is 0.2; a larger one gives more vectors and fewer iterations.
@@ -83,6 +111,8 @@ impl<T: Scalar> GenEo<T> {
                 "it is 0; allow each subdomain at least 1",
             ));
         }
+        let robin = self.robin.as_ref().map_or(subdomains, Vec::len);
+        Error::check_length("the list of local operators", subdomains, robin)?;
         let given = self.neumann.as_ref().map_or(subdomains, Vec::len);
         Error::check_length("the list of Neumann matrices", subdomains, given)
     }
@@ -107,17 +137,43 @@ impl<T: Scalar> GenEo<T> {
                 values: DMatrix::zeros(0, 0),
             });
         }
-        let (matrices, shift) = (
-            [neumann, subdomain.dirichlet_matrix()?],
-            SHIFT_SHARE * self.threshold,
-        );
-        let pencil = Pencil::new(matrices, support, |i| unity.is_fixed(j, i), shift)?;
         let most = self
             .max_vectors
             .unwrap_or(DEFAULT_VECTORS_PER_COMPONENT * subdomain.block_size());
+        let lowest = |matrices: [&CsrMatrix<T>; 2], support| {
+            let pencil = Pencil::new(
+                matrices,
+                support,
+                |i| unity.is_fixed(j, i),
+                SHIFT_SHARE * self.threshold,
+            )?;
+            band_lanczos::lowest_modes(pencil, self.threshold, most)
+        };
+        let dirichlet = subdomain.dirichlet_matrix()?;
+        let Some(robin) = self.robin.as_ref().map(|robin| &robin[j]) else {
+            return Ok(Piece {
+                places,
+                values: lowest([neumann, dirichlet], support)?,
+            });
+        };
+        check_operator(LOCAL_OPERATOR, robin, subdomain.size())?;
+        let free: Vec<usize> = (0..subdomain.size())
+            .filter(|&i| !unity.is_fixed(j, i))
+            .collect();
+        let soft = lowest([neumann, robin], (free.clone(), vec![1.0; free.len()]))?;
+        let stiff = lowest([robin, dirichlet], support.clone())?;
+        let (rows, weights) = support;
+        let entry = |i: usize, k: usize| match k.checked_sub(soft.ncols()) {
+            None => soft[(free.partition_point(|&row| row < rows[i]), k)].times(weights[i]),
+            Some(k) => stiff[(i, k)],
+        };
         Ok(Piece {
             places,
-            values: band_lanczos::lowest_modes(pencil, self.threshold, most)?,
+            values: independent(DMatrix::from_fn(
+                rows.len(),
+                soft.ncols() + stiff.ncols(),
+                entry,
+            )),
         })
     }
 }
@@ -144,6 +200,11 @@ impl<T: Scalar> CoarseSpace<T, Subdomains<T>> for GenEo<T> {
         } else {
             "algebraic GenEO"
         };
-        format!("{kind} (threshold {})", self.threshold)
+        let purpose = if self.robin.is_some() {
+            " for SORAS"
+        } else {
+            ""
+        };
+        format!("{kind}{purpose} (threshold {})", self.threshold)
     }
 }

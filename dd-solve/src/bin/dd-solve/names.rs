@@ -36,6 +36,11 @@ pub const METHODS: Names<Method> = &[
         Method::Co0,
         "ORAS with the coarse space of the cross points",
     ),
+    method(
+        Method::Bddc,
+        "Balancing domain decomposition by constraints, best on a mesh",
+    ),
+    method(Method::FetiDp, "The dual method with the same constraints"),
     method(Method::Direct, "The sparse direct solver"),
 ];
 

@@ -3,7 +3,9 @@
 use super::built::{Built, Reusable};
 use super::context::Context;
 use super::plan::Recipe;
-use super::{bordered, direct, edges, lean, pressure, saddle, schwarz, ties, traces, waves};
+use super::{
+    bordered, direct, edges, lean, pressure, saddle, schwarz, substructures, ties, traces, waves,
+};
 use crate::solver::diagnosis::has_local_null_vectors;
 use crate::solver::names::Phase;
 use crate::solver::report::Level;
@@ -61,6 +63,7 @@ pub fn build<T: Scalar>(
         (Recipe::Edges, _) => return edges::build(context, reusable),
         (Recipe::Ties, _) => return ties::build(context, reusable),
         (Recipe::Waves, _) => return waves::build(context, reusable),
+        (Recipe::Substructures, _) => return substructures::build(context),
         (Recipe::Traces, _) => return traces::build(context),
         (Recipe::Jacobi, _) => ("jacobi", Box::new(Jacobi::new(system.matrix()?))),
         (Recipe::Own, Some(make)) => {

@@ -11,6 +11,8 @@ pub enum Built<T> {
     Multilevel(Box<TwoLevel<T>>),
     Lean(Lean<T>),
     Other(Box<dyn Preconditioner<T>>),
+    Primal(Box<dyn Preconditioner<T>>, Subdomains<T>),
+    Dual(Box<substructuring::FetiDp<T>>, Subdomains<T>),
     Augmented(Box<SubdomainIteration<T>>),
     Traces(Box<TwoLagrange<T>>),
     Learnt(Box<TwoLagrange<T>>, Box<aitken::LearntAitken<T>>),
@@ -37,7 +39,7 @@ impl<T: Scalar> Built<T> {
     pub fn solve(
         &mut self,
         comm: &dyn Communicator,
-        krylov: &mut Krylov<T>,
+        (krylov, recycler): (&mut Krylov<T>, Option<&mut Recycler<T>>),
         system: &System<T>,
         b: &[T],
         x: &mut [T],
@@ -46,7 +48,8 @@ impl<T: Scalar> Built<T> {
         let method: &mut dyn Preconditioner<T> = match self {
             Self::OneLevel(method) => &mut **method,
             Self::Multilevel(method) => &mut **method,
-            Self::Other(method) => &mut **method,
+            Self::Other(method) | Self::Primal(method, _) => &mut **method,
+            Self::Dual(method, _) => return method.solve_monitored(comm, krylov, b, x, monitor),
             Self::Lean(lean) if lean.iterates => {
                 return krylov.solve_refined(
                     comm,
@@ -65,17 +68,26 @@ impl<T: Scalar> Built<T> {
             }
         };
         let operator = &*system.operator;
-        match &system.balance {
+        let mut balanced;
+        let method: &mut dyn Preconditioner<T> = match &system.balance {
+            None => method,
+            Some(balance) => {
+                balanced = balance.around(method, b.len());
+                &mut balanced
+            }
+        };
+        match recycler {
             None => krylov.solve_monitored(comm, operator, method, b, x, monitor),
-            Some(balance) => krylov.solve_monitored(
-                comm,
-                operator,
-                &mut balance.around(method, b.len()),
-                b,
-                x,
-                monitor,
-            ),
+            Some(recycler) => recycler.solve(comm, krylov, (operator, method), b, x, monitor),
         }
+    }
+
+    /// Whether it is a step for x, which serves as the preconditioner of any matrix.
+    pub fn is_preconditioner(&self) -> bool {
+        !matches!(
+            self,
+            Self::Dual(..) | Self::Augmented(_) | Self::Traces(_) | Self::Learnt(..)
+        )
     }
 
     /// `None` for a method that iterates on other unknowns than x.
@@ -83,9 +95,9 @@ impl<T: Scalar> Built<T> {
         match self {
             Self::OneLevel(method) => Some(method),
             Self::Multilevel(method) => Some(method),
-            Self::Other(method) => Some(method),
+            Self::Other(method) | Self::Primal(method, _) => Some(method),
             Self::Lean(lean) => Some(lean.method),
-            Self::Augmented(_) | Self::Traces(_) | Self::Learnt(..) => None,
+            Self::Dual(..) | Self::Augmented(_) | Self::Traces(_) | Self::Learnt(..) => None,
         }
     }
 
@@ -99,6 +111,7 @@ impl<T: Scalar> Built<T> {
                 lean.first_subdomain + lean.aggregates[1].part_of(coarse_row)
             }
             Self::Other(_) => 0,
+            Self::Primal(_, subdomains) | Self::Dual(_, subdomains) => subdomains.owner_of(row),
             Self::Augmented(method) => method.system().original().owner_of(row),
             Self::Traces(method) | Self::Learnt(method, _) => {
                 method.system().original().owner_of(row)

@@ -1,9 +1,9 @@
 //! The coarse space, and the levels below it.
 
 use super::context::Context;
-use super::direct;
 use super::plan::Recipe;
-use crate::solver::names::{Coarse, Phase};
+use super::{condition, direct};
+use crate::solver::names::{Coarse, Method, Phase};
 use crate::solver::options::Space;
 use crate::solver::report::Level;
 use dd_algebraic::*;
@@ -142,7 +142,7 @@ fn problem<T: Scalar>(
 }
 
 fn chosen_space<T: Scalar>(
-    context: &Context<T>,
+    context: &mut Context<T>,
     fine: &Subdomains<T>,
     space: &Space<T>,
 ) -> Result<Arc<AnySpace<T>>, Error> {
@@ -158,7 +158,9 @@ fn chosen_space<T: Scalar>(
         Space::Named(Coarse::CrossPoints) => {
             Arc::new(CrossPointSpace::default().with_near_null_space(modes(context)))
         }
-        Space::Named(Coarse::Spectral) => Arc::new(GenEo::algebraic()),
+        Space::Named(Coarse::Spectral) => {
+            Arc::new(for_the_sweep(context, fine, GenEo::algebraic())?)
+        }
         Space::Named(Coarse::Geneo) => {
             let Some(neumann) = context.neumann(fine)? else {
                 return missing(
@@ -166,7 +168,8 @@ fn chosen_space<T: Scalar>(
                 );
             };
             context.options.neumann.used();
-            Arc::new(GenEo::new(neumann.matrices().to_vec()))
+            let space = GenEo::new(neumann.matrices().to_vec());
+            Arc::new(for_the_sweep(context, fine, space)?)
         }
         Space::Named(Coarse::Vectors) if context.system.modes.is_none() => {
             return missing("give its vectors as the near-null space");
@@ -178,8 +181,28 @@ fn chosen_space<T: Scalar>(
     })
 }
 
+/// SORAS has eigenproblems of its own.
+fn for_the_sweep<T: Scalar>(
+    context: &mut Context<T>,
+    fine: &Subdomains<T>,
+    space: GenEo<T>,
+) -> Result<GenEo<T>, Error> {
+    let options = context.options;
+    if options.method() != Method::Soras
+        || options.sweep.is_given()
+        || options.local_problem.is_given()
+    {
+        return Ok(space);
+    }
+    space.for_soras(
+        context.comm,
+        fine,
+        &*condition::transmission(context, fine, Order::Parallel)?,
+    )
+}
+
 /// The near-null vectors, by default the constants.
-fn modes<T: Scalar>(
+pub fn modes<T: Scalar>(
     Context {
         options, system, ..
     }: &Context<T>,

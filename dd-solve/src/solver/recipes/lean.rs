@@ -47,7 +47,7 @@ pub fn build<T: Scalar>(
     let described =
         described.map(|(k, (level, matrix))| Level::of_lean(comm, level, matrix, k == 0));
     context.description.levels.splice(..0, described);
-    let is_open = !(options.is_krylov_given || options.restart.is_given());
+    let is_open = options.leaves_iteration_open();
     let iterates =
         is_open && system.balance.is_none() && contrast(comm, system.matrix()?) <= EVEN_ENOUGH;
     context.description.is_refined = iterates;

@@ -15,6 +15,7 @@ mod plan;
 mod pressure;
 pub(super) mod saddle;
 mod schwarz;
+mod substructures;
 mod ties;
 mod traces;
 mod waves;

@@ -36,6 +36,8 @@ pub enum Recipe {
     Waves,
     /// An iteration on the subdomain vectors or the traces of a splitting.
     Traces,
+    /// BDDC or FETI-DP.
+    Substructures,
     /// The user's preconditioner.
     Own,
     /// No preconditioner, for an operator of which nothing else is known.
@@ -53,6 +55,7 @@ impl Recipe {
                 | Self::Ties
                 | Self::Waves
                 | Self::Traces
+                | Self::Substructures
         )
     }
 }
@@ -113,7 +116,8 @@ fn usual_sizes<T: Scalar>(options: &Options<T>, system: &System<T>) -> LevelSize
     if !options.is_automatic() || options.cut.is_given() {
         // Given subdomains take no rounds.
         sizes.subdomain_rounds = if options.cut.is_given() { 0 } else { 8 };
-        sizes.overlap = usize::from(options.method() != Method::TwoLagrange);
+        let touch = options.method() == Method::TwoLagrange || options.method().has_constraints();
+        sizes.overlap = usize::from(!touch);
     } else if is_flat && system.has_nodes() {
         // A node with several unknowns makes a factor wider, so such subdomains get half the nodes.
         sizes.subdomain_rounds -= 1;

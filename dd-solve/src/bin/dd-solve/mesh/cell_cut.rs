@@ -22,13 +22,19 @@ pub fn is_wanted(options: &Options) -> bool {
 }
 
 fn layers(options: &Options) -> usize {
-    options
-        .overlap
-        .unwrap_or(usize::from(options.method != Some(Method::TwoLagrange)))
+    let touch = matches!(
+        options.method,
+        Some(Method::TwoLagrange | Method::Bddc | Method::FetiDp)
+    );
+    options.overlap.unwrap_or(usize::from(!touch))
 }
 
 fn only_touch(options: &Options) -> bool {
-    layers(options) == 0 && matches!(options.method, Some(Method::TwoLagrange | Method::Oas))
+    layers(options) == 0
+        && matches!(
+            options.method,
+            Some(Method::TwoLagrange | Method::Oas | Method::Bddc | Method::FetiDp)
+        )
 }
 
 /// A solver on parts of the cells.
