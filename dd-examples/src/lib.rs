@@ -75,3 +75,13 @@ struct Composing;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/applications.md")]
 struct Applications;
+
+/// Runs the example in the manual of substructuring.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/substructuring.md")]
+struct Substructuring;
+
+/// Runs the examples in the manual of nonlinear problems.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/nonlinear.md")]
+struct Nonlinear;
