@@ -133,6 +133,11 @@ impl<T: Scalar> Constrained<T> {
         found.into_iter().map(traced).collect()
     }
 
+    /// The size of the matrix's entries at each constraint.
+    pub fn scales(&self) -> &[f64] {
+        &self.scales
+    }
+
     pub fn constraints(&self) -> usize {
         self.scales.len()
     }

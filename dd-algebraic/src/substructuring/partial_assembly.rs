@@ -193,6 +193,11 @@ impl<T: Scalar> PartialAssembly<T> {
             .collect();
         let [image, null_vector] = &mut self.coarse;
         self.matrix.apply(comm, &error, image);
+        // A whole row may be rounding, which its own product would not show. So the subdomains' rounding is added.
+        let scales = self.problems.iter().flat_map(Constrained::scales);
+        let roundings: Vec<T> = scales.map(|scale| T::of(scale * T::EPSILON)).collect();
+        self.spread.apply_adjoint(comm, &roundings, null_vector);
+        vector::update_with(image, null_vector, |image, rounding| *image += rounding);
         self.solver.apply(comm, image, null_vector);
         vector::add_scaled(-T::ONE, &error, null_vector);
         let mut gaps = vec![T::ZERO; self.parts.trace_len()];

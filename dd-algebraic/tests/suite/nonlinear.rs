@@ -161,12 +161,13 @@ fn on_a_linear_problem_the_sweep_is_oras() -> Result<(), Error> {
             .map(|f| -f),
     );
     let local = LocalProblem::new(AlgebraicRobin::new(0.4), SparseDirect::default());
-    Schwarz::new(&Serial, &subdomains, local, Sweep::RESTRICTED_ADDITIVE)?.smooth(
+    Schwarz::new(
         &Serial,
-        Direction::Forward,
-        &b,
-        &mut x,
-    );
+        &subdomains,
+        local,
+        Sweep::new(Order::Parallel, Extension::Weighted),
+    )?
+    .smooth(&Serial, Direction::Forward, &b, &mut x);
     assert!(gap(&swept, &x) < 1e-12);
     Ok(())
 }

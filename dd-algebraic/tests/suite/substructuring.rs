@@ -229,7 +229,7 @@ fn on_two_subdomains_deluxe_is_exact_and_dirichlet_neumann_inverts_the_neumann_o
             &Constraints::corners(),
             Scaling::Deluxe
         ),
-        [1, 1, 1]
+        [1, 0, 1]
     );
 
     let mut method = parts.dirichlet_neumann(&Serial, |j| j == 1).unwrap();

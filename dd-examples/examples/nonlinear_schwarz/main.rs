@@ -42,7 +42,7 @@ const CASES: [Case; 4] = [
         }
     }),
     ("local Bratu", |point| Medium {
-        lambda: if in_spot(point) { 90.0 } else { 0.0 },
+        lambda: if in_spot(point) { 66.0 } else { 0.0 },
         ..LINEAR
     }),
 ];
