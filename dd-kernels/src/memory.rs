@@ -167,3 +167,10 @@ pub fn return_freed_memory() {
     // SAFETY: this stores one integer, in milliseconds, which the allocator may read at any time.
     unsafe { mi_option_set(mi_option_purge_delay, 0) }
 }
+
+/// Has the [`Allocator`] hand back now what it has kept for reuse.
+#[cfg(feature = "allocator")]
+pub fn hand_back_kept_arrays() {
+    // SAFETY: this touches only memory that has been freed, and any thread may call it.
+    unsafe { mimalloc::sys::mi_collect(true) }
+}

@@ -1,6 +1,9 @@
 #![doc = include_str!("../README.md")]
 
 pub mod formats;
+#[cfg(feature = "named")]
+#[doc(hidden)]
+pub mod named;
 #[cfg(feature = "plot")]
 pub mod plot;
 mod solver;

@@ -214,6 +214,12 @@ impl<T: Scalar> SolverBuilder<T> {
         self
     }
 
+    /// Keeps to methods whose [step](Solver::precondition) is linear, so that no second set-up is needed for that.
+    pub fn linear(mut self, is_needed: bool) -> Self {
+        self.options.needs_linearity = is_needed;
+        self
+    }
+
     /// See [`Krylov::rtol`]. The default is 10⁻⁸, or 10⁻⁴ in single precision.
     pub fn rtol(mut self, rtol: f64) -> Self {
         self.options.krylov = self.options.krylov.rtol(rtol);

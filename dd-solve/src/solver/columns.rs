@@ -1,7 +1,7 @@
 //! Several right-hand sides.
 
 use super::patience::is_hopeless;
-use super::recipes::{Built, Recipe};
+use super::recipes::Built;
 use super::report::{Report, SolveError, Solved};
 use super::setup::Solver;
 use dd_algebraic::bundle::WIDTH;
@@ -22,6 +22,8 @@ const EARLY_RESTART: f64 = 1e-2;
 /// The workspace, with the solutions and the right-hand sides, may take this many bytes.
 const LARGEST_WORKSPACE: f64 = (4u64 << 30) as f64;
 
+type Monitor<'a> = &'a (dyn Fn(Progress) -> ControlFlow<()> + Sync);
+
 impl<T: Scalar> Solver<T> {
     /// Solves A X = `rhs` on the one set-up, and gives the outcome of a [`solve`](Self::solve) for each column.
     ///
@@ -30,6 +32,16 @@ impl<T: Scalar> Solver<T> {
     /// while those fit in 4 GiB. A column that misses the tolerance there is solved again alone. The reports
     /// note both. From 16 columns on it replaces the lean method, which takes one at a time. On several processes, call [`solve_on`](Self::solve_on) for each column.
     pub fn solve_columns(&mut self, rhs: &DMatrix<T>) -> Vec<Solved<T>> {
+        self.solve_columns_monitored(rhs, &|_| ControlFlow::Continue(()))
+    }
+
+    /// As [`solve_columns`](Self::solve_columns), with a `monitor` that sees the iterations of each column or bundle, and may
+    /// stop them.
+    pub fn solve_columns_monitored(
+        &mut self,
+        rhs: &DMatrix<T>,
+        monitor: &(dyn Fn(Progress) -> ControlFlow<()> + Sync),
+    ) -> Vec<Solved<T>> {
         self.start_clock();
         let rows = rhs.nrows();
         let columns: Vec<&[T]> = (0..rhs.ncols())
@@ -42,34 +54,33 @@ impl<T: Scalar> Solver<T> {
         if columns.len() >= FEWEST_SMOOTHED
             && rows == self.system.rows()
             && self.takes_bundles(&krylov)
+            && self.system.operator.check_communicator(&Serial).is_ok()
         {
-            rayon::scope(|_| self.leave_lean_method());
+            rayon::scope(|_| self.leave_lean_method(&Serial));
         }
         let mut solved = Vec::new();
         for group in columns.chunks(WIDTH) {
-            let together = rayon::scope(|_| self.solve_together(&mut krylov, group));
+            let together = rayon::scope(|_| self.solve_together(&mut krylov, group, monitor));
             let mut together = together.unwrap_or_default().into_iter();
             solved.extend(group.iter().map(|b| match together.next() {
                 Some(Err(SolveError::NotConverged { report, .. }))
                     if self.guard.passed(&Serial).is_none() =>
                 {
-                    self.solve_again(b, &report)
+                    self.solve_again(b, &report, monitor)
                 }
-                outcome => outcome.unwrap_or_else(|| self.solve_alone(b)),
+                outcome => outcome.unwrap_or_else(|| self.solve_alone(b, monitor)),
             }));
         }
         solved
     }
 
-    fn solve_alone(&mut self, b: &[T]) -> Solved<T> {
-        rayon::scope(|_| {
-            self.solve_within_limits(&Serial, b, None, &mut |_| ControlFlow::Continue(()))
-        })
+    fn solve_alone(&mut self, b: &[T], mut monitor: Monitor) -> Solved<T> {
+        rayon::scope(|_| self.solve_within_limits(&Serial, b, None, &mut monitor))
     }
 
     /// Solves for a column that has `failed` in a bundle, and counts that time too.
-    fn solve_again(&mut self, b: &[T], failed: &Report) -> Solved<T> {
-        let mut solved = self.solve_alone(b);
+    fn solve_again(&mut self, b: &[T], failed: &Report, monitor: Monitor) -> Solved<T> {
+        let mut solved = self.solve_alone(b, monitor);
         let report = match &mut solved {
             Ok((_, report)) => report,
             Err(SolveError::NotConverged { report, .. }) => report,
@@ -97,25 +108,12 @@ impl<T: Scalar> Solver<T> {
         fits && is_default && self.system.balance.is_none() && !self.system.is_singular()
     }
 
-    fn leave_lean_method(&mut self) {
-        if self.plans[0].recipe == Recipe::Lean
-            && self.system.operator.check_communicator(&Serial).is_ok()
-        {
-            self.plans.remove(0);
-            self.method = None;
-            // Between solves, no vector counts in the solver's numbering.
-            self.system.may_renumber = true;
-            // The next solve meets any failure again, and reports it.
-            _ = self.build_any(&Serial, None);
-            self.system.may_renumber = false;
-        }
-    }
-
     /// `None` if a bundle does not suit these columns or this method.
     fn solve_together(
         &mut self,
         krylov: &mut Krylov<T>,
         columns: &[&[T]],
+        monitor: Monitor,
     ) -> Option<Vec<Solved<T>>> {
         let started = Instant::now();
         let cycle = krylov.restart_length()?;
@@ -141,6 +139,7 @@ impl<T: Scalar> Solver<T> {
                 columns.len()
             );
             seen.push(relative_residual);
+            monitor(Progress::new(iteration, relative_residual))?;
             self.guard.watch(&Serial, &mut limit)?;
             if is_hopeless(&seen, rtol) {
                 ControlFlow::Break(())

@@ -36,12 +36,23 @@ pub use report::{Level, Report, SolveError, Solved};
 pub use separable::SeparableSolver;
 pub use setup::Solver;
 
-/// A debug build reuses the generic code that a dependency has compiled, so tests and examples share this.
+/// A debug build reuses the generic code that a dependency has compiled, so tests, examples and bindings share this.
 #[cfg(all(debug_assertions, not(test)))]
 #[used]
-static INSTANCES: fn() = || {
+static INSTANCES: [fn(); 2] = [
+    name_instances::<f64>,
+    name_instances::<dd_algebraic::Complex<f64>>,
+];
+
+#[cfg(all(debug_assertions, not(test)))]
+fn name_instances<T: dd_algebraic::Scalar>() {
     std::hint::black_box([
-        SolverBuilder::<f64>::build as *const (),
-        Solver::<f64>::solve as _,
+        SolverBuilder::<T>::build as *const (),
+        SolverBuilder::<T>::build_on as _,
+        Solver::<T>::solve as _,
+        Solver::<T>::solve_monitored as _,
+        Solver::<T>::solve_columns as _,
+        Solver::<T>::update_on as _,
+        Solver::<T>::precondition as _,
     ]);
-};
+}

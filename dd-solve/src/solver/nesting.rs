@@ -1,8 +1,10 @@
 //! The solver as a part of another method.
 
 use super::builder::SolverBuilder;
+use super::recipes::Built;
 use super::setup::Solver;
 use dd_algebraic::*;
+use dd_kernels::memory;
 
 impl<T: Scalar> SolverBuilder<T> {
     /// One step z = M⁻¹ r of the method that these options give, with no iteration around it. So the
@@ -35,13 +37,58 @@ impl<T: Scalar> SolverBuilder<T> {
         {
             log::warn!("{note}");
         }
-        let problem = "it iterates on a splitting, so it has no step for x; use its solver as the preconditioner";
         let method = solver
             .method
             .and_then(|method| method.into_preconditioner());
-        let method = method.ok_or_else(|| Error::invalid("method", problem))?;
-        Ok(solver.system.around(method))
+        Ok(solver.system.around(method.ok_or_else(has_no_step)?))
     }
+}
+
+impl<T: Scalar> Solver<T> {
+    /// One step z = M⁻¹ `r` of its method, for an iteration of your own. It is that of
+    /// [`build_preconditioner`](SolverBuilder::build_preconditioner), but it follows each [`update`](Self::update).
+    ///
+    /// The lean method is not linear, so the first call replaces it, unless [`linear`](SolverBuilder::linear) has ruled it out.
+    ///
+    /// # Errors
+    /// If `r` has the wrong length, a limit is reached, or the method iterates on a splitting and not on x.
+    pub fn precondition(&mut self, comm: &dyn Communicator, r: &[T]) -> Result<Vec<T>, Error> {
+        self.system.operator.check_communicator(comm)?;
+        comm.agree(Error::check_length(
+            "the vector",
+            self.system.rows(),
+            r.len(),
+        ))?;
+        self.start_clock();
+        self.leave_lean_method(comm);
+        // No solve of ours would tell when the old method has become too old.
+        if self.age.updates > 0 {
+            self.rebuild(comm)?;
+        }
+        if self.method.is_none()
+            && let Some(reason) = self.build_any(comm, None)?
+        {
+            return Err(Error::Stopped { reason });
+        }
+        let method = self
+            .method
+            .as_mut()
+            .and_then(Built::step)
+            .ok_or_else(has_no_step)?;
+        let r = self.system.ordering.inward(r);
+        let mut z = memory::zeros(r.len());
+        match &self.system.balance {
+            Some(balance) => balance.around(method, r.len()).apply(comm, &r, &mut z),
+            None => method.apply(comm, &r, &mut z),
+        }
+        Ok(self.system.ordering.outward(z))
+    }
+}
+
+fn has_no_step() -> Error {
+    let problem =
+        "it iterates on a splitting, so it has no step for x; use its solver as the preconditioner";
+    Error::invalid("method", problem)
 }
 
 /// An inner solve, to the solver's tolerance or its limit on iterations. One that stops short gives its best

@@ -355,6 +355,21 @@ impl<T: Scalar> Solver<T> {
         Ok(None)
     }
 
+    /// Goes on to the smoothed method, which is linear and takes bundles. Call it only between solves.
+    pub(super) fn leave_lean_method(&mut self, comm: &dyn Communicator) {
+        if self.plans[0].recipe != Recipe::Lean {
+            return;
+        }
+        self.plans.remove(0);
+        self.method = None;
+        // Only these hold vectors in the solver's numbering.
+        self.system.may_renumber =
+            !(self.system.is_singular() || self.system.is_matrix_free || self.recycler.is_some());
+        // The next use meets any failure again, and reports it.
+        _ = self.build_any(comm, None);
+        self.system.may_renumber = false;
+    }
+
     /// Drops the present plan, whose set-up has met this `error`.
     fn skip(&mut self, comm: &dyn Communicator, error: &Error) {
         let failed = self.plans.remove(0);

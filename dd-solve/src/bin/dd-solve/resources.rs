@@ -2,12 +2,9 @@
 
 use crate::arguments::Options;
 use dd_kernels::memory;
-use std::num::NonZero;
+use dd_solve::named::Threads;
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
-
-/// Idle threads look for work at each other's, so far more of them than cores all but stop a run.
-const THREADS_FOR_EACH_CORE: usize = 8;
 
 static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
 
@@ -26,10 +23,10 @@ pub fn start(options: &Options, usual: usize) -> Result<(), rayon::ThreadPoolBui
         usual
     };
     let asked = options.threads.map_or(usual, usize::from);
-    let most = THREADS_FOR_EACH_CORE * std::thread::available_parallelism().map_or(1, NonZero::get);
+    let most = Threads::most();
     if asked > most {
         log::warn!(
-            "{asked} threads are cut down to {most}, which is {THREADS_FOR_EACH_CORE} for each core"
+            "{asked} threads are cut down to {most}, since far more threads than cores all but stop a run"
         );
     }
     // As one of the pool's threads, this one works on its parallel loops and does not wait for them.

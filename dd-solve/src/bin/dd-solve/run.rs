@@ -11,7 +11,8 @@ use crate::{progress, resources};
 use dd_solve::algebraic::{Counting, DistributedMatrix, Progress};
 use dd_solve::discretizations::AxisFactor;
 use dd_solve::nalgebra::DMatrix;
-use dd_solve::{CsrMatrix, Error, Report, Scalar, SolveError, Solver, SolverBuilder};
+use dd_solve::named::reports;
+use dd_solve::{CsrMatrix, Error, Report, Scalar, Solver, SolverBuilder};
 use std::ops::ControlFlow;
 use std::time::Instant;
 
@@ -34,12 +35,10 @@ pub fn builder<T: Scalar>(options: &Options) -> SolverBuilder<T> {
         coarse,
         condition,
         robin_parameter,
+        krylov,
         restart,
         max_memory
     );
-    if let Some(iteration) = options.krylov {
-        builder = builder.krylov(iteration.into());
-    }
     if let Some(deadline) = resources::deadline(options) {
         builder = builder.deadline(deadline);
     }
@@ -128,11 +127,7 @@ pub fn solve<'a, T: Scalar>(
         let solved = together
             .next()
             .unwrap_or_else(|| solver.solve_monitored(&counting, b, start, &mut monitor));
-        let (x, mut report) = match solved {
-            Ok(solved) => solved,
-            Err(SolveError::NotConverged { x, report }) => (x, *report),
-            Err(other) => return Err(other.to_string().into()),
-        };
+        let (x, mut report) = reports::outcome(solved)?;
         report.setup_seconds = comm.greatest(report.setup_seconds + placing_seconds);
         traffic = meter.per_iteration();
         solutions.extend(moves.backward(x)?);

@@ -90,6 +90,17 @@ impl<T: Scalar> Built<T> {
         )
     }
 
+    /// Its step for x, if it [has one](Self::is_preconditioner).
+    pub fn step(&mut self) -> Option<&mut dyn Preconditioner<T>> {
+        match self {
+            Self::OneLevel(method) => Some(&mut **method),
+            Self::Multilevel(method) => Some(&mut **method),
+            Self::Other(method) | Self::Primal(method, _) => Some(&mut **method),
+            Self::Lean(lean) => Some(&mut *lean.method),
+            Self::Dual(..) | Self::Augmented(_) | Self::Traces(_) | Self::Learnt(..) => None,
+        }
+    }
+
     /// `None` for a method that iterates on other unknowns than x.
     pub fn into_preconditioner(self) -> Option<Box<dyn Preconditioner<T>>> {
         match self {

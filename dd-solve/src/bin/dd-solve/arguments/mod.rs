@@ -8,10 +8,13 @@ pub use matrix::MatrixArguments;
 pub use mesh::{Diffusion, MeshArguments, Stress};
 pub use setting::{Formulas, Material, Setting};
 
-use crate::names::{COARSE_SPACES, CONDITIONS, METHODS, PARTITIONERS, one_of};
+use crate::names::one_of;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
-use dd_solve::{Coarse, Condition, GmresVariant, KrylovMethod, Method, Partitioner};
+use dd_solve::named::words::{
+    COARSE_SPACES, CONDITIONS, ITERATIONS, METHODS, PARTITIONERS, bytes, seconds,
+};
+use dd_solve::{Coarse, Condition, KrylovMethod, Method, Partitioner};
 use std::path::PathBuf;
 
 pub const STANDARD_OUTPUT: &str = "/dev/stdout";
@@ -35,24 +38,6 @@ fn path_or(stream: &'static str) -> impl TypedValueParser<Value = PathBuf> {
             path
         }
     })
-}
-
-fn seconds(text: &str) -> Result<f64, &'static str> {
-    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds >= 0.0);
-    seconds.ok_or("give a number of seconds, from 0 up")
-}
-
-fn bytes(text: &str) -> Result<usize, &'static str> {
-    const UNFIT: &str = "give a size with its unit, such as 800M or 4GiB";
-    match text.parse::<f64>() {
-        // So large a number was surely meant as bytes.
-        Ok(megabytes) if !(0.0..1e7).contains(&megabytes) => Err(UNFIT),
-        Ok(megabytes) => Ok((megabytes * 1e6) as usize),
-        Err(_) => text
-            .parse()
-            .map(|size: bytesize::ByteSize| size.as_u64() as usize)
-            .map_err(|_| UNFIT),
-    }
 }
 
 /// Solves sparse linear systems by Schwarz methods. With no option, it picks a good method itself.
@@ -187,8 +172,8 @@ pub struct Options {
     pub robin_parameter: Option<f64>,
 
     /// The outer iteration [default: gmres, or cg where the diagonal is preconditioner enough]
-    #[arg(long, value_enum, help_heading = "Iteration")]
-    pub krylov: Option<Iteration>,
+    #[arg(long, help_heading = "Iteration", value_parser = one_of(ITERATIONS))]
+    pub krylov: Option<KrylovMethod>,
     /// The tolerance on the residual, relative to the right-hand side
     #[arg(long, default_value = "1e-8", help_heading = "Iteration")]
     pub rtol: f64,
@@ -251,30 +236,4 @@ pub struct Options {
         help_heading = "What else is known"
     )]
     pub null_space: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Iteration {
-    /// Flexible GMRES
-    Gmres,
-    /// Conjugate gradients, for a symmetric definite matrix
-    Cg,
-    /// MINRES, for a symmetric saddle point
-    Minres,
-    /// BiCGStab
-    Bicgstab,
-    /// The stationary iteration
-    None,
-}
-
-impl From<Iteration> for KrylovMethod {
-    fn from(iteration: Iteration) -> Self {
-        match iteration {
-            Iteration::Gmres => Self::Gmres(GmresVariant::Flexible),
-            Iteration::Cg => Self::Cg,
-            Iteration::Minres => Self::MinRes,
-            Iteration::Bicgstab => Self::BiCgStab,
-            Iteration::None => Self::Richardson,
-        }
-    }
 }

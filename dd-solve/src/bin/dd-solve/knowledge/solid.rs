@@ -7,6 +7,7 @@ use dd_solve::Scalar;
 use dd_solve::algebraic::NearNullSpace;
 use dd_solve::formats::ReadOptions;
 use dd_solve::nalgebra::DMatrix;
+use dd_solve::named;
 use std::path::Path;
 
 /// The node of each row, and then the component of each.
@@ -39,23 +40,7 @@ pub fn rigid_motions<T: Scalar>(
     let coordinates = of_nodes
         .read_with::<f64>(path, ReadOptions::default().any_shape())
         .map_err(|fault| format!("as coordinates, a row for each node from 0 on: {fault}"))?;
-    let components: Vec<u8> = components
-        .iter()
-        .map(|&component| component.min(255) as u8)
-        .collect();
-    // A plane mesh often has a third coordinate.
-    let axes = if shares.comm.any(components.contains(&2)) {
-        3
-    } else {
-        2
-    };
-    let positions = coordinates
-        .columns(0, axes.min(coordinates.ncols()))
-        .select_rows(nodes);
-    let modes = agree(
-        shares.comm,
-        NearNullSpace::rigid_motions(&components, &positions),
-    )?;
+    let modes = named::rigid_motions(shares.comm, nodes, components, &coordinates)?;
     Ok(modes.vectors().clone())
 }
 

@@ -1,0 +1,33 @@
+from collections.abc import Callable
+
+from ._arrays import Array, Rows
+from ._mpi import Ranks
+from ._parts import Adapter
+
+VERSION: str
+
+class Options:
+    def set(self, name: str, text: str) -> None: ...
+    def set_table(self, name: str, shape: tuple[int, ...], values: Array) -> None: ...
+    def set_gradient(self, rows: Rows, vertices: int) -> None: ...
+
+class Solver:
+    def __init__(
+        self,
+        rows: Rows,
+        options: Options,
+        ranks: Ranks | None,
+        condition: Adapter | None,
+        space: Adapter | None,
+    ) -> None: ...
+    def update(self, rows: Rows, lazily: bool) -> None: ...
+    def solve(
+        self, rhs: Array, columns: int, starts: Array | None, callback: Callable[[float], object] | None
+    ) -> tuple[Array, tuple[str, str, str | None]]: ...
+    def precondition(self, vector: Array) -> Array: ...
+    def owners(self) -> list[int]: ...
+
+def violation(law: str, rows: Rows, parts: int, overlap: int, adapter: Adapter) -> str | None: ...
+def optimized_parameters(
+    formula: str, step: float, eta: float, lowest_frequency: float, overlap: float, coarse_step: float | None
+) -> tuple[float, float]: ...
