@@ -7,7 +7,7 @@
 memory   the peak memory of the largest of 4 ranks over the serial run's; the target is 0.4
 speed    the time of 2 ranks of 1 thread over 1 rank of 2 threads; the target is 1.25
 scaling  iterations and messages on 4 and on 64 ranks, with a fixed size for each
-model    the cost model of docs/mpi.md, from the counters on 64 ranks
+model    the cost model of docs/explanation/scaling.md, from the counters on 64 ranks
 
 It needs Open MPI and GNU time. The exit status is 1 if a target is missed.
 """

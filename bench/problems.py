@@ -75,7 +75,7 @@ def diffusion(unknowns: float, coefficient: Callable[[Array, Array], Array], see
     points, cells, area, gradients = triangulation(unknowns, seed)
     weight = area * coefficient(*points[cells].mean(1).T)
     blocks = weight[:, None, None] * gradients @ gradients.transpose(0, 2, 1)
-    matrix = assemble(cells, blocks, ((points > 0) & (points < 1)).all(1))
+    matrix = assemble(cells, blocks, np.asarray(((points > 0) & (points < 1)).all(1)))
     order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
     return matrix[order][:, order]
 
@@ -126,7 +126,7 @@ def tetrahedra(nodes: float, seed: int, length: int = 1) -> tuple[Array, Array, 
 def mesh3d(unknowns: float) -> Matrix:
     points, cells, volume, gradients = tetrahedra(unknowns, 4)
     blocks = volume[:, None, None] * gradients @ gradients.transpose(0, 2, 1)
-    return assemble(cells, blocks, ((points > 0) & (points < 1)).all(1))
+    return assemble(cells, blocks, np.asarray(((points > 0) & (points < 1)).all(1)))
 
 
 def elasticity3d(unknowns: float, lame: float = 1.5, length: int = 1) -> Matrix:

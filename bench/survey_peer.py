@@ -9,6 +9,7 @@ import json
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import petsc4py
@@ -49,7 +50,7 @@ def options(peer: str, symmetric: bool, definite: bool) -> str:
 
 
 def main(path: Path, peer: str) -> None:
-    def known(what: str) -> np.ndarray:
+    def known(what: str) -> Any:
         return scipy.io.mmread(path.with_suffix(f".{what}.mtx"))
 
     def known_matrix(what: str, sign: float) -> PETSc.Mat:

@@ -16,8 +16,3 @@ pub use two_subdomains::{
 };
 
 pub use dd_traits::{Complex, Error, nalgebra};
-
-/// Runs the manual's examples.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/optimized-parameters.md")]
-struct Manual;

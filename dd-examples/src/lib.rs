@@ -1,5 +1,7 @@
 //! What the examples share. Run one with `cargo run --release -p dd-examples --example NAME`.
 
+#[cfg(doctest)]
+mod manual;
 pub mod mhd;
 pub mod spectral;
 pub mod sphere;
@@ -35,53 +37,3 @@ pub fn random_fractions(length: usize, seed: u64) -> Vec<f64> {
         .map(|value| 0.5 * (1.0 + value))
         .collect()
 }
-
-/// Runs the examples in the manual of the methods.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/methods.md")]
-struct Methods;
-
-/// Runs the examples in the manual of custom methods.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/custom-methods.md")]
-struct CustomMethods;
-
-/// Runs the examples in the manual of Aitken–Schwarz.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/aitken-schwarz.md")]
-struct AitkenManual;
-
-/// Runs the examples in the guide.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/guide.md")]
-struct Guide;
-
-/// Runs the examples in the manual of the coarse spaces.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/coarse-spaces.md")]
-struct CoarseSpaces;
-
-/// Runs the examples in the manual of the discretizations.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/discretizations.md")]
-struct Discretizations;
-
-/// Runs the examples in the manual of nested methods.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/composing.md")]
-struct Composing;
-
-/// Runs the example in the manual of solids, flows and fields.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/applications.md")]
-struct Applications;
-
-/// Runs the example in the manual of substructuring.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/substructuring.md")]
-struct Substructuring;
-
-/// Runs the examples in the manual of nonlinear problems.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/nonlinear.md")]
-struct Nonlinear;

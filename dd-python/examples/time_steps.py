@@ -23,6 +23,4 @@ u = np.zeros(SIDE**2)
 for step in range(1, STEPS + 1):
     solver.update(matrix(step / STEPS))
     u, report = solver.solve(STEPS * u + 1, x0=u)
-    print(
-        f"step {step}: {report.iterations} iterations, preconditioner of age {report.preconditioner_age}"
-    )
+    print(f"step {step}: {report.iterations} iterations, preconditioner of age {report.preconditioner_age}")

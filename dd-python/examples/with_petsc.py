@@ -30,3 +30,4 @@ for _ in range(2):
     ksp.solve(b, x)
     PETSc.Sys.Print(f"{ksp.getIterationNumber()} iterations, residual {(b - A * x).norm() / b.norm():.1e}")
     A.shift(0.1)
+ksp.destroy()

@@ -90,6 +90,7 @@ def check_petsc4py(krylov):
     petsc_solve(ksp, singular)
     PETSc.Options().delValue("pc_dd_parts")
     assert len(set(joined(context.solver.owners()))) == 7
+    ksp.destroy()
 
 
 check_mpi4py()

@@ -69,7 +69,15 @@ impl<T: Scalar> Constrained<T> {
             }
         }
         let matrix = CsrMatrix::from(&entries);
-        let inverse = Factorization::by(&*parts.0.solver, &matrix)?;
+        let mut refusal = None;
+        // A solver may refuse a singular matrix. With a tiny shift its factors still show the null vectors.
+        let inverse = Factorization::by(&*parts.0.solver, &matrix).or_else(|error| {
+            refusal = Some(error);
+            (0..size).for_each(|row| {
+                entries.push(row, row, T::of(T::EPSILON.powf(0.75) * unit(local, row)))
+            });
+            Factorization::by(&*parts.0.solver, &CsrMatrix::from(&entries))
+        })?;
         let mut made = Self {
             inverse,
             shared: local.shared.clone(),
@@ -77,7 +85,10 @@ impl<T: Scalar> Constrained<T> {
             values: vec![T::ZERO; total],
         };
         let null_vectors = made.null_vectors(local, &matrix);
-        Ok((made, null_vectors))
+        match refusal.filter(|_| null_vectors.is_empty()) {
+            Some(error) => Err(error),
+            None => Ok((made, null_vectors)),
+        }
     }
 
     /// e − K⁻¹ K e is a null vector, whether the factors have replaced a null pivot or have kept its rounding.

@@ -69,8 +69,3 @@ pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
         .max_by(f64::total_cmp)
         .unwrap_or(0.0)
 }
-
-/// Runs the manual's examples.
-#[cfg(doctest)]
-#[doc = include_str!("../../../docs/spectral-elements.md")]
-struct Manual;

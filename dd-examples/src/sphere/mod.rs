@@ -73,8 +73,3 @@ pub fn global_mean(sphere: &CubedSphere, values: impl IntoIterator<Item = f64>) 
         .sum::<f64>()
         / weights().sum::<f64>()
 }
-
-/// Runs the manual's examples.
-#[cfg(doctest)]
-#[doc = include_str!("../../../docs/sphere.md")]
-struct Manual;

@@ -13,7 +13,7 @@ from ._arrays import Array, Matrix, Rows, compressed, rows_of, table
 
 @dataclass(frozen=True)
 class Subdomain:
-    """One subdomain, as your function sees it. Each array but `interface` has an entry for each of its rows."""
+    """One subdomain. Each array but `interface` has an entry for each of its rows."""
 
     number: int
     """Its number among all subdomains."""

@@ -152,7 +152,7 @@ class Solver:
             )
         starts = None if x0 is None else table("x0", x0)
         if starts is not None and starts.shape != rhs.shape:
-            raise ValueError(f"x0 has the shape {np.shape(x0)}, but b has {b.shape}")
+            raise ValueError(f"x0 has the shape {numbers('x0', x0).shape}, but b has {b.shape}")
         if not (callback is None or callable(callback)):
             raise ValueError("the callback must be a function")
         return b.shape, rhs, starts

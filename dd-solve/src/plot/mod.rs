@@ -1,4 +1,4 @@
-//! Figures as SVG files: curves and points in a [`Figure`], a scalar field in a [`FieldMap`].
+//! Figures as SVG files: curves and points in a [`Figure`], a scalar field in a [`FieldMap`], subdomains in a [`PartMap`].
 //!
 //! ```
 //! use dd_solve::plot::Figure;
@@ -20,6 +20,7 @@ mod canvas;
 mod field_map;
 mod figure;
 mod frame;
+mod part_map;
 mod png;
 mod raster;
 mod scale;
@@ -27,3 +28,4 @@ mod spectrum;
 
 pub use field_map::FieldMap;
 pub use figure::Figure;
+pub use part_map::PartMap;

@@ -3,9 +3,12 @@
 pub mod applications;
 mod engineering;
 mod inputs;
+#[cfg(unix)]
+mod manual;
 pub mod mesh_file;
 mod meshes;
 mod outputs;
+mod pictures;
 #[cfg(all(target_os = "linux", feature = "metis"))]
 mod signals;
 mod telling;

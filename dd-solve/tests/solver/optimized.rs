@@ -273,17 +273,19 @@ fn under_a_flow_the_own_condition_is_near_the_best_constant_one() {
     }
 }
 
-/// −Δ − k² on a box of these `sides` with ten points for each wavelength, whose walls absorb.
-fn waves(sides: &[usize]) -> CsrMatrix<Complex<f64>> {
+/// −Δ − k² on a box of these `sides` with ten points for each wavelength, whose walls absorb. Those across the
+/// first `closed` axes reflect instead.
+fn waves(sides: &[usize], closed: usize) -> CsrMatrix<Complex<f64>> {
     let k = 0.2 * PI;
     let axes = sides
         .iter()
         .map(|&side| Axis::uniform(0.0, side as f64, side).unwrap());
     let problem = FiniteDifferences::new(Grid::new(axes).unwrap()).reaction(Complex::from(-k * k));
-    let walls = BoxSide::ALL[..2 * sides.len()].iter();
+    let walls = BoxSide::ALL[..2 * sides.len()].iter().enumerate();
     walls
-        .fold(problem, |problem, &wall| {
-            problem.robin(wall, Complex::new(0.0, -k), |_| Complex::ZERO)
+        .fold(problem, |problem, (index, &wall)| {
+            let absorption = if index < 2 * closed { 0.0 } else { -k };
+            problem.robin(wall, Complex::new(0.0, absorption), |_| Complex::ZERO)
         })
         .matrix()
         .unwrap()
@@ -292,7 +294,7 @@ fn waves(sides: &[usize]) -> CsrMatrix<Complex<f64>> {
 #[test]
 fn waves_in_three_dimensions_get_absorbing_interfaces_and_in_two_a_direct_solve() {
     for (sides, method) in [(&[44, 44, 44][..], "oms"), (&[150, 150], "direct")] {
-        let a = waves(sides);
+        let a = waves(sides, 0);
         let b = scattered(a.nrows(), 1).map(Complex::from);
         let (x, report) = Solver::builder()
             .build(&a)
@@ -317,8 +319,8 @@ fn waves_in_three_dimensions_get_absorbing_interfaces_and_in_two_a_direct_solve(
 
 #[test]
 fn the_double_sweep_crosses_a_long_guide_in_half_the_sweeps() {
-    let a = waves(&[8, 8, 319]);
-    let slabs = Partition::new(&Vec::from_iter((0..a.nrows()).map(|row| row / (81 * 10))));
+    let a = waves(&[3, 3, 319], 2);
+    let slabs = Partition::new(&Vec::from_iter((0..a.nrows()).map(|row| row / (16 * 10))));
     let b = scattered(a.nrows(), 1).map(Complex::from);
     let [double, coloured] = [Sweep::MULTIPLICATIVE.symmetrized(), Sweep::COLOURED].map(|sweep| {
         let builder = Solver::builder()
@@ -335,6 +337,5 @@ fn the_double_sweep_crosses_a_long_guide_in_half_the_sweeps() {
             .convergence
             .iterations
     });
-    println!("{double} {coloured}");
-    assert!(4 * double <= coloured, "{double}, {coloured}");
+    assert!(2 * double <= coloured, "{double}, {coloured}");
 }

@@ -26,6 +26,11 @@ pub fn check(command: &Command) -> Result<(), Fault> {
     for (option, path, (ending, content)) in [
         ("--output", &options.output, solution),
         ("--plot", &options.plot, ("svg", "an SVG figure")),
+        (
+            "--plot-subdomains",
+            &options.plot_subdomains,
+            ("svg", "an SVG figure"),
+        ),
     ] {
         if option == "--plot" {
             // Only the solution may replace the initial guess.
@@ -44,7 +49,12 @@ pub fn check(command: &Command) -> Result<(), Fault> {
                 format!("--json needs standard output to itself; give {option} a file").into(),
             );
         }
-        taken.extend(file.map(|file| (file, "the solution")));
+        let role = if option == "--output" {
+            "the solution"
+        } else {
+            "the residual history"
+        };
+        taken.extend(file.map(|file| (file, role)));
         let given = path
             .extension()
             .unwrap_or_default()

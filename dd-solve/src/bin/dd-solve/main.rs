@@ -11,6 +11,7 @@ mod mesh;
 mod model;
 mod names;
 mod output;
+mod picture;
 mod placement;
 mod progress;
 mod ranks;

@@ -2,6 +2,7 @@
 
 use crate::arguments::MatrixArguments;
 use crate::fault::Fault;
+use crate::picture::Positions;
 use crate::placement::Placement;
 use crate::ranks::{agree, check_same};
 use crate::shares::{ANY_BLOCK, Shares};
@@ -65,6 +66,10 @@ fn solve_in<T: Scalar>(
         DMatrix::from_element(rows.nrows(), 1, T::ONE)
     });
     check_same(comm, "the right-hand sides", &[rhs.ncols()])?;
+    let positions = Positions::read(shares, options)?;
+    let mut options = options.clone();
+    options.coordinates.take_if(|_| positions.are_only_drawn);
+    let options = &options;
     let placement = Placement::by_graph(comm, options.parts);
     let system = run::System {
         shares,
@@ -76,5 +81,5 @@ fn solve_in<T: Scalar>(
     };
     let mut solved = run::solve(options, run::builder(options), system)?;
     solved.reports[0].notes.extend(notes);
-    output::finish_with_vectors(options, &solved)
+    output::finish_with_vectors(options, &solved, &positions.points)
 }

@@ -97,7 +97,13 @@ pub fn solve(comm: &dyn Communicator, arguments: &ModelArguments) -> Result<bool
         placement,
         factors,
     };
-    output::finish_with_vectors(options, &run::solve(options, builder, system)?)
+    let is_drawn = options.plot_subdomains.is_some() && comm.rank() == 0;
+    let points = if is_drawn {
+        problem.lattice().coordinates().collect()
+    } else {
+        Vec::new()
+    };
+    output::finish_with_vectors(options, &run::solve(options, builder, system)?, &points)
 }
 
 /// Refuses a size at which the system would kill the process.

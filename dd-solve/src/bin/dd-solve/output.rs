@@ -2,23 +2,26 @@
 
 use crate::arguments::{Options, STANDARD_OUTPUT};
 use crate::fault::Fault;
-use crate::ranks::agree;
+use crate::ranks::{agree, on_first};
 use crate::run::Solved;
 use crate::{interrupt, progress};
+use dd_solve::discretizations::Point;
 use dd_solve::formats::write_vectors_on;
 use dd_solve::named::reports;
-use dd_solve::plot::Figure;
-use dd_solve::{Report, Scalar};
+use dd_solve::plot::{Figure, PartMap};
+use dd_solve::{Error, Report, Scalar};
 use serde_json::Value;
 use std::io::{self, Write};
 use std::path::Path;
 
-/// [`finish`] with the solutions as a Matrix Market file.
+/// [`finish`] with the solutions as a Matrix Market file. The first rank has the `points` of the rows, if they are to be drawn.
 pub fn finish_with_vectors<T: Scalar>(
     options: &Options,
     solved: &Solved<T>,
+    points: &[Point],
 ) -> Result<bool, Fault> {
-    finish(options, solved, |path| {
+    let draw = |title: &str, owners: &[usize]| PartMap::on_points(title, points, owners);
+    finish(options, solved, draw, |path| {
         Ok(write_vectors_on(
             solved.moves.comm,
             path,
@@ -27,10 +30,13 @@ pub fn finish_with_vectors<T: Scalar>(
     })
 }
 
-/// Writes all that was asked for, with all ranks in `write_solution`. Returns whether every solve converged.
+/// Writes all that was asked for. The first rank runs `draw` on the owners of all rows, and all ranks run `write_solution`.
+///
+/// Returns whether every solve converged.
 pub fn finish<T: Scalar>(
     options: &Options,
     solved: &Solved<T>,
+    draw: impl FnOnce(&str, &[usize]) -> Result<PartMap, Error>,
     write_solution: impl FnOnce(&Path) -> Result<(), Fault>,
 ) -> Result<bool, Fault> {
     progress::finish();
@@ -40,10 +46,18 @@ pub fn finish<T: Scalar>(
         .output
         .as_deref()
         .filter(|_| report.convergence.relative_residual.is_finite());
-    if comm.rank() == 0 && (output.is_some() || options.plot.is_some()) {
+    if comm.rank() == 0
+        && (output.is_some() || options.plot.is_some() || options.plot_subdomains.is_some())
+    {
         interrupt::guard_outputs();
     }
     agree(comm, output.map(write_solution).transpose())?;
+    if let Some(path) = &options.plot_subdomains {
+        let owners = on_first(comm, &solved.owners()?);
+        let title = format!("Subdomains: {}", report.levels[0].subdomains);
+        let save = || Ok::<_, Fault>(draw(&title, &owners)?.save(path)?);
+        agree(comm, (comm.rank() == 0).then(save).transpose())?;
+    }
     agree(
         comm,
         if comm.rank() == 0 {
@@ -79,7 +93,7 @@ fn tell<T: Scalar>(
     } else {
         "\nto save the solution, add --output FILE"
     };
-    let is_taken = [&options.output, &options.plot]
+    let is_taken = [&options.output, &options.plot, &options.plot_subdomains]
         .into_iter()
         .flatten()
         .any(|path| path == Path::new(STANDARD_OUTPUT));

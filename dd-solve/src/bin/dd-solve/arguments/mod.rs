@@ -131,6 +131,9 @@ pub struct Options {
     /// Draw the residual history
     #[arg(long, value_name = "FILE.svg", value_parser = path_or(STANDARD_OUTPUT))]
     pub plot: Option<PathBuf>,
+    /// Draw the subdomains; a matrix needs --coordinates for that
+    #[arg(long, value_name = "FILE.svg", conflicts_with = "gradient", value_parser = path_or(STANDARD_OUTPUT))]
+    pub plot_subdomains: Option<PathBuf>,
     /// Print the report as one JSON object
     #[arg(long)]
     pub json: bool,
@@ -218,7 +221,7 @@ pub struct Options {
     /// The discrete gradient of edge elements: a matrix with a row for each unknown, and a column for each vertex
     #[arg(long, value_name = "FILE", help_heading = "What else is known")]
     pub gradient: Option<PathBuf>,
-    /// The coordinates, in 2 or 3 columns, of an elastic body's nodes, or of the gradient's vertices
+    /// The coordinates, in 2 or 3 columns, of an elastic body's nodes, of the gradient's vertices, or of the unknowns to draw
     #[arg(
         long,
         value_name = "FILE",

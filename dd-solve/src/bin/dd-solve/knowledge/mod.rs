@@ -5,6 +5,7 @@ mod parts;
 mod solid;
 
 pub use parts::ranks_of_parts;
+pub use solid::read_nodes;
 
 use crate::arguments::Options;
 use crate::fault::Fault;

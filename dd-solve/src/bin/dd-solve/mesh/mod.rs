@@ -12,11 +12,12 @@ use crate::ranks::{agree, check_same, on_first};
 use crate::shares::{MeshNodes, Shares};
 use crate::{output, progress, run};
 use cell_cut::CellCut;
-use dd_solve::CsrMatrix;
 use dd_solve::algebraic::Communicator;
 use dd_solve::discretizations::{Discretization, Mesh};
 use dd_solve::formats::{FieldValues, read_mesh_with_notes};
 use dd_solve::nalgebra::DMatrix;
+use dd_solve::plot::PartMap;
+use dd_solve::{CsrMatrix, Error};
 use std::ops::Range;
 
 /// Dirichlet values at periodic nodes that differ by less than this share of the largest are the same.
@@ -108,7 +109,16 @@ pub fn solve(comm: &dyn Communicator, arguments: &MeshArguments) -> Result<bool,
         },
     )?;
     solved.reports[0].notes.extend(notes);
-    output::finish(options, &solved, |path| {
+    let draw = |title: &str, owners: &[usize]| {
+        PartMap::on_cells(
+            title,
+            &mesh,
+            &problem
+                .cell_parts(owners)
+                .map_err(|fault| Error::invalid("parts", fault.to_string()))?,
+        )
+    };
+    output::finish(options, &solved, draw, |path| {
         let x = on_first(comm, solved.solutions.as_slice());
         let owners = on_first(comm, &solved.owners()?);
         if comm.rank() == 0 {
