@@ -12,6 +12,11 @@ use std::f64::consts::PI;
 
 /// The rows of a subdomain that are looked at.
 const SAMPLES: usize = 64;
+/// Couplings of the diagonal's sign up to this share of it come from a rough mesh, and do no harm.
+const HARMLESS_SHARE: f64 = 0.08;
+/// Beyond that the least θ rises by this slope, up to this value. Both were fitted on anisotropic diffusion in 2D.
+const THETA_FOR_EACH_SHARE: f64 = 3.0;
+const SAFE_THETA: f64 = 0.45;
 
 /// The optimized condition of a scalar problem, from the matrix alone.
 ///
@@ -164,7 +169,10 @@ impl SelfTuning {
             .transmission(self.form)?;
         let (p, q) = match self.form {
             _ if has_waves => (WAVE_REAL_PART * wave_number, 0.0),
-            ClosedForm::Oo0 => (condition.p().min(1.0), 0.0),
+            ClosedForm::Oo0 => (
+                condition.p().clamp(self.least_theta(subdomain, block), 1.0),
+                0.0,
+            ),
             _ => (condition.p(), condition.q()),
         };
         Ok(Tuning {
@@ -177,6 +185,22 @@ impl SelfTuning {
             p,
             q,
         })
+    }
+
+    /// Anisotropy at an angle to the mesh gives linear elements couplings of the diagonal's sign. The lumped Neumann matrix is then
+    /// indefinite, so the condition must keep away from it. Elements of higher order have such couplings without that harm.
+    fn least_theta<T: Scalar>(&self, subdomain: &Subdomain<T>, block: &CsrMatrix<T>) -> f64 {
+        let length = typical(subdomain, &|row| block.row(row).nnz() as f64);
+        if self.has_flow || length > 3f64.powf(self.dimension) {
+            return 0.0;
+        }
+        let share = |row: usize| {
+            let diagonal = block.index_entry(row, row).into_value().re();
+            let same_sign = |value: &T| (value.re() / diagonal).max(0.0);
+            block.row(row).values().iter().map(same_sign).sum::<f64>() - 1.0
+        };
+        (THETA_FOR_EACH_SHARE * (typical(subdomain, &share) - HARMLESS_SHARE))
+            .clamp(0.0, SAFE_THETA)
     }
 }
 

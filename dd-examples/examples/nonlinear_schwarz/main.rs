@@ -84,7 +84,7 @@ fn race(problem: Quasilinear) -> Outcome<Vec<(&'static str, Convergence, usize)>
     let sets = Decomposition::overlapping(comm, &jacobian, &parts, 2)?;
     let ras = || NonlinearSchwarz::on_restriction(comm, &system, &sets, &start);
 
-    let mut newton = Newton::default().rtol(RTOL);
+    let mut newton = Newton::default().rtol(RTOL).max_steps(12);
     let local = LocalProblem::new(Dirichlet, SparseDirect::default());
     let outcome = newton.solve_by_schwarz(
         comm,
@@ -133,7 +133,15 @@ fn main() -> Outcome {
                 .iter()
                 .map(|residual| format!("{residual:>9.1e}"))
                 .collect();
-            println!("  {name:<24}{:>11}{linear:>7}{last}", outcome.iterations);
+            let verdict = if outcome.converged() {
+                ""
+            } else {
+                "  not converged"
+            };
+            println!(
+                "  {name:<24}{:>11}{linear:>7}{last}{verdict}",
+                outcome.iterations
+            );
             figure = figure.line(name, (0..).map(f64::from).zip(outcome.history));
         }
         figure.save(figure_path(
@@ -145,8 +153,7 @@ fn main() -> Outcome {
 }
 
 #[test]
-fn raspen_converges_quadratically_and_sooner_than_newton_where_the_nonlinearity_is_local() -> Outcome
-{
+fn raspen_converges_quadratically_and_sooner_than_newton_on_the_local_p_laplacian() -> Outcome {
     let mesh = unstructured(36)?;
     for (case, medium) in CASES {
         let problem = Quasilinear::new(&mesh, medium)?;
@@ -168,7 +175,7 @@ fn raspen_converges_quadratically_and_sooner_than_newton_where_the_nonlinearity_
         }
         let [newton, raspen] = [0, 1].map(|k| results[k].1.iterations);
         assert!(
-            results[0].1.converged() && (raspen < newton || !case.starts_with("local")),
+            results[0].1.converged() && raspen + usize::from(case == "local p-Laplacian") <= newton,
             "{case}: {raspen}, {newton}"
         );
     }

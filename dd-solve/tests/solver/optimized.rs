@@ -113,6 +113,28 @@ fn the_own_robin_parameter_is_near_the_best_for_each_small_space() {
 }
 
 #[test]
+fn the_own_robin_parameter_is_near_the_best_under_anisotropy_at_an_angle() {
+    let mesh = Mesh::unit(Shape::Quadrilateral, 60).unwrap();
+    let rotated = |_| [[0.75, 0.43, 0.0], [0.43, 0.25, 0.0], [0.0; 3]];
+    let problem = FiniteElements::new(&mesh)
+        .tensor_diffusion("domain", rotated)
+        .dirichlet("boundary", |_| 0.0);
+    let a = problem.discretize().unwrap().system().unwrap().0;
+    let oras = || {
+        Solver::builder()
+            .method(Method::Oras)
+            .parts(100)
+            .coarse(Coarse::None)
+    };
+    let scan = [0.5, 0.25].map(|theta| count(oras().robin_parameter(theta), &a));
+    let own = count(oras(), &a);
+    assert!(
+        scan.iter().all(|other| 5 * own <= 6 * other),
+        "{own}, {scan:?}"
+    );
+}
+
+#[test]
 fn on_boxes_oo2_converges_by_itself_and_beats_oo0_under_gmres() {
     for side in [64, 128, 256, 512] {
         let fine = in_boxes(side, &[4, 4]).1;
