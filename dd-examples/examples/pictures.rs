@@ -131,17 +131,24 @@ fn interface() -> Outcome {
 
 fn coarse_function() -> Outcome {
     const SIDE: usize = 48;
-    let basis = Gdsw::reduced().basis(&Serial, &overlapping(SIDE)?)?.trial;
-    let of_row = |row: &[usize]| {
-        (row[0]..row[1])
-            .filter(|&entry| basis.columns[entry] == 0)
+    let basis = CrossPointSpace::default()
+        .basis(&Serial, &overlapping(SIDE)?)?
+        .trial;
+    let entries = |row: usize| basis.offsets[row]..basis.offsets[row + 1];
+    let beside_cross_point = entries(SIDE / 3 * (SIDE + 1));
+    let largest =
+        beside_cross_point.max_by(|&a, &b| f64::total_cmp(&basis.values[a], &basis.values[b]));
+    let column = basis.columns[largest.ok_or("no function is there")?];
+    let of_row = |row: usize| {
+        entries(row)
+            .filter(|&entry| basis.columns[entry] == column)
             .map(|entry| basis.values[entry])
             .sum()
     };
-    let values: Vec<f64> = basis.offsets.windows(2).map(of_row).collect();
+    let values: Vec<f64> = (0..SIDE * SIDE).map(of_row).collect();
     let axis: Vec<f64> = (0..SIDE).map(|point| point as f64).collect();
     Ok(FieldMap::on_grid(
-        "One function of the reduced GDSW space on nine subdomains",
+        "A coarse function of the middle one of nine subdomains",
         &axis,
         &axis,
         &values,
@@ -150,8 +157,8 @@ fn coarse_function() -> Outcome {
 }
 
 fn oras_against_ras() -> Outcome {
-    let a = poisson(200)?.matrix()?;
-    let mut figure = Figure::new("Poisson's equation on 200 × 200 unknowns in 16 subdomains")
+    let a = poisson(256)?.matrix()?;
+    let mut figure = Figure::new("Poisson's equation on 256 × 256 unknowns in 16 subdomains")
         .x_label("GMRES iteration")
         .y_label("relative residual")
         .log_y();

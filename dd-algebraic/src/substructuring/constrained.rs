@@ -29,6 +29,11 @@ pub(super) fn least_null_size<T: Scalar>() -> f64 {
     T::EPSILON.powf(0.25)
 }
 
+/// A solver may refuse a singular matrix. With this added to diagonal entries of such a `size`, its factors still show the null vectors.
+pub(super) fn tiny_shift<T: Scalar>(size: f64) -> T {
+    T::of(T::EPSILON.powf(0.75) * size)
+}
+
 impl<T: Scalar> Constrained<T> {
     /// That of subdomain `j`, and the motions that its constraints leave free.
     pub fn new(
@@ -70,12 +75,9 @@ impl<T: Scalar> Constrained<T> {
         }
         let matrix = CsrMatrix::from(&entries);
         let mut refusal = None;
-        // A solver may refuse a singular matrix. With a tiny shift its factors still show the null vectors.
         let inverse = Factorization::by(&*parts.0.solver, &matrix).or_else(|error| {
             refusal = Some(error);
-            (0..size).for_each(|row| {
-                entries.push(row, row, T::of(T::EPSILON.powf(0.75) * unit(local, row)))
-            });
+            (0..size).for_each(|row| entries.push(row, row, tiny_shift(unit(local, row))));
             Factorization::by(&*parts.0.solver, &CsrMatrix::from(&entries))
         })?;
         let mut made = Self {

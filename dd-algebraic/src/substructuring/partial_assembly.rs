@@ -1,7 +1,7 @@
 //! The subdomains, joined only by their primal constraints.
 
 use super::assembly::{Share, assemble};
-use super::constrained::{Constrained, least_null_size};
+use super::constrained::{Constrained, least_null_size, tiny_shift};
 use super::constraints::Group;
 use super::{Averaging, Constraints, Scaling, Substructures};
 use crate::coarse::{for_each_subdomain, on_places};
@@ -155,13 +155,23 @@ impl<T: Scalar> PartialAssembly<T> {
                 share,
             )
         };
-        let (bases, shares): (Vec<_>, Vec<_>) = parallel::map_mut(&mut problems, functions)
+        let (bases, mut shares): (Vec<_>, Vec<_>) = parallel::map_mut(&mut problems, functions)
             .into_iter()
             .unzip();
-        let matrix = Arc::new(assemble(comm, &numbering, &shares));
-        let solver = comm.agree(
-            make(&matrix).and_then(|solver| solver.check_rows(numbering.owned()).map(|()| solver)),
-        )?;
+        let mut coarse = |shares: &[Share<T>]| {
+            let matrix = Arc::new(assemble(comm, &numbering, shares));
+            let checked = |solver: Method<T>| solver.check_rows(numbering.owned()).map(|()| solver);
+            comm.agree(make(&matrix).and_then(checked))
+                .map(|solver| (matrix, solver))
+        };
+        let (matrix, solver) = coarse(&shares).or_else(|_| {
+            for (share, problem) in shares.iter_mut().zip(&problems) {
+                for (constraint, &scale) in problem.scales().iter().enumerate() {
+                    share.matrix[(constraint, constraint)] += tiny_shift::<T>(scale);
+                }
+            }
+            coarse(&shares)
+        })?;
         let mut offsets = vec![0];
         indices
             .iter()

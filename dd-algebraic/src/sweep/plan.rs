@@ -74,6 +74,10 @@ impl Sweep {
     /// MS and OMS by colours, which keeps all threads and processes busy.
     pub const COLOURED: Self = Self::new(Order::Coloured, Extension::Plain);
 
+    /// The double sweep for waves: forward and then backward through slabs. With transparent interfaces it is exact. The plain
+    /// extension would not be, since each slab would meet half of its own cut again on the way back.
+    pub const DOUBLE: Self = Self::new(Order::InOrder, Extension::Owned).symmetrized();
+
     /// Any order with any extension.
     pub const fn new(order: Order, extension: Extension) -> Self {
         Self {

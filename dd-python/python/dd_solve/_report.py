@@ -14,7 +14,7 @@ class Report:
     iterations: int
     abandoned_iterations: int
     relative_residual: float
-    backward_error: float
+    backward_error: float | None
     condition_estimate: float | None
     error_estimate: float | None
     unknowns: int

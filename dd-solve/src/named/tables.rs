@@ -117,7 +117,14 @@ pub fn rigid_motions<T: Scalar>(
         2
     };
     let missing = nodes.iter().find(|&&node| node >= coordinates.nrows());
-    let unfit = |node| Error::invalid("coordinates", format!("there is no row for node {node}"));
+    let unfit = |node| {
+        Error::invalid(
+            "coordinates",
+            format!(
+                "there is no row for node {node}; give a row for each node, and a column for each axis"
+            ),
+        )
+    };
     comm.agree(missing.map(unfit).map_or(Ok(()), Err))?;
     let positions = coordinates
         .columns(0, axes.min(coordinates.ncols()))

@@ -344,7 +344,7 @@ fn the_double_sweep_crosses_a_long_guide_in_half_the_sweeps() {
     let a = waves(&[3, 3, 319], 2);
     let slabs = Partition::new(&Vec::from_iter((0..a.nrows()).map(|row| row / (16 * 10))));
     let b = scattered(a.nrows(), 1).map(Complex::from);
-    let [double, coloured] = [Sweep::MULTIPLICATIVE.symmetrized(), Sweep::COLOURED].map(|sweep| {
+    let [double, coloured] = [Sweep::DOUBLE, Sweep::COLOURED].map(|sweep| {
         let builder = Solver::builder()
             .method(Method::Oms)
             .sweep(sweep)
