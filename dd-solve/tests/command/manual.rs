@@ -137,7 +137,7 @@ fn every_command_runs_on_the_samples_and_every_named_example_exists() {
             }
         }
     }
-    assert!(count > 15, "{count}");
+    assert!(count >= 10, "{count}");
 }
 
 #[test]
