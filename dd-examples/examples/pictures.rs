@@ -218,7 +218,7 @@ fn speed_ups<'a>(page: &'a str, heading: &str) -> Outcome<Vec<(&'a str, f64)>> {
 /// A bar for each system, on a logarithmic scale that starts at equal speed.
 fn races() -> Outcome {
     const EQUAL: f64 = 230.0;
-    const DOUBLING: f64 = 110.0;
+    const DOUBLING: f64 = 70.0;
     const ROW: f64 = 15.0;
     let page = fs::read_to_string(docs().join("explanation/performance.md"))?;
     let races = [
