@@ -18,7 +18,7 @@ import scipy.sparse as sp
 from petsc4py import PETSc
 from scipy.sparse.linalg import spsolve
 
-GUIDE = Path(__file__).resolve().parent.parent / "docs" / "guide.md"
+GUIDE = Path(__file__).resolve().parent.parent / "docs" / "how-to" / "from-petsc.md"
 SIDE = 12
 # The type of the matrix, its block size, and the number of solves.
 CASES = [("aij", 1, 1), ("aij", 1, 2), ("baij", 3, 1), ("sbaij", 1, 2), ("sbaij", 2, 1), ("sbaij", 3, 2)]
