@@ -4,6 +4,7 @@ mod across_ranks;
 mod bisection;
 mod coupling_graph;
 mod growth;
+mod halves;
 mod holders;
 mod index_sets;
 mod layout;

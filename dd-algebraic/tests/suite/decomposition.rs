@@ -49,20 +49,25 @@ fn asking_for_n_parts_gives_n_whatever_the_graph() {
 
 #[test]
 fn a_grid_is_cut_evenly_and_nearly_as_cheaply_as_into_squares() {
-    let (a, graph) = (five_point(128, 0.0), graph_of(&five_point(128, 0.0)));
-    let partition = Partition::balanced(&graph, &MergeTree::new(&graph), 16).unwrap();
-    assert!(
-        sizes(&partition)
-            .iter()
-            .all(|size| (900..1150).contains(size)),
-        "{:?}",
-        sizes(&partition)
-    );
-    assert!(
-        4 * cut_edges(&a, &partition) <= 5 * cut_edges(&a, &boxes(128, 4)),
-        "{}",
-        cut_edges(&a, &partition)
-    );
+    // The merge tree's groups are squares at some of these sides, and oblong at the others.
+    for side in [64, 100, 128, 200, 255] {
+        let a = five_point(side, 0.0);
+        let graph = graph_of(&a);
+        let tree = MergeTree::new(&graph);
+        for across in [2, 4, 8] {
+            let partition = Partition::balanced(&graph, &tree, across * across).unwrap();
+            let mean = (side * side) as f64 / partition.parts() as f64;
+            let sizes = sizes(&partition);
+            let is_even = |&size: &usize| (size as f64 / mean - 1.0).abs() < 0.15;
+            assert!(sizes.iter().all(is_even), "side {side}: {sizes:?}");
+            let of_squares = 2 * (across - 1) * side;
+            let found = cut_edges(&a, &partition);
+            assert!(
+                4 * found <= 5 * of_squares,
+                "side {side}: {found} edges against {of_squares}"
+            );
+        }
+    }
 }
 
 #[test]
