@@ -23,7 +23,9 @@ impl Fill {
     pub fn forecast(ball: &Csr<()>, total: usize) -> Self {
         let graph = Graph::of(ball);
         let sizes = [ball.rows(), ball.rows() / INNER_SHARE];
-        let [outer, inner] = sizes.map(|size| separator_size(&graph, size).max(1) as f64);
+        // The search may miss a tree's best cut. One vertex for each cycle, and one more, always suffice.
+        let separator = |size| separator_size(&graph, size).clamp(1, 1 + cycles(&graph, size));
+        let [outer, inner] = sizes.map(|size| separator(size) as f64);
         let exponent = (outer / inner).log(INNER_SHARE as f64).clamp(0.0, 2.0);
 
         let mut fill = Self::default();
@@ -39,4 +41,15 @@ impl Fill {
         }
         fill
     }
+}
+
+/// The edges among the first `size` vertices of `graph` beyond a forest, in which each keeps one earlier neighbour.
+fn cycles(graph: &Graph, size: usize) -> usize {
+    let earlier = |vertex: usize| {
+        let neighbours = graph.neighbours(vertex);
+        neighbours.partition_point(|&other| (other as usize) < vertex)
+    };
+    (0..size)
+        .map(|vertex| earlier(vertex).saturating_sub(1))
+        .sum()
 }

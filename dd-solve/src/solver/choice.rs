@@ -94,6 +94,21 @@ pub(super) fn first_recipe<T: Scalar>(
     }
 }
 
+/// Whether `recipe` would mostly wait for memory if neighbours were numbered far apart. A direct solve does so on a
+/// tree, where it has hardly any arithmetic.
+pub(super) fn needs_near_neighbours<T: Scalar>(
+    comm: &dyn Communicator,
+    options: &Options<T>,
+    system: &System<T>,
+    recipe: Recipe,
+) -> bool {
+    let is_bare = !options.describes_unknowns() && system.nodes.is_none();
+    match recipe {
+        Recipe::Direct => is_bare && system.matrix().is_ok_and(|matrix| is_thin(comm, matrix)),
+        _ => recipe == Recipe::Lean,
+    }
+}
+
 /// The recipe for edge elements or a saddle point, if the system is one and the options allow it.
 fn structured_recipe<T: Scalar>(
     comm: &dyn Communicator,

@@ -100,7 +100,7 @@ impl<T: Scalar> Solver<T> {
         let recipe = choice::first_recipe(comm, &options, &system);
         if recipe.has_subdomains() {
             system.cut(comm, &options, &mut journal)?;
-        } else if recipe == Recipe::Lean {
+        } else if choice::needs_near_neighbours(comm, &options, &system, recipe) {
             system.bring_neighbours_together(comm)?;
         }
         system.may_renumber = false;

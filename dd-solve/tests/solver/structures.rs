@@ -75,17 +75,19 @@ fn a_short_time_step_needs_one_level_and_a_long_one_several() {
 
 #[test]
 fn a_tree_is_factored_at_once() {
-    let n = 20_000;
-    let a = graph_laplacian(
-        n,
-        (1..n).map(|child| (child, random_below(child, child))),
-        1e-4,
-    );
-    let report = solved(Solver::builder(), &a);
-    assert!(
-        report.method == "direct" && report.fallbacks.is_empty(),
-        "{report}"
-    );
+    let n = 40_000;
+    let random = |child: usize| random_below(child, child);
+    let ternary = |child: usize| (child - 1) / 3;
+    for parent in [&random as &dyn Fn(usize) -> usize, &ternary] {
+        let a = graph_laplacian(n, (1..n).map(|child| (child, parent(child))), 1e-4);
+        for ranks in [1, 3] {
+            let report = solved_on(ranks, &a, |_| Solver::builder());
+            assert!(
+                report.method == "direct" && report.fallbacks.is_empty(),
+                "{report}"
+            );
+        }
+    }
 }
 
 #[test]
