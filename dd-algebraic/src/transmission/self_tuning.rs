@@ -17,6 +17,8 @@ const HARMLESS_SHARE: f64 = 0.08;
 /// Beyond that the least θ rises by this slope, up to this value. Both were fitted on anisotropic diffusion in 2D.
 const THETA_FOR_EACH_SHARE: f64 = 3.0;
 const SAFE_THETA: f64 = 0.45;
+/// A few rows with such couplings can make a local problem indefinite, so this quantile of the shares counts.
+const WORSE_ROWS: f64 = 0.9;
 
 /// The optimized condition of a scalar problem, from the matrix alone.
 ///
@@ -199,8 +201,8 @@ impl SelfTuning {
             let same_sign = |value: &T| (value.re() / diagonal).max(0.0);
             block.row(row).values().iter().map(same_sign).sum::<f64>() - 1.0
         };
-        (THETA_FOR_EACH_SHARE * (typical(subdomain, &share) - HARMLESS_SHARE))
-            .clamp(0.0, SAFE_THETA)
+        let share = quantile(subdomain, WORSE_ROWS, &share);
+        (THETA_FOR_EACH_SHARE * (share - HARMLESS_SHARE)).clamp(0.0, SAFE_THETA)
     }
 }
 
@@ -224,15 +226,22 @@ impl Tuning {
 
 /// The median of `value` over some rows off the interface, or 0. Rows at a boundary do not move it.
 fn typical<T: Scalar>(subdomain: &Subdomain<T>, value: &dyn Fn(usize) -> f64) -> f64 {
+    quantile(subdomain, 0.5, value)
+}
+
+/// As [`typical`], but the value that a `fraction` of those rows do not exceed.
+fn quantile<T: Scalar>(
+    subdomain: &Subdomain<T>,
+    fraction: f64,
+    value: &dyn Fn(usize) -> f64,
+) -> f64 {
     // An odd stride does not keep to one side of a box whose width is a power of 2.
     let rows = (0..subdomain.size()).step_by((subdomain.size() / SAMPLES) | 1);
     let inner = rows.filter(|&row| !subdomain.on_interface(row));
     let mut values: Vec<f64> = inner.map(value).filter(|value| value.is_finite()).collect();
     values.sort_by(f64::total_cmp);
-    values
-        .get(values.len().saturating_sub(1) / 2)
-        .copied()
-        .unwrap_or(0.0)
+    let position = fraction * values.len().saturating_sub(1) as f64;
+    values.get(position as usize).copied().unwrap_or(0.0)
 }
 
 impl<T: Scalar> TransmissionCondition<T> for SelfTuning {

@@ -135,6 +135,31 @@ fn the_own_robin_parameter_is_near_the_best_under_anisotropy_at_an_angle() {
 }
 
 #[test]
+fn anisotropy_in_a_third_of_the_rows_raises_the_robin_parameter() {
+    let mesh = Mesh::unit(Shape::Quadrilateral, 60).unwrap();
+    let least_parameter = |in_stripes: [[f64; 3]; 3]| {
+        let elsewhere = [[0.1, 0.0, 0.0], [0.0, 0.1, 0.0], [0.0; 3]];
+        let is_in_stripe = |x: f64| (10.0 * x).fract() < 0.33;
+        let tensor = move |x: [f64; 3]| {
+            if is_in_stripe(x[0]) {
+                in_stripes
+            } else {
+                elsewhere
+            }
+        };
+        let problem = FiniteElements::new(&mesh)
+            .tensor_diffusion("domain", tensor)
+            .dirichlet("boundary", |_| 0.0);
+        let a = problem.discretize().unwrap().system().unwrap().0;
+        let oras = Solver::builder().method(Method::Oras).coarse(Coarse::None);
+        solved(oras.parts(2), &a).parameters.unwrap().p[0]
+    };
+    let isotropic = least_parameter([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0; 3]]);
+    let rotated = least_parameter([[0.75, 0.43, 0.0], [0.43, 0.25, 0.0], [0.0; 3]]);
+    assert!(isotropic < 0.15 && rotated > 0.3, "{isotropic}, {rotated}");
+}
+
+#[test]
 fn on_boxes_oo2_converges_by_itself_and_beats_oo0_under_gmres() {
     for side in [64, 128, 256, 512] {
         let fine = in_boxes(side, &[4, 4]).1;
