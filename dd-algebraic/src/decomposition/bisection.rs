@@ -9,13 +9,15 @@ use dd_traits::Error;
 /// Bisection works on about this many groups for each part, which bounds the parts' imbalance.
 const GROUPS_PER_PART: usize = 24;
 const FEWEST_GROUPS: usize = 4096;
+/// A cut runs between groups, so larger ones than this make it jagged.
+const LARGEST_GROUP: usize = 32;
 /// A graph with at most this many vertices is halved without a coarser one.
 const COARSEST: usize = 32;
 
 impl Partition {
     /// Exactly `parts` parts of about equal size, or one for each node if there are fewer nodes.
     ///
-    /// The tree contracts the graph in linear time to a few groups for each part. These are bisected
+    /// The tree contracts the graph in linear time to small groups, at least a few for each part. These are bisected
     /// recursively. Each cut is found on several levels, and improved by the method of Fiduccia and Mattheyses (1982).
     ///
     /// # Errors
@@ -27,7 +29,9 @@ impl Partition {
             graph.nodes(),
             tree.groups(0),
         )?;
-        let wanted = (GROUPS_PER_PART * parts).max(FEWEST_GROUPS);
+        let wanted = (GROUPS_PER_PART * parts)
+            .max(FEWEST_GROUPS)
+            .max(graph.nodes() / LARGEST_GROUP);
         let rounds = (0..tree.rounds())
             .take_while(|&round| tree.groups(round + 1) >= wanted)
             .count();
