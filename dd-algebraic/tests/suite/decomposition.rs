@@ -56,9 +56,10 @@ fn a_grid_is_cut_evenly_and_nearly_as_cheaply_as_into_squares() {
         let tree = MergeTree::new(&graph);
         for across in [2, 4, 8] {
             let partition = Partition::balanced(&graph, &tree, across * across).unwrap();
-            let mean = (side * side) as f64 / partition.parts() as f64;
             let sizes = sizes(&partition);
-            let is_even = |&size: &usize| (size as f64 / mean - 1.0).abs() < 0.15;
+            // In 1024ths of the mean size.
+            let share = |size: usize| 1024 * size * across * across / (side * side);
+            let is_even = |&size: &usize| (900..1150).contains(&share(size));
             assert!(sizes.iter().all(is_even), "side {side}: {sizes:?}");
             let of_squares = 2 * (across - 1) * side;
             let found = cut_edges(&a, &partition);

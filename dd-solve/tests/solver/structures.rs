@@ -75,10 +75,9 @@ fn a_short_time_step_needs_one_level_and_a_long_one_several() {
 
 #[test]
 fn a_tree_is_factored_at_once() {
-    let n = 40_000;
-    let random = |child: usize| random_below(child, child);
-    let ternary = |child: usize| (child - 1) / 3;
-    for parent in [&random as &dyn Fn(usize) -> usize, &ternary] {
+    let random: fn(usize) -> usize = |child| random_below(child, child);
+    let ternary: fn(usize) -> usize = |child| (child - 1) / 3;
+    for (n, parent) in [(20_000, random), (40_000, random), (40_000, ternary)] {
         let a = graph_laplacian(n, (1..n).map(|child| (child, parent(child))), 1e-4);
         for ranks in [1, 3] {
             let report = solved_on(ranks, &a, |_| Solver::builder());
