@@ -53,10 +53,6 @@ impl Partition {
 
 /// The part of each vertex, for `parts` parts that are not empty. There must be as many vertices.
 pub(super) fn cut(graph: &CouplingGraph, sizes: &[usize], parts: usize) -> Vec<u32> {
-    cut_edges(graph.edges(), sizes, parts)
-}
-
-fn cut_edges(edges: &Csr<f32>, sizes: &[usize], parts: usize) -> Vec<u32> {
     let count = sizes.len();
     if parts <= 1 || parts >= count {
         return (0..count as u32)
@@ -68,7 +64,7 @@ fn cut_edges(edges: &Csr<f32>, sizes: &[usize], parts: usize) -> Vec<u32> {
         share: shares[0] as f64 / parts as f64,
         fewest: shares,
     };
-    let sides = halve(edges, sizes, goal);
+    let sides = halve(graph, sizes, goal);
     let members = Csr::members(&sides, 2);
     let mut labels = vec![0; count];
     (0..2).for_each(|side| {
@@ -81,14 +77,15 @@ fn cut_edges(edges: &Csr<f32>, sizes: &[usize], parts: usize) -> Vec<u32> {
     let recurse = |side: usize| {
         let (mut inner, mut inner_sizes) = (Csr::default(), Vec::new());
         for &vertex in members.columns_of(side) {
-            let kept = edges
+            let kept = graph
+                .edges()
                 .row(vertex as usize)
                 .filter(|&(other, _)| sides[other] as usize == side);
             kept.for_each(|(other, weight)| inner.push(labels[other], weight));
             inner.end_row();
             inner_sizes.push(sizes[vertex as usize]);
         }
-        cut_edges(&inner, &inner_sizes, shares[side])
+        cut(&CouplingGraph::of_edges(inner), &inner_sizes, shares[side])
     };
     let halves: [Vec<u32>; 2] = rayon::join(|| recurse(0), || recurse(1)).into();
     labels
@@ -101,30 +98,27 @@ fn cut_edges(edges: &Csr<f32>, sizes: &[usize], parts: usize) -> Vec<u32> {
 /// The side of each vertex in the best of some cuts: that of a coarser graph, and those that grow from its two ends.
 ///
 /// Growth alone follows the heavy edges. Between oblong groups they all run one way, so it would cut a grid into strips.
-fn halve(edges: &Csr<f32>, sizes: &[usize], goal: Goal) -> Vec<u32> {
+fn halve(graph: &CouplingGraph, sizes: &[usize], goal: Goal) -> Vec<u32> {
+    let edges = graph.edges();
     let far = farthest(edges, 0);
-    let grown = [far, farthest(edges, far)].map(|seed| Halves::new(edges, sizes, goal, [seed]));
-    let inherited = (sizes.len() > COARSEST)
-        .then(|| Halves::new(edges, sizes, goal, coarser_half(edges, sizes, goal.share)));
-    let best = inherited.into_iter().chain(grown).reduce(|best, next| {
-        if next.cost() < best.cost() {
-            next
-        } else {
-            best
-        }
-    });
-    best.map(Halves::into_sides).unwrap_or_default()
+    let ends = [far, farthest(edges, far)];
+    let [first, second] = ends.map(|seed| Halves::new(edges, sizes, goal, [seed]));
+    let grown = first.or_cheaper(second);
+    if sizes.len() <= COARSEST {
+        return grown.into_sides();
+    }
+    let inherited = Halves::new(edges, sizes, goal, coarser_half(graph, sizes, goal.share));
+    inherited.or_cheaper(grown).into_sides()
 }
 
 /// The vertices on side 0 of a cut that keeps pairs of them together.
-fn coarser_half(edges: &Csr<f32>, sizes: &[usize], share: f64) -> Vec<usize> {
+fn coarser_half(graph: &CouplingGraph, sizes: &[usize], share: f64) -> Vec<usize> {
     // The groups need not have equal sizes, since refinement restores the balance.
-    let (labels, counts) = pair_up(edges, &vec![1; sizes.len()], true);
+    let (labels, counts) = pair_up(graph.edges(), &vec![1; sizes.len()], true);
     let members = Csr::members(&labels, counts.len());
     let size = |group| members.row(group).map(|(vertex, ())| sizes[vertex]).sum();
     let group_sizes: Vec<usize> = (0..counts.len()).map(size).collect();
-    let term = |_, other: u32, weight: f32| (labels[other as usize], weight);
-    let coarse = edges.contracted(&members, term, |weight| weight);
+    let coarse = graph.contracted(&labels, &members);
     let goal = Goal {
         share,
         fewest: [1, 1],

@@ -203,8 +203,13 @@ impl CouplingGraph {
     /// The graph of groups of nodes.
     pub(super) fn contracted(&self, labels: &[u32], members: &Csr<()>) -> Self {
         let term = |_, other: u32, weight: f32| (labels[other as usize], weight);
+        Self::of_edges(self.edges.contracted(members, term, |weight| weight))
+    }
+
+    /// The graph with these `edges`, whose nodes have one unknown each.
+    pub(super) fn of_edges(edges: Csr<f32>) -> Self {
         Self {
-            edges: self.edges.contracted(members, term, |weight| weight),
+            edges,
             arrangement: Arrangement::Runs(1),
         }
     }

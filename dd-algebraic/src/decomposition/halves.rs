@@ -98,8 +98,17 @@ impl<'a> Halves<'a> {
         halves
     }
 
+    /// This cut, unless the `other` costs less.
+    pub fn or_cheaper(self, other: Self) -> Self {
+        if other.cost() < self.cost() {
+            other
+        } else {
+            self
+        }
+    }
+
     /// The imbalance beyond the tolerance, and then the weight of the cut.
-    pub fn cost(&self) -> (f64, f64) {
+    fn cost(&self) -> (f64, f64) {
         ((self.surplus.abs() - self.tolerance).max(0.0), self.cut)
     }
 

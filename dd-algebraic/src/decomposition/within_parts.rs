@@ -1,6 +1,5 @@
 //! Groups that depend on a partition, and not on how its parts are dealt to processes.
 
-use super::nodes::Arrangement;
 use super::{CouplingGraph, MergeTree, Partition};
 use crate::distributed::DistributedMatrix;
 use dd_kernels::{Csr, vector};
@@ -45,10 +44,7 @@ impl MergeTree {
                 inside.for_each(|(other, weight)| edges.push(places[other], weight));
                 edges.end_row();
             }
-            Self::new(&CouplingGraph {
-                edges,
-                arrangement: Arrangement::Runs(1),
-            })
+            Self::new(&CouplingGraph::of_edges(edges))
         };
         let trees: Vec<Self> = (0..members.rows()).into_par_iter().map(tree_of).collect();
         let joined = |round: usize| {

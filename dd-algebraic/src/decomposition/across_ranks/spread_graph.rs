@@ -1,7 +1,6 @@
 //! A graph whose vertices lie on many processes.
 
 use crate::decomposition::coupling_graph::with_reverse_edges;
-use crate::decomposition::nodes::Arrangement;
 use crate::decomposition::{CouplingGraph, bisection};
 use crate::distributed::{DistributedMatrix, Outbox};
 use dd_kernels::Csr;
@@ -89,10 +88,7 @@ impl SpreadGraph {
             }
         }
         if comm.rank() == 0 {
-            let graph = CouplingGraph {
-                edges: with_reverse_edges(&edges),
-                arrangement: Arrangement::Runs(1),
-            };
+            let graph = CouplingGraph::of_edges(with_reverse_edges(&edges));
             let labels = bisection::cut(&graph, &sizes, parts);
             for (rank, ends) in starts.windows(2).enumerate() {
                 replies.push(
